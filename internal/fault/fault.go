@@ -1,0 +1,33 @@
+// Package fault holds the two kinds of error that every package reports and
+// that the command turns into exit statuses.
+package fault
+
+import (
+	"errors"
+	"fmt"
+)
+
+var (
+	// ErrInvalid marks bad input or settings.
+	ErrInvalid = errors.New("invalid input")
+	// ErrNoAnswer marks a well-formed problem that has no answer.
+	ErrNoAnswer = errors.New("no answer exists")
+)
+
+type marked struct {
+	kind    error
+	message string
+}
+
+func (m marked) Error() string { return m.message }
+func (m marked) Unwrap() error { return m.kind }
+
+// Invalid returns an error that matches ErrInvalid.
+func Invalid(format string, args ...any) error {
+	return marked{ErrInvalid, fmt.Sprintf(format, args...)}
+}
+
+// NoAnswer returns an error that matches ErrNoAnswer.
+func NoAnswer(format string, args ...any) error {
+	return marked{ErrNoAnswer, fmt.Sprintf(format, args...)}
+}

@@ -1,0 +1,174 @@
+// Package model describes a network and its traffic, and reads and writes the
+// model file.
+//
+// Sizes are in bits, rates in bit/s and times in seconds. A network built in Go
+// means what the same file would: a zero field is a field left out, and the few
+// fields for which zero is a value of its own are pointers.
+package model
+
+import (
+	"maps"
+	"slices"
+)
+
+// Version is the newest version of the model file that this package reads, and
+// the one that it writes.
+const Version = 1
+
+// DefaultPacketSize is the mean packet length of a network that gives none: 1000 bytes.
+const DefaultPacketSize = 8000
+
+// Network is a topology with its prices and its traffic.
+type Network struct {
+	Name string
+	// PacketSize is the mean packet length. The default is DefaultPacketSize.
+	PacketSize float64
+	// Nodes may be left out; the links' ends then name them.
+	Nodes     []Node
+	Links     []Link
+	Demands   []Demand
+	Admission Admission
+}
+
+// Node is a packet switch.
+type Node struct {
+	ID string
+	// Lat and Lon place the node on the globe, in degrees; X and Y place it on
+	// a plane instead.
+	Lat, Lon, X, Y *float64
+	// Processing is a pure delay added to each packet that the node sends on.
+	Processing float64
+}
+
+// Link is two channels, one each way, that are bought as one.
+type Link struct {
+	// ID defaults to "From-To", made unique.
+	ID, From, To string
+	// Capacity is that of each direction. The default is Installed; a link with
+	// neither is not built yet.
+	Capacity float64
+	// OneWay leaves only the channel From → To.
+	OneWay bool
+	// Propagation is a pure delay.
+	Propagation float64
+	// Weight is the link's length for demands without routes. The default is 1.
+	Weight float64
+	// Background is other traffic, forward and back. It counts in a channel's
+	// flow and queue, but not in the network's delay or throughput.
+	Background [2]float64
+	// ErrorRate is the chance that a packet has to be sent again.
+	ErrorRate float64
+
+	// Installed is capacity that is already owned. Prices apply to what is added.
+	Installed float64
+	Cost      Cost
+	// Options are capacities of which one may be bought, and Modules capacities
+	// of which any number may be. Cost.Fixed comes on top.
+	Options, Modules []Offer
+
+	// Servers is the number of equal servers that share the capacity. The default is 1.
+	Servers int
+	// Buffer is the number of packets that a channel holds, those in service
+	// included. The default is no limit.
+	Buffer int
+	// SCV is the squared coefficient of variation of the service time. The default is 1.
+	SCV *float64
+}
+
+// Cost prices added capacity at Fixed + Unit × (added ÷ Per)^Exponent. Adding
+// nothing costs nothing. Per and Exponent default to 1.
+type Cost struct {
+	Fixed, Unit, Per, Exponent float64
+}
+
+// Offer is a capacity on sale.
+type Offer struct {
+	Capacity, Cost float64
+}
+
+// Demand is the traffic from one node to another. With a window it is a virtual
+// channel, which is a closed chain; without one it is an open chain.
+type Demand struct {
+	// ID defaults to "From-To", made unique.
+	ID, From, To string
+	// Rate is the offered traffic. A virtual channel without it always has data.
+	Rate float64
+
+	// Window is the most packets that may be unacknowledged.
+	Window int
+	// AckDelay is the mean time that an acknowledgement takes.
+	AckDelay float64
+	// SinkRate is the rate at which the receiver takes data. The default is at once.
+	SinkRate float64
+
+	// Routes are the demand's paths. With neither Routes nor Forward it follows
+	// the shortest path by Link.Weight.
+	Routes []Route
+	// Forward gives, for each node, the share of packets that leave on each link.
+	// It may hold loops.
+	Forward map[string]map[string]float64
+
+	// Priority is the rate β at which a waiting packet gains priority. The default is 1.
+	Priority *float64
+	// Target is the demand's weight α in a fairness target. The default is 1.
+	Target float64
+	// MaxDelay is the demand's own bound on its mean delay.
+	MaxDelay float64
+	// Group names one of Admission.Groups.
+	Group string
+}
+
+// Route is a path, given by its links or by the nodes between its ends. With
+// neither it is the direct link.
+type Route struct {
+	Links, Via []string
+	// Share is the part of the demand that takes this route. A demand's shares
+	// sum to 1; if all are zero, its routes share equally.
+	Share float64
+}
+
+// Admission limits the packets in the network, in total and by group. Arrivals
+// past a limit are lost.
+type Admission struct {
+	Total  int
+	Groups map[string]int
+}
+
+// Clone returns a copy of n that shares no memory with it.
+func (n *Network) Clone() *Network {
+	c := n.shallowCopy()
+	c.Admission.Groups = maps.Clone(n.Admission.Groups)
+	for i := range c.Nodes {
+		v := &c.Nodes[i]
+		v.Lat, v.Lon, v.X, v.Y = clonePointer(v.Lat), clonePointer(v.Lon), clonePointer(v.X), clonePointer(v.Y)
+	}
+	for i := range c.Links {
+		l := &c.Links[i]
+		l.Options, l.Modules, l.SCV = slices.Clone(l.Options), slices.Clone(l.Modules), clonePointer(l.SCV)
+	}
+	for i := range c.Demands {
+		d := &c.Demands[i]
+		d.Priority, d.Routes, d.Forward = clonePointer(d.Priority), slices.Clone(d.Routes), maps.Clone(d.Forward)
+		for j := range d.Routes {
+			r := &d.Routes[j]
+			r.Links, r.Via = slices.Clone(r.Links), slices.Clone(r.Via)
+		}
+		for node, shares := range d.Forward {
+			d.Forward[node] = maps.Clone(shares)
+		}
+	}
+	return c
+}
+
+func (n *Network) shallowCopy() *Network {
+	c := *n
+	c.Nodes, c.Links, c.Demands = slices.Clone(n.Nodes), slices.Clone(n.Links), slices.Clone(n.Demands)
+	return &c
+}
+
+func clonePointer(p *float64) *float64 {
+	if p == nil {
+		return nil
+	}
+	return new(*p)
+}

@@ -1,0 +1,222 @@
+package model
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/model/internal/document"
+)
+
+// Read reads a model file, YAML or JSON, and resolves it as Network.Resolve
+// does. If the file is wrong, the error is an *Error with all its mistakes,
+// each with its line. name stands for the file in messages.
+//
+// Package topologies reads other tools' formats as well.
+func Read(r io.Reader, name string) (*Network, error) {
+	var data bytes.Buffer
+	if _, err := io.Copy(&data, r); err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", name, err)
+	}
+	root, syntax := document.Parse(bytes.TrimPrefix(data.Bytes(), []byte("\ufeff")))
+	if syntax != nil {
+		return nil, &Error{[]Mistake{{File: name, Line: syntax.Line, Column: syntax.Column, Message: syntax.Cause}}}
+	}
+	d := decoder{
+		packetSize: DefaultPacketSize, items: map[string][]document.Value{},
+		interned: map[string]string{}, wrong: map[document.Value]bool{},
+	}
+	n := new(Network)
+	if d.readHeader(root) && readObject(&d, root, "a model", networkFields, n) {
+		d.validate(root, n)
+	}
+	if len(d.mistakes) == 0 {
+		return n, nil
+	}
+	for i := range d.mistakes {
+		d.mistakes[i].File = name
+	}
+	slices.SortStableFunc(d.mistakes, func(a, b Mistake) int { return cmp.Or(a.Line-b.Line, a.Column-b.Column) })
+	return nil, &Error{d.mistakes}
+}
+
+// A decoder fills a Network from a document. It goes on past a mistake, and
+// leaves a harmless value in its place.
+type decoder struct {
+	packetSize float64
+	items      map[string][]document.Value // where each node, link and demand stands
+	interned   map[string]string           // so that a million routes share their links' ids
+	mistakes   []Mistake
+	wrong      map[document.Value]bool // the values that have a mistake already
+
+	part   string // the item being read
+	index  int
+	shares int      // how many of the current demand's routes gave a share
+	names  []string // scratch
+}
+
+func (d *decoder) fail(v document.Value, format string, args ...any) {
+	d.place(v, Mistake{Part: d.part, Index: d.index, Message: fmt.Sprintf(format, args...)})
+}
+
+func (d *decoder) place(v document.Value, m Mistake) {
+	if len(d.mistakes) < maxMistakes && !d.wrong[v] {
+		d.wrong[v] = true
+		m.Line, m.Column = v.Position()
+		d.mistakes = append(d.mistakes, m)
+	}
+}
+
+// readHeader reads the two fields that give the others their meaning, and
+// reports whether the rest can be read.
+func (d *decoder) readHeader(root document.Value) bool {
+	if v, ok := root.Find("version"); ok && v.Kind() != document.Empty {
+		if version := d.whole(v, "version"); version > Version {
+			d.fail(v, "the file is of version %d, and this netopt reads up to %d; upgrade netopt", version, Version)
+			return false
+		}
+	}
+	if v, ok := root.Find("packet_size"); ok && v.Kind() == document.Scalar {
+		if size, err := units.Parse(v.Text(), units.Size, 0); err == nil && size > 0 {
+			d.packetSize = size
+		}
+	}
+	return true
+}
+
+// validate resolves n, and gives the mistakes that this finds their places.
+func (d *decoder) validate(root document.Value, n *Network) {
+	found := resolve(n)
+	for i, m := range d.mistakes {
+		d.mistakes[i].Message = n.label(m.Part, m.Index) + m.Message
+	}
+	unread := len(d.mistakes)
+	for _, m := range found {
+		item := root
+		if m.Index < len(d.items[m.Part]) {
+			item = d.items[m.Part][m.Index]
+		}
+		v, exact := item.Find(m.field...)
+		if !exact && v.Kind() == document.Map {
+			// A field is missing. One map may miss several, but if reading the
+			// item went wrong, the field is most likely just misspelt.
+			if slices.ContainsFunc(d.mistakes[:unread], func(o Mistake) bool {
+				return o.Part == m.Part && o.Index == m.Index && strings.Contains(o.Message, fmt.Sprintf("mean %q", m.field[len(m.field)-1]))
+			}) {
+				continue
+			}
+			delete(d.wrong, v)
+		}
+		d.place(v, m)
+	}
+	if len(n.Nodes) == 0 && len(d.mistakes) == 0 {
+		d.fail(root, "the model has no nodes and no links")
+	}
+}
+
+// readObject reads the map v into t, and reports whether it was a map.
+func readObject[T any](d *decoder, v document.Value, what string, fields []field[T], t *T) bool {
+	if v.Kind() != document.Map {
+		d.fail(v, "%s must be a map with fields such as %s and %s", what, fields[0].key, fields[1].key)
+		return false
+	}
+	var seen uint32
+	for key, value := range v.Members() {
+		name := key.Text()
+		i := slices.IndexFunc(fields, func(f field[T]) bool { return f.key == name })
+		switch {
+		case i < 0:
+			d.fail(key, "unknown field %q%s", name, nearestField(name, fields))
+			continue
+		case seen&(1<<i) != 0:
+			d.fail(key, "%s is given twice", name)
+		case value.Kind() != document.Empty:
+			fields[i].read(d, value, t)
+		}
+		seen |= 1 << i
+	}
+	return true
+}
+
+func nearestField[T any](name string, fields []field[T]) string {
+	keys := make([]string, len(fields))
+	for i, f := range fields {
+		keys[i] = f.key
+	}
+	return cmp.Or(words.Suggest(name, slices.Values(keys)), "; the fields here are "+strings.Join(keys, ", "))
+}
+
+func readMap[V any](d *decoder, v document.Value, what string, read func(document.Value) V) map[string]V {
+	if v.Kind() != document.Map {
+		d.fail(v, "%s must be a map", what)
+		return nil
+	}
+	var m map[string]V
+	for key, value := range v.Members() {
+		name := d.text(key, "a key of "+what, true)
+		if _, twice := m[name]; twice {
+			d.fail(key, "%q is given twice", name)
+		} else if m == nil {
+			m = map[string]V{}
+		}
+		m[name] = read(value)
+	}
+	return m
+}
+
+func (d *decoder) list(v document.Value, key string) iter.Seq2[int, document.Value] {
+	if v.Kind() != document.List {
+		d.fail(v, "%s must be a list", key)
+		return func(func(int, document.Value) bool) {}
+	}
+	return v.Items()
+}
+
+func (d *decoder) text(v document.Value, key string, repeats bool) string {
+	if v.Kind() != document.Scalar {
+		d.fail(v, "%s must be text", key)
+		return ""
+	}
+	s := v.Text()
+	if !repeats {
+		return s
+	}
+	if known, ok := d.interned[s]; ok {
+		return known
+	}
+	d.interned[s] = s
+	return s
+}
+
+func (d *decoder) number(v document.Value, key string, kind units.Kind) float64 {
+	if v.Kind() != document.Scalar {
+		d.fail(v, "%s must be a number", key)
+		return 1
+	}
+	x, err := units.Parse(v.Text(), kind, d.packetSize)
+	if err != nil {
+		d.fail(v, "%s: %v", key, err)
+		return 1
+	}
+	return x
+}
+
+func (d *decoder) whole(v document.Value, key string) int {
+	x := d.number(v, key, units.Number)
+	switch {
+	case x < 1 || x != math.Trunc(x):
+		d.fail(v, "%s must be a whole number from 1 up, got %s", key, v.Text())
+	case x > math.MaxInt32:
+		d.fail(v, "%s is too large, got %s", key, v.Text())
+	default:
+		return int(x)
+	}
+	return 1
+}

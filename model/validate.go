@@ -1,0 +1,162 @@
+package model
+
+import (
+	"maps"
+	"math"
+	"slices"
+)
+
+// The largest counts that a model may hold.
+const (
+	maxPackets = 1_000_000 // windows, buffers and admission limits
+	maxServers = 10_000
+)
+
+func (r *resolver) checkAdmission() {
+	r.count(r.Admission.Total, maxPackets, "admission", "total")
+	for _, group := range slices.Sorted(maps.Keys(r.Admission.Groups)) {
+		r.text(group, "admission")
+		if limit := r.Admission.Groups[group]; limit < 1 || limit > maxPackets {
+			r.fail(at("admission", "groups", group), "the limit of group %q must lie between 1 and %d, got %d", group, maxPackets, limit)
+		}
+	}
+}
+
+func (r *resolver) checkNode(v *Node) {
+	if v.ID == "" {
+		r.fail(at("id"), "id is missing")
+	}
+	r.amount(v.Processing, "processing")
+	r.coordinate(v.Lat, "lat", 90, v.Lon, "lon")
+	r.coordinate(v.Lon, "lon", 360, v.Lat, "lat")
+	r.coordinate(v.X, "x", largest, v.Y, "y")
+	r.coordinate(v.Y, "y", largest, v.X, "x")
+	if v.Lat != nil && v.X != nil {
+		r.fail(at("x"), "give lat and lon, or x and y, not both")
+	}
+}
+
+func (r *resolver) coordinate(x *float64, name string, most float64, partner *float64, partnerName string) {
+	switch {
+	case x == nil:
+	case !(math.Abs(*x) <= most):
+		r.fail(at(name), "%s must lie between %g and %g, got %g", name, -most, most, *x)
+	case partner == nil:
+		r.fail(at(name), "%s needs %s beside it", name, partnerName)
+	}
+}
+
+// checkEnds reports whether from and to are two known nodes.
+func (r *resolver) checkEnds(from, to string) bool {
+	ok := true
+	for _, end := range [2][2]string{{"from", from}, {"to", to}} {
+		_, known := r.nodes[end[1]]
+		if end[1] == "" {
+			r.fail(at(end[0]), "%s is missing", end[0])
+		} else if !known {
+			r.unknown(at(end[0]), "node", end[1], r.nodes)
+		}
+		ok = ok && known
+	}
+	if ok && from == to {
+		r.fail(at("to"), "from and to are both %q", from)
+		return false
+	}
+	return ok
+}
+
+func (r *resolver) checkLink(l *Link) {
+	r.checkEnds(l.From, l.To)
+	r.amount(l.Capacity, "capacity")
+	r.amount(l.Propagation, "propagation")
+	r.amount(l.Weight, "weight")
+	r.amount(l.Installed, "installed")
+	r.amount(l.Background[0], "background")
+	if l.Background[1] != l.Background[0] {
+		r.amount(l.Background[1], "background")
+	}
+	if l.OneWay && l.Background[1] > 0 && l.Background[1] != l.Background[0] {
+		r.fail(at("background"), "a one_way link has no channel back for background traffic")
+	}
+	if !(l.ErrorRate >= 0 && l.ErrorRate < 1) {
+		r.fail(at("error_rate"), "error_rate must be at least 0 and below 1, got %g", l.ErrorRate)
+	}
+	r.count(l.Servers, maxServers, "servers")
+	r.count(l.Buffer, maxPackets, "buffer")
+	if l.Buffer > 0 && l.Buffer < l.Servers {
+		r.fail(at("buffer"), "buffer counts the packets in service, so %d is too few for %d servers", l.Buffer, l.Servers)
+	}
+	if l.SCV != nil {
+		r.amount(*l.SCV, "scv")
+	}
+	r.checkPrices(l)
+}
+
+func (r *resolver) checkPrices(l *Link) {
+	r.amount(l.Cost.Fixed, "cost", "fixed")
+	r.amount(l.Cost.Unit, "cost", "unit")
+	r.amount(l.Cost.Per, "cost", "per")
+	if e := l.Cost.Exponent; e != 0 && !(0.05 <= e && e <= 5) {
+		r.fail(at("cost", "exponent"), "exponent must lie between 0.05 and 5, got %g", e)
+	}
+	listed := len(l.Options)+len(l.Modules) > 0
+	switch {
+	case len(l.Options) > 0 && len(l.Modules) > 0:
+		r.fail(at("modules"), "give options or modules, not both")
+	case listed && l.Cost != Cost{Fixed: l.Cost.Fixed}:
+		r.fail(at("cost"), "beside options or modules, cost may hold only fixed")
+	case !listed && l.Cost != Cost{} && l.Cost.Unit == 0:
+		r.fail(at("cost", "unit"), "cost needs a unit price, unless the link has options or modules")
+	}
+	r.checkOffers("options", l.Options)
+	r.checkOffers("modules", l.Modules)
+}
+
+func (r *resolver) checkOffers(name string, offers []Offer) {
+	for i, o := range offers {
+		r.amount(o.Capacity, name, i, "capacity")
+		r.amount(o.Cost, name, i, "cost")
+		if o.Capacity == 0 {
+			r.fail(at(name, i, "capacity"), "each of its %s needs a capacity", name)
+		}
+		if o.Cost == 0 && name == "modules" {
+			r.fail(at(name, i, "cost"), "a module needs a cost, or capacity would be free without limit")
+		}
+	}
+}
+
+func (r *resolver) checkDemand(d *Demand) {
+	ends := r.checkEnds(d.From, d.To)
+	r.amount(d.Rate, "rate")
+	r.count(d.Window, maxPackets, "window")
+	r.amount(d.AckDelay, "ack_delay")
+	r.amount(d.SinkRate, "sink_rate")
+	r.amount(d.Target, "target")
+	r.amount(d.MaxDelay, "max_delay")
+	if d.Priority != nil {
+		r.amount(*d.Priority, "priority")
+	}
+	if d.Window == 0 {
+		if d.Rate == 0 {
+			r.fail(at("rate"), "needs a rate, a window or both")
+		}
+		if d.AckDelay != 0 {
+			r.fail(at("ack_delay"), "ack_delay needs a window")
+		}
+		if d.SinkRate != 0 {
+			r.fail(at("sink_rate"), "sink_rate needs a window")
+		}
+	}
+	r.text(d.Group, "group")
+	if _, known := r.Admission.Groups[d.Group]; !known && d.Group != "" && len(r.Admission.Groups) > 0 {
+		r.unknown(at("group"), "admission group", d.Group, r.Admission.Groups)
+	}
+	switch {
+	case len(d.Routes) > 0 && len(d.Forward) > 0:
+		r.fail(at("forward"), "give routes or forward, not both")
+	case ends && len(d.Routes) > 0:
+		r.resolveRoutes(d)
+	case ends && len(d.Forward) > 0:
+		r.checkForward(d)
+	}
+}

@@ -1,0 +1,97 @@
+package topologies
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/model"
+)
+
+// adjust applies the settings that work on a network of any origin.
+func (r *Result) adjust(s Settings) {
+	n := r.Network
+	n.PacketSize = cmp.Or(s.PacketSize, n.PacketSize)
+	if s.BothWays {
+		r.mirrorDemands()
+	}
+	if s.GeoDelay {
+		r.addGeoDelay()
+	}
+	scale := cmp.Or(s.Scale, 1)
+	for i := range n.Links {
+		l := &n.Links[i]
+		l.Background = [2]float64{scale * l.Background[0], scale * l.Background[1]}
+		if l.Capacity == 0 && l.Installed == 0 {
+			l.Capacity = s.DefaultCapacity
+		}
+	}
+	for i := range n.Demands {
+		d := &n.Demands[i]
+		d.Rate *= scale
+		d.Window = cmp.Or(d.Window, s.DefaultWindow)
+	}
+}
+
+// mirrorDemands adds the reverse of each demand, on the same routes where those
+// can be taken backwards.
+func (r *Result) mirrorDemands() {
+	n := r.Network
+	oneWay := map[string]bool{}
+	for _, l := range n.Links {
+		oneWay[l.ID] = l.OneWay
+	}
+	unrouted := 0
+	for _, d := range n.Demands {
+		back := d
+		back.ID, back.From, back.To, back.Routes, back.Forward = "", d.To, d.From, nil, nil
+		for _, route := range d.Routes {
+			if slices.ContainsFunc(route.Links, func(id string) bool { return oneWay[id] }) {
+				back.Routes = nil
+				break
+			}
+			route.Links = slices.Clone(route.Links)
+			slices.Reverse(route.Links)
+			back.Routes = append(back.Routes, route)
+		}
+		if back.Routes == nil && len(d.Routes)+len(d.Forward) > 0 {
+			unrouted++
+		}
+		n.Demands = append(n.Demands, back)
+	}
+	if unrouted > 0 {
+		r.note("%s left without routes: theirs cannot be taken backwards", words.Count(unrouted, "mirrored demand"))
+	}
+}
+
+func (r *Result) addGeoDelay() {
+	const speed = 2e8 // m/s, in fibre
+	n := r.Network
+	nodes := map[string]model.Node{}
+	for _, v := range n.Nodes {
+		nodes[v.ID] = v
+	}
+	unplaced := 0
+	for i := range n.Links {
+		l := &n.Links[i]
+		switch a, b := nodes[l.From], nodes[l.To]; {
+		case l.Propagation > 0:
+		case a.Lat == nil || b.Lat == nil:
+			unplaced++
+		default:
+			l.Propagation = greatCircle(a, b) / speed
+		}
+	}
+	if unplaced > 0 {
+		r.note("no propagation delay for %s: an end has no latitude and longitude", words.Count(unplaced, "link"))
+	}
+}
+
+// greatCircle returns the distance between two nodes in metres, by the haversine formula.
+func greatCircle(a, b model.Node) float64 {
+	const radius, degree = 6371e3, math.Pi / 180
+	north, east := math.Sin((*b.Lat-*a.Lat)*degree/2), math.Sin((*b.Lon-*a.Lon)*degree/2)
+	h := north*north + math.Cos(*a.Lat*degree)*math.Cos(*b.Lat*degree)*east*east
+	return 2 * radius * math.Asin(math.Sqrt(min(h, 1)))
+}
