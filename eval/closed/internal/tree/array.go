@@ -1,0 +1,134 @@
+package tree
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/netopt/netopt/internal/kernel"
+)
+
+// An array is the inside or the outside of a node. Each step lays out its result
+// as suits it best, so the order of the axes differs from array to array.
+//
+// An entry stands for data × scale × 2^exponent. scale brings the largest entry
+// near 1, and is applied by whichever step copies the data next.
+type array struct {
+	data     []float64
+	strides  []axisStride // of the axes with more than one index
+	scale    float64
+	exponent int64
+}
+
+type axisStride struct {
+	axis   int32
+	stride int
+}
+
+// zeroExponent marks an array of zeros as smaller than any other.
+const zeroExponent = -1 << 40
+
+func (a *array) stride(axis int32) int {
+	for _, s := range a.strides {
+		if s.axis == axis {
+			return s.stride
+		}
+	}
+	return 0
+}
+
+// extend gives a one more axis, slower than those it has, and returns its stride.
+func (a *array) extend(axis int32, size int) int {
+	stride := len(a.data)
+	a.strides, a.data = append(a.strides, axisStride{axis, stride}), a.data[:stride*size]
+	return stride
+}
+
+// normalize sets the scale of data that stands for data × 2^exponent.
+func (a *array) normalize(largest float64, exponent int64) {
+	if largest < 1e-300 {
+		a.scale, a.exponent = 0, zeroExponent
+		return
+	}
+	_, e := math.Frexp(largest)
+	a.scale, a.exponent = math.Ldexp(1, -e), exponent+int64(e)
+}
+
+// A walk is one axis of a copy: its length, and its strides in both arrays.
+type walk struct{ n, dst, src int }
+
+// A mover copies a box of entries from one layout to another. It takes the
+// fastest axes of both together, so that it uses whole cache lines on both sides.
+type mover struct {
+	table    kernel.Table
+	run      int
+	rest     []walk
+	dst, src int // where the table starts
+}
+
+// prepare sets m up for a box. It changes walks and keeps it.
+func (m *mover) prepare(walks []walk) {
+	m.run, m.dst, m.src = 1, 0, 0
+	for i, w := range walks {
+		if w.src < 0 {
+			m.dst, m.src = m.dst+(w.n-1)*w.dst, m.src+(w.n-1)*w.src
+			walks[i] = walk{w.n, -w.dst, -w.src}
+		}
+	}
+	walks = slices.DeleteFunc(walks, func(w walk) bool { return w.n == 1 })
+	slices.SortFunc(walks, func(a, b walk) int { return cmp.Compare(a.src, b.src) })
+	for len(walks) > 0 && walks[0].src == m.run && walks[0].dst == m.run {
+		m.run, walks = m.run*walks[0].n, walks[1:]
+	}
+	taken, entries := 0, m.run
+	take := func(i int) {
+		w := walks[i]
+		copy(walks[taken+1:i+1], walks[taken:i])
+		walks[taken], taken, entries = w, taken+1, entries*w.n
+	}
+	for taken < len(walks) && entries < 8 {
+		take(taken)
+	}
+	for i := taken; i < len(walks) && entries < 512; i++ {
+		if max(walks[i].dst, -walks[i].dst) < 8 {
+			take(i)
+		}
+	}
+	for taken < len(walks) && entries*walks[taken].n <= 1024*m.run {
+		take(taken)
+	}
+	start := 0
+	for _, w := range walks[:taken] {
+		start -= min(0, (w.n-1)*w.dst)
+	}
+	m.dst, m.rest = m.dst-start, walks[taken:]
+	m.table.Reset()
+	m.list(walks[:taken], start, 0)
+}
+
+func (m *mover) list(walks []walk, dst, src int) {
+	if len(walks) == 0 {
+		m.table.Add(dst, src)
+		return
+	}
+	w := walks[len(walks)-1]
+	for i := range w.n {
+		m.list(walks[:len(walks)-1], dst+i*w.dst, src+i*w.src)
+	}
+}
+
+// move copies the box whose first entries are dst[dstAt] and src[srcAt].
+func (m *mover) move(k *kernel.Set, dst []float64, dstAt int, src []float64, srcAt int, scale float64) {
+	m.moveRest(k, len(m.rest), dst, dstAt+m.dst, src, srcAt+m.src, scale)
+}
+
+func (m *mover) moveRest(k *kernel.Set, level int, dst []float64, dstAt int, src []float64, srcAt int, scale float64) {
+	if level == 0 {
+		k.Move(dst[dstAt:], src[srcAt:], &m.table, m.run, scale)
+		return
+	}
+	w := m.rest[level-1]
+	for i := range w.n {
+		m.moveRest(k, level-1, dst, dstAt+i*w.dst, src, srcAt+i*w.src, scale)
+	}
+}

@@ -1,0 +1,130 @@
+package tree
+
+import (
+	"cmp"
+	"slices"
+)
+
+type action int
+
+const (
+	makeInside  action = iota // of the node, from its children
+	makeOutside               // of the node, from its parent's outside and its sibling
+	readLeaf                  // take the results from a leaf's two arrays
+)
+
+// A step makes or reads one array.
+type step struct {
+	action       action
+	node, parent int32
+	makes        int   // an arrayID, or -1
+	reads        []int // arrayIDs
+}
+
+func insideID(node int32) int  { return 2 * int(node) }
+func outsideID(node int32) int { return 2*int(node) + 1 }
+
+// schedule lists the steps of both passes. A station that joins by filtering has
+// no arrays, and so no steps.
+func (p *Plan) schedule(root int32) {
+	p.scheduleUp(root)
+	p.steps = append(p.steps, step{makeOutside, root, -1, outsideID(root), []int{insideID(root)}})
+	p.scheduleDown(root)
+}
+
+// operands returns the children of a node that have arrays, the smaller first.
+func (p *Plan) operands(index int32) []int32 {
+	switch n := &p.nodes[index]; {
+	case n.left < 0:
+		return nil
+	case n.filter >= 0:
+		return []int32{n.left + n.right - n.filter}
+	case p.nodes[n.left].size <= p.nodes[n.right].size:
+		return []int32{n.left, n.right}
+	default:
+		return []int32{n.right, n.left}
+	}
+}
+
+func (p *Plan) scheduleUp(node int32) {
+	s := step{makeInside, node, -1, insideID(node), nil}
+	for _, child := range p.operands(node) {
+		p.scheduleUp(child)
+		s.reads = append(s.reads, insideID(child))
+	}
+	p.steps = append(p.steps, s)
+}
+
+// scheduleDown makes the smaller child's outside first. That is the last use of
+// the larger child's inside, whose memory its outside can then take.
+func (p *Plan) scheduleDown(node int32) {
+	children := p.operands(node)
+	if children == nil {
+		p.steps = append(p.steps, step{readLeaf, node, -1, -1, []int{insideID(node), outsideID(node)}})
+	}
+	for i, child := range children {
+		other := children[len(children)-1-i] // a filter needs the child's own inside
+		p.steps = append(p.steps, step{makeOutside, child, node, outsideID(child), []int{outsideID(node), insideID(other)}})
+	}
+	for _, child := range children {
+		p.scheduleDown(child)
+	}
+}
+
+// lastUses returns, by arrayID, the last step that reads each array.
+func (p *Plan) lastUses() []int {
+	last := make([]int, 2*len(p.nodes))
+	for i, s := range p.steps {
+		for _, id := range s.reads {
+			last[id] = i
+		}
+	}
+	return last
+}
+
+// peak returns the most entries that are in use at once, given each node's size.
+func (p *Plan) peak(sizes []float64) (most float64) {
+	last, live := p.lastUses(), 0.0
+	for i, s := range p.steps {
+		if s.makes >= 0 {
+			live += sizes[s.makes/2]
+		}
+		most = max(most, live)
+		for _, id := range s.reads {
+			if last[id] == i {
+				live -= sizes[id/2]
+			}
+		}
+	}
+	return most
+}
+
+// place gives each array its offset in the arena: the largest first, each as low
+// as the arrays that live at the same time allow.
+func (p *Plan) place(sizes []float64) {
+	const line, small = 8, 256 // entries: a cache line; too few to be worth sharing
+	type block struct{ id, size, first, last int }
+	var blocks, placed []block
+	last := p.lastUses()
+	for i, s := range p.steps {
+		if s.makes >= 0 {
+			blocks = append(blocks, block{s.makes, (int(sizes[s.makes/2]) + line - 1) / line * line, i, last[s.makes]})
+		}
+	}
+	slices.SortStableFunc(blocks, func(a, b block) int { return b.size - a.size })
+	p.places, p.arena = make([]int, len(last)), 0
+	for _, b := range blocks {
+		offset := p.arena
+		if b.size >= small {
+			offset = 0
+			for _, other := range placed {
+				if other.first <= b.last && b.first <= other.last && p.places[other.id] < offset+b.size {
+					offset = max(offset, p.places[other.id]+other.size)
+				}
+			}
+			i, _ := slices.BinarySearchFunc(placed, offset, func(o block, at int) int { return cmp.Compare(p.places[o.id], at) })
+			placed = slices.Insert(placed, i, b)
+		}
+		p.places[b.id], p.arena = offset, max(p.arena, offset+b.size)
+	}
+}

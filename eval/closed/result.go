@@ -1,0 +1,149 @@
+package closed
+
+import "slices"
+
+// Result is a solved model. Throughputs are in jobs per second, and delays in
+// seconds at the stations that are not External.
+type Result struct {
+	// Method is the one that was used, never Auto or Exact.
+	Method Method
+	Exact  bool
+	// Figures holds the sum of the throughputs and the mean delay over all jobs,
+	// without the Background chains.
+	Figures
+	Chains   []ChainResult
+	Stations []StationResult
+	// Plan is set by Tree.
+	Plan *Plan
+	// Sweeps is set by Sample: how many times it placed every job.
+	Sweeps int
+	// Notes tells of a fallback, or a precision that was not reached.
+	Notes []string
+}
+
+// Figures are a throughput and a mean delay.
+type Figures struct {
+	Throughput, Delay float64
+	// ThroughputError and DelayError are the half-widths of 95% confidence
+	// intervals. Only Sample sets them.
+	ThroughputError, DelayError float64
+}
+
+// ChainResult is what one chain gets. For a chain without jobs it is all zeros.
+type ChainResult struct {
+	Figures
+	// Queues holds the chain's mean number of jobs for each of its Visits.
+	Queues []float64
+}
+
+// StationResult is the state of one station.
+type StationResult struct {
+	// Queue is the mean number of jobs, those in service included.
+	Queue float64
+	// Utilization is the work done, as a share of what the top speed could do.
+	// A delay has none.
+	Utilization float64
+	// Distribution holds the chance of each number of jobs, from 0, if
+	// Settings.Distributions asked for it.
+	Distribution []float64
+}
+
+// A solution is what a method finds out about a problem's closed chains.
+type solution struct {
+	throughputs []float64
+	queues      [][]float64 // by chain and visit
+	lengths     [][]float64 // by general station that has users: the distribution of its closed jobs
+}
+
+func (p *problem) newSolution() solution {
+	x := solution{make([]float64, len(p.chains)), make([][]float64, len(p.chains)), make([][]float64, len(p.stations))}
+	for k, c := range p.chains {
+		x.queues[k] = make([]float64, len(c.visits))
+	}
+	return x
+}
+
+// result adds the delays and the open chains to a solution.
+func (p *problem) result(x solution, method Method) Result {
+	m := p.model
+	r := Result{
+		Method: method, Exact: method == Tree || method == MVA,
+		Chains: make([]ChainResult, len(m.Chains)), Stations: make([]StationResult, len(m.Stations)),
+	}
+	stays := p.openStays(x)
+	next, jobs := 0, 0.0
+	for k, c := range m.Chains {
+		out := &r.Chains[k]
+		out.Throughput, out.Queues = c.Rate, make([]float64, len(c.Visits))
+		for i, v := range c.Visits {
+			out.Queues[i] = c.Rate * v.Demand * stays[v.Station]
+		}
+		if c.Population > 0 {
+			out.Throughput = x.throughputs[next]
+			for i, v := range c.Visits {
+				out.Queues[i] = out.Throughput * v.Demand // right for a delay
+			}
+			for i, v := range p.chains[next].visits {
+				out.Queues[v.index] = x.queues[next][i]
+			}
+			next++
+		}
+		inside := 0.0
+		for i, v := range c.Visits {
+			r.Stations[v.Station].Queue += out.Queues[i]
+			r.Stations[v.Station].Utilization += out.Throughput * v.Demand
+			if !m.Stations[v.Station].External {
+				inside += out.Queues[i]
+			}
+		}
+		if out.Throughput > 0 {
+			out.Delay = inside / out.Throughput
+		}
+		if !c.Background {
+			r.Throughput, jobs = r.Throughput+out.Throughput, jobs+inside
+		}
+	}
+	if r.Throughput > 0 {
+		r.Delay = jobs / r.Throughput
+	}
+	for c := range p.stations {
+		st, out := &p.stations[c], &r.Stations[c]
+		if m.Stations[c].Delay {
+			out.Utilization = 0
+			continue
+		}
+		if out.Utilization /= slices.Max(st.rates); st.wanted {
+			out.Distribution = st.withOpenJobs(x.closedLengths(c))
+		}
+	}
+	return r
+}
+
+func (x solution) closedLengths(station int) []float64 {
+	if x.lengths[station] == nil {
+		return []float64{1}
+	}
+	return x.lengths[station]
+}
+
+// openStays returns, for each station, how many service times an open job spends there.
+func (p *problem) openStays(x solution) []float64 {
+	stays := make([]float64, len(p.stations))
+	for c := range stays {
+		switch st := &p.stations[c]; {
+		case p.model.Stations[c].Delay:
+			stays[c] = 1
+		case st.fixed:
+			found := 0.0
+			for _, u := range st.users {
+				found += x.queues[u.chain][u.visit]
+			}
+			stays[c] = (1 + found) / (st.rates[0] - st.open)
+		default:
+			for n, chance := range x.closedLengths(c) {
+				stays[c] += chance * st.growth(n)
+			}
+		}
+	}
+	return stays
+}

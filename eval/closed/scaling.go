@@ -1,0 +1,122 @@
+package closed
+
+import (
+	"math"
+
+	"github.com/netopt/netopt/internal/kernel"
+	"gonum.org/v1/gonum/floats"
+)
+
+// A scaling multiplies each chain's demands by a rough throughput: the one at
+// which open chains would have the chains' populations as their means. The
+// closed network is then the likeliest state of the open one, and all weights
+// that matter are far from both ends of a float's range.
+type scaling struct {
+	*problem
+	throughputs []float64 // by chain
+	stays       []float64 // by station: service times per visit, in the open network
+}
+
+// scale finds the scaling by a fixed point that keeps every population whole at
+// each step, and so never overloads a station by much.
+func (p *problem) scale() *scaling {
+	s := &scaling{p, make([]float64, len(p.chains)), make([]float64, len(p.stations))}
+	queues, most := make([]float64, len(p.stations)), 0
+	for c := range p.stations {
+		s.stays[c], most = p.stations[c].growth(0), max(most, p.stations[c].packets)
+	}
+	for range 100 + most {
+		clear(queues)
+		for k, c := range p.chains {
+			cycle := c.think
+			for _, v := range c.visits {
+				cycle += v.demand * s.stays[v.station]
+			}
+			s.throughputs[k] = float64(c.population) / cycle
+			for _, v := range c.visits {
+				queues[v.station] += s.throughputs[k] * v.demand * s.stays[v.station]
+			}
+		}
+		// An error in a load is raised to the power of the queue.
+		worst := 0.0
+		for c, queue := range queues {
+			if st := &p.stations[c]; st.packets > 0 {
+				n := min(int(queue), st.packets-1)
+				stay := st.growth(n) + (queue-float64(n))*(st.growth(n+1)-st.growth(n))
+				worst, s.stays[c] = max(worst, float64(st.packets)*math.Abs(stay/s.stays[c]-1)), stay
+			}
+		}
+		if worst < 0.5 {
+			break
+		}
+	}
+	return s
+}
+
+func (s *scaling) load(u user) float64 {
+	return s.throughputs[u.chain] * s.chains[u.chain].visits[u.visit].demand
+}
+
+// weights returns, up to a factor, the weights of 0 to most jobs of one chain with
+// this load, alone at a station; or at a delay, if st is nil.
+func weights(st *station, load float64, most int) []float64 {
+	w := make([]float64, most+1)
+	for n := 1; n <= most; n++ {
+		if w[n] = float64(n)*math.Log(load) - logFactorial(n); st != nil {
+			w[n] += st.logFactor(n)
+		}
+	}
+	largest := floats.Max(w)
+	for n, x := range w {
+		w[n] = math.Exp(x - largest)
+	}
+	return w
+}
+
+// convolve sets out to the convolution of a and b, as far as out reaches.
+func convolve(out, a, b []float64) {
+	clear(out)
+	for n, x := range a {
+		if x > 1e-150 {
+			kernel.Fastest.Axpy(out[n:], b, x)
+		}
+	}
+}
+
+// joinOwn convolves w, weights by number of jobs, with those of a chain's delays
+// and of the stations that it alone uses, but for the visit skip. The result is
+// right up to a factor.
+func (s *scaling) joinOwn(k int, w []float64, skip int) []float64 {
+	c := &s.chains[k]
+	out := make([]float64, len(w))
+	convolve(out, weights(nil, s.throughputs[k]*c.think, c.population), w)
+	for i, v := range c.visits {
+		st := &s.stations[v.station]
+		if len(st.users) > 1 || i == skip {
+			continue
+		}
+		if load := s.load(user{k, i}); st.fixed {
+			for n := 1; n < len(out); n++ {
+				out[n] += load * out[n-1]
+			}
+		} else {
+			in := out
+			out = make([]float64, len(in))
+			convolve(out, weights(st, load, c.population), in)
+		}
+		floats.Scale(1/floats.Max(out), out)
+	}
+	return out
+}
+
+// own returns each chain's weights for 0 to all of its jobs being at its delays
+// and at the stations that it alone uses.
+func (s *scaling) own() [][]float64 {
+	own := make([][]float64, len(s.chains))
+	for k, c := range s.chains {
+		none := make([]float64, c.population+1)
+		none[0] = 1
+		own[k] = s.joinOwn(k, none, -1)
+	}
+	return own
+}
