@@ -63,18 +63,26 @@ type Settings struct {
 	Progress func(stage string, fraction float64)
 }
 
-// withDefaults checks s and fills it in.
-func (s Settings) withDefaults(m *Model) (Settings, error) {
-	switch s.Method = cmp.Or(s.Method, Auto); s.Method {
-	case Auto, Exact, Tree, MVA, Linearizer, Sample:
+// Validate reports the first setting that is out of range. Solve calls it itself.
+func (s Settings) Validate() error {
+	switch s.Method {
+	case "", Auto, Exact, Tree, MVA, Linearizer, Sample:
 	default:
-		return s, fault.Invalid("unknown method %q: take auto, exact, tree, mva, linearizer or sample", s.Method)
+		return fault.Invalid("unknown method %q: take auto, exact, tree, mva, linearizer or sample", s.Method)
 	}
 	if !(s.Precision >= 0 && s.Precision < 1) {
-		return s, fault.Invalid("precision must lie between 0 and 1, got %g", s.Precision)
+		return fault.Invalid("precision must lie between 0 and 1, got %g", s.Precision)
 	}
-	if s.MaxMemory < 0 || !(s.AutoTime >= 0) || !(s.ExactTime >= 0) {
-		return s, fault.Invalid("a limit on time or memory cannot be negative")
+	if s.Threads < 0 || s.MaxMemory < 0 || !finite(s.AutoTime) || !finite(s.ExactTime) {
+		return fault.Invalid("a limit on threads, time or memory cannot be negative or infinite")
+	}
+	return nil
+}
+
+// withDefaults checks s and fills it in.
+func (s Settings) withDefaults(m *Model) (Settings, error) {
+	if err := s.Validate(); err != nil {
+		return s, err
 	}
 	for _, c := range s.Distributions {
 		if c < 0 || c >= len(m.Stations) || m.Stations[c].Delay {
@@ -82,7 +90,7 @@ func (s Settings) withDefaults(m *Model) (Settings, error) {
 		}
 	}
 	s.Precision, s.Threads = cmp.Or(s.Precision, DefaultPrecision), parallel.Threads(s.Threads)
-	s.MaxMemory = cmp.Or(s.MaxMemory, DefaultMaxMemory)
+	s.Method, s.MaxMemory = cmp.Or(s.Method, Auto), cmp.Or(s.MaxMemory, DefaultMaxMemory)
 	s.AutoTime, s.ExactTime = cmp.Or(s.AutoTime, DefaultAutoTime), cmp.Or(s.ExactTime, DefaultExactTime)
 	if s.Progress == nil {
 		s.Progress = func(string, float64) {}

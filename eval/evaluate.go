@@ -1,0 +1,95 @@
+// Package eval finds how a network performs as it stands: the throughput and the
+// delay of every demand, and the load and the queue of every channel.
+//
+// All methods assume Poisson sources and Kleinrock's independence assumption: a
+// packet's length is exponential, and drawn anew at each hop. "Exact" means exact
+// under these assumptions.
+package eval
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/netopt/netopt/eval/closed"
+	"github.com/netopt/netopt/internal/chains"
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/model"
+)
+
+// ErrNoAnswer matches, by errors.Is, every error in netopt that says that a
+// well-formed problem has no answer: an overload, a budget that is too small, a
+// model too large for the method asked for.
+var ErrNoAnswer = fault.ErrNoAnswer
+
+// Evaluate finds the performance of a network. It does not change n. If a channel
+// is offered more open traffic than it can carry, the error is an *OverloadError.
+func Evaluate(ctx context.Context, n *model.Network, s Settings) (Result, error) {
+	j, err := newJob(n, s)
+	if err != nil {
+		return Result{}, err
+	}
+	if j.Method == Open || !j.Windowed() && (j.Method == Auto || j.Method == Exact) {
+		err = j.solveOpen(ctx)
+	} else {
+		err = j.solveClosed(ctx)
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	j.addCost()
+	return j.result, nil
+}
+
+// ClosedModel writes a network as the stations and chains that the closed methods
+// solve. Its first stations are the channels, in the order of Result.Channels, and
+// its first chains the demands. A job is a packet.
+func ClosedModel(n *model.Network, s Settings) (*closed.Model, error) {
+	j, err := newJob(n, s)
+	if err != nil {
+		return nil, err
+	}
+	if err := j.checkLoad(chains.OpenRates(j.Network)); err != nil {
+		return nil, err
+	}
+	return chains.Build(j.Network, j.design), nil
+}
+
+// A job is one evaluation.
+type job struct {
+	*indexed.Network
+	Settings
+	design indexed.Design
+	wanted []int // the channels whose distributions are
+	result Result
+}
+
+func newJob(given *model.Network, s Settings) (*job, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	s.Method, s.Threads = cmp.Or(s.Method, Auto), parallel.Threads(s.Threads)
+	n, design, err := indexed.New(given)
+	if err != nil {
+		return nil, err
+	}
+	j := &job{Network: n, Settings: s, design: design}
+	if len(n.Demands) == 0 && !slices.ContainsFunc(n.Channels, func(c indexed.Channel) bool { return c.Background > 0 }) {
+		return nil, fault.Invalid("the network has no demands and no background load")
+	}
+	if err := n.CheckProductForm(); err != nil {
+		return nil, err
+	}
+	for _, id := range s.Distributions {
+		link, err := n.FindLink(id)
+		if err != nil {
+			return nil, err
+		}
+		for c := n.First[link]; c < n.First[link+1]; c++ {
+			j.wanted = append(j.wanted, int(c))
+		}
+	}
+	return j, n.RouteShortest(design.Routes, n.Weights(design.Built), s.Routing == ECMP, s.Threads)
+}

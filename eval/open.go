@@ -1,0 +1,77 @@
+package eval
+
+import (
+	"context"
+
+	"github.com/netopt/netopt/eval/closed"
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/internal/words"
+)
+
+// solveOpen evaluates every demand as an open chain.
+func (j *job) solveOpen(ctx context.Context) error {
+	rates, windows := j.Rates(), 0
+	for k := range j.Demands {
+		if rates[k] == 0 {
+			return fault.Invalid("demand %q has a window but no rate, so method open cannot take it", j.Demands[k].ID)
+		}
+		windows += min(j.Demands[k].Window, 1)
+	}
+	if err := j.checkLoad(rates); err != nil {
+		return err
+	}
+	r := &j.result
+	if r.Method, r.Exact = Open, windows == 0; windows > 0 {
+		j.note("method open ignores the windows of %s", words.Count(windows, "demand"))
+	}
+	flows := open.Flows(j.Network, j.design.Routes, rates)
+	stays := open.Stays(j.Network, j.design.Capacity, flows)
+	j.addChannels(flows, func(c int) float64 { return (flows[c] + j.Channels[c].Background) / j.PacketSize * stays[c].Mean() })
+	j.addDemands(func(k int) Figures {
+		r.Throughput += rates[k]
+		return Figures{Delay: open.Delay(j.Network, j.design.Routes[k], stays), Throughput: rates[k]}
+	})
+	if r.Throughput > 0 {
+		r.Delay = open.MeanDelay(j.Network, j.design.Capacity, flows, r.Throughput)
+	}
+	for _, c := range j.wanted {
+		if err := j.addOpenDistribution(ctx, c); err != nil {
+			return err
+		}
+	}
+	return j.addSpreads(ctx, stays)
+}
+
+// addOpenDistribution solves one channel as a model of its own.
+func (j *job) addOpenDistribution(ctx context.Context, c int) error {
+	out, servers := &j.result.Channels[c], int(j.Channels[c].Servers)
+	alone, err := closed.Solve(ctx, &closed.Model{
+		Stations: []closed.Station{{Servers: servers}},
+		Chains:   []closed.Chain{{Rate: 1, Visits: []closed.Visit{{Demand: out.Utilization * float64(servers)}}}},
+	}, closed.Settings{Distributions: []int{0}})
+	if err == nil {
+		out.Distribution = alone.Stations[0].Distribution
+	}
+	return err
+}
+
+// addSpreads gives each open chain its deviation and percentiles.
+func (j *job) addSpreads(ctx context.Context, stays []open.Stay) error {
+	const batch = 256
+	windowed := j.Windowed()
+	overtaking, searches := open.NewOvertaking(j.Network, j.design.Routes), make([]open.Search, j.Threads)
+	parallel.For(j.Threads, (len(j.Demands)+batch-1)/batch, func(worker, task int) {
+		for k := task * batch; k < min((task+1)*batch, len(j.Demands)) && ctx.Err() == nil; k++ {
+			if j.Demands[k].Window > 0 && j.result.Method != Open {
+				continue
+			}
+			d, route := &j.result.Demands[k], j.design.Routes[k]
+			spread := open.DelaySpread(j.Network, route, stays)
+			d.StdDev, d.P50, d.P90, d.P99 = spread.StdDev, spread.P50, spread.P90, spread.P99
+			d.SpreadApproximate = windowed || overtaking.Possible(route, &searches[worker])
+		}
+	})
+	return ctx.Err()
+}

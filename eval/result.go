@@ -1,0 +1,119 @@
+package eval
+
+import (
+	"fmt"
+
+	"github.com/netopt/netopt/eval/closed"
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/words"
+)
+
+// Result is the performance of a network, in bit/s and seconds.
+type Result struct {
+	// Method is the one that was used, never Auto or Exact.
+	Method Method `json:"method"`
+	// Exact is true only if the method is exact for this network.
+	Exact bool `json:"exact"`
+	// Figures holds the demands' total throughput, and the mean delay over all
+	// their packets.
+	Figures
+	// Cost is the price of the capacity beyond what is installed.
+	Cost float64 `json:"cost"`
+	// Plan is set by Tree.
+	Plan *closed.Plan `json:"plan,omitempty"`
+	// Notes tells what was assumed, or is approximate.
+	Notes []string `json:"notes,omitempty"`
+	// Demands is in the order of the network's.
+	Demands []Demand `json:"demands"`
+	// Channels is in the order of the links, each forward and then back.
+	Channels []Channel `json:"channels"`
+}
+
+// Figures are a throughput and a mean transit delay: the time in channels, on
+// wires and in processing, without source, sink and acknowledgement.
+type Figures struct {
+	Delay      float64 `json:"delay"`
+	Throughput float64 `json:"throughput"`
+	// DelayError and ThroughputError are the half-widths of 95% confidence
+	// intervals. Only Sample sets them.
+	DelayError      float64 `json:"delay_error,omitempty"`
+	ThroughputError float64 `json:"throughput_error,omitempty"`
+}
+
+// Demand is what one demand gets.
+type Demand struct {
+	ID string `json:"id"`
+	Figures
+	// Offered is a virtual channel's rate, if it has one. What it gets is less.
+	Offered float64 `json:"offered,omitempty"`
+	// OpenDelay is what an open chain of the same throughput would see in place of
+	// a virtual channel. It is 0 if that is without bound.
+	OpenDelay float64 `json:"open_delay,omitempty"`
+	// StdDev and the percentiles describe the delay of an open chain.
+	StdDev float64 `json:"stddev,omitempty"`
+	P50    float64 `json:"p50,omitempty"`
+	P90    float64 `json:"p90,omitempty"`
+	P99    float64 `json:"p99,omitempty"`
+	// SpreadApproximate says that those four are approximations, because packets can
+	// overtake each other or the network has windows. The mean is not affected.
+	SpreadApproximate bool `json:"spread_approximate,omitempty"`
+	// MaxDelay is the demand's own bound, and Missed says that Delay is above it.
+	MaxDelay float64 `json:"max_delay,omitempty"`
+	Missed   bool    `json:"missed,omitempty"`
+}
+
+// Channel is the state of one direction of a link.
+type Channel struct {
+	Link     string  `json:"link"`
+	From     string  `json:"from"`
+	To       string  `json:"to"`
+	Capacity float64 `json:"capacity"`
+	// Flow is all that the channel sends: demands, background and packets sent again.
+	Flow        float64 `json:"flow"`
+	Utilization float64 `json:"utilization"`
+	// Queue is the mean number of packets, those in service included.
+	Queue float64 `json:"queue"`
+	// Distribution holds the chance of each number of packets, from 0, if
+	// Settings.Distributions asked for it.
+	Distribution []float64 `json:"distribution,omitempty"`
+}
+
+func (j *job) note(format string, args ...any) {
+	j.result.Notes = append(j.result.Notes, fmt.Sprintf(format, args...))
+}
+
+// addChannels fills in the channels, given the demands' flows and a channel's queue.
+func (j *job) addChannels(flows []float64, queue func(channel int) float64) {
+	j.result.Channels = make([]Channel, len(flows))
+	for c, channel := range j.Channels {
+		out := Channel{Link: j.Links[channel.Link].ID, Capacity: j.design.Capacity[channel.Link]}
+		out.From, out.To = j.Ends(int32(c))
+		if out.Flow = (flows[c] + channel.Background) / channel.Goodput; out.Flow > 0 {
+			out.Utilization, out.Queue = min(out.Flow/out.Capacity, 1), queue(c)
+		}
+		j.result.Channels[c] = out
+	}
+}
+
+// addDemands fills in what every method tells of the demands.
+func (j *job) addDemands(figures func(demand int) Figures) {
+	j.result.Demands = make([]Demand, len(j.Demands))
+	for k := range j.Demands {
+		d, f := &j.Demands[k], figures(k)
+		j.result.Demands[k] = Demand{ID: d.ID, Figures: f, MaxDelay: d.MaxDelay, Missed: d.MaxDelay > 0 && f.Delay > d.MaxDelay}
+	}
+}
+
+func (j *job) addCost() {
+	var unlisted []string
+	for i, tariff := range price.Tariffs(j.Links) {
+		cost, onSale := tariff.Cost(j.design.Capacity[i])
+		if j.result.Cost += cost; !onSale {
+			unlisted = append(unlisted, j.Links[i].ID)
+		}
+	}
+	if unlisted != nil {
+		j.note("no option has the capacity of %s, so the cost counts the next larger one, or else the largest: %s",
+			words.Count(len(unlisted), "link"), words.Names(unlisted))
+	}
+}

@@ -1,0 +1,230 @@
+// Package graph finds shortest paths in a directed graph held in arrays. Arcs may
+// be parallel. Lengths are floats from 0 up, and an infinite one takes its arc out.
+package graph
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Graph is a directed multigraph whose nodes and arcs are numbered from 0.
+type Graph struct {
+	Tail, Head []int32 // by arc
+	first      []int32 // by node: where its arcs start in out
+	out        []step
+}
+
+type step struct{ arc, head int32 }
+
+// New returns the graph with these arcs. It keeps the slices.
+func New(nodes int, tail, head []int32) *Graph {
+	g := &Graph{Tail: tail, Head: head, first: make([]int32, nodes+1), out: make([]step, len(tail))}
+	for _, v := range tail {
+		g.first[v+1]++
+	}
+	for v := range nodes {
+		g.first[v+1] += g.first[v]
+	}
+	next := slices.Clone(g.first)
+	for arc, v := range tail {
+		g.out[next[v]] = step{int32(arc), head[arc]}
+		next[v]++
+	}
+	return g
+}
+
+// Nodes returns the number of nodes.
+func (g *Graph) Nodes() int { return len(g.first) - 1 }
+
+// Reversed returns g with every arc turned round, under the same numbers.
+func (g *Graph) Reversed() *Graph { return New(g.Nodes(), g.Head, g.Tail) }
+
+// Out ranges over the arcs that leave a node.
+func (g *Graph) Out(node int32) func(yield func(arc int32) bool) {
+	return func(yield func(int32) bool) {
+		for _, s := range g.out[g.first[node]:g.first[node+1]] {
+			if !yield(s.arc) {
+				return
+			}
+		}
+	}
+}
+
+// Path is a route and the share of some traffic that takes it.
+type Path struct {
+	Arcs  []int32
+	Share float64
+}
+
+// Length returns the sum of the lengths of some arcs.
+func Length(arcs []int32, lengths []float64) (sum float64) {
+	for _, arc := range arcs {
+		sum += lengths[arc]
+	}
+	return sum
+}
+
+// Tree holds the shortest paths from one node. The zero value is ready to use,
+// and one tree can be grown again and again without allocating.
+type Tree struct {
+	Distance []float64 // infinite where there is no path
+	Parent   []int32   // the last arc of the path, or -1
+	heap     heap
+	passed   []bool
+	counts   []int32
+}
+
+func (t *Tree) reset(g *Graph, source int32) {
+	if len(t.Distance) != g.Nodes() {
+		t.Distance, t.Parent = make([]float64, g.Nodes()), make([]int32, g.Nodes())
+	}
+	for v := range t.Distance {
+		t.Distance[v], t.Parent[v] = math.Inf(1), -1
+	}
+	t.Distance[source], t.heap = 0, append(t.heap[:0], entry{0, source})
+}
+
+// Grow finds the shortest paths from source, by Dijkstra's algorithm.
+func (t *Tree) Grow(g *Graph, source int32, lengths []float64) {
+	t.reset(g, source)
+	t.settle(g, lengths)
+}
+
+func (t *Tree) settle(g *Graph, lengths []float64) {
+	distance, parent := t.Distance, t.Parent
+	for len(t.heap) > 0 {
+		e := t.heap.pop()
+		if e.distance > distance[e.node] {
+			continue
+		}
+		for _, s := range g.out[g.first[e.node]:g.first[e.node+1]] {
+			if d := e.distance + lengths[s.arc]; d < distance[s.head] {
+				distance[s.head], parent[s.head] = d, s.arc
+				t.heap.push(entry{d, s.head})
+			}
+		}
+	}
+}
+
+// Regrow is Grow for a caller that keeps order, the nodes by their distance under the
+// last lengths; it starts empty. If the lengths have changed little, one pass in
+// that order settles nearly every node, several times faster than a heap does.
+func (t *Tree) Regrow(g *Graph, source int32, lengths []float64, order *[]int32) {
+	t.reset(g, source)
+	if len(*order) == 0 {
+		t.settle(g, lengths)
+		for v := range t.Distance {
+			*order = append(*order, int32(v))
+		}
+		t.sort(*order)
+		return
+	}
+	distance, parent := t.Distance, t.Parent
+	t.heap, t.passed = t.heap[:0], append(t.passed[:0], make([]bool, len(distance))...)
+	for _, v := range *order {
+		here := distance[v]
+		t.passed[v] = true
+		for _, s := range g.out[g.first[v]:g.first[v+1]] {
+			if d := here + lengths[s.arc]; d < distance[s.head] {
+				if distance[s.head], parent[s.head] = d, s.arc; t.passed[s.head] {
+					t.heap.push(entry{d, s.head})
+				}
+			}
+		}
+	}
+	// The order is worth renewing only once it has caused some work.
+	late := len(t.heap)
+	if t.settle(g, lengths); late > len(distance)/256 {
+		t.sort(*order)
+	}
+}
+
+// sort orders nodes by distance, roughly: by buckets that hold about one node each.
+func (t *Tree) sort(order []int32) {
+	farthest, n := 0.0, len(order)
+	for _, d := range t.Distance {
+		if d > farthest && !math.IsInf(d, 1) {
+			farthest = d
+		}
+	}
+	bucket := func(v int32) int { return int(min(t.Distance[v]/(farthest+1e-300), 1) * float64(n-1)) }
+	t.counts = append(t.counts[:0], make([]int32, 2*n+1)...)
+	starts, old := t.counts[:n+1], t.counts[n+1:]
+	copy(old, order)
+	for _, v := range old {
+		starts[bucket(v)+1]++
+	}
+	for i := range n {
+		starts[i+1] += starts[i]
+	}
+	for _, v := range old {
+		b := bucket(v)
+		order[starts[b]] = v
+		starts[b]++
+	}
+	for i, from := 0, int32(0); i < n; i, from = i+1, starts[i] {
+		if starts[i] > from+3 {
+			slices.SortFunc(order[from:starts[i]], func(a, b int32) int { return cmp.Compare(t.Distance[a], t.Distance[b]) })
+		}
+	}
+}
+
+// Reach finds a shortest path from source to sink alone, if one is shorter than
+// limit. It asks for an arc's length only when it needs it. The tree's other
+// entries are then only bounds.
+func (t *Tree) Reach(g *Graph, source, sink int32, limit float64, length func(arc int32) float64) bool {
+	t.reset(g, source)
+	for len(t.heap) > 0 {
+		e := t.heap.pop()
+		if e.node == sink {
+			return true
+		}
+		if e.distance > t.Distance[e.node] {
+			continue
+		}
+		for _, s := range g.out[g.first[e.node]:g.first[e.node+1]] {
+			if t.Distance[s.head] <= e.distance {
+				continue
+			}
+			if d := e.distance + length(s.arc); d < t.Distance[s.head] && d < limit {
+				t.Distance[s.head], t.Parent[s.head] = d, s.arc
+				if t.heap.push(entry{d, s.head}); s.head == sink {
+					limit = d
+				}
+			}
+		}
+	}
+	return false
+}
+
+// Reaches reports whether the tree has a path to a node.
+func (t *Tree) Reaches(node int32) bool { return !math.IsInf(t.Distance[node], 1) }
+
+// AppendPath appends the arcs of the path to a node that the tree reaches.
+func (t *Tree) AppendPath(arcs []int32, g *Graph, node int32) []int32 {
+	hops := 0
+	for v := node; t.Parent[v] >= 0; v = g.Tail[t.Parent[v]] {
+		hops++
+	}
+	arcs = slices.Grow(arcs, hops)[:len(arcs)+hops]
+	for i := len(arcs) - 1; t.Parent[node] >= 0; i, node = i-1, g.Tail[t.Parent[node]] {
+		arcs[i] = t.Parent[node]
+	}
+	return arcs
+}
+
+// GroupBy returns, for each of the nodes, the items whose node it is.
+func GroupBy(nodes int, nodeOf []int32) [][]int32 {
+	counts, groups, all := make([]int, nodes), make([][]int32, nodes), make([]int32, len(nodeOf))
+	for _, v := range nodeOf {
+		counts[v]++
+	}
+	for v, n := range counts {
+		groups[v], all = all[:0:n], all[n:]
+	}
+	for item, v := range nodeOf {
+		groups[v] = append(groups[v], int32(item))
+	}
+	return groups
+}

@@ -1,0 +1,207 @@
+// Package indexed turns a network's ids into indices, once, for every evaluator
+// and optimiser. What a job may change is kept apart, in a Design.
+package indexed
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/netopt/netopt/internal/graph"
+	"github.com/netopt/netopt/model"
+)
+
+// Network is a resolved model with its indices.
+type Network struct {
+	*model.Network
+	// Graph has the nodes, and a channel for each arc.
+	Graph    *graph.Graph
+	Channels []Channel
+	// First holds, by link, its channel From → To. The channel back, if there is
+	// one, comes next. One more entry ends the last link.
+	First []int32
+	// Source and Sink are the ends of each demand.
+	Source, Sink []int32
+	// LinkIndex finds a link by its id.
+	LinkIndex map[string]int32
+}
+
+// Channel is one direction of a link.
+type Channel struct {
+	Link       int32
+	Servers    int32
+	Background float64
+	// Latency is the pure delay: propagation, and processing at the sender.
+	Latency float64
+	// Goodput is the share of the capacity that is not spent on sending packets
+	// again. A packet in error is sent again at once, so its service time is still
+	// exponential, and propagation is paid once.
+	Goodput float64
+}
+
+// Design is the capacities and the routes of a network. A Routing is never changed
+// in place, so designs may share them.
+type Design struct {
+	Capacity []float64 // by link
+	Routes   []Routing // by demand
+}
+
+// Clone returns a design whose entries can be replaced without touching d's.
+func (d Design) Clone() Design { return Design{slices.Clone(d.Capacity), slices.Clone(d.Routes)} }
+
+// Routing is how one demand travels: on paths, or by a table with too many to list.
+// With neither it has no route yet.
+type Routing struct {
+	Paths []graph.Path
+	Table *Table
+}
+
+// Routed reports whether r has a route.
+func (r Routing) Routed() bool { return len(r.Paths) > 0 || r.Table != nil }
+
+// Visits ranges over the channels of r, with the mean number of times that a
+// packet crosses each. A channel may come more than once.
+func (r Routing) Visits(yield func(channel int32, visits float64) bool) {
+	for _, p := range r.Paths {
+		for _, c := range p.Arcs {
+			if !yield(c, p.Share) {
+				return
+			}
+		}
+	}
+	if r.Table != nil {
+		for _, h := range r.Table.Hops {
+			if !yield(h.Channel, h.Visits) {
+				return
+			}
+		}
+	}
+}
+
+// New resolves and indexes a network, and returns the design that it gives.
+func New(given *model.Network) (*Network, Design, error) {
+	m, err := given.Resolve()
+	if err != nil {
+		return nil, Design{}, err
+	}
+	n := &Network{Network: m, LinkIndex: make(map[string]int32, len(m.Links))}
+	nodes := make(map[string]int32, len(m.Nodes))
+	for i, v := range m.Nodes {
+		nodes[v.ID] = int32(i)
+	}
+	d := Design{make([]float64, len(m.Links)), make([]Routing, len(m.Demands))}
+	var tail, head []int32
+	for i, l := range m.Links {
+		n.LinkIndex[l.ID], n.First, d.Capacity[i] = int32(i), append(n.First, int32(len(tail))), cmp.Or(l.Capacity, l.Installed)
+		ends := [2]int32{nodes[l.From], nodes[l.To]}
+		for way := 0; way == 0 || way == 1 && !l.OneWay; way++ {
+			tail, head = append(tail, ends[way]), append(head, ends[1-way])
+			n.Channels = append(n.Channels, Channel{
+				Link: int32(i), Servers: int32(max(l.Servers, 1)), Background: l.Background[way],
+				Latency: l.Propagation + m.Nodes[ends[way]].Processing, Goodput: 1 - l.ErrorRate,
+			})
+		}
+	}
+	n.First, n.Graph = append(n.First, int32(len(tail))), graph.New(len(m.Nodes), tail, head)
+	n.Source, n.Sink = make([]int32, len(m.Demands)), make([]int32, len(m.Demands))
+	for k := range m.Demands {
+		demand := &m.Demands[k]
+		n.Source[k], n.Sink[k] = nodes[demand.From], nodes[demand.To]
+		if len(demand.Forward) == 0 {
+			d.Routes[k].Paths = n.paths(k)
+		} else if d.Routes[k], err = n.forwarded(k); err != nil {
+			return nil, Design{}, err
+		}
+	}
+	return n, d, nil
+}
+
+// leaving returns the channel of a link that leaves a node.
+func (n *Network) leaving(link string, node int32) int32 {
+	c := n.First[n.LinkIndex[link]]
+	if n.Graph.Tail[c] != node {
+		c++
+	}
+	return c
+}
+
+func (n *Network) paths(k int) (paths []graph.Path) {
+	total := 0.0
+	for _, r := range n.Demands[k].Routes {
+		total += r.Share
+	}
+	for _, r := range n.Demands[k].Routes {
+		if r.Share == 0 {
+			continue
+		}
+		arcs, node := make([]int32, len(r.Links)), n.Source[k]
+		for i, link := range r.Links {
+			arcs[i] = n.leaving(link, node)
+			node = n.Graph.Head[arcs[i]]
+		}
+		paths = append(paths, graph.Path{Arcs: arcs, Share: r.Share / total})
+	}
+	return paths
+}
+
+// Model returns the network with a design in place of its own. It shares no
+// memory with the network that was given.
+func (n *Network) Model(d Design) *model.Network {
+	bare := *n.Network
+	bare.Demands = nil
+	m := bare.Clone()
+	for i := range m.Links {
+		m.Links[i].Capacity = d.Capacity[i]
+	}
+	m.Demands = slices.Clone(n.Demands)
+	for k, routing := range d.Routes {
+		demand := &m.Demands[k]
+		if demand.Routes, demand.Forward = nil, nil; demand.Priority != nil {
+			demand.Priority = new(*demand.Priority)
+		}
+		for _, p := range routing.Paths {
+			links := make([]string, len(p.Arcs))
+			for i, c := range p.Arcs {
+				links[i] = n.Link(c).ID
+			}
+			demand.Routes = append(demand.Routes, model.Route{Links: links, Share: p.Share})
+		}
+		if routing.Table != nil {
+			demand.Forward = n.forward(routing.Table)
+		}
+	}
+	return m
+}
+
+// Link returns the link of a channel.
+func (n *Network) Link(channel int32) *model.Link { return &n.Links[n.Channels[channel].Link] }
+
+// Ends returns the ids of the nodes that a channel joins.
+func (n *Network) Ends(channel int32) (from, to string) {
+	return n.Nodes[n.Graph.Tail[channel]].ID, n.Nodes[n.Graph.Head[channel]].ID
+}
+
+// Name describes a channel in a message.
+func (n *Network) Name(channel int32) string {
+	from, to := n.Ends(channel)
+	return fmt.Sprintf("link %q from %q to %q", n.Link(channel).ID, from, to)
+}
+
+// Rates returns each demand's offered rate.
+func (n *Network) Rates() []float64 {
+	rates := make([]float64, len(n.Demands))
+	for k := range rates {
+		rates[k] = n.Demands[k].Rate
+	}
+	return rates
+}
+
+// Windowed reports whether any demand is a virtual channel.
+func (n *Network) Windowed() bool {
+	for k := range n.Demands {
+		if n.Demands[k].Window > 0 {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,146 @@
+package indexed
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/graph"
+	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/internal/words"
+)
+
+// Weights returns each channel's length for shortest-path routing. Links that are
+// not usable get an infinite one.
+func (n *Network) Weights(usable func(link int) bool) []float64 {
+	lengths := make([]float64, len(n.Channels))
+	for c, channel := range n.Channels {
+		if lengths[c] = cmp.Or(n.Links[channel.Link].Weight, 1); !usable(int(channel.Link)) {
+			lengths[c] = math.Inf(1)
+		}
+	}
+	return lengths
+}
+
+// Built reports whether a link has capacity.
+func (d Design) Built(link int) bool { return d.Capacity[link] > 0 }
+
+// RouteShortest gives each demand without a route one shortest path or, with
+// ecmp, an equal split at every node over all its shortest next hops. If some have
+// no path, it names them in an error that matches fault.ErrNoAnswer.
+func (n *Network) RouteShortest(routes []Routing, lengths []float64, ecmp bool, threads int) error {
+	g, roots, others := n.Graph, n.Source, n.Sink
+	if ecmp {
+		g, roots, others = g.Reversed(), n.Sink, n.Source
+	}
+	trees, groups := make([]graph.Tree, threads), graph.GroupBy(g.Nodes(), roots)
+	parallel.For(threads, len(groups), func(worker, root int) {
+		tree, grown := &trees[worker], false
+		for _, k := range groups[root] {
+			if routes[k].Routed() {
+				continue
+			}
+			if !grown {
+				tree.Grow(g, int32(root), lengths)
+			}
+			switch grown = true; {
+			case !tree.Reaches(others[k]):
+			case ecmp: // only a loop could fail, and equal-cost hops make none
+				routes[k], _ = n.tabulate(int(k), func(node int32) []Hop { return n.equalCostHops(nil, node, tree, lengths) })
+			default:
+				routes[k].Paths = []graph.Path{{Arcs: tree.AppendPath(nil, g, others[k]), Share: 1}}
+			}
+		}
+	})
+	var stranded []int
+	for k, r := range routes {
+		if !r.Routed() {
+			stranded = append(stranded, k)
+		}
+	}
+	if stranded == nil {
+		return nil
+	}
+	return n.Unreachable(stranded, lengths)
+}
+
+// Unreachable returns the error for demands that have no path under some lengths.
+func (n *Network) Unreachable(demands []int, lengths []float64) error {
+	ids := make([]string, len(demands))
+	for i, k := range demands {
+		ids[i] = n.Demands[k].ID
+	}
+	missing, hint := 0, ""
+	for _, c := range n.First[:len(n.Links)] {
+		if math.IsInf(lengths[c], 1) {
+			missing++
+		}
+	}
+	if missing > 0 {
+		hint = "; there is no capacity on " + words.Count(missing, "link")
+	}
+	first := n.Demands[demands[0]]
+	return fault.NoAnswer("no path leads from %q to %q, which leaves %s unreachable: %s%s",
+		first.From, first.To, words.Count(len(ids), "demand"), words.Names(ids), hint)
+}
+
+// equalCostHops appends the channels from a node that lie on a shortest path to the
+// root of a tree in the reversed graph.
+func (n *Network) equalCostHops(hops []Hop, node int32, tree *graph.Tree, lengths []float64) []Hop {
+	here := tree.Distance[node]
+	for c := range n.Graph.Out(node) {
+		there := tree.Distance[n.Graph.Head[c]]
+		if c == tree.Parent[node] || there < here && there+lengths[c] <= here*(1+1e-12) {
+			hops = append(hops, Hop{Channel: c, Share: 1})
+		}
+	}
+	return hops
+}
+
+// ShortestFlows returns the channels' flows if all demands, which must have paths,
+// were routed as RouteShortest does. It makes no routes.
+func (n *Network) ShortestFlows(rates, lengths []float64, ecmp bool) []float64 {
+	g, roots, others := n.Graph, n.Source, n.Sink
+	if ecmp {
+		g, roots, others = g.Reversed(), n.Sink, n.Source
+	}
+	var (
+		tree           graph.Tree
+		hops           []Hop
+		flows, waiting = make([]float64, len(n.Channels)), make([]float64, g.Nodes())
+		order          = make([]int32, g.Nodes())
+	)
+	for root, demands := range graph.GroupBy(g.Nodes(), roots) {
+		if len(demands) == 0 {
+			continue
+		}
+		tree.Grow(g, int32(root), lengths)
+		if !ecmp {
+			for _, k := range demands {
+				for v := others[k]; tree.Parent[v] >= 0; v = g.Tail[tree.Parent[v]] {
+					flows[tree.Parent[v]] += rates[k]
+				}
+			}
+			continue
+		}
+		for v := range order {
+			order[v], waiting[v] = int32(v), 0
+		}
+		for _, k := range demands {
+			waiting[others[k]] += rates[k]
+		}
+		slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(tree.Distance[b], tree.Distance[a]) })
+		for _, v := range order {
+			if waiting[v] == 0 {
+				continue
+			}
+			hops = n.equalCostHops(hops[:0], v, &tree, lengths)
+			for _, h := range hops {
+				flows[h.Channel] += waiting[v] / float64(len(hops))
+				waiting[n.Graph.Head[h.Channel]] += waiting[v] / float64(len(hops))
+			}
+		}
+	}
+	return flows
+}
