@@ -20,13 +20,22 @@ func newResult(r *closed.Result, bits float64) Result {
 	return Result{Method: Method(r.Method), Exact: r.Exact, Figures: figures(r.Figures, bits), Plan: r.Plan, Notes: r.Notes}
 }
 
+// closedProblem returns the job as package closed takes it.
+func (j *job) closedProblem() (*closed.Model, closed.Settings, error) {
+	s := j.Closed()
+	if err := j.checkLoad(chains.OpenRates(j.Network)); err != nil {
+		return nil, s, err
+	}
+	s.Distributions = j.wanted
+	return chains.Build(j.Network, j.design), s, nil
+}
+
 // solveClosed evaluates the virtual channels as closed chains.
 func (j *job) solveClosed(ctx context.Context) error {
-	if err := j.checkLoad(chains.OpenRates(j.Network)); err != nil {
+	m, s, err := j.closedProblem()
+	if err != nil {
 		return err
 	}
-	m, s := chains.Build(j.Network, j.design), j.Closed()
-	s.Distributions = j.wanted
 	solved, err := closed.Solve(ctx, m, s)
 	if err != nil {
 		return err

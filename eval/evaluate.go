@@ -12,7 +12,6 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/eval/closed"
-	"github.com/netopt/netopt/internal/chains"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/parallel"
@@ -51,10 +50,22 @@ func ClosedModel(n *model.Network, s Settings) (*closed.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := j.checkLoad(chains.OpenRates(j.Network)); err != nil {
-		return nil, err
+	m, _, err := j.closedProblem()
+	return m, err
+}
+
+// Plan predicts what method Exact would take, and solves nothing.
+func Plan(ctx context.Context, n *model.Network, s Settings) (closed.Plan, error) {
+	j, err := newJob(n, s)
+	if err != nil {
+		return closed.Plan{}, err
 	}
-	return chains.Build(j.Network, j.design), nil
+	m, settings, err := j.closedProblem()
+	if err != nil {
+		return closed.Plan{}, err
+	}
+	settings.Method = closed.Exact
+	return new(closed.Solver).Plan(ctx, m, settings)
 }
 
 // A job is one evaluation.

@@ -62,7 +62,7 @@ func Read(r io.Reader, name string, s Settings) (Result, error) {
 		return Result{}, fmt.Errorf("cannot read %s: %w", name, err)
 	}
 	result, err := decode(bytes.TrimPrefix(data.Bytes(), []byte("\ufeff")), name, s)
-	if err != nil || s == (Settings{}) {
+	if err != nil || s == (Settings{}) || s == (Settings{Scale: 1}) {
 		return result, err
 	}
 	result.adjust(s)

@@ -57,6 +57,11 @@ type Path struct {
 	Share float64
 }
 
+// SortPaths puts the most used paths first.
+func SortPaths(paths []Path) {
+	slices.SortStableFunc(paths, func(a, b Path) int { return cmp.Compare(b.Share, a.Share) })
+}
+
 // Length returns the sum of the lengths of some arcs.
 func Length(arcs []int32, lengths []float64) (sum float64) {
 	for _, arc := range arcs {

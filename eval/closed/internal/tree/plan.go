@@ -40,14 +40,30 @@ type Plan struct {
 // NewPlan plans the solution of a shape, without making any array. The plan
 // depends on the shape and the limits alone. If ctx ends, it is the best so far.
 func NewPlan(ctx context.Context, s Shape, limits Limits, threads int) *Plan {
-	p := &Plan{shape: s, Slices: 1, Fits: true}
 	if len(s.Stations) == 0 {
+		return &Plan{shape: s, Slices: 1, Fits: true}
+	}
+	p := fit(ctx, s, search(ctx, s, 1e9*limits.Seconds, math.Inf(1), threads), limits)
+	if p.draft == nil || p.time > 1e9*limits.Seconds || p.Fits && p.Seconds < 1.5*p.time/1e9 {
 		return p
 	}
-	if p.draft = search(ctx, s, 1e9*limits.Seconds, threads); p.draft == nil {
+	// Slicing hardly shrinks a filter's buffers, so a tree without large ones may do better.
+	maxFilter := max(limits.Memory/(8*2*largeFilterWorkers)/4, filterBlock)
+	if p.measure(nil).scratch <= 2*largeFilterWorkers*maxFilter {
+		return p
+	}
+	if other := fit(ctx, s, search(ctx, s, 1e9*limits.Seconds, maxFilter, threads), limits); other.Fits && (!p.Fits || other.Seconds < p.Seconds) {
+		return other
+	}
+	return p
+}
+
+// fit slices a tree until it is within the memory limit, or past the one on time.
+func fit(ctx context.Context, s Shape, d *draft, limits Limits) *Plan {
+	if d == nil {
 		return &Plan{Operations: hopeless, Seconds: hopeless * productTime / 1e9, Memory: hopeless, Largest: hopeless, Slices: 1}
 	}
-	p.Split = len(p.axes) - p.chains
+	p := &Plan{shape: s, draft: d, Split: len(d.axes) - d.chains}
 	p.schedule(p.root())
 	f := p.measure(nil)
 	// Placing the arrays leaves gaps, so slicing may have to aim lower.

@@ -23,10 +23,10 @@ const (
 // search returns the fastest tree that it finds, or nil if all are hopeless. It
 // anneals in ever longer rounds, for as long as that is cheap beside the time
 // that it may save. limit is the most nanoseconds that a useful tree takes.
-func search(ctx context.Context, s Shape, limit float64, threads int) *draft {
+func search(ctx context.Context, s Shape, limit, maxFilter float64, threads int) *draft {
 	start := func(split []bool, task int) *draft {
 		rng := rand.New(rand.NewPCG(0, uint64(task)))
-		d := greedy(factor(s, split), rng)
+		d := greedy(factor(s, split, maxFilter), rng)
 		if d == nil || d.time < 2*stepTime*float64(len(d.leaves)) || d.time > 1e15*limit {
 			return d
 		}

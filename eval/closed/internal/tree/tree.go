@@ -116,8 +116,9 @@ type factoring struct {
 	leaves []leaf
 }
 
-// factor makes the leaves of a shape, splitting the stations marked.
-func factor(s Shape, split []bool) *factoring {
+// factor makes the leaves of a shape, splitting the stations marked. A station joins
+// by filtering only if its own array would have at most maxFilter entries.
+func factor(s Shape, split []bool, maxFilter float64) *factoring {
 	f := &factoring{chains: len(s.Populations)}
 	for _, n := range s.Populations {
 		f.axes = append(f.axes, axis{total: n})
@@ -125,10 +126,11 @@ func factor(s Shape, split []bool) *factoring {
 	whole := func(k int) span { return span{axis: int32(k), reach: s.Populations[k]} }
 	for c, station := range s.Stations {
 		if !split[c] {
-			l := leaf{kind: stationLeaf, station: c, filters: !station.General}
+			l, size := leaf{kind: stationLeaf, station: c}, 1.0
 			for _, k := range station.Chains {
-				l.spans = append(l.spans, whole(k))
+				l.spans, size = append(l.spans, whole(k)), size*float64(s.Populations[k]+1)
 			}
+			l.filters = !station.General && size <= maxFilter
 			f.add(l)
 			continue
 		}

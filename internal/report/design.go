@@ -1,0 +1,161 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/optimize"
+)
+
+// maxOrders is the longest order list that is printed whole.
+const maxOrders = 100
+
+// Design prints what an optimiser found.
+func Design(w io.Writer, r *optimize.Result) error {
+	var p page
+	p.heading(r.Network)
+	p.method(&r.Result)
+	p.verdict(r)
+	p.comparison(r)
+	p.orders(r)
+	p.details(&r.Result)
+	p.checkpoints(r.Checkpoints)
+	rows := [][]string{{"budget", "cost", "mean delay", "throughput"}}
+	for _, c := range r.Curve {
+		rows = append(rows, []string{number(c.Budget), number(c.Cost), seconds(c.Delay), rate(c.Throughput)})
+	}
+	p.table("What other budgets buy", 0, rows)
+	return p.writeTo(w)
+}
+
+func (p *page) verdict(r *optimize.Result) {
+	text := "the best found"
+	if r.Status == optimize.Interrupted {
+		text = "interrupted; the best so far"
+	}
+	switch {
+	case r.Status == optimize.Optimal && r.Orders == nil:
+		text = fmt.Sprintf("proven optimal to a gap of %.2g", *r.Gap)
+	case r.Status == optimize.Optimal:
+		text = "proven optimal"
+	case r.DelayBound > 0:
+		text += fmt.Sprintf("; none can have a delay below %s (gap %s)", seconds(r.DelayBound), units.Percent(*r.Gap))
+	case r.CostBound > 0:
+		text += fmt.Sprintf("; none can cost less than %s (gap %s)", number(r.CostBound), units.Percent(*r.Gap))
+	case r.Power > 0:
+		text += ", by power (throughput ÷ delay)"
+	}
+	p.line("Result: %s", text)
+	split, most := 0, 0
+	for k := range r.Network.Demands {
+		if n := len(r.Network.Demands[k].Routes); n > 1 {
+			split, most = split+1, max(most, n)
+		}
+	}
+	if split > 0 {
+		p.line("Routes: %s split, over at most %d paths", words.Count(split, "demand"), most)
+	}
+}
+
+var baselines = map[string]string{
+	optimize.Given: "before", optimize.Shortest: "shortest paths", optimize.ECMP: "ECMP", optimize.Split: "best split routes",
+}
+
+func (p *page) comparison(r *optimize.Result) {
+	cost := func(x float64) string {
+		if r.Orders == nil && !price.Any(r.Network.Links) {
+			return ""
+		}
+		return units.Format(x, units.Number)
+	}
+	rows := [][]string{{"", "mean delay", "throughput", "power", "cost", "busiest channel"}}
+	for _, b := range r.Baselines {
+		row := []string{baselines[b.Name], seconds(b.Delay), rate(b.Throughput), number(b.Power), cost(b.Cost), percent(b.MaxUtilization)}
+		if !b.Feasible {
+			row[1], row[4] = "does not fit", ""
+		}
+		rows = append(rows, row)
+	}
+	p.table("", 1, append(rows, []string{
+		"this design", within(seconds(r.Delay), r.Delay, r.DelayError), within(rate(r.Throughput), r.Throughput, r.ThroughputError),
+		number(r.Power), cost(r.Cost), percent(busiest(&r.Result)),
+	}))
+}
+
+func (p *page) orders(r *optimize.Result) {
+	type state struct {
+		from, to              string
+		capacity, utilization float64
+	}
+	links := map[string]state{}
+	for _, c := range r.Channels {
+		s, seen := links[c.Link]
+		if !seen {
+			s = state{c.From, c.To, c.Capacity, 0}
+		}
+		s.utilization = max(s.utilization, c.Utilization)
+		links[c.Link] = s
+	}
+	rows := [][]string{{"link", "from", "to", "order", "capacity", "cost", "utilization"}}
+	dearest := highest(r.Orders, len(r.Orders), func(o *optimize.Order) float64 { return o.Cost + min(o.Added, 1e-300) })
+	for _, i := range dearest[:min(len(dearest), maxOrders)] {
+		o, s := r.Orders[i], links[r.Orders[i].Link]
+		var items []string
+		for _, item := range o.Items {
+			items = append(items, fmt.Sprintf("%d × %s", item.Count, rate(item.Capacity)))
+		}
+		if items == nil {
+			items = []string{rate(o.Added)}
+		}
+		rows = append(rows, []string{o.Link, s.from, s.to, strings.Join(items, " + "), rate(s.capacity), number(o.Cost), percent(s.utilization)})
+	}
+	title := fmt.Sprintf("To order: %d of %s", len(dearest), words.Count(len(r.Orders), "link"))
+	if r.Budget > 0 {
+		title += fmt.Sprintf(", for %s of a budget of %s", units.Format(r.Cost, units.Number), number(r.Budget))
+	}
+	if len(dearest) > maxOrders {
+		title += fmt.Sprintf(" (the %d dearest; --json lists all)", maxOrders)
+	}
+	if p.table(title, 4, rows); len(dearest) == 0 && r.Orders != nil {
+		p.line("\nNothing needs to be ordered.")
+	}
+
+	gain := "delay saved"
+	if r.Power > 0 {
+		gain = "power gained (estimate)"
+	}
+	rows = [][]string{{"link", "capacity", "raised to", "for", gain}}
+	for _, i := range highest(r.Orders, 3, func(o *optimize.Order) float64 {
+		if o.Next == nil {
+			return 0
+		}
+		return o.Next.Gain / o.Next.Cost
+	}) {
+		o := r.Orders[i]
+		rows = append(rows, []string{o.Link, rate(links[o.Link].capacity), rate(o.Next.Capacity), number(o.Next.Cost), percent(o.Next.Gain)})
+	}
+	p.table("Where more money would help most", 1, rows)
+}
+
+// checkpoints shows the first few and the last few of those that were accepted.
+func (p *page) checkpoints(all []optimize.Checkpoint) {
+	const first, last = 3, 3
+	rows := [][]string{{"step", "method", "open estimate", "delay", "throughput", "power", "cost"}}
+	for _, c := range all {
+		if c.Accepted {
+			rows = append(rows, []string{
+				fmt.Sprint(c.Step), string(c.Method), seconds(c.Estimate), within(seconds(c.Delay), c.Delay, c.DelayError),
+				rate(c.Throughput), number(c.Power), number(c.Cost),
+			})
+		}
+	}
+	accepted := len(rows) - 1
+	if accepted > first+last+1 {
+		rows = append(append(rows[:1+first:1+first], []string{"...", "", "", "", "", "", ""}), rows[len(rows)-last:]...)
+	}
+	p.table(fmt.Sprintf("Checkpoints: %d accepted of %d", accepted, len(all)), 2, rows)
+}

@@ -1,0 +1,195 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/eval/closed"
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/model"
+)
+
+// Evaluation prints the performance of a network.
+func Evaluation(w io.Writer, n *model.Network, r *eval.Result) error {
+	var p page
+	p.heading(n)
+	p.method(r)
+	cost := ""
+	if price.Any(n.Links) {
+		cost = units.Format(r.Cost, units.Number)
+	}
+	p.table("", 0, [][]string{
+		{"mean delay", "throughput", "cost", "busiest channel"},
+		{within(seconds(r.Delay), r.Delay, r.DelayError), within(rate(r.Throughput), r.Throughput, r.ThroughputError), cost, percent(busiest(r))},
+	})
+	p.details(r)
+	return p.writeTo(w)
+}
+
+// Stations prints the performance of a model of stations and chains.
+func Stations(w io.Writer, r *eval.Result) error {
+	var p page
+	p.method(r)
+	rows := [][]string{{"class", "jobs/s", "cycle or response time"}}
+	for _, d := range r.Demands {
+		rows = append(rows, []string{d.ID, within(number(d.Throughput), d.Throughput, d.ThroughputError), within(seconds(d.Delay), d.Delay, d.DelayError)})
+	}
+	p.table("", 1, rows)
+	rows = [][]string{{"station", "utilization", "jobs"}}
+	for _, c := range r.Channels {
+		rows = append(rows, []string{c.Link, percent(c.Utilization), number(c.Queue)})
+	}
+	p.table("", 1, rows)
+	p.distributions(r)
+	return p.writeTo(w)
+}
+
+// Plan prints what the tree convolution would take. autoTime is the most that method
+// auto would spend on it.
+func Plan(w io.Writer, plan closed.Plan, autoTime float64) error {
+	var p page
+	huge := func(x float64, text string) string {
+		if x >= 1e90 {
+			return "beyond 1e+90"
+		}
+		return text
+	}
+	operations := func(x float64) string { return huge(x, fmt.Sprintf("%.3g", x)) }
+	memory := func(x float64) string { return huge(x, units.Format(x, units.Memory)) }
+	switch {
+	case !plan.Fits:
+		p.line("Too large for the tree within the limits: method auto samples it, and method exact refuses.")
+	case plan.Time > autoTime:
+		p.line("Within reach of method exact; method auto would sample it.")
+	default:
+		p.line("Within reach: method auto solves it exactly.")
+	}
+	p.table("", 1, [][]string{
+		{"", "tree convolution", "plain convolution"},
+		{"operations", operations(plan.Operations), operations(plan.PlainOperations)},
+		{"memory", memory(plan.Memory), memory(plan.PlainMemory)},
+		{"widest array", huge(plan.WidestEntries, fmt.Sprintf("%.3g on %d axes", plan.WidestEntries, plan.WidestAxes)), operations(plan.PlainMemory / 8)},
+		{"time on one core", huge(plan.Operations, fmt.Sprintf("about %.2g s", plan.Time)), ""},
+		{"slices", fmt.Sprintf("%g", plan.Slices), ""},
+		{"channel axes", fmt.Sprint(plan.SplitStations), ""},
+	})
+	return p.writeTo(w)
+}
+
+func (p *page) heading(n *model.Network) {
+	name, windows := "", 0
+	if n.Name != "" {
+		name = Plain(n.Name) + ": "
+	}
+	for k := range n.Demands {
+		windows += min(n.Demands[k].Window, 1)
+	}
+	text := fmt.Sprintf("%s%s, %s, %s", name, words.Count(len(n.Nodes), "node"), words.Count(len(n.Links), "link"), words.Count(len(n.Demands), "demand"))
+	if windows > 0 {
+		text += fmt.Sprintf(" (%d with a window)", windows)
+	}
+	p.line("%s", text)
+}
+
+var methods = map[eval.Method]string{
+	eval.Open: "open chains", eval.Tree: "tree convolution", eval.MVA: "mean value analysis",
+	eval.Linearizer: "Linearizer", eval.Sample: "sampling",
+}
+
+func (p *page) method(r *eval.Result) {
+	accuracy := "an approximation"
+	if r.Exact {
+		accuracy = "exact"
+	} else if r.Method == eval.Sample {
+		accuracy = "an estimate, with 95% intervals"
+	}
+	p.line("Method: %s (%s)", methods[r.Method], accuracy)
+}
+
+func busiest(r *eval.Result) (utilization float64) {
+	for _, c := range r.Channels {
+		utilization = max(utilization, c.Utilization)
+	}
+	return utilization
+}
+
+func (p *page) details(r *eval.Result) {
+	rows := [][]string{{"link", "from", "to", "capacity", "flow", "utilization", "queue"}}
+	for _, i := range highest(r.Channels, top, func(c *eval.Channel) float64 { return c.Utilization }) {
+		c := r.Channels[i]
+		rows = append(rows, []string{c.Link, c.From, c.To, rate(c.Capacity), rate(c.Flow), percent(c.Utilization), number(c.Queue)})
+	}
+	p.table("Busiest channels", 3, rows)
+	p.slowest(r)
+
+	rows = [][]string{{"demand", "offered", "carried", "held back"}}
+	heldBack := func(d *eval.Demand) float64 {
+		if d.Throughput < 0.995*d.Offered {
+			return 1 - d.Throughput/d.Offered
+		}
+		return 0
+	}
+	throttled := highest(r.Demands, len(r.Demands), heldBack)
+	for _, k := range throttled[:min(top, len(throttled))] {
+		d := &r.Demands[k]
+		rows = append(rows, []string{d.ID, rate(d.Offered), rate(d.Throughput), percent(heldBack(d))})
+	}
+	p.table(fmt.Sprintf("Most throttled by their windows (%d held back by over 0.5%%)", len(throttled)), 1, rows)
+
+	rows = [][]string{{"demand", "delay", "max_delay"}}
+	missed := highest(r.Demands, len(r.Demands), func(d *eval.Demand) float64 {
+		if d.Missed {
+			return d.Delay / d.MaxDelay
+		}
+		return 0
+	})
+	for _, k := range missed[:min(2*top, len(missed))] {
+		rows = append(rows, []string{r.Demands[k].ID, seconds(r.Demands[k].Delay), seconds(r.Demands[k].MaxDelay)})
+	}
+	p.table(fmt.Sprintf("Delay bounds missed (%d)", len(missed)), 1, rows)
+	p.distributions(r)
+}
+
+func (p *page) slowest(r *eval.Result) {
+	rows, approximate := [][]string{{"demand", "throughput", "delay", "as open chain", "deviation", "p90", "p99"}}, false
+	for _, k := range highest(r.Demands, top, func(d *eval.Demand) float64 { return d.Delay }) {
+		d, mark := r.Demands[k], ""
+		if d.SpreadApproximate {
+			mark, approximate = "~", true
+		}
+		rows = append(rows, []string{
+			d.ID, within(rate(d.Throughput), d.Throughput, d.ThroughputError), within(seconds(d.Delay), d.Delay, d.DelayError),
+			seconds(d.OpenDelay), mark + seconds(d.StdDev), mark + seconds(d.P90), mark + seconds(d.P99),
+		})
+	}
+	if p.table("Slowest demands", 1, rows); approximate {
+		p.line("  ~ approximate: packets may overtake each other, or the network has windows")
+	}
+}
+
+func (p *page) distributions(r *eval.Result) {
+	for _, c := range r.Channels {
+		rows, title := [][]string{{"length", "chance", "or longer"}}, "Queue of "+c.Link
+		if c.From != "" {
+			title += fmt.Sprintf(", %s to %s", c.From, c.To)
+		}
+		// A long distribution is shown in runs of several lengths.
+		tails := make([]float64, len(c.Distribution)+1)
+		for n, chance := range slices.Backward(c.Distribution) {
+			tails[n] = tails[n+1] + chance
+		}
+		shown := slices.IndexFunc(tails, func(tail float64) bool { return tail < 1e-4 })
+		for n, width := 0, 1+shown/20; n < shown; n += width {
+			end, length := min(n+width, len(c.Distribution)), fmt.Sprint(n)
+			if end > n+1 {
+				length += fmt.Sprintf(" to %d", end-1)
+			}
+			rows = append(rows, []string{length, units.Percent(tails[n] - tails[end]), units.Percent(tails[n])})
+		}
+		p.table(title, 0, rows)
+	}
+}
