@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/netopt/netopt/internal/price"
@@ -74,7 +75,7 @@ func (p *page) comparison(r *optimize.Result) {
 	}
 	rows := [][]string{{"", "mean delay", "throughput", "power", "cost", "busiest channel"}}
 	for _, b := range r.Baselines {
-		row := []string{baselines[b.Name], seconds(b.Delay), rate(b.Throughput), number(b.Power), cost(b.Cost), percent(b.MaxUtilization)}
+		row := []string{baselines[b.Name], seconds(b.Delay), rate(b.Throughput), power(b.Power), cost(b.Cost), percent(b.MaxUtilization)}
 		if !b.Feasible {
 			row[1], row[4] = "does not fit", ""
 		}
@@ -82,7 +83,7 @@ func (p *page) comparison(r *optimize.Result) {
 	}
 	p.table("", 1, append(rows, []string{
 		"this design", within(seconds(r.Delay), r.Delay, r.DelayError), within(rate(r.Throughput), r.Throughput, r.ThroughputError),
-		number(r.Power), cost(r.Cost), percent(busiest(&r.Result)),
+		power(r.Power), cost(r.Cost), percent(busiest(&r.Result)),
 	}))
 }
 
@@ -141,21 +142,25 @@ func (p *page) orders(r *optimize.Result) {
 	p.table("Where more money would help most", 1, rows)
 }
 
-// checkpoints shows the first few and the last few of those that were accepted.
+// checkpoints shows all of a few. Of many it shows the first and the last that were accepted.
 func (p *page) checkpoints(all []optimize.Checkpoint) {
 	const first, last = 3, 3
-	rows := [][]string{{"step", "method", "open estimate", "delay", "throughput", "power", "cost"}}
+	rows, accepted := [][]string{{"step", "method", "kept", "open estimate", "delay", "throughput", "power", "cost"}}, 0
 	for _, c := range all {
+		kept := "no"
 		if c.Accepted {
+			kept, accepted = "yes", accepted+1
+		}
+		if c.Accepted || len(all) <= first+last+1 {
 			rows = append(rows, []string{
-				fmt.Sprint(c.Step), string(c.Method), seconds(c.Estimate), within(seconds(c.Delay), c.Delay, c.DelayError),
-				rate(c.Throughput), number(c.Power), number(c.Cost),
+				fmt.Sprint(c.Step), string(c.Method), kept, seconds(c.Estimate), within(seconds(c.Delay), c.Delay, c.DelayError),
+				rate(c.Throughput), power(c.Power), number(c.Cost),
 			})
 		}
 	}
-	accepted := len(rows) - 1
 	if accepted > first+last+1 {
-		rows = append(append(rows[:1+first:1+first], []string{"...", "", "", "", "", "", ""}), rows[len(rows)-last:]...)
+		gap := append([]string{"..."}, make([]string, len(rows[0])-1)...)
+		rows = slices.Concat(rows[:1+first], [][]string{gap}, rows[len(rows)-last:])
 	}
-	p.table(fmt.Sprintf("Checkpoints: %d accepted of %d", accepted, len(all)), 2, rows)
+	p.table(fmt.Sprintf("Checkpoints: %d kept of %d", accepted, len(all)), 3, rows)
 }

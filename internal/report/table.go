@@ -96,6 +96,13 @@ func rate(x float64) string    { return format(x, units.Rate) }
 func seconds(x float64) string { return format(x, units.Time) }
 func number(x float64) string  { return format(x, units.Number) }
 
+func power(x float64) string {
+	if x == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%.5g", x)
+}
+
 func percent(x float64) string {
 	if x == 0 {
 		return ""

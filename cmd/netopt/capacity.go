@@ -1,0 +1,21 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/netopt/netopt/optimize"
+	"github.com/spf13/cobra"
+)
+
+func capacityCommand() *cobra.Command {
+	return newCommand(&cobra.Command{
+		Use:   "capacity FILE",
+		Short: "Choose capacities for the given routes",
+		Long: `Choose capacities for the given routes: for the least mean delay within --budget, or
+the least cost within --max-delay. Demands without routes take shortest paths.
+
+Without windows the answer is proven best, or comes with its bound.`,
+		Example: `  netopt capacity net.yaml --budget 30000 --curve
+  netopt capacity net.yaml --max-delay 12ms --out plan.yaml`,
+	}, slices.Concat([]string{"budget", "max-delay", "curve", "effort"}, solving, reading), optimizer(optimize.Capacity))
+}

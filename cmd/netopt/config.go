@@ -1,0 +1,151 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/spf13/cobra"
+	"github.com/spf13/viper"
+)
+
+func variable(name string) string {
+	return "NETOPT_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
+}
+
+func settingNamed(name string) (setting, bool) {
+	i := slices.IndexFunc(settings, func(s setting) bool { return s.name == name })
+	if i < 0 {
+		return setting{}, false
+	}
+	return settings[i], true
+}
+
+// newCommand completes a command that works on one file: it gets the flags of the named
+// settings, and run gets their values.
+func newCommand(c *cobra.Command, names []string, run func(s *session) error) *cobra.Command {
+	names = append(slices.Clone(names), "out", "json", "quiet")
+	addFlags(c, names)
+	c.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes one file, or - for standard input; got %d", c.Name(), len(args))
+		}
+		return nil
+	}
+	c.RunE = func(c *cobra.Command, args []string) error {
+		o, err := load(c, names)
+		if err != nil {
+			return err
+		}
+		s := newSession(c, args[0], o)
+		defer s.progress.clear()
+		if err := s.checkOut(); err != nil {
+			return err
+		}
+		return s.rescaled(run(s))
+	}
+	return c
+}
+
+func addFlags(c *cobra.Command, names []string) {
+	flags := c.Flags()
+	flags.SortFlags = false
+	for _, name := range names {
+		if s, _ := settingNamed(name); s.value == "" {
+			flags.Bool(name, false, s.usage)
+		} else {
+			flags.Var(&flagText{s.fallback, s.value}, name, s.usage)
+		}
+	}
+	flags.Var(&flagText{"", "FILE"}, "config", "read settings from this YAML, JSON or TOML file")
+}
+
+// flagText is a flag that stays text, so that it is read in the same way as a variable
+// or a key of the config file.
+type flagText struct{ text, kind string }
+
+func (f *flagText) String() string        { return f.text }
+func (f *flagText) Set(text string) error { f.text = text; return nil }
+func (f *flagText) Type() string          { return f.kind }
+
+// load gathers the named settings from the flags, then the environment, then the config file.
+func load(c *cobra.Command, names []string) (*options, error) {
+	v := viper.New()
+	v.SetEnvPrefix("netopt")
+	v.SetEnvKeyReplacer(strings.NewReplacer("-", "_"))
+	v.AutomaticEnv()
+	if err := v.BindPFlags(c.Flags()); err != nil {
+		return nil, err
+	}
+	if err := readConfig(v); err != nil {
+		return nil, err
+	}
+	// origin returns where a setting comes from, and how strong that source is.
+	origin := func(name string) (string, int) {
+		switch {
+		case c.Flags().Changed(name):
+			return "--" + name, 2
+		case os.Getenv(variable(name)) != "":
+			return variable(name), 1
+		}
+		return v.ConfigFileUsed() + ": " + name, 0
+	}
+	o := new(options)
+	var mistakes []error
+	for _, name := range names {
+		s, _ := settingNamed(name)
+		place, _ := origin(name)
+		if text := strings.TrimSpace(v.GetString(name)); text == "" && c.Flags().Changed(name) {
+			mistakes = append(mistakes, fault.Invalid("%s needs a value", place))
+		} else if text == "" {
+			continue
+		} else if err := s.set(o, text); err != nil {
+			mistakes = append(mistakes, fault.Invalid("%s: %v", place, err))
+		}
+	}
+	// The two goals exclude each other, so the one from the stronger source wins.
+	_, budget := origin("budget")
+	if _, delay := origin("max-delay"); budget > delay {
+		o.MaxDelay = 0
+	} else if delay > budget {
+		o.Budget = 0
+	}
+	return o, errors.Join(mistakes...)
+}
+
+func readConfig(v *viper.Viper) error {
+	path := v.GetString("config")
+	if path == "" {
+		return nil
+	}
+	file := viper.New()
+	file.SetConfigFile(path)
+	if !strings.HasSuffix(path, ".json") && !strings.HasSuffix(path, ".toml") {
+		file.SetConfigType("yaml")
+	}
+	if err := file.ReadInConfig(); err != nil {
+		return fault.Invalid("cannot read the settings in %s: %v", path, err)
+	}
+	known := make([]string, len(settings))
+	for i, s := range settings {
+		known[i] = s.name
+	}
+	var mistakes []error
+	values := map[string]any{}
+	for _, key := range slices.Sorted(slices.Values(file.AllKeys())) {
+		name := strings.ReplaceAll(key, "_", "-")
+		if _, list := file.Get(key).([]any); !slices.Contains(known, name) {
+			mistakes = append(mistakes, fault.Invalid("%s: unknown setting %q%s", path, key, words.Suggest(name, slices.Values(known))))
+		} else if list {
+			values[name] = strings.Join(file.GetStringSlice(key), ",")
+		} else {
+			values[name] = file.Get(key)
+		}
+	}
+	v.SetConfigFile(path)
+	return errors.Join(append(mistakes, v.MergeConfigMap(values))...)
+}

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"github.com/netopt/netopt/model"
+	"github.com/spf13/cobra"
+)
+
+func convertCommand() *cobra.Command {
+	return newCommand(&cobra.Command{
+		Use:   "convert FILE",
+		Short: "Check a network, and write it as a model file or for JMVA",
+		Long: `Check a network, and write it in the format that the name of --out ends in.
+Without --out it goes to standard output, as YAML or with --json as JSON.`,
+		Example: `  netopt convert polska.txt --geo-delay --out polska.yaml
+  netopt convert plan.yaml --out plan.jmva`,
+	}, reading, runConvert)
+}
+
+func runConvert(s *session) error {
+	n, err := s.network()
+	switch {
+	case err != nil:
+		return err
+	case s.out != "":
+		return s.save(n)
+	case s.json:
+		return model.Write(s.stdout, n, model.JSON)
+	}
+	return model.Write(s.stdout, n, model.YAML)
+}

@@ -1,0 +1,24 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/netopt/netopt/optimize"
+	"github.com/spf13/cobra"
+)
+
+func designCommand() *cobra.Command {
+	return newCommand(&cobra.Command{
+		Use:   "design FILE",
+		Short: "Choose the links to build, their capacities and the routes",
+		Long: `Choose the links to build, their capacities and the routes: for the least mean delay
+within --budget, or the least cost within --max-delay.
+
+The search takes seconds for a dozen nodes and about a minute for fifty; --effort
+scales that. Ctrl-C stops it and keeps the best design so far. With windows, designs
+are ranked by power (throughput ÷ delay), and checked on the closed network.`,
+		Example: `  netopt design net.yaml --budget 30000 --out plan.yaml
+  netopt design net.yaml --max-delay 12ms --single-path
+  netopt design pdh.txt --budget 2e7 --default-window 4`,
+	}, slices.Concat([]string{"budget", "max-delay", "effort", "single-path"}, solving, reading), optimizer(optimize.Design))
+}

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"bytes"
+	"io"
+	"slices"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/eval/closed"
+	"github.com/netopt/netopt/eval/closed/jmva"
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/report"
+	"github.com/netopt/netopt/topologies"
+	"github.com/spf13/cobra"
+)
+
+func evalCommand() *cobra.Command {
+	return newCommand(&cobra.Command{
+		Use:   "eval FILE",
+		Short: "Find the throughputs, delays and queues of a network as it stands",
+		Long: `Find the throughputs, delays and queues of a network as it stands, or of a JMVA model.
+
+Demands with windows are solved exactly by tree convolution if that takes seconds, and
+are otherwise sampled, with 95% intervals.`,
+		Example: `  netopt eval plan.yaml
+  netopt eval plan.yaml --default-window 4 --plan
+  netopt eval plan.yaml --distribution east --json
+  netopt eval model.jmva`,
+	}, slices.Concat(solving, []string{"plan", "distribution"}, reading), runEval)
+}
+
+func runEval(s *session) error {
+	data, err := s.input()
+	if err != nil {
+		return err
+	}
+	if jmva.Recognize(data) {
+		return s.evalJMVA(data)
+	}
+	n, err := s.decode(data)
+	if err != nil {
+		return err
+	}
+	if s.plan {
+		plan, err := eval.Plan(s.ctx, n, s.Eval)
+		if err == nil {
+			err = s.save(n)
+		}
+		return s.printPlan(plan, err)
+	}
+	r, err := eval.Evaluate(s.ctx, n, s.Eval)
+	if err != nil {
+		return err
+	}
+	s.tell(r.Notes)
+	if err := s.save(n); err != nil {
+		return err
+	}
+	return s.print(&r, func(w io.Writer) error { return report.Evaluation(w, n, &r) })
+}
+
+func (s *session) evalJMVA(data []byte) error {
+	if s.read != (topologies.Settings{Scale: 1}) || s.defaultCapacity != "" || s.out != "" {
+		return fault.Invalid("%s is a JMVA file, not a network, so the settings that change or write a network do not apply", s.name())
+	}
+	file, err := jmva.Read(bytes.NewReader(data), s.name())
+	if err != nil {
+		return err
+	}
+	if s.tell(file.Notes); s.plan {
+		settings := s.Eval.Closed()
+		settings.Method = closed.Exact
+		return s.printPlan(new(closed.Solver).Plan(s.ctx, file.Model, settings))
+	}
+	r, err := eval.EvaluateClosed(s.ctx, file.Model, s.Eval)
+	if err != nil {
+		return err
+	}
+	s.tell(r.Notes)
+	return s.print(&r, func(w io.Writer) error { return report.Stations(w, &r) })
+}
+
+func (s *session) printPlan(plan closed.Plan, err error) error {
+	if err != nil {
+		return err
+	}
+	return s.print(struct {
+		Method eval.Method `json:"method"`
+		Plan   closed.Plan `json:"plan"`
+	}{eval.Tree, plan}, func(w io.Writer) error { return report.Plan(w, plan, s.Eval.AutoTime) })
+}

@@ -1,0 +1,84 @@
+// Netopt designs packet networks: it spends a budget on capacity, finds the routes of
+// least delay, and evaluates the result exactly. Run "netopt help" for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/report"
+	"github.com/netopt/netopt/model"
+	"github.com/spf13/cobra"
+)
+
+// The exit statuses.
+const (
+	exitFailed      = 1
+	exitInvalid     = 2
+	exitNoAnswer    = 3
+	exitInterrupted = 130
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C kills at once
+	os.Exit(execute(ctx, os.Args[1:]))
+}
+
+func execute(ctx context.Context, args []string) int {
+	root := newRoot()
+	root.SetArgs(args)
+	started := false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	if !started {
+		err = fault.Invalid("%v\nRun '%s --help' for usage.", strings.TrimSpace(err.Error()), command.CommandPath())
+	}
+	status, text := exitFailed, "netopt: "+err.Error()
+	switch _, placed := errors.AsType[*model.Error](err); {
+	case errors.Is(err, context.Canceled):
+		status, text = exitInterrupted, "netopt: interrupted"
+	case placed:
+		status, text = exitInvalid, err.Error()
+	case errors.Is(err, model.ErrInvalid):
+		status = exitInvalid
+	case errors.Is(err, eval.ErrNoAnswer):
+		status = exitNoAnswer
+	}
+	for line := range strings.SplitSeq(text, "\n") {
+		fmt.Fprintln(os.Stderr, report.Plain(strings.ReplaceAll(line, "\t", "  ")))
+	}
+	return status
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "netopt",
+		Short: "Design packet networks for the least delay",
+		Long: `netopt chooses capacities and routes for the least delay, and checks its designs
+against an exact solution of the window-controlled network.
+
+A network is a model file (YAML or JSON) or a file in SNDlib's native format; "-"
+reads standard input. Settings come from flags, then NETOPT_* variables, then a
+config file.
+
+Exit status: 0 done, 1 failed, 2 bad input, 3 no answer exists, 130 interrupted.`,
+		Example: `  netopt design net.yaml --budget 30000 --out plan.yaml
+  netopt eval plan.yaml --scale 1.2`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	cobra.EnableCommandSorting = false
+	root.AddCommand(designCommand(), capacityCommand(), routeCommand(), evalCommand(), convertCommand())
+	return root
+}

@@ -1,0 +1,22 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/netopt/netopt/optimize"
+	"github.com/spf13/cobra"
+)
+
+func routeCommand() *cobra.Command {
+	return newCommand(&cobra.Command{
+		Use:   "route FILE",
+		Short: "Choose routes for the given capacities",
+		Long: `Choose the routes with the least mean delay for the given capacities.
+
+Without windows the answer is proven to be within --gap of the best. If the traffic
+cannot fit, the error names the bottlenecks and the largest --scale that does.`,
+		Example: `  netopt route plan.yaml --out routed.yaml
+  netopt route plan.yaml --scale 1.3 --single-path
+  netopt route polska.txt --default-capacity 2.5G`,
+	}, slices.Concat([]string{"gap", "algorithm", "single-path", "effort"}, solving, reading), optimizer(optimize.Route))
+}

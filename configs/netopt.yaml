@@ -1,0 +1,40 @@
+# Every setting, at its default. Copy what you need into a file of your own, and name it with
+# --config or NETOPT_CONFIG. A flag (--max-delay) beats a variable (NETOPT_MAX_DELAY), which
+# beats the file. A command ignores the settings that it has no flag for.
+
+# Goals. With neither, the budget is what the network's own capacities cost.
+budget:
+max-delay:
+
+# Optimisers
+curve: false
+gap: 1e-6
+algorithm: newton
+single-path: false
+effort: 1
+
+# Evaluation
+method: auto
+plan: false
+distribution:
+precision: 0.01
+auto-time: 15 s # predicted from operation counts, for one core
+exact-time: 1200 s
+max-memory: 4 GiB
+seed: 0
+threads: 0 # all cores
+routing: shortest
+
+# Reading a network
+scale: 1
+packet-size:
+default-window:
+default-capacity:
+unit:
+geo-delay: false
+both-ways: false
+
+# Output
+out:
+json: false
+quiet: false

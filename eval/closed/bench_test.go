@@ -1,0 +1,79 @@
+package closed_test
+
+import (
+	"reflect"
+	"testing"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/eval/closed"
+	"github.com/netopt/netopt/internal/fixture"
+	"github.com/netopt/netopt/internal/kernel"
+)
+
+func ring(chains int) *closed.Model {
+	return fixture.Must(eval.ClosedModel(fixture.Ring(chains), eval.Settings{}))
+}
+
+// BenchmarkTreeBesideMVA solves 32 virtual channels, with planning, beside 10 by MVA.
+func BenchmarkTreeBesideMVA(b *testing.B) {
+	seconds := func(chains int, method closed.Method) float64 {
+		m := ring(chains)
+		return fixture.Seconds(5, func() { fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Method: method, Threads: 1})) })
+	}
+	for b.Loop() {
+		tree := seconds(32, closed.Tree)
+		b.ReportMetric(1e3*tree, "tree-ms")
+		b.ReportMetric(seconds(10, closed.MVA)/tree, "x-mva")
+	}
+}
+
+// BenchmarkRing56 measures the tree on 56 virtual channels. Its solver keeps the plan.
+func BenchmarkRing56(b *testing.B) {
+	m, solver := ring(56), new(closed.Solver)
+	timed := func(solver *closed.Solver, tries int, s closed.Settings) (r closed.Result, seconds float64) {
+		seconds = fixture.Seconds(tries, func() { r = fixture.Must(solver.Solve(b.Context(), m, s)) })
+		return r, seconds
+	}
+	want, _ := timed(solver, 1, closed.Settings{})
+	b.Run("dgemm", func(b *testing.B) {
+		for b.Loop() {
+			dgemm := fixture.Python(b, "dgemm.py", nil)
+			_, alone := timed(solver, 3, closed.Settings{Threads: 1})
+			whole := fixture.Seconds(3, func() { fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Threads: 2})) })
+			b.ReportMetric(want.Plan.Operations/alone/dgemm, "x-dgemm/1-thread")
+			b.ReportMetric(want.Plan.Operations/whole/dgemm, "x-dgemm/planned-2-threads")
+			b.ReportMetric(whole, "planned-s")
+			b.ReportMetric(alone/want.Plan.Time, "x-predicted-time")
+		}
+	})
+	b.Run("kernels", func(b *testing.B) {
+		defer func(fastest *kernel.Set) { kernel.Fastest = fastest }(kernel.Fastest)
+		for b.Loop() {
+			seconds := map[string]float64{}
+			for _, kernel.Fastest = range kernel.Sets() {
+				_, seconds[kernel.Fastest.Name] = timed(solver, 2, closed.Settings{Threads: 1})
+				b.ReportMetric(seconds["portable"]/seconds[kernel.Fastest.Name], kernel.Fastest.Name+"-x-portable")
+			}
+		}
+	})
+	b.Run("threads", func(b *testing.B) {
+		for b.Loop() {
+			one, slow := timed(solver, 5, closed.Settings{Threads: 1})
+			two, fast := timed(solver, 5, closed.Settings{Threads: 2})
+			if b.ReportMetric(slow/fast, "x-1-thread"); !reflect.DeepEqual(one, two) {
+				b.Error("the threads changed the result")
+			}
+		}
+	})
+	for name, limit := range map[string]int64{"memory-1GiB": 1 << 30, "memory-64MiB": 64 << 20} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				var got closed.Result
+				peak := fixture.PeakMemory(b, func() { got, _ = timed(new(closed.Solver), 1, closed.Settings{MaxMemory: limit}) })
+				b.ReportMetric(peak/got.Plan.Memory, "x-predicted-memory")
+				b.ReportMetric(got.Plan.Slices, "slices")
+				fixture.Check(b, "delay", got.Delay, want.Delay, 1e-12)
+			}
+		})
+	}
+}

@@ -1,0 +1,76 @@
+package optimize
+
+import (
+	"fmt"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+)
+
+// money prints an amount in full.
+func money(x float64) string { return string(units.AppendBare(nil, x)) }
+
+// BudgetError says that no design was found within the budget. It matches
+// eval.ErrNoAnswer.
+type BudgetError struct {
+	Budget float64
+	// Enough is the least budget that was found to work.
+	Enough float64
+	// Bound is a cost below which no design exists.
+	Bound float64
+	// Proven says that no budget below Enough works, to six digits.
+	Proven bool
+}
+
+func (e *BudgetError) Error() string {
+	if e.Proven {
+		return fmt.Sprintf("budget %s cannot carry the traffic: the least that can is %s (proven)", money(e.Budget), money(e.Enough))
+	}
+	verdict := "no design was found within budget " + money(e.Budget)
+	if e.Budget < e.Bound {
+		verdict = fmt.Sprintf("budget %s cannot carry the traffic", money(e.Budget))
+	}
+	return fmt.Sprintf("%s: the cheapest found to work is %s; that is not proven least, but none costs less than %s",
+		verdict, money(e.Enough), money(units.Below(e.Bound)))
+}
+
+// Unwrap returns eval.ErrNoAnswer.
+func (e *BudgetError) Unwrap() error { return eval.ErrNoAnswer }
+
+// DelayError says that no budget was found to meet a delay bound. It matches
+// eval.ErrNoAnswer.
+type DelayError struct {
+	MaxDelay float64
+	// Least is the delay that the most capacity on sale leaves.
+	Least float64
+}
+
+func (e *DelayError) Error() string {
+	return fmt.Sprintf("no budget meets a mean delay of %s: with the most capacity on sale it is still %s",
+		units.Format(e.MaxDelay, units.Time), units.Format(e.Least, units.Time))
+}
+
+// Unwrap returns eval.ErrNoAnswer.
+func (e *DelayError) Unwrap() error { return eval.ErrNoAnswer }
+
+// CapacityError says that the open traffic does not fit the links, even with the most
+// capacity that the job may give them. It matches eval.ErrNoAnswer.
+type CapacityError struct {
+	// Bottlenecks are the links that hold it back, the most important first.
+	Bottlenecks []string
+	// Fits is a factor on all rates and background load up to which it fits, and
+	// Exceeds one from which it is proven not to.
+	Fits, Exceeds float64
+}
+
+func (e *CapacityError) Error() string {
+	text := fmt.Sprintf("the traffic does not fit: it is held back by %s, %s", words.Count(len(e.Bottlenecks), "link"), words.Names(e.Bottlenecks))
+	if e.Fits == 0 {
+		return text + ", for lack of any capacity"
+	}
+	return fmt.Sprintf("%s; it fits up to scale %g, and is proven not to from %g", text, units.Below(e.Fits), units.Above(e.Exceeds))
+}
+
+// Unwrap returns eval.ErrNoAnswer.
+func (e *CapacityError) Unwrap() error { return eval.ErrNoAnswer }

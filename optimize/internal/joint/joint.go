@@ -1,0 +1,203 @@
+// Package joint chooses capacities and routes together, for open chains.
+//
+// The best cost of a link is concave in its flow, or a staircase, so the problem has
+// a great many local optima, and alternating between the best routes and the best
+// capacities stops at the first. Two annealers search further. One moves paths, and
+// gives each link whatever capacity suits its flow; it decides which links to build.
+// The other moves options and modules, and finds the best split routes for each trial.
+package joint
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/optimize/internal/capacity"
+	"github.com/netopt/netopt/optimize/internal/routing"
+	"github.com/netopt/netopt/optimize/internal/single"
+)
+
+// Problem is a network to design.
+type Problem struct {
+	*indexed.Network
+	Tariffs []price.Tariff
+	Rates   []float64
+	// Goal counts the packets on the wires too.
+	Goal       capacity.Goal
+	SinglePath bool
+	// Work is the nanoseconds to spend on all threads together, as predicted from
+	// operation counts.
+	Work     float64
+	Seed     uint64
+	Threads  int
+	Progress func(fraction float64)
+}
+
+// Candidate is a design with its cost and its packets. If it does not meet the goal,
+// those say how near its routes can come: their least cost, or their fewest packets.
+type Candidate struct {
+	indexed.Design
+	capacity.Outcome
+	Meets bool
+	price float64
+}
+
+// DefaultWork returns the work that a network of this size deserves. Options and
+// modules take more than curves, which leave fewer near ties.
+func DefaultWork(n *indexed.Network, tariffs []price.Tariff) float64 {
+	links := float64(len(n.Links))
+	trial := 5000 + 300*float64(len(n.Demands)) + 20*links*float64(len(n.Nodes))
+	trials := links * links * (40 + 260*listedShare(tariffs))
+	return min(trials*trial, 100e9)
+}
+
+// listedShare returns the share of the links with a price that have options or modules.
+func listedShare(tariffs []price.Tariff) float64 {
+	var count [3]float64
+	for _, t := range tariffs {
+		count[t.Kind]++
+	}
+	return count[price.Listed] / (count[price.Listed] + count[price.Curve])
+}
+
+// Search returns the best design that it finds, which is no worse than any of the
+// starts with its best capacities. The first start must give every demand paths. If
+// ctx ends, it returns the best so far.
+func (p *Problem) Search(ctx context.Context, starts ...[]indexed.Routing) Candidate {
+	best := Candidate{Outcome: capacity.Outcome{Cost: math.Inf(1), Packets: math.Inf(1)}, Design: indexed.Design{Routes: starts[0]}}
+	for _, routes := range starts {
+		if p.SinglePath && !Unsplit(routes) {
+			continue
+		}
+		c, _ := p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), 0, 1e8)
+		best = p.best(best, c)
+	}
+	listed := listedShare(p.Tariffs)
+	share := 1 - 0.6*listed // of the work, for the paths
+	if p.SinglePath {
+		share = 1 - 0.3*listed
+	}
+	ends := p.annealPaths(ctx, best, 0, share)
+	for _, c := range ends {
+		best = p.best(best, c)
+	}
+	if listed > 0 {
+		best = p.best(best, p.unsplit(ctx, p.annealRungs(ctx, best, ends, share, 1)))
+	}
+	return p.alternate(ctx, best)
+}
+
+// Unsplit reports whether every demand has exactly one path.
+func Unsplit(routes []indexed.Routing) bool {
+	for _, r := range routes {
+		if len(r.Paths) != 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// best returns the better of two candidates, the first if they tie.
+func (p *Problem) best(a, b Candidate) Candidate {
+	if p.better(b, a) {
+		return b
+	}
+	return a
+}
+
+func (p *Problem) better(a, b Candidate) bool {
+	switch {
+	case a.Meets != b.Meets:
+		return a.Meets
+	case a.Meets != p.Goal.ByDelay:
+		return a.Packets < b.Packets
+	}
+	return a.Cost < b.Cost
+}
+
+// size gives some routes their best capacities, and returns the work that it took.
+func (p *Problem) size(ctx context.Context, routes []indexed.Routing, flows []float64, guess, maxWork float64) (Candidate, float64) {
+	links, inFlight := capacity.Open(p.Network, p.Tariffs, flows)
+	c := Candidate{Design: indexed.Design{Routes: routes}, price: guess}
+	c.Cost, c.Packets = capacity.Least(links)
+	if c.Packets += inFlight; !p.Goal.Allows(c.Outcome) {
+		for i := range links {
+			c.Capacity = append(c.Capacity, links[i].Cheapest().Capacity)
+		}
+		return c, 100 * float64(len(links))
+	}
+	a := capacity.Assign(ctx, links, p.Goal.Beside(inFlight), guess, maxWork)
+	if a.Found {
+		c.Capacity, c.Cost, c.Packets, c.Meets, c.price = a.Capacity, a.Cost, a.Packets+inFlight, true, a.Price
+	}
+	return c, a.Work
+}
+
+func (p *Problem) rng(stream uint64) *rand.Rand { return rand.New(rand.NewPCG(p.Seed, stream)) }
+
+// unsplit returns c, or if single paths are asked for the nearest design that has them.
+func (p *Problem) unsplit(ctx context.Context, c Candidate) Candidate {
+	if !p.SinglePath || Unsplit(c.Routes) {
+		return c
+	}
+	routes, _ := single.Round(ctx, p.Network, p.Rates, routing.Room(p.Network, c.Capacity), c.Routes, p.rng(0), p.Work/50)
+	c, _ = p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), c.price, 1e8)
+	return c
+}
+
+// reroute finds the best split routes for some capacities, and sizes the links for them.
+func (p *Problem) reroute(ctx context.Context, s *routing.Solver, capacities []float64, guess float64) (Candidate, bool) {
+	goal := routing.Goal{Gap: 1e-6, Rounds: 60}
+	s.SetRoom(routing.Room(p.Network, capacities))
+	if status := s.Solve(ctx, goal); status == routing.Unreachable || !s.Fits() {
+		return Candidate{}, false
+	} else if status == routing.Solved {
+		s.Tidy(ctx, goal)
+	}
+	routes := s.Routes()
+	c, work := p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), guess, 1e8)
+	s.Work += work
+	return c, true
+}
+
+// Widest returns the most capacity that each link can have; where there is no limit,
+// far more than all the traffic.
+func (p *Problem) Widest() []float64 {
+	total := 0.0
+	for _, rate := range p.Rates {
+		total += rate
+	}
+	widest := make([]float64, len(p.Tariffs))
+	for _, channel := range p.Channels {
+		t := &p.Tariffs[channel.Link]
+		if widest[channel.Link] = max(widest[channel.Link], t.Base+1e4*(total+channel.Background)/channel.Goodput); !math.IsInf(t.Most(), 1) {
+			widest[channel.Link] = t.Most()
+		}
+	}
+	return widest
+}
+
+// alternate takes the best routes for the capacities and the best capacities for the
+// routes, in turn, for as long as that pays.
+func (p *Problem) alternate(ctx context.Context, best Candidate) Candidate {
+	if !best.Meets || p.SinglePath {
+		return best
+	}
+	s := routing.New(routing.Open(p.Network, p.Rates), p.Threads)
+	s.SetRoutes(best.Routes)
+	for round := 0; round < 200 && ctx.Err() == nil && (round == 0 || s.Work < p.Work/20); round++ {
+		c, ok := p.reroute(ctx, s, best.Capacity, best.price)
+		before := p.Goal.Objective(best.Outcome)
+		// The first round is kept even for no gain, since it leaves fewer routes.
+		if ok && c.Meets && p.Goal.Objective(c.Outcome) < before*(1+1e-6) && (round == 0 && !Unsplit(best.Routes) || p.better(c, best)) {
+			best = c
+		}
+		if p.Goal.Objective(best.Outcome) > before*(1-1e-6) {
+			break
+		}
+	}
+	return best
+}

@@ -1,0 +1,124 @@
+package joint
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/optimize/internal/capacity"
+	"github.com/netopt/netopt/optimize/internal/routing"
+	"github.com/netopt/netopt/optimize/internal/single"
+)
+
+// A pathWalker anneals single paths. A price of money in packets stands in for the
+// goal, which gives each link a cost of its own: its packets plus the price of its
+// best capacity. Now and then the walker sizes the links properly, and moves the
+// price towards what that shows.
+type pathWalker struct {
+	*Problem
+	*single.Search
+	rng            *rand.Rand
+	price, ceiling float64
+	current, best  Candidate
+	linkCost       float64 // a typical link's
+}
+
+// annealPaths returns each walker's best design.
+func (p *Problem) annealPaths(ctx context.Context, start Candidate, from, to float64) []Candidate {
+	linkCost, costWork := 1.0, 45.0
+	if start.Cost > 0 && !math.IsInf(start.Cost, 1) {
+		linkCost = start.Cost / float64(len(p.Links))
+	} else if p.Goal.Budget > 0 {
+		linkCost = p.Goal.Budget / float64(len(p.Links))
+	}
+	for _, t := range p.Tariffs {
+		if t.Kind == price.Curve && t.Exponent != 1 {
+			costWork = 200
+		}
+	}
+	population := make([]*pathWalker, walkers)
+	for i := range population {
+		w := &pathWalker{Problem: p, rng: p.rng(uint64(1 + i)), price: 1 / linkCost, ceiling: 1e4 / linkCost, linkCost: linkCost}
+		if start.Meets {
+			w.price = min(max(start.price, 1e-12*w.price), w.ceiling)
+		}
+		w.Search = single.New(p.Network, p.Rates, start.Routes, w.cost, costWork)
+		w.best.Cost, w.best.Packets, w.best.Routes = math.Inf(1), math.Inf(1), w.Routes()
+		population[i] = w
+	}
+	anneal(ctx, p, population, from, to, 1)
+	ends := make([]Candidate, walkers)
+	for i, w := range population {
+		ends[i] = w.best
+	}
+	return ends
+}
+
+func (w *pathWalker) cost(link int32, flows [2]float64) float64 {
+	l := capacity.Link{Tariff: &w.Tariffs[link]}
+	channels := w.Channels[w.First[link]:w.First[link+1]]
+	for i := range channels {
+		l.Terms[i] = capacity.OpenTerm(&channels[i], flows[i])
+	}
+	const slack = 1e-3
+	most := l.Most()
+	if l.Need() <= (1-slack)*most {
+		return l.Best(w.price, 0.05).Value(w.price)
+	}
+	// Past the most that is on sale the cost rises steeply, so that the search finds its way back.
+	cost, _ := l.Cost(most)
+	value := w.price * cost
+	for _, t := range l.Terms {
+		if room := most - (t.Load - t.Weight); t.Weight > 0 && room <= 0 {
+			return math.Inf(1)
+		} else if t.Weight > 0 {
+			value += routing.Packets(t.Weight, room, slack) * (1 + w.price*w.linkCost)
+		}
+	}
+	return value
+}
+
+func (w *pathWalker) walk(ctx context.Context, until, all float64) {
+	const hot, cold = 0.015, 0.002 // temperatures, as shares of a link's packets
+	order := single.LargestFirst(w.Rates)
+	for w.Search.Work < until && ctx.Err() == nil {
+		next := w.Search.Work + all/(4*epochs)
+		if w.current.Routes == nil {
+			w.Descend(order, all/4)
+		} else {
+			// Where money is very tight, it is the cost that needs the heat.
+			scale := min(w.Total/2, w.current.Packets+w.Total/10) / float64(len(w.Links))
+			temperature := scale * hot * math.Pow(cold/hot, w.Search.Work/all)
+			for w.Search.Work < next && ctx.Err() == nil {
+				w.Shake(w.rng, temperature)
+			}
+			w.Descend(order, next+all/(16*epochs))
+		}
+		w.assess(ctx, all/(40*epochs))
+	}
+}
+
+// assess sizes the links for the present paths, and adjusts the price.
+func (w *pathWalker) assess(ctx context.Context, maxWork float64) {
+	w.Refresh()
+	c, work := w.size(ctx, w.Routes(), w.Flow, w.price, maxWork)
+	w.current, w.best, w.Search.Work = c, w.Problem.best(w.best, c), w.Search.Work+work
+	wanted := 9 * w.price
+	if c.Meets {
+		wanted = min(max(c.price, w.price/9), wanted)
+	} else if w.Goal.ByDelay {
+		wanted = w.price / 9
+	}
+	w.price = min(max(math.Sqrt(w.price*wanted), 1e-16*w.ceiling), w.ceiling)
+	w.Refresh()
+}
+
+func (w *pathWalker) ahead(other *pathWalker) bool { return w.better(w.current, other.current) }
+
+func (w *pathWalker) follow(other *pathWalker) {
+	if other.current.Routes != nil {
+		w.price, w.current = other.price, other.current
+		w.SetRoutes(other.current.Routes)
+	}
+}

@@ -1,0 +1,167 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/model"
+	"gonum.org/v1/gonum/floats"
+)
+
+// A job is one call of an optimiser.
+type job struct {
+	*indexed.Network
+	Settings
+	ctx     context.Context
+	rng     *rand.Rand
+	tariffs []price.Tariff
+	// given is the network's own design, with shortest routes for the demands that had
+	// none. It is whole if all of them found one on the links that are built.
+	given indexed.Design
+	whole bool
+	// rates are the offered ones. A source that always has data counts as average.
+	rates []float64
+	// windowed says that the checkpoint loop is needed.
+	windowed bool
+
+	notes  []string
+	result Result
+}
+
+func newJob(ctx context.Context, given *model.Network, s Settings) (*job, error) {
+	if err := s.validate(); err != nil {
+		return nil, err
+	}
+	s.Gap, s.Effort, s.Eval.Threads = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.Effort, 1), parallel.Threads(s.Eval.Threads)
+	if s.Eval.Progress == nil {
+		s.Eval.Progress = func(string, float64) {}
+	}
+	n, design, err := indexed.New(given)
+	if err != nil {
+		return nil, err
+	}
+	j := &job{
+		Network: n, Settings: s, ctx: ctx, rng: rand.New(rand.NewPCG(s.Eval.Seed, 0)), tariffs: price.Tariffs(n.Links),
+		rates: n.Rates(), windowed: n.Windowed() && s.Eval.Method != eval.Open,
+	}
+	j.result.Status, j.result.Checkpoints = Best, []Checkpoint{}
+	if err := j.check(); err != nil {
+		return nil, err
+	}
+	j.given = design.Clone()
+	if j.whole = j.routeShortest(j.given.Routes, design.Built) == nil; !j.whole {
+		j.given = design
+	}
+	offered, count := floats.Sum(j.rates), floats.Count(func(rate float64) bool { return rate > 0 }, j.rates)
+	for k, rate := range j.rates {
+		if rate == 0 {
+			j.rates[k] = cmp.Or(offered/float64(max(count, 1)), n.PacketSize)
+		}
+	}
+	return j, ctx.Err()
+}
+
+// check refuses what the optimisers' formulas do not cover.
+func (j *job) check() error {
+	if len(j.Demands) == 0 {
+		return fault.Invalid("the network has no demands")
+	}
+	if err := j.CheckProductForm(); err != nil {
+		return err
+	}
+	var several []string
+	for _, l := range j.Links {
+		if l.Servers > 1 {
+			several = append(several, l.ID)
+		}
+	}
+	if several != nil {
+		return fault.Invalid("the optimisers cannot take servers (link %s); only evaluation can", words.Names(several))
+	}
+	if k := slices.Index(j.rates, 0); k >= 0 && !j.windowed {
+		return fault.Invalid("demand %q has a window but no rate, so method open cannot take it", j.Demands[k].ID)
+	}
+	for _, id := range j.Eval.Distributions {
+		if _, err := j.FindLink(id); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *job) note(format string, args ...any) {
+	j.notes = append(j.notes, fmt.Sprintf(format, args...))
+}
+
+func (j *job) routeShortest(routes []indexed.Routing, usable func(link int) bool) error {
+	return j.RouteShortest(routes, j.Weights(usable), j.Eval.Routing == eval.ECMP, j.Eval.Threads)
+}
+
+// obtainable reports whether a link has capacity, or can be given some.
+func (j *job) obtainable(link int) bool { return j.tariffs[link].Most() > 0 }
+
+// noteTables says that forwarding tables give way to routes.
+func (j *job) noteTables() {
+	tables := 0
+	for k := range j.Demands {
+		tables += min(len(j.Demands[k].Forward), 1)
+	}
+	if tables > 0 {
+		j.note("routes replace the forwarding tables of %s", words.Count(tables, "demand"))
+	}
+}
+
+// delayOf turns packets in the network into their mean delay, for open chains.
+func (j *job) delayOf(packets float64) float64 { return packets * j.PacketSize / floats.Sum(j.rates) }
+
+// openBaseline describes open chains with these flows.
+func (j *job) openBaseline(name string, capacity, flows []float64) Baseline {
+	b := Baseline{Name: name, Feasible: true, Cost: price.Total(j.tariffs, capacity)}
+	for c, channel := range j.Channels {
+		if load, useful := flows[c]+channel.Background, capacity[channel.Link]*channel.Goodput; load > 0 {
+			if b.Feasible = b.Feasible && load < useful; useful > 0 {
+				b.MaxUtilization = max(b.MaxUtilization, load/useful)
+			}
+		}
+	}
+	if b.Feasible {
+		b.Throughput = floats.Sum(j.rates)
+		b.Delay = open.MeanDelay(j.Network, capacity, flows, b.Throughput)
+	}
+	return b
+}
+
+// addGivenBaseline describes a network without windows as it came, if it is built.
+func (j *job) addGivenBaseline() {
+	if j.whole && slices.Max(j.given.Capacity) > 0 {
+		j.result.Baselines = append(j.result.Baselines, j.openBaseline(Given, j.given.Capacity, open.Flows(j.Network, j.given.Routes, j.rates)))
+	}
+}
+
+// finish evaluates the design as a user would, also after an interruption.
+func (j *job) finish(d indexed.Design) (Result, error) {
+	ctx, r := j.ctx, j.result
+	r.Network = j.Model(d)
+	settings, notes, windowed := j.Eval, j.notes, j.windowed
+	if ctx.Err() != nil {
+		r.Status = Interrupted
+	}
+	var err error
+	if r.Result, err = eval.Evaluate(context.WithoutCancel(ctx), r.Network, settings); err != nil {
+		return Result{}, err
+	}
+	if r.Notes = append(notes, r.Notes...); windowed {
+		r.Power = power(j.rates, func(k int) float64 { return r.Demands[k].Throughput }, r.Delay)
+	}
+	return r, nil
+}

@@ -1,0 +1,77 @@
+// Package optimize chooses a network's capacities, its routes, or both.
+//
+// Without windows the best design is the one with the least mean delay. With windows
+// less delay can be had by carrying less, so the best is the one with the most power:
+// throughput ÷ delay, where throughput is the geometric mean over the demands,
+// weighted by their offered rates. The optimisers then take cheap steps on open
+// chains, and check them at checkpoints by solving the closed network.
+//
+// No function changes the network that it is given. If ctx ends after a design has
+// been found, that design is returned, with the status Interrupted and no error.
+package optimize
+
+import (
+	"math"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/fault"
+)
+
+// Algorithm names a method of routing.
+type Algorithm string
+
+// The algorithms.
+const (
+	// Newton shifts flow between each demand's paths by Newton steps.
+	Newton Algorithm = "newton"
+	// Deviation is the flow deviation method of Fratta, Gerla and Kleinrock. It is
+	// slow near the optimum.
+	Deviation Algorithm = "deviation"
+)
+
+// DefaultGap is the default of Settings.Gap.
+const DefaultGap = 1e-6
+
+// Settings says what to optimise for. The zero value works.
+type Settings struct {
+	// Budget is the most that Capacity and Design may spend. With neither it nor
+	// MaxDelay, it is what the network's own capacities cost.
+	Budget float64
+	// MaxDelay asks them instead for the least budget whose best design has no more
+	// than this mean delay.
+	MaxDelay float64
+	// Curve asks Capacity for Result.Curve.
+	Curve bool
+	// Gap is the relative gap that Route must prove. The default is DefaultGap.
+	Gap float64
+	// Algorithm is Route's. The default is Newton.
+	Algorithm Algorithm
+	// SinglePath makes Route and Design give each demand one path.
+	SinglePath bool
+	// Effort multiplies the work that a search may take where it cannot prove its
+	// answer best. Work is counted in operations, not by the clock. The default is 1.
+	Effort float64
+	// Eval says how designs are evaluated. Its Seed, Threads and Progress also serve
+	// the optimiser.
+	Eval eval.Settings
+}
+
+func (s Settings) validate() error {
+	for _, v := range []struct {
+		name  string
+		value float64
+	}{{"budget", s.Budget}, {"max delay", s.MaxDelay}, {"gap", s.Gap}, {"effort", s.Effort}} {
+		if !(v.value >= 0) || math.IsInf(v.value, 0) {
+			return fault.Invalid("%s cannot be negative or infinite, got %g", v.name, v.value)
+		}
+	}
+	switch {
+	case s.Budget > 0 && s.MaxDelay > 0:
+		return fault.Invalid("give a budget or a max delay, not both")
+	case s.Gap >= 1:
+		return fault.Invalid("gap must lie between 0 and 1, got %g", s.Gap)
+	case s.Algorithm != "" && s.Algorithm != Newton && s.Algorithm != Deviation:
+		return fault.Invalid("unknown algorithm %q: take newton or deviation", s.Algorithm)
+	}
+	return s.Eval.Validate()
+}

@@ -1,0 +1,127 @@
+package optimize
+
+import (
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/model"
+)
+
+// Status says why an optimiser stopped.
+type Status string
+
+// The statuses.
+const (
+	// Optimal means that the design is proven best; for routes, within Settings.Gap.
+	Optimal Status = "optimal"
+	// Best means that the search found nothing better, or used up its effort.
+	Best Status = "best_found"
+	// Interrupted means that the context ended.
+	Interrupted Status = "interrupted"
+)
+
+// Result is a design and its performance.
+type Result struct {
+	// Network is the design, with routes for every demand.
+	Network *model.Network `json:"-"`
+	Status  Status         `json:"status"`
+	// Result is what eval.Evaluate gives for Network.
+	eval.Result
+	// Power is what designs with windows are ranked by. It is 0 without windows.
+	Power float64 `json:"power,omitempty"`
+	// Budget is the one that was kept to, unless the goal was a delay.
+	Budget float64 `json:"budget,omitempty"`
+
+	// Gap, where there is a bound, is (objective − bound) ÷ objective. For Route the
+	// bound is linearised at the routes returned or, with SinglePath, at the best split
+	// ones. With windows there is no bound.
+	Gap *float64 `json:"gap,omitempty"`
+	// DelayBound is a mean delay that no design can beat, and CostBound, under
+	// MaxDelay, a cost.
+	DelayBound float64 `json:"delay_bound,omitempty"`
+	CostBound  float64 `json:"cost_bound,omitempty"`
+
+	// Baselines holds the network as it was given, and what the usual practice gives.
+	Baselines []Baseline `json:"baselines,omitempty"`
+	// Checkpoints lists the solutions of the closed network, in order.
+	Checkpoints []Checkpoint `json:"checkpoints"`
+	// Orders lists, for Capacity and Design, each link that has a price.
+	Orders []Order `json:"orders,omitempty"`
+	// Curve holds the least delay for a range of budgets.
+	Curve []CurvePoint `json:"curve,omitempty"`
+}
+
+// The names of baselines.
+const (
+	// Given is the network as it came.
+	Given = "given"
+	// Shortest is shortest-path routing: for Route on the given capacities, and for
+	// Design with the best capacities for those routes.
+	Shortest = "shortest"
+	// ECMP is equal-cost multipath routing on the given capacities.
+	ECMP = "ecmp"
+	// Split is, under SinglePath, the best routing that may split demands.
+	Split = "split"
+)
+
+// Baseline is a design to compare with.
+type Baseline struct {
+	Name string `json:"name"`
+	// Feasible says that it carries the traffic. If not, it has no delay.
+	Feasible       bool    `json:"feasible"`
+	Delay          float64 `json:"delay,omitempty"`
+	Throughput     float64 `json:"throughput,omitempty"`
+	Power          float64 `json:"power,omitempty"`
+	Cost           float64 `json:"cost"`
+	MaxUtilization float64 `json:"max_utilization,omitempty"`
+}
+
+// Checkpoint is one solution of the closed network.
+type Checkpoint struct {
+	// Step counts from 0, the start.
+	Step   int         `json:"step"`
+	Method eval.Method `json:"method"`
+	// Estimate is the mean delay of the open chains with the same throughputs. It is
+	// 0 if that is without bound.
+	Estimate float64 `json:"estimate"`
+	eval.Figures
+	Power float64 `json:"power"`
+	Cost  float64 `json:"cost"`
+	// Accepted says that the search went on from this design.
+	Accepted bool `json:"accepted"`
+}
+
+// Order is what to buy for one link.
+type Order struct {
+	Link string `json:"link"`
+	// Added is the capacity beyond what is installed, and Cost its price.
+	Added float64 `json:"added"`
+	Cost  float64 `json:"cost"`
+	// Items are the option or the modules that make it up.
+	Items []Item `json:"items,omitempty"`
+	// Next is the best further purchase for this link, if any helps.
+	Next *Upgrade `json:"next,omitempty"`
+}
+
+// Item is a number of one option or module.
+type Item struct {
+	Capacity float64 `json:"capacity"`
+	Cost     float64 `json:"cost"`
+	Count    int     `json:"count"`
+}
+
+// Upgrade is a further purchase, on the same routes.
+type Upgrade struct {
+	// Capacity is the link's after it, and Cost what it adds.
+	Capacity float64 `json:"capacity"`
+	Cost     float64 `json:"cost"`
+	// Gain is the share of the mean delay that it saves or, with windows, the share
+	// of power that it is estimated to add.
+	Gain float64 `json:"gain"`
+}
+
+// CurvePoint is the best design for one budget.
+type CurvePoint struct {
+	Budget     float64 `json:"budget"`
+	Cost       float64 `json:"cost"`
+	Delay      float64 `json:"delay"`
+	Throughput float64 `json:"throughput"`
+}
