@@ -22,7 +22,7 @@ const assignWork = 1e9
 // With linear prices this is Kleinrock's square-root rule. Without windows the answer
 // is proven best, or comes with its bound.
 func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	j, err := newJob(ctx, n, s)
+	j, err := newJob(ctx, n, s, 0)
 	if err != nil {
 		return Result{}, err
 	}

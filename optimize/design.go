@@ -21,7 +21,7 @@ import (
 // The problem is hard, and the search is a heuristic whose length Settings.Effort sets.
 // Without windows the result has a lower bound, which is valid but loose.
 func Design(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	j, err := newJob(ctx, n, s)
+	j, err := newJob(ctx, n, s, 0)
 	if err != nil {
 		return Result{}, err
 	}

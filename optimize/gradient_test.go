@@ -12,7 +12,7 @@ func TestGradientOfPowerMatchesFiniteDifferences(t *testing.T) {
 	for i := range n.Links {
 		n.Links[i].Background[i%2], n.Links[i].ErrorRate = 1000, float64(i%3)/10
 	}
-	l := fixture.Must(newJob(t.Context(), n, Settings{})).newLoop()
+	l := fixture.Must(newJob(t.Context(), n, Settings{}, 0)).newLoop()
 	gradient := l.gradient(l.solve(l.given))
 	for i, capacity := range l.given.Capacity {
 		logPower := func(factor float64) float64 {

@@ -38,7 +38,8 @@ type job struct {
 	result Result
 }
 
-func newJob(ctx context.Context, given *model.Network, s Settings) (*job, error) {
+// newJob prepares a job for open and windowed demands, and for any further features that it takes.
+func newJob(ctx context.Context, given *model.Network, s Settings, takes indexed.Features) (*job, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
@@ -55,7 +56,7 @@ func newJob(ctx context.Context, given *model.Network, s Settings) (*job, error)
 		rates: n.Rates(), windowed: n.Windowed() && s.Eval.Method != eval.Open,
 	}
 	j.result.Status, j.result.Checkpoints = Best, []Checkpoint{}
-	if err := j.check(); err != nil {
+	if err := j.check(takes); err != nil {
 		return nil, err
 	}
 	j.given = design.Clone()
@@ -72,21 +73,12 @@ func newJob(ctx context.Context, given *model.Network, s Settings) (*job, error)
 }
 
 // check refuses what the optimisers' formulas do not cover.
-func (j *job) check() error {
+func (j *job) check(takes indexed.Features) error {
 	if len(j.Demands) == 0 {
 		return fault.Invalid("the network has no demands")
 	}
-	if err := j.CheckProductForm(); err != nil {
-		return err
-	}
-	var several []string
-	for _, l := range j.Links {
-		if l.Servers > 1 {
-			several = append(several, l.ID)
-		}
-	}
-	if several != nil {
-		return fault.Invalid("the optimisers cannot take servers (link %s); only evaluation can", words.Names(several))
+	if clash := j.Features() &^ (takes | indexed.Windows); clash != 0 {
+		return fault.Invalid("this job cannot take %s; leave that out to optimise the rest, and put it back for eval or simulate", j.Describe(clash))
 	}
 	if k := slices.Index(j.rates, 0); k >= 0 && !j.windowed {
 		return fault.Invalid("demand %q has a window but no rate, so method open cannot take it", j.Demands[k].ID)

@@ -76,7 +76,7 @@ func (p *Problem) Search(ctx context.Context, starts ...[]indexed.Routing) Candi
 		best = p.best(best, c)
 	}
 	listed := listedShare(p.Tariffs)
-	share := 1 - 0.6*listed // of the work, for the paths
+	share := 1 - 0.85*listed // of the work, for the paths
 	if p.SinglePath {
 		share = 1 - 0.3*listed
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/netopt/netopt/internal/indexed"
+
 	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/routing"
@@ -24,7 +26,8 @@ type pathWalker struct {
 	linkCost       float64 // a typical link's
 }
 
-// annealPaths returns each walker's best design.
+// annealPaths returns the best designs of its best walkers. The more work it has, the more
+// walkers it starts: another start soon gains more than a longer walk.
 func (p *Problem) annealPaths(ctx context.Context, start Candidate, from, to float64) []Candidate {
 	linkCost, costWork := 1.0, 45.0
 	if start.Cost > 0 && !math.IsInf(start.Cost, 1) {
@@ -37,22 +40,44 @@ func (p *Problem) annealPaths(ctx context.Context, start Candidate, from, to flo
 			costWork = 200
 		}
 	}
-	population := make([]*pathWalker, walkers)
+	enough := 8000 * float64(len(p.Links)) * float64(len(p.Rates))
+	population := make([]*pathWalker, int(min(max(p.Work*(to-from)/enough, walkers), 6*walkers)))
 	for i := range population {
 		w := &pathWalker{Problem: p, rng: p.rng(uint64(1 + i)), price: 1 / linkCost, ceiling: 1e4 / linkCost, linkCost: linkCost}
 		if start.Meets {
 			w.price = min(max(start.price, 1e-12*w.price), w.ceiling)
 		}
-		w.Search = single.New(p.Network, p.Rates, start.Routes, w.cost, costWork)
+		routes := start.Routes
+		if i > 0 {
+			routes = p.scattered(w.rng)
+		}
+		w.Search = single.New(p.Network, p.Rates, routes, w.cost, costWork)
 		w.best.Cost, w.best.Packets, w.best.Routes = math.Inf(1), math.Inf(1), w.Routes()
 		population[i] = w
 	}
 	anneal(ctx, p, population, from, to, 1)
-	ends := make([]Candidate, walkers)
+	ends := make([]Candidate, len(population))
 	for i, w := range population {
 		ends[i] = w.best
 	}
-	return ends
+	rank(ends, p.better)
+	return ends[:walkers]
+}
+
+// scattered returns shortest paths under random lengths. They gather on other trunks each
+// time, and a search keeps to the trunks that it starts with.
+func (p *Problem) scattered(rng *rand.Rand) []indexed.Routing {
+	lengths, routes := make([]float64, len(p.Channels)), make([]indexed.Routing, len(p.Rates))
+	for i := range p.Tariffs {
+		length := math.Exp(0.7 * rng.NormFloat64())
+		for c := p.First[i]; c < p.First[i+1]; c++ {
+			if lengths[c] = length; p.Tariffs[i].Most() == 0 {
+				lengths[c] = math.Inf(1)
+			}
+		}
+	}
+	_ = p.RouteShortest(routes, lengths, false, p.Threads) // the start shows that all have a path
+	return routes
 }
 
 func (w *pathWalker) cost(link int32, flows [2]float64) float64 {

@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// walkers is the number of annealers that run side by side. It does not depend on
+	// walkers is the least number of annealers that run side by side. It does not depend on
 	// the threads, and so neither does the result.
 	walkers = 8
 	// epochs is the number of times that they meet.
@@ -25,10 +25,10 @@ type walker[W any] interface {
 	follow(other W)
 }
 
-// anneal runs walkers for the part of the work between two fractions. Now and then the
-// one that is furthest behind takes the leader's state.
+// anneal runs walkers for the part of the work between two fractions. They stay apart
+// for a share of it; after that the one furthest behind takes the leader's state now and then.
 func anneal[W walker[W]](ctx context.Context, p *Problem, population []W, from, to, apart float64) {
-	all := p.Work * (to - from) / walkers
+	all := p.Work * (to - from) / float64(len(population))
 	ranking := slices.Clone(population)
 	for epoch := 1; epoch <= epochs && ctx.Err() == nil; epoch++ {
 		parallel.For(p.Threads, len(population), func(_, i int) { population[i].walk(ctx, all*float64(epoch)/epochs, all) })
@@ -36,14 +36,19 @@ func anneal[W walker[W]](ctx context.Context, p *Problem, population []W, from, 
 		if epoch == epochs || float64(epoch) < apart*epochs {
 			continue
 		}
-		slices.SortStableFunc(ranking, func(a, b W) int {
-			if a.ahead(b) {
-				return -1
-			} else if b.ahead(a) {
-				return 1
-			}
-			return 0
-		})
+		rank(ranking, W.ahead)
 		ranking[len(ranking)-1].follow(ranking[0])
 	}
+}
+
+// rank puts the best first.
+func rank[T any](items []T, better func(a, b T) bool) {
+	slices.SortStableFunc(items, func(a, b T) int {
+		if better(a, b) {
+			return -1
+		} else if better(b, a) {
+			return 1
+		}
+		return 0
+	})
 }

@@ -44,9 +44,9 @@ func (p *Problem) annealRungs(ctx context.Context, best Candidate, starts []Cand
 		if start.Meets != best.Meets || math.IsInf(start.Cost, 1) || i == 0 {
 			start = best
 		}
-		population = append(population, p.newRungWalker(ctx, start, uint64(100+i)))
+		population = append(population, p.newRungWalker(ctx, start, uint64(1000+i)))
 	}
-	anneal(ctx, p, population, from, to, 0.3)
+	anneal(ctx, p, population, from, to, 0.5)
 	for _, w := range population {
 		best = p.best(best, w.best)
 	}
@@ -89,7 +89,7 @@ func (w *rungWalker) aim() {
 }
 
 func (w *rungWalker) walk(ctx context.Context, until, all float64) {
-	const hot, cold = 0.07, 0.01 // temperatures, as shares of a link's packets
+	const hot, cold = 0.12, 0.025 // temperatures, as shares of a link's packets
 	for w.work() < until && ctx.Err() == nil {
 		temperature := w.now.Packets / float64(len(w.Links)) * hot * math.Pow(cold/hot, w.work()/all)
 		allowed := w.now.Packets - temperature*math.Log(1-w.rng.Float64())
