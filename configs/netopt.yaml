@@ -15,6 +15,7 @@ effort: 1
 
 # Evaluation
 method: auto
+lengths: independent
 plan: false
 distribution:
 precision: 0.01
@@ -24,6 +25,12 @@ max-memory: 4 GiB
 seed: 0
 threads: 0 # all cores
 routing: shortest
+
+# Generating a network
+size:
+rate:
+load:
+background: false
 
 # Reading a network
 scale: 1

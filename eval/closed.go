@@ -77,11 +77,12 @@ func EvaluateClosed(ctx context.Context, m *closed.Model, s Settings) (Result, e
 	if err := m.Validate(); err != nil {
 		return Result{}, err
 	}
-	if s.Method == Open && slices.ContainsFunc(m.Chains, func(c closed.Chain) bool { return c.Population > 0 }) {
-		return Result{}, fault.Invalid("method open cannot take closed chains")
-	}
 	if err := s.Validate(); err != nil {
 		return Result{}, err
+	}
+	open := s.Method == Open && !slices.ContainsFunc(m.Chains, func(c closed.Chain) bool { return c.Population > 0 })
+	if !open && Method(s.Closed().Method) != s.Method {
+		return Result{}, fault.Invalid("method %s cannot take these stations and chains", s.Method)
 	}
 	settings, names := s.Closed(), make([]string, len(m.Stations))
 	for c, station := range m.Stations {

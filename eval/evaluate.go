@@ -1,20 +1,17 @@
 // Package eval finds how a network performs as it stands: the throughput and the
 // delay of every demand, and the load and the queue of every channel.
 //
-// All methods assume Poisson sources and Kleinrock's independence assumption: a
+// Evaluate assumes Poisson sources and Kleinrock's independence assumption: a
 // packet's length is exponential, and drawn anew at each hop. "Exact" means exact
-// under these assumptions.
+// under these assumptions. Simulate can drop the second, and takes any mix of fields.
 package eval
 
 import (
-	"cmp"
 	"context"
-	"slices"
 
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
-	"github.com/netopt/netopt/internal/parallel"
 	"github.com/netopt/netopt/model"
 )
 
@@ -30,10 +27,9 @@ func Evaluate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 	if err != nil {
 		return Result{}, err
 	}
-	if j.Method == Open || !j.Windowed() && (j.Method == Auto || j.Method == Exact) {
-		err = j.solveOpen(ctx)
-	} else {
-		err = j.solveClosed(ctx)
+	solve, err := j.choose()
+	if err == nil {
+		err = solve(ctx)
 	}
 	if err != nil {
 		return Result{}, err
@@ -50,6 +46,9 @@ func ClosedModel(n *model.Network, s Settings) (*closed.Model, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := j.refuse(Tree); err != nil {
+		return nil, err
+	}
 	m, _, err := j.closedProblem()
 	return m, err
 }
@@ -58,6 +57,9 @@ func ClosedModel(n *model.Network, s Settings) (*closed.Model, error) {
 func Plan(ctx context.Context, n *model.Network, s Settings) (closed.Plan, error) {
 	j, err := newJob(n, s)
 	if err != nil {
+		return closed.Plan{}, err
+	}
+	if err := j.refuse(Tree); err != nil {
 		return closed.Plan{}, err
 	}
 	m, settings, err := j.closedProblem()
@@ -81,17 +83,14 @@ func newJob(given *model.Network, s Settings) (*job, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
-	s.Method, s.Threads = cmp.Or(s.Method, Auto), parallel.Threads(s.Threads)
+	s = s.withDefaults()
 	n, design, err := indexed.New(given)
 	if err != nil {
 		return nil, err
 	}
 	j := &job{Network: n, Settings: s, design: design}
-	if len(n.Demands) == 0 && !slices.ContainsFunc(n.Channels, func(c indexed.Channel) bool { return c.Background > 0 }) {
+	if len(n.Demands) == 0 && !n.HasBackground() {
 		return nil, fault.Invalid("the network has no demands and no background load")
-	}
-	if err := n.CheckProductForm(); err != nil {
-		return nil, err
 	}
 	for _, id := range s.Distributions {
 		link, err := n.FindLink(id)

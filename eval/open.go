@@ -12,6 +12,14 @@ import (
 
 // solveOpen evaluates every demand as an open chain.
 func (j *job) solveOpen(ctx context.Context) error {
+	if err := j.solveOpenMeans(ctx); err != nil {
+		return err
+	}
+	return j.addSpreads(ctx, open.Stays(j.Network, j.design.Capacity, open.Flows(j.Network, j.design.Routes, j.Rates())))
+}
+
+// solveOpenMeans is solveOpen without the deviations and percentiles.
+func (j *job) solveOpenMeans(ctx context.Context) error {
 	rates, windows := j.Rates(), 0
 	for k := range j.Demands {
 		if rates[k] == 0 {
@@ -41,7 +49,7 @@ func (j *job) solveOpen(ctx context.Context) error {
 			return err
 		}
 	}
-	return j.addSpreads(ctx, stays)
+	return nil
 }
 
 // addOpenDistribution solves one channel as a model of its own.

@@ -36,7 +36,7 @@ func (e *OverloadError) Error() string {
 func (e *OverloadError) Unwrap() error { return ErrNoAnswer }
 
 // checkLoad makes sure that every channel in use is built, and carries the traffic
-// at these rates.
+// at these rates. One with a buffer turns away what it cannot.
 func (j *job) checkLoad(rates []float64) error {
 	flows, used := open.Flows(j.Network, j.design.Routes, rates), make([]bool, len(j.Channels))
 	for k, r := range j.design.Routes {
@@ -49,7 +49,7 @@ func (j *job) checkLoad(rates []float64) error {
 	e := &OverloadError{Scale: math.Inf(1)}
 	for c, channel := range j.Channels {
 		load, capacity := flows[c]+channel.Background, j.design.Capacity[channel.Link]
-		if load < capacity*channel.Goodput || load == 0 && !used[c] {
+		if load < capacity*channel.Goodput || load == 0 && !used[c] || capacity > 0 && j.Links[channel.Link].Buffer > 0 {
 			continue
 		}
 		out := Channel{Link: j.Links[channel.Link].ID, Capacity: capacity, Flow: load / channel.Goodput}

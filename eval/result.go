@@ -2,6 +2,8 @@ package eval
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/price"
@@ -17,10 +19,17 @@ type Result struct {
 	// Figures holds the demands' total throughput, and the mean delay over all
 	// their packets.
 	Figures
+	// Loss is the share of the offered packets that limits and buffers turn away.
+	Loss float64 `json:"loss,omitempty"`
 	// Cost is the price of the capacity beyond what is installed.
 	Cost float64 `json:"cost"`
 	// Plan is set by Tree.
 	Plan *closed.Plan `json:"plan,omitempty"`
+	// Run is set by Simulate, and so is Analytic if Evaluate can take the network.
+	Run      *Run    `json:"run,omitempty"`
+	Analytic *Result `json:"analytic,omitempty"`
+	// Groups holds the admission groups, in the order of their names.
+	Groups []Group `json:"groups,omitempty"`
 	// Notes tells what was assumed, or is approximate.
 	Notes []string `json:"notes,omitempty"`
 	// Demands is in the order of the network's.
@@ -35,7 +44,7 @@ type Figures struct {
 	Delay      float64 `json:"delay"`
 	Throughput float64 `json:"throughput"`
 	// DelayError and ThroughputError are the half-widths of 95% confidence
-	// intervals. Only Sample sets them.
+	// intervals. Only Sample and Simulate set them.
 	DelayError      float64 `json:"delay_error,omitempty"`
 	ThroughputError float64 `json:"throughput_error,omitempty"`
 }
@@ -44,12 +53,15 @@ type Figures struct {
 type Demand struct {
 	ID string `json:"id"`
 	Figures
-	// Offered is a virtual channel's rate, if it has one. What it gets is less.
+	// Offered is the rate of a demand that gets less: a virtual channel, or one that loses
+	// packets. Loss is the share of its arrivals that are turned away.
 	Offered float64 `json:"offered,omitempty"`
+	Loss    float64 `json:"loss,omitempty"`
 	// OpenDelay is what an open chain of the same throughput would see in place of
 	// a virtual channel. It is 0 if that is without bound.
 	OpenDelay float64 `json:"open_delay,omitempty"`
-	// StdDev and the percentiles describe the delay of an open chain.
+	// StdDev and the percentiles describe the delay of an open chain without priorities,
+	// limits or buffers. Simulate gives them for every demand.
 	StdDev float64 `json:"stddev,omitempty"`
 	P50    float64 `json:"p50,omitempty"`
 	P90    float64 `json:"p90,omitempty"`
@@ -60,6 +72,14 @@ type Demand struct {
 	// MaxDelay is the demand's own bound, and Missed says that Delay is above it.
 	MaxDelay float64 `json:"max_delay,omitempty"`
 	Missed   bool    `json:"missed,omitempty"`
+}
+
+// Group is what the demands under one admission limit get.
+type Group struct {
+	ID    string `json:"id"`
+	Limit int    `json:"limit"`
+	Figures
+	Loss float64 `json:"loss"`
 }
 
 // Channel is the state of one direction of a link.
@@ -102,6 +122,37 @@ func (j *job) addDemands(figures func(demand int) Figures) {
 		d, f := &j.Demands[k], figures(k)
 		j.result.Demands[k] = Demand{ID: d.ID, Figures: f, MaxDelay: d.MaxDelay, Missed: d.MaxDelay > 0 && f.Delay > d.MaxDelay}
 	}
+}
+
+// addTotals works out the network's figures from the demands'.
+func (j *job) addTotals() {
+	r := &j.result
+	r.Figures, r.Loss = j.total(func(int) bool { return true })
+	for _, name := range slices.Sorted(maps.Keys(j.Admission.Groups)) {
+		g := Group{ID: name, Limit: j.Admission.Groups[name]}
+		g.Figures, g.Loss = j.total(func(k int) bool { return j.Demands[k].Group == name })
+		r.Groups = append(r.Groups, g)
+	}
+}
+
+func (j *job) total(counts func(demand int) bool) (f Figures, loss float64) {
+	for k := range j.result.Demands {
+		if d := &j.result.Demands[k]; counts(k) {
+			f.Throughput, f.Delay, loss = f.Throughput+d.Throughput, f.Delay+d.Throughput*d.Delay, loss+d.Loss*d.Offered
+		}
+	}
+	if f.Throughput == 0 {
+		return Figures{}, 0
+	}
+	f.Delay /= f.Throughput
+	return f, loss / (loss + f.Throughput)
+}
+
+// addLoss says what an open demand is offered, and does not get.
+func (j *job) addLoss(demand int) {
+	d := &j.result.Demands[demand]
+	d.Offered = j.Demands[demand].Rate
+	d.Loss = max(1-d.Throughput/d.Offered, 0)
 }
 
 func (j *job) addCost() {

@@ -1,8 +1,11 @@
 package eval
 
 import (
+	"cmp"
+
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/parallel"
 )
 
 // Method names a way to evaluate a network.
@@ -10,8 +13,8 @@ type Method string
 
 // The methods.
 const (
-	// Auto is Open for a network without windows. With windows it is Tree if that
-	// takes no longer than Settings.AutoTime, and else Sample.
+	// Auto takes the method that suits the network's fields: an exact one if that takes no
+	// longer than Settings.AutoTime, and else Sample or Pairwise.
 	Auto Method = "auto"
 	// Exact is Auto without the fallback, and with Settings.ExactTime as its limit.
 	Exact Method = "exact"
@@ -22,6 +25,30 @@ const (
 	MVA        = Method(closed.MVA)
 	Linearizer = Method(closed.Linearizer)
 	Sample     = Method(closed.Sample)
+	// Priority takes time-dependent priorities. It assumes Poisson arrivals at every channel,
+	// and with windows it works on the equivalent open chains.
+	Priority Method = "priority"
+	// Admission takes admission limits on open demands. It is exact.
+	Admission Method = "admission"
+	// Markov and Pairwise take one open demand through buffers. The first is exact, and the
+	// second an approximation for long tandems.
+	Markov   Method = "markov"
+	Pairwise Method = "pairwise"
+	// Simulation is the method of Simulate's results. It cannot be asked of Evaluate.
+	Simulation Method = "simulation"
+)
+
+// Lengths says how Simulate draws a packet's length.
+type Lengths string
+
+// The ways. A link's own SCV holds under all of them.
+const (
+	// Independent draws an exponential length anew at each hop, as all other methods assume.
+	Independent Lengths = "independent"
+	// Kept draws it once.
+	Kept Lengths = "kept"
+	// Constant gives every packet the mean length.
+	Constant Lengths = "constant"
 )
 
 // Routing is the rule for demands that have no routes. It goes by Link.Weight.
@@ -43,8 +70,10 @@ type Settings struct {
 	Routing Routing
 	// Distributions lists the links whose channels' queue-length distributions are wanted.
 	Distributions []string
-	// Precision is the largest relative half-width that Sample leaves on any
-	// demand's throughput and delay. The default is closed.DefaultPrecision.
+	// Lengths is Simulate's. It defaults to Independent.
+	Lengths Lengths
+	// Precision is the largest relative half-width that Sample leaves on any demand's
+	// throughput and delay, and Simulate on the network's delay. The default is closed.DefaultPrecision.
 	Precision float64
 	// Seed seeds every random choice.
 	Seed uint64
@@ -55,7 +84,7 @@ type Settings struct {
 	MaxMemory int64
 	// AutoTime and ExactTime bound the predicted seconds of one core that Auto, and
 	// any other method, may spend. The defaults are closed.DefaultAutoTime and
-	// closed.DefaultExactTime.
+	// closed.DefaultExactTime. Simulate stops at a tenth of ExactTime.
 	AutoTime, ExactTime float64
 	// Progress, if set, is told now and then what is going on and how much of it is done.
 	Progress func(stage string, fraction float64)
@@ -63,10 +92,11 @@ type Settings struct {
 
 // Validate reports the first setting that is out of range. Every job calls it itself.
 func (s Settings) Validate() error {
-	switch s.Method {
-	case "", Auto, Exact, Open, Tree, MVA, Linearizer, Sample:
-	default:
-		return fault.Invalid("unknown method %q: take auto, exact, open, tree, mva, linearizer or sample", s.Method)
+	if _, known := takes[s.Method]; !known && s.Method != "" && s.Method != Auto && s.Method != Exact {
+		return fault.Invalid("unknown method %q: take auto, exact, open, tree, mva, linearizer, sample, priority, admission, markov or pairwise", s.Method)
+	}
+	if s.Lengths != "" && s.Lengths != Independent && s.Lengths != Kept && s.Lengths != Constant {
+		return fault.Invalid("unknown lengths %q: take independent, kept or constant", s.Lengths)
 	}
 	if s.Routing != "" && s.Routing != Shortest && s.Routing != ECMP {
 		return fault.Invalid("unknown routing %q: take shortest or ecmp", s.Routing)
@@ -74,14 +104,34 @@ func (s Settings) Validate() error {
 	return s.Closed().Validate()
 }
 
-// Closed returns the same settings for package closed, without Distributions. Open
-// becomes Auto.
+// Closed returns the same settings for package closed, without Distributions. A method
+// that it does not have becomes Auto.
 func (s Settings) Closed() closed.Settings {
-	if s.Method == Open {
+	if s.Method != Exact && !s.Method.closed() {
 		s.Method = Auto
 	}
 	return closed.Settings{
 		Method: closed.Method(s.Method), Precision: s.Precision, Seed: s.Seed, Threads: s.Threads,
 		MaxMemory: s.MaxMemory, AutoTime: s.AutoTime, ExactTime: s.ExactTime, Progress: s.Progress,
 	}
+}
+
+func (m Method) closed() bool { return m == Tree || m == MVA || m == Linearizer || m == Sample }
+
+// withDefaults fills in what the methods of this package need.
+func (s Settings) withDefaults() Settings {
+	s.Method, s.Threads, s.Precision = cmp.Or(s.Method, Auto), parallel.Threads(s.Threads), cmp.Or(s.Precision, closed.DefaultPrecision)
+	s.AutoTime, s.ExactTime = cmp.Or(s.AutoTime, closed.DefaultAutoTime), cmp.Or(s.ExactTime, closed.DefaultExactTime)
+	if s.MaxMemory = cmp.Or(s.MaxMemory, closed.DefaultMaxMemory); s.Progress == nil {
+		s.Progress = func(string, float64) {}
+	}
+	return s
+}
+
+// maxTime returns the seconds that the method asked for may take.
+func (s Settings) maxTime() float64 {
+	if s.Method == Auto {
+		return s.AutoTime
+	}
+	return s.ExactTime
 }

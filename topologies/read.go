@@ -1,4 +1,4 @@
-// Package topologies brings networks in from other tools' files.
+// Package topologies is where networks come from: generators, and other tools' files.
 package topologies
 
 import (

@@ -32,7 +32,7 @@ func newCommand(c *cobra.Command, names []string, run func(s *session) error) *c
 	addFlags(c, names)
 	c.Args = func(_ *cobra.Command, args []string) error {
 		if len(args) != 1 {
-			return fmt.Errorf("%s takes one file, or - for standard input; got %d", c.Name(), len(args))
+			return fmt.Errorf("%s takes one %s, got %d", c.Name(), strings.Fields(c.Use)[1], len(args))
 		}
 		return nil
 	}

@@ -18,9 +18,15 @@ Without --out it goes to standard output, as YAML or with --json as JSON.`,
 
 func runConvert(s *session) error {
 	n, err := s.network()
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
+	}
+	return s.emit(n)
+}
+
+// emit writes a network to --out, or else to standard output.
+func (s *session) emit(n *model.Network) error {
+	switch {
 	case s.out != "":
 		return s.save(n)
 	case s.json:

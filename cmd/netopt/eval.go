@@ -2,8 +2,11 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"io"
 	"slices"
+
+	"github.com/netopt/netopt/model"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
@@ -21,7 +24,8 @@ func evalCommand() *cobra.Command {
 		Long: `Find the throughputs, delays and queues of a network as it stands, or of a JMVA model.
 
 Demands with windows are solved exactly by tree convolution if that takes seconds, and
-are otherwise sampled, with 95% intervals.`,
+are otherwise sampled, with 95% intervals. Priorities, admission limits and tandems with
+buffers each have a method of their own; simulate takes any mix of them.`,
 		Example: `  netopt eval plan.yaml
   netopt eval plan.yaml --default-window 4 --plan
   netopt eval plan.yaml --distribution east --json
@@ -48,7 +52,11 @@ func runEval(s *session) error {
 		}
 		return s.printPlan(plan, err)
 	}
-	r, err := eval.Evaluate(s.ctx, n, s.Eval)
+	return s.evaluate(n, eval.Evaluate)
+}
+
+func (s *session) evaluate(n *model.Network, job func(context.Context, *model.Network, eval.Settings) (eval.Result, error)) error {
+	r, err := job(s.ctx, n, s.Eval)
 	if err != nil {
 		return err
 	}

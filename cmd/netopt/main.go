@@ -79,6 +79,6 @@ Exit status: 0 done, 1 failed, 2 bad input, 3 no answer exists, 130 interrupted.
 		SilenceUsage:  true,
 	}
 	cobra.EnableCommandSorting = false
-	root.AddCommand(designCommand(), capacityCommand(), routeCommand(), evalCommand(), convertCommand())
+	root.AddCommand(designCommand(), capacityCommand(), routeCommand(), evalCommand(), simulateCommand(), generateCommand(), convertCommand())
 	return root
 }

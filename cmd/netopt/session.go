@@ -19,7 +19,6 @@ import (
 	"github.com/netopt/netopt/internal/atomicfile"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/report"
-	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies"
 	"github.com/spf13/cobra"
@@ -102,14 +101,14 @@ func (s *session) decode(data []byte) (*model.Network, error) {
 	// A capacity in pkt/s needs the packet size, which may take a first reading to find.
 	if s.defaultCapacity != "" {
 		size := s.read.PacketSize
-		if perBit, _ := units.Parse(s.defaultCapacity, units.Rate, 0); perBit == 0 && size == 0 {
+		if s.defaultCapacity.bits(0) == 0 && size == 0 {
 			first, err := topologies.Read(bytes.NewReader(data), s.name(), topologies.Settings{})
 			if err != nil {
 				return nil, err
 			}
 			size = first.Network.PacketSize
 		}
-		s.read.DefaultCapacity, _ = units.Parse(s.defaultCapacity, units.Rate, size)
+		s.read.DefaultCapacity = s.defaultCapacity.bits(size)
 	}
 	r, err := topologies.Read(bytes.NewReader(data), s.name(), s.read)
 	s.tell(r.Notes)

@@ -2,15 +2,12 @@ package main
 
 import (
 	"fmt"
-	"math"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/units"
-	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/optimize"
 	"github.com/netopt/netopt/topologies"
 )
@@ -19,11 +16,11 @@ import (
 type options struct {
 	read topologies.Settings
 	optimize.Settings
-	// defaultCapacity waits for the model's packet size, since it may be in pkt/s.
-	defaultCapacity   string
-	out, format       string
-	json, quiet, plan bool
-	notes             []string
+	generator             topologies.Generator
+	defaultCapacity, rate rateText
+	out, format           string
+	json, quiet, plan     bool
+	notes                 []string
 }
 
 // A setting is a flag, a NETOPT_ variable and a key of the config file.
@@ -49,8 +46,11 @@ var settings = []setting{
 	{"effort", "FACTOR", "1", "how long to search, as a multiple of the usual",
 		positive(units.Number, func(o *options) *float64 { return &o.Effort })},
 
-	{"method", "NAME", string(eval.Auto), "auto, exact, open, tree, mva, linearizer or sample",
-		choice(func(o *options) *eval.Method { return &o.Eval.Method }, eval.Auto, eval.Exact, eval.Open, eval.Tree, eval.MVA, eval.Linearizer, eval.Sample)},
+	{"method", "NAME", string(eval.Auto), "auto, exact, open, tree, mva, linearizer, sample, priority, admission, markov or pairwise",
+		choice(func(o *options) *eval.Method { return &o.Eval.Method }, eval.Auto, eval.Exact, eval.Open, eval.Tree, eval.MVA,
+			eval.Linearizer, eval.Sample, eval.Priority, eval.Admission, eval.Markov, eval.Pairwise)},
+	{"lengths", "RULE", string(eval.Independent), "packet lengths: independent at each hop, kept, or constant",
+		choice(func(o *options) *eval.Lengths { return &o.Eval.Lengths }, eval.Independent, eval.Kept, eval.Constant)},
 	{"plan", "", "false", "show what an exact solution would take, and solve nothing", toggle(func(o *options) *bool { return &o.plan })},
 	{"distribution", "LINKS", "", "give the queue-length distributions of these links, with commas between",
 		func(o *options, text string) error {
@@ -59,7 +59,8 @@ var settings = []setting{
 			}
 			return nil
 		}},
-	{"precision", "SHARE", units.Exact(closed.DefaultPrecision, units.Number), "the widest 95% interval that sampling may leave", setPrecision},
+	{"precision", "SHARE", units.Exact(closed.DefaultPrecision, units.Number), "the widest 95% interval that sampling or simulation may leave",
+		share(func(o *options) *float64 { return &o.Eval.Precision })},
 	{"auto-time", "TIME", units.Exact(closed.DefaultAutoTime, units.Time), "predicted time on one core past which auto samples",
 		positive(units.Time, func(o *options) *float64 { return &o.Eval.AutoTime })},
 	{"exact-time", "TIME", units.Exact(closed.DefaultExactTime, units.Time), "predicted time on one core past which an exact method refuses",
@@ -74,6 +75,11 @@ var settings = []setting{
 	{"threads", "N", "0", "threads to use, 0 for all cores; results do not depend on it", whole(0, func(o *options) *int { return &o.Eval.Threads })},
 	{"routing", "RULE", string(eval.Shortest), "for demands without routes: shortest or ecmp",
 		choice(func(o *options) *eval.Routing { return &o.Eval.Routing }, eval.Shortest, eval.ECMP)},
+
+	{"size", "N", "", "nodes; for array and torus on a side; for hypercube and butterfly the dimension", whole(1, func(o *options) *int { return &o.generator.Size })},
+	{"rate", "RATE", "", "the rate offered", rate(func(o *options) *rateText { return &o.rate })},
+	{"load", "SHARE", "", "utilization of the busiest channel (default 0.5)", share(func(o *options) *float64 { return &o.generator.Load })},
+	{"background", "", "false", "give the traffic as background load, without demands", toggle(func(o *options) *bool { return &o.generator.Background })},
 
 	{"scale", "FACTOR", "1", "multiply all rates and background load", positive(units.Number, func(o *options) *float64 { return &o.read.Scale })},
 	{"packet-size", "SIZE", "", "mean packet length (default: the file's, or 1000 B)", setPacketSize},
@@ -97,108 +103,3 @@ var (
 	solving = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
 	reading = []string{"routing", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways"}
 )
-
-func parsePositive(text string, kind units.Kind, packetSize float64) (float64, error) {
-	x, err := units.Parse(text, kind, packetSize)
-	if err == nil && x <= 0 {
-		err = fmt.Errorf("must be above 0, got %s", text)
-	}
-	return x, err
-}
-
-func positive(kind units.Kind, field func(*options) *float64) func(*options, string) error {
-	return func(o *options, text string) (err error) {
-		*field(o), err = parsePositive(text, kind, 0)
-		return err
-	}
-}
-
-func whole(least int, field func(*options) *int) func(*options, string) error {
-	return func(o *options, text string) (err error) {
-		if *field(o), err = strconv.Atoi(text); err != nil || *field(o) < least || *field(o) > 1e6 {
-			return fmt.Errorf("%q is not a whole number from %d to 1000000", text, least)
-		}
-		return nil
-	}
-}
-
-func toggle(field func(*options) *bool) func(*options, string) error {
-	return func(o *options, text string) error {
-		switch strings.ToLower(text) {
-		case "true", "yes", "on", "1":
-			*field(o) = true
-		case "false", "no", "off", "0":
-		default:
-			return fmt.Errorf("%q is neither true nor false", text)
-		}
-		return nil
-	}
-}
-
-func choice[T ~string](field func(*options) *T, choices ...T) func(*options, string) error {
-	return func(o *options, text string) error {
-		if *field(o) = T(strings.ToLower(text)); slices.Contains(choices, *field(o)) {
-			return nil
-		}
-		names := make([]string, len(choices))
-		for i, c := range choices {
-			names[i] = string(c)
-		}
-		return fmt.Errorf("%q is not one of %s%s", text, strings.Join(names, ", "), words.Suggest(text, slices.Values(names)))
-	}
-}
-
-// slip notes a bare number that was most likely meant in another unit.
-func (o *options) slip(name, text, taken, meant string) {
-	if units.Bare(text) {
-		o.notes = append(o.notes, fmt.Sprintf("--%s %s is taken as %[2]s %s; write %[2]s%[4]s if you meant that", name, text, taken, meant))
-	}
-}
-
-func setMaxDelay(o *options, text string) (err error) {
-	if o.MaxDelay, err = parsePositive(text, units.Time, 0); o.MaxDelay >= 5 {
-		o.slip("max-delay", text, "seconds", "ms")
-	}
-	return err
-}
-
-func setPacketSize(o *options, text string) (err error) {
-	o.read.PacketSize, err = parsePositive(text, units.Size, 0)
-	if size := o.read.PacketSize; size >= 40 && (size < 2000 || size == 9000) {
-		o.slip("packet-size", text, "bits", "B")
-	}
-	return err
-}
-
-func setDefaultCapacity(o *options, text string) error {
-	capacity, err := parsePositive(text, units.Rate, 1)
-	if o.defaultCapacity = text; capacity <= 1e5 {
-		o.slip("default-capacity", text, "bit/s", "Mbit/s")
-	}
-	return err
-}
-
-func setUnit(o *options, text string) (err error) {
-	if o.read.Unit, err = parsePositive(text, units.Rate, 0); err != nil && units.Bare(text[:1]) {
-		return err
-	} else if err != nil { // a unit alone, such as kbit/s
-		o.read.Unit, err = parsePositive("1 "+text, units.Rate, 0)
-	}
-	return err
-}
-
-func setPrecision(o *options, text string) (err error) {
-	number, percent := strings.CutSuffix(text, "%")
-	if o.Eval.Precision, err = parsePositive(number, units.Number, 0); percent {
-		o.Eval.Precision /= 100
-	}
-	return err
-}
-
-func setMaxMemory(o *options, text string) error {
-	bytes, err := parsePositive(text, units.Memory, 0)
-	if o.Eval.MaxMemory = int64(math.Ceil(min(bytes, 1<<60))); bytes < 1e5 {
-		o.slip("max-memory", text, "bytes", "MiB")
-	}
-	return err
-}

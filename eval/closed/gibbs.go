@@ -3,7 +3,7 @@ package closed
 import (
 	"math/rand/v2"
 
-	"github.com/netopt/netopt/eval/closed/internal/tree"
+	"github.com/netopt/netopt/eval/internal/tree"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )

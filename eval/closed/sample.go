@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/netopt/netopt/eval/closed/internal/tree"
+	"github.com/netopt/netopt/eval/internal/tree"
 	"github.com/netopt/netopt/internal/parallel"
 	"github.com/netopt/netopt/internal/units"
 	"gonum.org/v1/gonum/floats"

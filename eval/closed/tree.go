@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/netopt/netopt/eval/closed/internal/tree"
+	"github.com/netopt/netopt/eval/internal/tree"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/kernel"
 )

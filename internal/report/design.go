@@ -82,7 +82,7 @@ func (p *page) comparison(r *optimize.Result) {
 		rows = append(rows, row)
 	}
 	p.table("", 1, append(rows, []string{
-		"this design", within(seconds(r.Delay), r.Delay, r.DelayError), within(rate(r.Throughput), r.Throughput, r.ThroughputError),
+		"this design", delay(r.Figures), throughput(r.Figures),
 		power(r.Power), cost(r.Cost), percent(busiest(&r.Result)),
 	}))
 }
@@ -153,7 +153,7 @@ func (p *page) checkpoints(all []optimize.Checkpoint) {
 		}
 		if c.Accepted || len(all) <= first+last+1 {
 			rows = append(rows, []string{
-				fmt.Sprint(c.Step), string(c.Method), kept, seconds(c.Estimate), within(seconds(c.Delay), c.Delay, c.DelayError),
+				fmt.Sprint(c.Step), string(c.Method), kept, seconds(c.Estimate), delay(c.Figures),
 				rate(c.Throughput), power(c.Power), number(c.Cost),
 			})
 		}

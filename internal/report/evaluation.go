@@ -22,10 +22,23 @@ func Evaluation(w io.Writer, n *model.Network, r *eval.Result) error {
 	if price.Any(n.Links) {
 		cost = units.Format(r.Cost, units.Number)
 	}
-	p.table("", 0, [][]string{
-		{"mean delay", "throughput", "cost", "busiest channel"},
-		{within(seconds(r.Delay), r.Delay, r.DelayError), within(rate(r.Throughput), r.Throughput, r.ThroughputError), cost, percent(busiest(r))},
-	})
+	if run := r.Run; run != nil {
+		p.line("Run: %d replications of %s after a warm-up of %s; %d packets, lengths %s", run.Replications, seconds(run.Time), seconds(run.WarmUp), run.Packets, run.Lengths)
+	}
+	row := func(name string, r *eval.Result) []string {
+		return []string{name, delay(r.Figures), throughput(r.Figures), percent(r.Loss), cost, percent(busiest(r))}
+	}
+	rows := [][]string{{"", "mean delay", "throughput", "lost", "cost", "busiest channel"}, row("", r)}
+	if a := r.Analytic; a != nil {
+		rows = append(rows[:1], row("simulated", r), row(methods[a.Method], a))
+	}
+	p.table("", 1, rows)
+	rows = [][]string{{"group", "limit", "throughput", "lost", "delay"}}
+	for _, i := range highest(r.Groups, 8*top, func(g *eval.Group) float64 { return 1 + g.Loss }) {
+		g := r.Groups[i]
+		rows = append(rows, []string{g.ID, fmt.Sprint(g.Limit), throughput(g.Figures), percent(g.Loss), delay(g.Figures)})
+	}
+	p.table("Admission groups", 1, rows)
 	p.details(r)
 	return p.writeTo(w)
 }
@@ -36,7 +49,7 @@ func Stations(w io.Writer, r *eval.Result) error {
 	p.method(r)
 	rows := [][]string{{"class", "jobs/s", "cycle or response time"}}
 	for _, d := range r.Demands {
-		rows = append(rows, []string{d.ID, within(number(d.Throughput), d.Throughput, d.ThroughputError), within(seconds(d.Delay), d.Delay, d.DelayError)})
+		rows = append(rows, []string{d.ID, within(number(d.Throughput), d.Throughput, d.ThroughputError), delay(d.Figures)})
 	}
 	p.table("", 1, rows)
 	rows = [][]string{{"station", "utilization", "jobs"}}
@@ -97,14 +110,15 @@ func (p *page) heading(n *model.Network) {
 
 var methods = map[eval.Method]string{
 	eval.Open: "open chains", eval.Tree: "tree convolution", eval.MVA: "mean value analysis",
-	eval.Linearizer: "Linearizer", eval.Sample: "sampling",
+	eval.Linearizer: "Linearizer", eval.Sample: "sampling", eval.Priority: "time-dependent priorities",
+	eval.Admission: "admission limits", eval.Markov: "Markov chain", eval.Pairwise: "pairwise reduction", eval.Simulation: "simulation",
 }
 
 func (p *page) method(r *eval.Result) {
 	accuracy := "an approximation"
 	if r.Exact {
 		accuracy = "exact"
-	} else if r.Method == eval.Sample {
+	} else if r.DelayError > 0 || r.Method == eval.Simulation {
 		accuracy = "an estimate, with 95% intervals"
 	}
 	p.line("Method: %s (%s)", methods[r.Method], accuracy)
@@ -138,7 +152,7 @@ func (p *page) details(r *eval.Result) {
 		d := &r.Demands[k]
 		rows = append(rows, []string{d.ID, rate(d.Offered), rate(d.Throughput), percent(heldBack(d))})
 	}
-	p.table(fmt.Sprintf("Most throttled by their windows (%d held back by over 0.5%%)", len(throttled)), 1, rows)
+	p.table(fmt.Sprintf("Most throttled by windows, limits or buffers (%d held back by over 0.5%%)", len(throttled)), 1, rows)
 
 	rows = [][]string{{"demand", "delay", "max_delay"}}
 	missed := highest(r.Demands, len(r.Demands), func(d *eval.Demand) float64 {
@@ -155,15 +169,19 @@ func (p *page) details(r *eval.Result) {
 }
 
 func (p *page) slowest(r *eval.Result) {
-	rows, approximate := [][]string{{"demand", "throughput", "delay", "as open chain", "deviation", "p90", "p99"}}, false
+	rows, approximate := [][]string{{"demand", "throughput", "delay", "analytic", "as open chain", "deviation", "p90", "p99", "analytic p99"}}, false
 	for _, k := range highest(r.Demands, top, func(d *eval.Demand) float64 { return d.Delay }) {
 		d, mark := r.Demands[k], ""
 		if d.SpreadApproximate {
 			mark, approximate = "~", true
 		}
+		var analytic eval.Demand
+		if r.Analytic != nil {
+			analytic = r.Analytic.Demands[k]
+		}
 		rows = append(rows, []string{
-			d.ID, within(rate(d.Throughput), d.Throughput, d.ThroughputError), within(seconds(d.Delay), d.Delay, d.DelayError),
-			seconds(d.OpenDelay), mark + seconds(d.StdDev), mark + seconds(d.P90), mark + seconds(d.P99),
+			d.ID, throughput(d.Figures), delay(d.Figures), seconds(analytic.Delay), seconds(d.OpenDelay),
+			mark + seconds(d.StdDev), mark + seconds(d.P90), mark + seconds(d.P99), seconds(analytic.P99),
 		})
 	}
 	if p.table("Slowest demands", 1, rows); approximate {

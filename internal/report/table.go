@@ -9,6 +9,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/netopt/netopt/eval"
+
 	"github.com/rivo/uniseg"
 	"github.com/netopt/netopt/internal/units"
 )
@@ -116,4 +118,10 @@ func within(text string, value, halfWidth float64) string {
 		return text
 	}
 	return text + " ± " + units.Percent(halfWidth/value)
+}
+
+func delay(f eval.Figures) string { return within(seconds(f.Delay), f.Delay, f.DelayError) }
+
+func throughput(f eval.Figures) string {
+	return within(rate(f.Throughput), f.Throughput, f.ThroughputError)
 }

@@ -34,11 +34,13 @@ func (t *tally) over(g *tally) []float64 {
 
 func power(exponent int64) float64 { return math.Ldexp(1, int(min(max(exponent, -2000), 2000))) }
 
-// logTerms returns the logarithm of load^n/n! for each n of an interval.
-func logTerms(logLoad float64, v interval) []float64 {
+// logTerms returns the logarithm of a chain's term at a station, for each n of an interval.
+func (s *Station) logTerms(logLoad float64, v interval) []float64 {
 	terms := make([]float64, v.size())
 	for i := range terms {
-		if n := float64(v.lo + i); n > 0 {
+		if n := float64(v.lo + i); n > 0 && s.Apart {
+			terms[i] = n * logLoad
+		} else if n > 0 {
 			factorial, _ := math.Lgamma(n + 1)
 			terms[i] = n*logLoad - factorial
 		}
@@ -50,6 +52,9 @@ func logTerms(logLoad float64, v interval) []float64 {
 // are multiplied, and its factor divided per packet. It makes the factor equal at
 // both ends, which keeps its range least.
 func (e *engine) logUnit(station int) float64 {
+	if e.shape.Stations[station].Apart { // it has no factorials to share out
+		return 0
+	}
 	factors := e.LogFactors[station]
 	return factors[len(factors)-1] / float64(len(factors)-1)
 }
@@ -78,7 +83,7 @@ func (e *engine) makeLeaf(out *array, index int32) {
 		for i := range out.data {
 			out.data[i] = math.Inf(-1)
 		}
-		for i, term := range logTerms(math.Log(e.Loads[l.station][l.visit])+e.logUnit(l.station), first) {
+		for i, term := range e.shape.Stations[l.station].logTerms(math.Log(e.Loads[l.station][l.visit])+e.logUnit(l.station), first) {
 			if j := first.lo + i - counts[1].lo; 0 <= j && j < counts[1].size() {
 				out.data[i+j*first.size()] = term
 			}
@@ -86,7 +91,7 @@ func (e *engine) makeLeaf(out *array, index int32) {
 	case stationLeaf:
 		terms := make([][]float64, len(counts))
 		for i, v := range counts {
-			terms[i] = logTerms(math.Log(e.Loads[l.station][i]), v)
+			terms[i] = e.shape.Stations[l.station].logTerms(math.Log(e.Loads[l.station][i]), v)
 		}
 		fillStation(out.data, counts, terms, e.LogFactors[l.station], 0)
 	}

@@ -38,6 +38,9 @@ type Station struct {
 	// General marks a station that is load-dependent, or whose queue-length
 	// distribution is wanted. Any other may join the tree by feedback filtering.
 	General bool
+	// Apart marks a General station that stands for one queue per chain, tied together
+	// by a factor on their total. Its weight has load^n in place of load^n/n!.
+	Apart bool
 }
 
 // Weights are the numbers of a network. The caller scales each chain so that its

@@ -1,0 +1,138 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+)
+
+// These functions read the text of a setting into the options.
+
+func parsePositive(text string, kind units.Kind, packetSize float64) (float64, error) {
+	x, err := units.Parse(text, kind, packetSize)
+	if err == nil && x <= 0 {
+		err = fmt.Errorf("must be above 0, got %s", text)
+	}
+	return x, err
+}
+
+func positive(kind units.Kind, field func(*options) *float64) func(*options, string) error {
+	return func(o *options, text string) (err error) {
+		*field(o), err = parsePositive(text, kind, 0)
+		return err
+	}
+}
+
+func whole(least int, field func(*options) *int) func(*options, string) error {
+	return func(o *options, text string) (err error) {
+		if *field(o), err = strconv.Atoi(text); err != nil || *field(o) < least || *field(o) > 1e6 {
+			return fmt.Errorf("%q is not a whole number from %d to 1000000", text, least)
+		}
+		return nil
+	}
+}
+
+func toggle(field func(*options) *bool) func(*options, string) error {
+	return func(o *options, text string) error {
+		switch strings.ToLower(text) {
+		case "true", "yes", "on", "1":
+			*field(o) = true
+		case "false", "no", "off", "0":
+		default:
+			return fmt.Errorf("%q is neither true nor false", text)
+		}
+		return nil
+	}
+}
+
+func choice[T ~string](field func(*options) *T, choices ...T) func(*options, string) error {
+	return func(o *options, text string) error {
+		if *field(o) = T(strings.ToLower(text)); slices.Contains(choices, *field(o)) {
+			return nil
+		}
+		names := make([]string, len(choices))
+		for i, c := range choices {
+			names[i] = string(c)
+		}
+		return fmt.Errorf("%q is not one of %s%s", text, strings.Join(names, ", "), words.Suggest(text, slices.Values(names)))
+	}
+}
+
+// slip notes a bare number that was most likely meant in another unit.
+func (o *options) slip(name, text, taken, meant string) {
+	if units.Bare(text) {
+		o.notes = append(o.notes, fmt.Sprintf("--%s %s is taken as %[2]s %s; write %[2]s%[4]s if you meant that", name, text, taken, meant))
+	}
+}
+
+func setMaxDelay(o *options, text string) (err error) {
+	if o.MaxDelay, err = parsePositive(text, units.Time, 0); o.MaxDelay >= 5 {
+		o.slip("max-delay", text, "seconds", "ms")
+	}
+	return err
+}
+
+func setPacketSize(o *options, text string) (err error) {
+	o.read.PacketSize, err = parsePositive(text, units.Size, 0)
+	if size := o.read.PacketSize; size >= 40 && (size < 2000 || size == 9000) {
+		o.slip("packet-size", text, "bits", "B")
+	}
+	return err
+}
+
+func setDefaultCapacity(o *options, text string) error {
+	capacity, err := parsePositive(text, units.Rate, 1)
+	if o.defaultCapacity = rateText(text); capacity <= 1e5 {
+		o.slip("default-capacity", text, "bit/s", "Mbit/s")
+	}
+	return err
+}
+
+func setUnit(o *options, text string) (err error) {
+	if o.read.Unit, err = parsePositive(text, units.Rate, 0); err != nil && units.Bare(text[:1]) {
+		return err
+	} else if err != nil { // a unit alone, such as kbit/s
+		o.read.Unit, err = parsePositive("1 "+text, units.Rate, 0)
+	}
+	return err
+}
+
+func setMaxMemory(o *options, text string) error {
+	bytes, err := parsePositive(text, units.Memory, 0)
+	if o.Eval.MaxMemory = int64(math.Ceil(min(bytes, 1<<60))); bytes < 1e5 {
+		o.slip("max-memory", text, "bytes", "MiB")
+	}
+	return err
+}
+
+// share reads a fraction, or a percentage.
+func share(field func(*options) *float64) func(*options, string) error {
+	return func(o *options, text string) (err error) {
+		number, percent := strings.CutSuffix(text, "%")
+		if *field(o), err = parsePositive(number, units.Number, 0); percent {
+			*field(o) /= 100
+		}
+		return err
+	}
+}
+
+// A rateText is a valid rate, or empty. It waits for the packet size, since it may be in pkt/s.
+type rateText string
+
+func (r rateText) bits(packetSize float64) float64 {
+	x, _ := units.Parse(string(r), units.Rate, packetSize)
+	return x
+}
+
+func rate(field func(*options) *rateText) func(*options, string) error {
+	return func(o *options, text string) error {
+		*field(o) = rateText(text)
+		_, err := parsePositive(text, units.Rate, 1)
+		return err
+	}
+}

@@ -1,0 +1,155 @@
+package blocking
+
+import (
+	"context"
+	"encoding/binary"
+	"math"
+)
+
+// A local is the state of one station: its packets, and how many of them are in their
+// second phase, or have been served and are blocked.
+type local struct{ packets, second, blocked int }
+
+// States counts the states of the Markov chain, or returns infinity if even that takes long.
+func (t *Tandem) States() float64 {
+	// ways[full][n] counts the states of the later stations with n packets, by whether the
+	// first of them is full.
+	ways, work := [2][]float64{{1}, {0}}, 0
+	for i := len(t.Stations) - 1; i >= 0; i-- {
+		s := t.Stations[i]
+		if work += len(ways[0]) * s.Buffer; work > 1e8 {
+			return math.Inf(1)
+		}
+		size := min(len(ways[0])+s.Buffer, t.Window+1)
+		next := [2][]float64{make([]float64, size), make([]float64, size)}
+		for n := range s.Buffer + 1 {
+			serving := float64(min(n, s.Servers))
+			free, held := 1.0, serving+1
+			if s.SCV != 1 {
+				free, held = held, held*(serving+2)/2
+			}
+			for later := range min(len(ways[0]), size-n) {
+				next[n/s.Buffer][n+later] += free*ways[0][later] + held*ways[1][later]
+			}
+		}
+		ways = next
+	}
+	count := 0.0
+	for n := range ways[0] {
+		count += ways[0][n] + ways[1][n]
+	}
+	return count
+}
+
+// A chain is the Markov chain of a tandem. State 0 is the empty one.
+type chain struct {
+	*Tandem
+	// counts holds, for each state, the packets at each station and then in all.
+	counts []int32
+	// The transitions into state s are those from first[s] to first[s+1].
+	first, from []int32
+	rate        []float64
+	leaving     []float64 // by state: the sum of its rates
+}
+
+func (c *chain) count(state int32, station int) int32 {
+	return c.counts[int(state)*(len(c.Stations)+1)+station]
+}
+
+// newChain lists the states breadth first, which is roughly the way that packets flow.
+func newChain(ctx context.Context, t *Tandem) (*chain, error) {
+	c, state := &chain{Tandem: t}, make([]local, len(t.Stations))
+	var (
+		keys     []string
+		key      []byte
+		from, to []int32
+		rates    []float64
+	)
+	index := map[string]int32{}
+	find := func(state []local) int32 {
+		key = key[:0]
+		for _, l := range state {
+			key = binary.AppendUvarint(key, uint64(l.packets))
+			key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(l.second)), uint64(l.blocked))
+		}
+		i, known := index[string(key)]
+		if !known {
+			i, keys = int32(len(keys)), append(keys, string(key))
+			index[keys[i]] = i
+		}
+		return i
+	}
+	find(state)
+	scratch := make([]local, len(state))
+	for s := 0; s < len(keys); s++ {
+		if s%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		rest, total, leaving := []byte(keys[s]), 0, 0.0
+		number := func() int {
+			x, size := binary.Uvarint(rest)
+			rest = rest[size:]
+			return int(x)
+		}
+		for i := range state {
+			state[i] = local{number(), number(), number()}
+			c.counts, total = append(c.counts, int32(state[i].packets)), total+state[i].packets
+		}
+		t.transitions(state, scratch, total, func(next []local, rate float64) {
+			from, to, rates, leaving = append(from, int32(s)), append(to, find(next)), append(rates, rate), leaving+rate
+		})
+		c.counts, c.leaving = append(c.counts, int32(total)), append(c.leaving, leaving)
+	}
+	c.first, c.from, c.rate = make([]int32, len(keys)+2), make([]int32, len(from)), make([]float64, len(from))
+	for _, s := range to {
+		c.first[s+2]++
+	}
+	for s := range keys {
+		c.first[s+2] += c.first[s+1]
+	}
+	for i, s := range to {
+		c.from[c.first[s+1]], c.rate[c.first[s+1]] = from[i], rates[i]
+		c.first[s+1]++
+	}
+	return c, nil
+}
+
+// transitions calls visit for each state that can follow one. It builds them in next.
+func (t *Tandem) transitions(state, next []local, total int, visit func(next []local, rate float64)) {
+	if total < t.Window && state[0].packets < t.Stations[0].Buffer {
+		copy(next, state)
+		next[0].packets++
+		visit(next, t.Rate)
+	}
+	for i, s := range t.Stations {
+		service, l := newCoxian(s.SCV), state[i]
+		first := float64(min(l.packets, s.Servers) - l.second - l.blocked)
+		for _, e := range [...]struct {
+			rate   float64
+			second int
+		}{{first * service.end, 0}, {first * service.on, 1}, {float64(l.second) * service.second, -1}} {
+			if e.rate > 0 {
+				copy(next, state)
+				if next[i].second += e.second; e.second <= 0 {
+					t.finish(next, i)
+				}
+				visit(next, e.rate*s.Rate)
+			}
+		}
+	}
+}
+
+// finish moves on a packet that has been served, and then those that waited for its place.
+func (t *Tandem) finish(state []local, i int) {
+	if i+1 < len(state) {
+		if state[i+1].packets == t.Stations[i+1].Buffer {
+			state[i].blocked++
+			return
+		}
+		state[i+1].packets++
+	}
+	for ; i > 0 && state[i-1].blocked > 0; i-- {
+		state[i-1].blocked--
+	}
+	state[i].packets--
+}

@@ -1,0 +1,64 @@
+package simulator
+
+// An event is the time at which a packet ends what it is doing.
+type event struct {
+	time   float64
+	packet int32
+}
+
+// A calendar is a binary heap of events. Taking the first leaves a hole at the top, which
+// the next event added fills: most events cause another, and that saves a pass.
+type calendar struct {
+	events []event
+	hole   bool
+}
+
+// peek returns the first event, if there is one.
+func (c *calendar) peek() (event, bool) {
+	if c.hole {
+		last := c.events[len(c.events)-1]
+		if c.events, c.hole = c.events[:len(c.events)-1], false; len(c.events) > 0 {
+			c.sink(last)
+		}
+	}
+	if len(c.events) == 0 {
+		return event{}, false
+	}
+	return c.events[0], true
+}
+
+// drop removes the event that peek returned.
+func (c *calendar) drop() { c.hole = true }
+
+func (c *calendar) add(e event) {
+	if c.hole {
+		c.hole = false
+		c.sink(e)
+		return
+	}
+	c.events = append(c.events, e)
+	i := len(c.events) - 1
+	for ; i > 0 && e.time < c.events[(i-1)/2].time; i = (i - 1) / 2 {
+		c.events[i] = c.events[(i-1)/2]
+	}
+	c.events[i] = e
+}
+
+// sink puts an event at the top, and lets it down to its place.
+func (c *calendar) sink(e event) {
+	events, i := c.events, 0
+	for child := 1; child < len(events); child = 2*i + 1 {
+		if child+1 < len(events) {
+			later := 0
+			if events[child+1].time < events[child].time {
+				later = 1
+			}
+			child += later
+		}
+		if events[child].time >= e.time {
+			break
+		}
+		events[i], i = events[child], child
+	}
+	events[i] = e
+}

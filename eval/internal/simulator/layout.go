@@ -1,0 +1,205 @@
+package simulator
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/netopt/netopt/internal/indexed"
+)
+
+// A layout is what all replications share.
+type layout struct {
+	*indexed.Network
+	lengths Lengths
+	// stations holds the channels, and then the virtual channels' sources and sinks.
+	stations []station
+	// flows holds the demands, and then each channel's background load.
+	flows []flow
+	steps []step
+	forks [][]branch
+	// limits holds the admission limits: the total, and then the groups'.
+	limits []int32
+	// arrivals picks the flow of the next Poisson arrival, which come at arrivalRate in all.
+	arrivals    aliasTable
+	arrivalRate float64
+	// bounded is the most packets that windows and admission limits allow.
+	bounded int
+}
+
+type station struct {
+	service         float64 // mean seconds on one server, for one transmission
+	latency         float64
+	scv             float64 // or -1 if the packet's length decides
+	logError        float64 // of the chance of another transmission; 0 if there is none
+	servers, buffer int32
+	distribution    int32 // its place among those that are wanted, or -1
+	kind            kind
+}
+
+type kind uint8
+
+const (
+	channel kind = iota
+	source
+	sink
+)
+
+type flow struct {
+	start        way
+	priority     float64
+	window       int32
+	group        int32 // in limits, or none
+	source, sink int32 // stations, or none
+	ackDelay     float64
+	// No packet is faster than fixed. scale is of the order of what they take beyond it.
+	fixed, scale float64
+}
+
+const none = -1
+
+// A way is where a packet goes next: to a step, out of the network, or by a fork.
+type way int32
+
+const out way = -1
+
+func forkWay(fork int) way { return way(-2 - fork) }
+
+// A step is a channel of a route.
+type step struct {
+	station int32
+	next    way
+}
+
+// A branch of a fork is taken by the draws below upTo that no earlier one takes.
+type branch struct {
+	upTo float64
+	way  way
+}
+
+func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
+	l := &layout{Network: n, lengths: s.Lengths, limits: []int32{int32(cmp.Or(n.Admission.Total, math.MaxInt32))}, bounded: n.Admission.Total}
+	for c, channel := range n.Channels {
+		link := &n.Links[channel.Link]
+		st := station{
+			service: float64(channel.Servers) * n.PacketSize / d.Capacity[channel.Link], latency: channel.Latency, scv: -1,
+			servers: channel.Servers, buffer: int32(cmp.Or(link.Buffer, math.MaxInt32)), distribution: int32(slices.Index(s.Distributions, c)),
+		}
+		if link.SCV != nil && *link.SCV != 1 {
+			st.scv = *link.SCV
+		}
+		if link.ErrorRate > 0 {
+			st.logError = math.Log(link.ErrorRate)
+		}
+		l.stations = append(l.stations, st)
+	}
+	groups := map[string]int32{}
+	for _, name := range slices.Sorted(maps.Keys(n.Admission.Groups)) {
+		groups[name], l.limits = int32(len(l.limits)), append(l.limits, int32(n.Admission.Groups[name]))
+		l.bounded += n.Admission.Groups[name]
+	}
+	var rates []float64
+	for k := range n.Demands {
+		l.addDemand(k, d.Routes[k], cmp.Or(groups[n.Demands[k].Group], none))
+		if rates = append(rates, 0); n.Demands[k].Window == 0 {
+			rates[k] = n.Demands[k].Rate / n.PacketSize
+		}
+	}
+	for c, channel := range n.Channels {
+		if channel.Background > 0 {
+			l.flows = append(l.flows, flow{start: l.addPath([]int32{int32(c)}), priority: 1})
+			rates = append(rates, channel.Background/n.PacketSize)
+		}
+	}
+	l.arrivals, l.arrivalRate = newAliasTable(rates)
+	return l
+}
+
+func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
+	d := &l.Demands[k]
+	f := flow{priority: 1, window: int32(d.Window), group: group, source: none, sink: none, ackDelay: d.AckDelay}
+	if d.Priority != nil {
+		f.priority = *d.Priority
+	}
+	if l.bounded += d.Window; d.Window > 0 {
+		f.source, f.sink = l.addEnd(source, d.Rate), l.addEnd(sink, d.SinkRate)
+	}
+	var choices []branch
+	for i, p := range r.Paths {
+		choices = append(choices, branch{p.Share, l.addPath(p.Arcs)})
+		fixed := 0.0
+		for _, c := range p.Arcs {
+			fixed += l.stations[c].latency
+		}
+		if i == 0 || fixed < f.fixed {
+			f.fixed = fixed
+		}
+	}
+	for c, visits := range r.Visits {
+		f.scale += visits * (l.stations[c].service + l.stations[c].latency)
+	}
+	if f.scale = max(f.scale-f.fixed, 1e-12*f.scale); r.Table != nil {
+		f.start = l.addTable(r.Table)
+	} else if f.start = choices[0].way; len(choices) > 1 {
+		f.start = l.addFork(choices)
+	}
+	l.flows = append(l.flows, f)
+}
+
+// addEnd returns the station of a source or a sink, or none if it takes no time.
+func (l *layout) addEnd(kind kind, rate float64) int32 {
+	if rate == 0 {
+		return none
+	}
+	st := station{service: l.PacketSize / rate, scv: -1, servers: 1, buffer: math.MaxInt32, distribution: none, kind: kind}
+	if kind == source {
+		st.scv = 1
+	}
+	l.stations = append(l.stations, st)
+	return int32(len(l.stations) - 1)
+}
+
+func (l *layout) addPath(channels []int32) way {
+	first := way(len(l.steps))
+	for _, c := range channels {
+		l.steps = append(l.steps, step{c, way(len(l.steps) + 1)})
+	}
+	l.steps[len(l.steps)-1].next = out
+	return first
+}
+
+// addFork takes branches that hold their shares, and sums those up.
+func (l *layout) addFork(branches []branch) way {
+	for i := 1; i < len(branches); i++ {
+		branches[i].upTo += branches[i-1].upTo
+	}
+	branches[len(branches)-1].upTo = 1
+	l.forks = append(l.forks, branches)
+	return forkWay(len(l.forks) - 1)
+}
+
+// addTable makes a fork for each state, and returns that of the source.
+func (l *layout) addTable(t *indexed.Table) way {
+	first, states := len(l.forks), make([][]branch, t.States)
+	for _, h := range t.Hops {
+		next := forkWay(first + h.To)
+		if h.To == t.States {
+			next = out
+		}
+		states[h.From], l.steps = append(states[h.From], branch{h.Share, way(len(l.steps))}), append(l.steps, step{h.Channel, next})
+	}
+	for _, branches := range states {
+		l.addFork(branches)
+	}
+	return forkWay(first)
+}
+
+// memory predicts the bytes that all replications take.
+func (l *layout) memory() float64 {
+	windows := 0
+	for _, f := range l.flows {
+		windows += int(f.window)
+	}
+	return replications * float64(150*len(l.stations)+64*len(l.flows)+100*windows)
+}

@@ -1,0 +1,99 @@
+package simulator
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// An aliasTable picks an index by its weight in constant time, by Walker's method.
+type aliasTable []struct {
+	keep  float64
+	other int32
+}
+
+// newAliasTable also returns the sum of the weights.
+func newAliasTable(weights []float64) (aliasTable, float64) {
+	t, total := make(aliasTable, len(weights)), floats.Sum(weights)
+	if total == 0 {
+		return nil, 0
+	}
+	var light, heavy []int32
+	heaviest := int32(floats.MaxIdx(weights))
+	for i, weight := range weights {
+		if t[i].keep, t[i].other = weight/total*float64(len(t)), heaviest; t[i].keep < 1 {
+			light = append(light, int32(i))
+		} else {
+			heavy = append(heavy, int32(i))
+		}
+	}
+	for ; len(light) > 0 && len(heavy) > 0; light = light[1:] {
+		h := heavy[0]
+		if t[light[0]].other, t[h].keep = h, t[h].keep-(1-t[light[0]].keep); t[h].keep < 1 {
+			light, heavy = append(light, h), heavy[1:]
+		}
+	}
+	return t, total
+}
+
+func (t aliasTable) pick(rng *rand.Rand) int32 {
+	x := rng.Float64() * float64(len(t))
+	if i := int32(x); x-float64(i) < t[i].keep {
+		return i
+	} else {
+		return t[i].other
+	}
+}
+
+// serviceTime draws the time for all the transmissions that a packet of this length takes.
+func (r *run) serviceTime(s *station, length float64) float64 {
+	tries := 1.0
+	if s.logError != 0 {
+		tries += math.Floor(-r.rng.ExpFloat64() / s.logError)
+	}
+	switch {
+	case s.scv < 0 && r.lengths != Independent:
+		return s.service * tries * length
+	case s.scv == 0:
+		return s.service * tries
+	case s.scv < 0 || s.scv == 1:
+		return s.service * r.gamma(tries)
+	case s.scv < 0.5:
+		return s.service * s.scv * r.gamma(tries/s.scv)
+	}
+	// The Coxian time that the analytic methods assume. Its second phase has the chance 1/(2 scv).
+	time := r.gamma(tries) / 2
+	for left, logSkip := tries, math.Log1p(-0.5/s.scv); ; r.work++ {
+		if left -= 1 + math.Floor(-r.rng.ExpFloat64()/logSkip); left < 0 {
+			return s.service * time
+		}
+		time += s.scv * r.rng.ExpFloat64()
+	}
+}
+
+// gamma draws from the gamma distribution of scale 1 and a shape from 1 up, by Marsaglia
+// and Tsang's method. Gonum's allocates.
+func (r *run) gamma(shape float64) float64 {
+	if shape == 1 {
+		return r.rng.ExpFloat64()
+	}
+	for d := shape - 1.0/3; ; {
+		x := r.rng.NormFloat64()
+		if v := 1 + x/math.Sqrt(9*d); v > 0 && -r.rng.ExpFloat64() < x*x/2+d*(1-v*v*v+3*math.Log(v)) {
+			return d * v * v * v
+		}
+	}
+}
+
+// choose follows a way to a step, or out.
+func (r *run) choose(w way) way {
+	if w >= out {
+		return w
+	}
+	branches, x := r.forks[forkWay(0)-w], r.rng.Float64()
+	for x >= branches[0].upTo {
+		branches = branches[1:]
+	}
+	return branches[0].way
+}

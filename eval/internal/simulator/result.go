@@ -1,0 +1,184 @@
+package simulator
+
+import (
+	"math"
+
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/open"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Result is what the replications counted after their warm-up.
+type Result struct {
+	// Figures is that of all demands together, and Groups that of each admission group, in
+	// the order of their names.
+	Figures
+	Groups   []Figures
+	Demands  []Demand
+	Channels []Channel
+	// Steady says that the last two rounds agree, and Width is the precision reached.
+	Steady bool
+	Width  float64
+	// Packets is the demands' packets that were counted. Each of the Replications ran for
+	// Time seconds, in the mean, after a WarmUp.
+	Packets, Time, WarmUp float64
+	Replications          int
+}
+
+// Figures describes some packets.
+type Figures struct {
+	// Throughput is in packets per second.
+	Throughput, Delay Estimate
+	// Loss is the share of arrivals that are turned away.
+	Loss float64
+}
+
+// Estimate is a figure with the half-width of its 95% confidence interval.
+type Estimate struct{ Value, Error float64 }
+
+// Demand is what one demand gets. Its percentiles are 0 if there are too many demands.
+type Demand struct {
+	Figures
+	open.Spread
+}
+
+// Channel is the state of one channel.
+type Channel struct {
+	Utilization, Queue float64
+	Distribution       []float64
+}
+
+// A sample holds a number from each replication.
+type sample [replications]float64
+
+var quantile = distuv.StudentsT{Sigma: 1, Nu: replications - 1}.Quantile(0.975)
+
+// ratio estimates the ratio of two means.
+func ratio(above, below *sample) Estimate {
+	total := floats.Sum(below[:])
+	if total == 0 {
+		return Estimate{}
+	}
+	value, residuals := floats.Sum(above[:])/total, *above
+	floats.AddScaled(residuals[:], -value, below[:])
+	return Estimate{value, quantile * stat.StdDev(residuals[:], nil) * math.Sqrt(replications) / total}
+}
+
+// A choice of rounds.
+var (
+	older = func(r *run) []*tally { return []*tally{r.older} }
+	newer = func(r *run) []*tally { return []*tally{r.newer} }
+	both  = func(r *run) []*tally { return []*tally{r.older, r.newer} }
+)
+
+// figures describes the packets of the demands from lo to hi that are in a group, or with
+// none all of them.
+func figures(runs []*run, rounds func(*run) []*tally, lo, hi int, group int32) Figures {
+	var time, delivered, delay sample
+	lost := 0.0
+	for i, r := range runs {
+		for _, t := range rounds(r) {
+			time[i] += t.time
+			for k := lo; k < hi; k++ {
+				if f := t.flows[k]; group == none || r.flows[k].group == group {
+					delivered[i], delay[i], lost = delivered[i]+f.delivered, delay[i]+f.delay+f.delivered*r.flows[k].fixed, lost+f.lost
+				}
+			}
+		}
+	}
+	return Figures{ratio(&delivered, &time), ratio(&delay, &delivered), lost / max(lost+floats.Sum(delivered[:]), 1)}
+}
+
+// queued returns the mean packets at the channels from lo to hi.
+func queued(runs []*run, rounds func(*run) []*tally, lo, hi int) Estimate {
+	var time, area sample
+	for i, r := range runs {
+		for _, t := range rounds(r) {
+			time[i] += t.time
+			for _, s := range t.stations[lo:hi] {
+				area[i] += s.area
+			}
+		}
+	}
+	return ratio(&area, &time)
+}
+
+// A verdict says how far the runs have come.
+type verdict struct {
+	steady bool
+	// width is the relative half-width of the network's delay or, without demands, of its queues.
+	width float64
+	// growing is a channel whose queue grows as fast as the runs do, or -1.
+	growing int
+}
+
+func judge(runs []*run, precision float64) verdict {
+	demands, channels := len(runs[0].Demands), len(runs[0].Channels)
+	agree := func(a, b Estimate) bool {
+		return math.Abs(a.Value-b.Value) <= math.Hypot(a.Error, b.Error)+precision/4*b.Value
+	}
+	before, after := figures(runs, older, 0, demands, none), figures(runs, newer, 0, demands, none)
+	v := verdict{growing: -1, steady: agree(before.Delay, after.Delay) && agree(before.Throughput, after.Throughput) &&
+		agree(queued(runs, older, 0, channels), queued(runs, newer, 0, channels))}
+	measure := figures(runs, both, 0, demands, none).Delay
+	if demands == 0 {
+		measure = queued(runs, both, 0, channels)
+	}
+	if v.width = measure.Error / measure.Value; measure.Value == 0 {
+		v.width = math.Inf(1)
+	}
+	for c := range channels {
+		before, after := queued(runs, older, c, c+1), queued(runs, newer, c, c+1)
+		if runs[0].Link(int32(c)).Buffer == 0 && after.Value > float64(runs[0].bounded+100) && after.Value > 1.7*before.Value {
+			v.growing, v.steady = c, false
+		}
+	}
+	return v
+}
+
+func summarize(runs []*run, histograms []histogram, v verdict) (Result, error) {
+	l := runs[0].layout
+	if math.IsInf(v.width, 1) {
+		return Result{}, fault.NoAnswer("no packet of a demand was delivered within the limit on time")
+	}
+	x := Result{Figures: figures(runs, both, 0, len(l.Demands), none), Steady: v.steady, Width: v.width, Replications: replications}
+	for _, r := range runs {
+		x.Time, x.WarmUp = x.Time+(r.older.time+r.newer.time)/replications, x.WarmUp+(r.now-r.older.time-r.newer.time)/replications
+	}
+	for group := int32(1); int(group) < len(l.limits); group++ {
+		x.Groups = append(x.Groups, figures(runs, both, 0, len(l.Demands), group))
+	}
+	for k, f := range l.flows[:len(l.Demands)] {
+		d, delivered, square := Demand{Figures: figures(runs, both, k, k+1, none)}, 0.0, 0.0
+		for _, r := range runs {
+			delivered, square = delivered+r.older.flows[k].delivered+r.newer.flows[k].delivered, square+r.older.flows[k].square+r.newer.flows[k].square
+		}
+		if beyond := d.Delay.Value - f.fixed; delivered > 0 {
+			d.StdDev = math.Sqrt(max(square/delivered-beyond*beyond, 0))
+		}
+		if histograms[0] != nil && percentile(histograms, k, 1) > 0 {
+			at := func(share float64) float64 { return f.fixed + f.scale*percentile(histograms, k, share) }
+			d.P50, d.P90, d.P99 = at(0.5), at(0.9), at(0.99)
+		}
+		x.Demands, x.Packets = append(x.Demands, d), x.Packets+delivered
+	}
+	for c, s := range l.stations[:len(l.Channels)] {
+		channel := Channel{Queue: queued(runs, both, c, c+1).Value}
+		for _, r := range runs {
+			for _, t := range both(r) {
+				channel.Utilization += t.stations[c].serving / (float64(s.servers) * x.Time * replications)
+				for n := 0; s.distribution != none && n < len(t.distributions[s.distribution]); n++ {
+					if n == len(channel.Distribution) {
+						channel.Distribution = append(channel.Distribution, 0)
+					}
+					channel.Distribution[n] += t.distributions[s.distribution][n] / (x.Time * replications)
+				}
+			}
+		}
+		channel.Utilization = min(channel.Utilization, 1)
+		x.Channels = append(x.Channels, channel)
+	}
+	return x, nil
+}

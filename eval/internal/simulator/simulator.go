@@ -1,0 +1,112 @@
+// Package simulator runs a network packet by packet.
+//
+// Independent replications run side by side, in rounds that double in length. Only the last
+// two rounds count, so the first quarter of a run is its warm-up, however long the run gets.
+// It ends once those two rounds agree, and the replications' spread is small enough.
+package simulator
+
+import (
+	"context"
+	"math"
+
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/internal/units"
+)
+
+// Lengths says how a packet's length is drawn.
+type Lengths int
+
+// The ways.
+const (
+	Independent Lengths = iota // exponential, anew at each hop
+	Kept                       // exponential, once
+	Constant
+)
+
+// Settings says how to simulate.
+type Settings struct {
+	Lengths Lengths
+	// Precision is the relative half-width to reach on the network's delay.
+	Precision float64
+	// Distributions lists the channels whose queue-length distributions are wanted.
+	Distributions []int
+	// MaxTime bounds the seconds of one core, as predicted from event counts.
+	MaxTime   float64
+	MaxMemory int64
+	Seed      uint64
+	Threads   int
+	Progress  func(fraction float64)
+}
+
+const (
+	// replications does not depend on the threads, and so neither does the result.
+	replications = 16
+	// eventTime is the seconds that an event takes.
+	eventTime = 5e-8
+	// batch is the events between two looks at whether a replication can go on.
+	batch = 1 << 15
+	// runaway is the packets by which a queue must pass all limits to count as overloaded.
+	runaway = 100_000
+)
+
+// Run simulates a design in which every demand has a route, on channels that are built. An
+// overload or a deadlock is an error that matches fault.ErrNoAnswer.
+func Run(ctx context.Context, n *indexed.Network, d indexed.Design, s Settings) (Result, error) {
+	l := newLayout(n, d, s)
+	if bytes := l.memory(); bytes > float64(s.MaxMemory) {
+		return Result{}, fault.NoAnswer("the simulation would take %s, and the limit is %s",
+			units.Format(bytes, units.Memory), units.Format(float64(s.MaxMemory), units.Memory))
+	}
+	runs, histograms := make([]*run, replications), make([]histogram, s.Threads)
+	for i := range runs {
+		runs[i] = newRun(l, s.Seed, uint64(i))
+	}
+	events, spent, failures := max(batch/2, 10*(len(l.stations)+len(l.flows))), 0.0, make([]error, replications)
+	for round := 0; ; round, events = round+1, 2*events {
+		for i := range histograms {
+			histograms[i].reset(len(n.Demands))
+		}
+		parallel.For(s.Threads, len(runs), func(worker, i int) { failures[i] = runs[i].round(ctx, events, histograms[worker]) })
+		for _, err := range failures {
+			if err != nil {
+				return Result{}, err
+			}
+		}
+		work := 0.0
+		for _, r := range runs {
+			work += float64(r.work) * eventTime
+		}
+		if spent += work; round < 2 {
+			continue
+		}
+		v := judge(runs, s.Precision)
+		if last := spent+2*work > s.MaxTime; last && v.growing >= 0 {
+			return Result{}, l.overloaded(v.growing)
+		} else if last || v.steady && v.width <= s.Precision {
+			return summarize(runs, histograms, v)
+		}
+		s.Progress(min(max(math.Pow(s.Precision/v.width, 2), spent/s.MaxTime), 1))
+	}
+}
+
+// round runs so many events, and counts them apart from those of the round before.
+func (r *run) round(ctx context.Context, events int, h histogram) error {
+	r.older, r.newer, r.histogram, r.work = r.newer, r.older, h, 0
+	r.newer.reset()
+	start, stride := r.now, max(batch, 4*len(r.stations))
+	for left := events; left > 0; left -= stride {
+		r.advance(min(left, stride))
+		if err := r.check(); err != nil {
+			return err
+		} else if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	for c := range r.Channels {
+		r.account(int32(c), 0)
+	}
+	r.newer.time = r.now - start
+	return nil
+}

@@ -1,0 +1,101 @@
+package simulator
+
+import "math"
+
+// A tally is what one replication counts in one round.
+type tally struct {
+	time          float64
+	flows         []flowTally
+	stations      []stationTally
+	distributions [][]float64 // seconds at each length
+}
+
+type flowTally struct {
+	delivered, lost float64
+	// delay and square sum the delays beyond the flow's fixed part.
+	delay, square float64
+}
+
+type stationTally struct{ area, serving float64 }
+
+func newTally(l *layout) *tally {
+	t := &tally{flows: make([]flowTally, len(l.flows)), stations: make([]stationTally, len(l.stations))}
+	for _, s := range l.stations {
+		for int(s.distribution) >= len(t.distributions) {
+			t.distributions = append(t.distributions, nil)
+		}
+	}
+	return t
+}
+
+func (t *tally) reset() {
+	clear(t.flows)
+	clear(t.stations)
+	clear(t.distributions)
+}
+
+// account changes the packets at a station, and counts the time that the old number held.
+func (r *run) account(station, change int32) {
+	q := &r.queues[station]
+	r.newer.stations[station].area += float64(q.present) * (r.now - q.changed)
+	if i := r.stations[station].distribution; i != none {
+		times := &r.newer.distributions[i]
+		for len(*times) <= int(q.present) {
+			*times = append(*times, 0)
+		}
+		(*times)[q.present] += r.now - q.changed
+	}
+	q.present, q.changed = q.present+change, r.now
+}
+
+// record counts a packet of a demand that has been delivered.
+func (r *run) record(demand int32, delay float64) {
+	f, t := &r.flows[demand], &r.newer.flows[demand]
+	delay = max(delay-f.fixed, 0)
+	t.delivered, t.delay, t.square = t.delivered+1, t.delay+delay, t.square+delay*delay
+	if r.histogram != nil {
+		r.histogram[demand][bin(delay/f.scale)]++
+	}
+}
+
+// A histogram counts each demand's delays in bins of about 2%, from 1/256 of the demand's
+// scale up. Counts add up in any order, so one thread's replications can share it.
+type histogram [][bins]uint32
+
+const (
+	binBits = 52 - 5 // of a float, those that a bin does not tell apart
+	bins    = 28 << 5
+	// maxHistograms is the most demands that get percentiles.
+	maxHistograms = 20_000
+)
+
+var firstBin = int(math.Float64bits(1.0/256) >> binBits)
+
+func bin(x float64) int { return min(max(int(math.Float64bits(x)>>binBits)-firstBin, 0), bins-1) }
+
+func binStart(bin int) float64 { return math.Float64frombits(uint64(bin+firstBin) << binBits) }
+
+func (h *histogram) reset(demands int) {
+	if clear(*h); *h == nil && demands <= maxHistograms {
+		*h = make(histogram, demands)
+	}
+}
+
+// percentile returns a demand's delay, in its scale, that this share of its packets is within.
+func percentile(histograms []histogram, demand int, share float64) float64 {
+	var counts [bins]float64
+	left := 0.0
+	for _, h := range histograms {
+		for i, count := range h[demand][:] {
+			counts[i], left = counts[i]+float64(count), left+float64(count)
+		}
+	}
+	left *= share
+	for i, count := range counts[:] {
+		if count > 0 && left <= count {
+			return binStart(i) + left/count*(binStart(i+1)-binStart(i))
+		}
+		left -= count
+	}
+	return 0
+}

@@ -1,0 +1,127 @@
+package eval
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/netopt/netopt/eval/internal/simulator"
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/model"
+)
+
+// Run describes a simulation.
+type Run struct {
+	Lengths Lengths `json:"lengths"`
+	// Replications is the number of independent runs. Each was counted for Time seconds, in
+	// the mean, after a WarmUp.
+	Replications int     `json:"replications"`
+	Time         float64 `json:"time"`
+	WarmUp       float64 `json:"warm_up"`
+	// Packets is the demands' packets that were counted in all.
+	Packets int64 `json:"packets"`
+	// Converged says that the run was steady, and as precise as was asked, within the limit on time.
+	Converged bool `json:"converged"`
+}
+
+// Simulate finds the performance of a network packet by packet, whatever fields it has.
+// It does not change n. It runs until the network's delay is known to Settings.Precision. An
+// overload or a deadlock is an error that matches ErrNoAnswer.
+//
+// Settings.Method is that of Result.Analytic.
+func Simulate(ctx context.Context, n *model.Network, s Settings) (Result, error) {
+	j, err := newJob(n, s)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := j.checkUnchecked(); err != nil {
+		return Result{}, err
+	}
+	analytic, err := Evaluate(ctx, n, s)
+	if err != nil && !errors.Is(err, ErrNoAnswer) && (j.Method != Auto || !errors.Is(err, model.ErrInvalid)) {
+		return Result{}, err
+	} else if err == nil {
+		j.result.Analytic = &analytic
+	}
+	lengths := cmp.Or(s.Lengths, Independent)
+	x, err := simulator.Run(ctx, j.Network, j.design, simulator.Settings{
+		Lengths:   map[Lengths]simulator.Lengths{Kept: simulator.Kept, Constant: simulator.Constant}[lengths],
+		Precision: j.Precision, Distributions: j.wanted, MaxTime: j.ExactTime / 10, MaxMemory: j.MaxMemory,
+		Seed: j.Seed, Threads: j.Threads, Progress: func(fraction float64) { j.Progress("simulating", fraction) },
+	})
+	if err != nil {
+		return Result{}, err
+	}
+	j.result.Run = &Run{lengths, x.Replications, x.Time, x.WarmUp, int64(x.Packets), x.Steady && x.Width <= j.Precision}
+	j.addSimulated(&x)
+	j.noteSimulated(&x)
+	j.addCost()
+	return j.result, nil
+}
+
+// checkUnchecked makes sure that the channels can carry the traffic that nothing holds back:
+// no window, no admission limit and no buffer.
+func (j *job) checkUnchecked() error {
+	rates, buffered := j.Rates(), func(c int32) bool { return j.Link(c).Buffer > 0 }
+	for k, r := range j.design.Routes {
+		if j.Demands[k].Window > 0 || j.limit(k) > 0 {
+			rates[k] = 0
+		}
+		for c := range r.Visits {
+			if buffered(c) {
+				rates[k] = 0
+			}
+		}
+	}
+	return j.checkLoad(rates)
+}
+
+func (j *job) addSimulated(x *simulator.Result) {
+	r, bits := &j.result, j.PacketSize
+	convert := func(f simulator.Figures) Figures {
+		return Figures{f.Delay.Value, f.Throughput.Value * bits, f.Delay.Error, f.Throughput.Error * bits}
+	}
+	r.Method, r.Figures, r.Loss = Simulation, convert(x.Figures), x.Loss
+	for i, name := range slices.Sorted(maps.Keys(j.Admission.Groups)) {
+		r.Groups = append(r.Groups, Group{name, j.Admission.Groups[name], convert(x.Groups[i]), x.Groups[i].Loss})
+	}
+	j.addDemands(func(k int) Figures { return convert(x.Demands[k].Figures) })
+	for k, from := range x.Demands {
+		d := &r.Demands[k]
+		if d.Loss, d.StdDev, d.P50, d.P90, d.P99 = from.Loss, from.StdDev, from.P50, from.P90, from.P99; d.Loss > 0 || j.Demands[k].Window > 0 {
+			d.Offered = j.Demands[k].Rate
+		}
+	}
+	j.addChannels(make([]float64, len(j.Channels)), func(int) float64 { return 0 })
+	for c, from := range x.Channels {
+		out := &r.Channels[c]
+		out.Flow, out.Utilization, out.Queue, out.Distribution = from.Utilization*out.Capacity, from.Utilization, from.Queue, from.Distribution
+	}
+}
+
+func (j *job) noteSimulated(x *simulator.Result) {
+	if !x.Steady {
+		j.note("the run had not settled at its limit on time, so its figures are biased by its start")
+	} else if x.Width > j.Precision {
+		j.note("the run stopped at its limit on time, with a precision of %s", units.Percent(x.Width))
+	}
+	if j.result.Run.Lengths != Independent && j.Features()&indexed.SCV != 0 {
+		j.note("%s holds whatever the packets' lengths", j.Describe(indexed.SCV))
+	}
+	var unseen []string
+	for _, d := range j.result.Demands {
+		if d.Throughput == 0 {
+			unseen = append(unseen, d.ID)
+		}
+	}
+	if unseen != nil {
+		j.note("no packet of %s was delivered, so the delay is given as 0: %s", words.Count(len(unseen), "demand"), words.Names(unseen))
+	}
+	if len(x.Demands) > 0 && !slices.ContainsFunc(x.Demands, func(d simulator.Demand) bool { return d.P50 > 0 }) {
+		j.note("percentiles are left out for this many demands")
+	}
+}
