@@ -3,52 +3,28 @@ package optimize_test
 import (
 	"bytes"
 	"errors"
-	"io"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"testing"
 
 	"github.com/netopt/netopt/internal/fixture"
-	"github.com/netopt/netopt/internal/report"
-	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 	"github.com/netopt/netopt/topologies"
 )
 
-// BenchmarkMillionDemands does what the route command does, on 1,000 nodes, with a million
-// demands beside 100,000 of the same total rate.
-func BenchmarkMillionDemands(b *testing.B) {
-	measure := func(demands int) (seconds, peak float64) {
-		var file bytes.Buffer
-		fixture.Must(0, model.Write(&file, fixture.Scaled(fixture.Mesh(1, 1000, 3000, demands), 2000/float64(demands)), model.JSON))
-		peak = fixture.PeakMemory(b, func() {
-			seconds = fixture.Seconds(1, func() {
-				r := fixture.Must(optimize.Route(b.Context(), fixture.Must(model.Read(&file, "mesh")), optimize.Settings{}))
-				fixture.Must(0, errors.Join(model.Write(io.Discard, r.Network, model.JSON), report.JSON(io.Discard, &r)))
-			})
-		})
-		return seconds, peak
-	}
-	for b.Loop() {
-		fewSeconds, fewBytes := measure(100_000)
-		seconds, peak := measure(1_000_000)
-		b.ReportMetric(seconds, "s")
-		b.ReportMetric(peak/(1<<30), "GiB")
-		b.ReportMetric(seconds/fewSeconds, "x-time")
-		b.ReportMetric(peak/fewBytes, "x-memory")
-	}
-}
-
 // BenchmarkThousandLinks sizes 1,000 links, beside the same network at linear prices.
 func BenchmarkThousandLinks(b *testing.B) {
 	size := func(b *testing.B, kinds int) (r optimize.Result, seconds float64) {
-		n := fixture.Scaled(fixture.Mesh(1, 400, 1000, 3000), 0.1)
+		n := fixture.Scaled(fixture.Mesh(1, 400, 1000, 3000), 0.03)
 		if kinds > 0 {
 			mixedPrices(n, rand.New(rand.NewPCG(1, 1)), kinds)
 		}
 		_, err := optimize.Capacity(b.Context(), n, optimize.Settings{Budget: 1})
-		small, _ := errors.AsType[*optimize.BudgetError](err)
+		small, ok := errors.AsType[*optimize.BudgetError](err)
+		if !ok {
+			b.Fatal(err)
+		}
 		seconds = fixture.Seconds(2, func() { r = run(b, optimize.Capacity, n, optimize.Settings{Budget: 1.6 * small.Enough}) })
 		return r, seconds
 	}

@@ -64,7 +64,7 @@ func (s *session) evaluate(n *model.Network, job func(context.Context, *model.Ne
 	if err := s.save(n); err != nil {
 		return err
 	}
-	return s.print(&r, func(w io.Writer) error { return report.Evaluation(w, n, &r) })
+	return s.print(&r, &r, func(w io.Writer) error { return report.Evaluation(w, n, &r) })
 }
 
 func (s *session) evalJMVA(data []byte) error {
@@ -85,7 +85,7 @@ func (s *session) evalJMVA(data []byte) error {
 		return err
 	}
 	s.tell(r.Notes)
-	return s.print(&r, func(w io.Writer) error { return report.Stations(w, &r) })
+	return s.print(&r, &r, func(w io.Writer) error { return report.Stations(w, &r) })
 }
 
 func (s *session) printPlan(plan closed.Plan, err error) error {
@@ -95,5 +95,5 @@ func (s *session) printPlan(plan closed.Plan, err error) error {
 	return s.print(struct {
 		Method eval.Method `json:"method"`
 		Plan   closed.Plan `json:"plan"`
-	}{eval.Tree, plan}, func(w io.Writer) error { return report.Plan(w, plan, s.Eval.AutoTime) })
+	}{eval.Tree, plan}, nil, func(w io.Writer) error { return report.Plan(w, plan, s.Eval.AutoTime) })
 }

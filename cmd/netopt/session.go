@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/netopt/netopt/optimize"
@@ -80,6 +81,9 @@ func (s *session) input() ([]byte, error) {
 	case err := <-done:
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 			return nil, fault.Invalid("cannot read %s: %v", s.name(), pathErr.Err)
+		}
+		if len(data) > 1<<20 && os.Getenv("GOGC") == "" { // by default the heap grows to twice what is in use
+			debug.SetGCPercent(25)
 		}
 		return data, err
 	}
@@ -159,10 +163,10 @@ func (s *session) save(n *model.Network) error {
 }
 
 // print prints a result, as JSON if that is asked for.
-func (s *session) print(result any, summary func(io.Writer) error) error {
+func (s *session) print(result any, inner *eval.Result, summary func(io.Writer) error) error {
 	s.progress.clear()
 	if s.json {
-		return report.JSON(s.stdout, result)
+		return report.JSON(s.stdout, result, inner)
 	}
 	return summary(s.stdout)
 }

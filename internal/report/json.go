@@ -1,13 +1,51 @@
 package report
 
 import (
+	"bufio"
+	"bytes"
 	"encoding/json"
 	"io"
+	"slices"
+
+	"github.com/netopt/netopt/eval"
 )
 
-// JSON prints a result whole, for programs.
-func JSON(w io.Writer, result any) error {
-	encoder := json.NewEncoder(w)
+// JSON prints a result whole, for programs. inner, unless it is nil, is the evaluation that
+// the result is or embeds. Its demands are printed a few at a time, which for a million
+// saves most of the memory.
+func JSON(w io.Writer, result any, inner *eval.Result) error {
+	var demands []eval.Demand
+	if inner != nil {
+		demands, inner.Demands = inner.Demands, nil
+		defer func() { inner.Demands = demands }()
+	}
+	text, err := marshal(result)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w)
+	before, after, found := bytes.Cut(text, []byte(`"demands":null`))
+	if out.Write(before); found {
+		out.WriteString(`"demands":[`)
+		separator := ""
+		for some := range slices.Chunk(demands, 1000) {
+			if text, err = marshal(some); err != nil {
+				return err
+			}
+			out.WriteString(separator)
+			out.Write(text[1 : len(text)-len("]\n")])
+			separator = ","
+		}
+		out.WriteString("]")
+	}
+	out.Write(after)
+	return out.Flush()
+}
+
+func marshal(v any) ([]byte, error) {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(result)
+	err := encoder.Encode(v)
+	return text.Bytes(), err
 }
