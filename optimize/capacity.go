@@ -22,7 +22,7 @@ const assignWork = 1e9
 // With linear prices this is Kleinrock's square-root rule. Without windows the answer
 // is proven best, or comes with its bound.
 func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	j, err := newJob(ctx, n, s, 0)
+	j, err := newDesignJob(ctx, n, s)
 	if err != nil {
 		return Result{}, err
 	}
@@ -74,7 +74,7 @@ func (j *job) assign(links []capacity.Link, goal capacity.Goal, inFlight float64
 		}
 	}
 	if goal.ByDelay {
-		return capacity.Assignment{}, &DelayError{j.MaxDelay, j.delayOf(packets + inFlight)}
+		return capacity.Assignment{}, unaffordable(j.MaxDelay, j.delayOf(packets+inFlight))
 	}
 	return capacity.Assignment{}, &BudgetError{goal.Budget, enough(links, cost), cost, true}
 }

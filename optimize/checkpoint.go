@@ -86,13 +86,25 @@ func (l *loop) carries(d indexed.Design) bool {
 	return true
 }
 
+// solving returns the context of a solution. The first is not interrupted, so that there is a
+// design to return.
+func (l *loop) solving() context.Context {
+	if l.best == nil {
+		return context.WithoutCancel(l.ctx)
+	}
+	return l.ctx
+}
+
+// fail takes the error of a solution, and keeps it if the search cannot go on.
+func (l *loop) fail(err error) {
+	if l.best == nil || !errors.Is(err, eval.ErrNoAnswer) && l.ctx.Err() == nil {
+		l.err = err
+	}
+}
+
 // solveModel solves a closed model, and counts the work.
 func (l *loop) solveModel(m *closed.Model, s closed.Settings) (closed.Result, float64, error) {
-	ctx := l.ctx
-	if l.best == nil { // an interruption must leave a design to return
-		ctx = context.WithoutCancel(ctx)
-	}
-	r, err := l.solver.Solve(ctx, m, s)
+	r, err := l.solver.Solve(l.solving(), m, s)
 	if err != nil {
 		return r, 0, err
 	}
@@ -123,9 +135,7 @@ func (l *loop) solve(d indexed.Design) *checked {
 	}
 	r, work, err := l.solveModel(chains.Build(l.Network, d), l.settings)
 	if err != nil {
-		if l.best == nil || !errors.Is(err, eval.ErrNoAnswer) && l.ctx.Err() == nil {
-			l.err = err
-		}
+		l.fail(err)
 		return nil
 	}
 	c := &checked{Design: d, Result: r, rates: chains.Throughputs(l.Network, &r), cost: price.Total(l.tariffs, d.Capacity), work: work}
@@ -139,8 +149,18 @@ func (c *checked) beats(other *checked) bool {
 	if c == nil || other == nil {
 		return c != nil
 	}
-	noise := func(c *checked) float64 { return math.Hypot(c.DelayError/c.Delay, c.ThroughputError/c.Throughput) }
-	return c.power > other.power*(1+1e-9+math.Hypot(noise(c), noise(other)))
+	return c.power > other.power*(1+noise(c, other))
+}
+
+// noise returns the relative difference in power that sampling or rounding can explain.
+func noise(a, b *checked) float64 {
+	of := func(c *checked) float64 { return math.Hypot(c.DelayError/c.Delay, c.ThroughputError/c.Throughput) }
+	return 1e-9 + math.Hypot(of(a), of(b))
+}
+
+// figures turns packets into bits.
+func (l *loop) figures(f closed.Figures) eval.Figures {
+	return eval.Figures{Delay: f.Delay, Throughput: f.Throughput * l.PacketSize, DelayError: f.DelayError, ThroughputError: f.ThroughputError * l.PacketSize}
 }
 
 // record lists a checkpoint, and goes on from it if it is accepted.
@@ -151,10 +171,8 @@ func (l *loop) record(c *checked, accepted bool) {
 	}
 	l.result.Checkpoints = append(l.result.Checkpoints, Checkpoint{
 		Step: len(l.result.Checkpoints), Method: eval.Method(c.Method), Estimate: estimate,
-		Figures: eval.Figures{
-			Delay: c.Delay, Throughput: c.Throughput * l.PacketSize, DelayError: c.DelayError, ThroughputError: c.ThroughputError * l.PacketSize,
-		},
-		Power: c.power, Cost: c.cost, Accepted: accepted,
+		Figures: l.figures(c.Figures),
+		Power:   c.power, Cost: c.cost, Accepted: accepted,
 	})
 	if accepted {
 		l.best = c
@@ -197,13 +215,35 @@ func (l *loop) checkGiven() *checked {
 	}
 	c := l.solve(l.given)
 	if c != nil {
-		b := Baseline{Given, true, c.Delay, c.Throughput * l.PacketSize, c.power, c.cost, 0}
-		for _, station := range c.Stations[:len(l.Channels)] {
-			b.MaxUtilization = max(b.MaxUtilization, station.Utilization)
-		}
-		l.result.Baselines = append(l.result.Baselines, b)
+		l.result.Baselines = append(l.result.Baselines, l.baseline(c))
 	}
 	return c
+}
+
+func (l *loop) baseline(c *checked) Baseline {
+	b := Baseline{Given, true, c.Delay, c.Throughput * l.PacketSize, c.power, c.cost, 0}
+	for _, station := range c.Stations[:len(l.Channels)] {
+		b.MaxUtilization = max(b.MaxUtilization, station.Utilization)
+	}
+	return b
+}
+
+// startAsGiven makes the network as it came the best design so far, for a job that cannot
+// mend an overload or a missing link.
+func (l *loop) startAsGiven() error {
+	if err := l.routeShortest(l.given.Routes, l.given.Built); err != nil {
+		return err
+	}
+	if !l.carries(l.given) {
+		_, err := eval.Evaluate(l.ctx, l.Model(l.given), eval.Settings{})
+		return err
+	}
+	if len(l.Demands) == 0 { // it has queues, but neither a delay nor a power
+		l.best = l.solve(l.given)
+	} else if c := l.checkGiven(); c != nil {
+		l.record(c, true)
+	}
+	return l.err
 }
 
 // outcome returns the best design, or why there is none.

@@ -21,7 +21,7 @@ import (
 // The problem is hard, and the search is a heuristic whose length Settings.Effort sets.
 // Without windows the result has a lower bound, which is valid but loose.
 func Design(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	j, err := newJob(ctx, n, s, 0)
+	j, err := newDesignJob(ctx, n, s)
 	if err != nil {
 		return Result{}, err
 	}
@@ -106,7 +106,7 @@ func (j *job) checkWidest(p *joint.Problem) ([]indexed.Routing, error) {
 	routes := s.Routes()
 	links, inFlight := capacity.Open(j.Network, j.tariffs, s.Flow)
 	if _, packets := capacity.Least(links); p.Goal.ByDelay && packets+inFlight >= p.Goal.Packets {
-		return nil, &DelayError{j.MaxDelay, j.delayOf(packets + inFlight)}
+		return nil, unaffordable(j.MaxDelay, j.delayOf(packets+inFlight))
 	}
 	return routes, nil
 }
@@ -119,7 +119,7 @@ func (j *job) unmet(p *joint.Problem, best joint.Candidate, links []capacity.Lin
 	case math.IsInf(best.Cost, 1):
 		return fault.NoAnswer("no single paths were found that fit the most capacity on sale; split routes do")
 	case p.Goal.ByDelay:
-		return &DelayError{j.MaxDelay, j.delayOf(best.Packets)}
+		return unaffordable(j.MaxDelay, j.delayOf(best.Packets))
 	}
 	bound := p.LeastCost(best.Cost)
 	return &BudgetError{p.Goal.Budget, enough(links, best.Cost), bound, bound >= best.Cost*(1-1e-6)}

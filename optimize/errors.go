@@ -38,17 +38,22 @@ func (e *BudgetError) Error() string {
 // Unwrap returns eval.ErrNoAnswer.
 func (e *BudgetError) Unwrap() error { return eval.ErrNoAnswer }
 
-// DelayError says that no budget was found to meet a delay bound. It matches
-// eval.ErrNoAnswer.
+// DelayError says that nothing was found to meet a delay bound. It matches eval.ErrNoAnswer.
 type DelayError struct {
 	MaxDelay float64
-	// Least is the delay that the most capacity on sale leaves.
+	// Least is the least delay that was found.
 	Least float64
+
+	subject, best string
+}
+
+// unaffordable returns the error for a delay that no capacity on sale meets.
+func unaffordable(maxDelay, least float64) *DelayError {
+	return &DelayError{maxDelay, least, "no budget", "with the most capacity on sale"}
 }
 
 func (e *DelayError) Error() string {
-	return fmt.Sprintf("no budget meets a mean delay of %s: with the most capacity on sale it is still %s",
-		units.Format(e.MaxDelay, units.Time), units.Format(e.Least, units.Time))
+	return fmt.Sprintf("%s meets a mean delay of %s: %s it is still %s", e.subject, units.Exact(e.MaxDelay, units.Time), e.best, units.Exact(units.Above(e.Least), units.Time))
 }
 
 // Unwrap returns eval.ErrNoAnswer.

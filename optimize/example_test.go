@@ -31,3 +31,41 @@ func ExampleCapacity() {
 	// south: 8.0 Mbit/s for 240
 	// optimal, 2.84 ms
 }
+
+func triangle() *model.Network {
+	return &model.Network{
+		Links: []model.Link{{From: "A", To: "B", Capacity: 4e6}, {From: "B", To: "C", Capacity: 4e6}, {From: "A", To: "C", Capacity: 1e6}},
+		Demands: []model.Demand{
+			{ID: "far", From: "A", To: "C", Rate: 1e6, Routes: []model.Route{{Via: []string{"B"}}}},
+			{ID: "near", From: "A", To: "B", Rate: 2e6},
+		},
+	}
+}
+
+func ExampleInsert() {
+	r, err := optimize.Insert(context.Background(), triangle(), optimize.Settings{
+		Requests: []model.Demand{{ID: "bank", From: "A", To: "C", Rate: 300e3, Window: 3, MaxDelay: 0.02}},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, c := range r.Insertions[0].Candidates {
+		fmt.Printf("%v: %.1f ms, chosen %v\n", c.Nodes, c.Delay*1e3, c.Chosen)
+	}
+	// Output:
+	// [A C]: 10.8 ms, chosen true
+	// [A B C]: 13.6 ms, chosen false
+}
+
+func ExampleFair() {
+	r, err := optimize.Fair(context.Background(), triangle(), optimize.Settings{Target: optimize.Equal})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, f := range r.Fairness {
+		fmt.Printf("%s: from %.1f to %.1f ms\n", f.ID, f.Before*1e3, f.Delay*1e3)
+	}
+	// Output:
+	// far: from 10.7 to 8.9 ms
+	// near: from 8.0 to 8.9 ms
+}

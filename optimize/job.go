@@ -72,11 +72,29 @@ func newJob(ctx context.Context, given *model.Network, s Settings, takes indexed
 	return j, ctx.Err()
 }
 
+func newJobWithDemands(ctx context.Context, given *model.Network, s Settings, takes indexed.Features) (*job, error) {
+	j, err := newJob(ctx, given, s, takes)
+	if err == nil && len(j.Demands) == 0 {
+		return nil, fault.Invalid("the network has no demands")
+	}
+	return j, err
+}
+
+// newDesignJob prepares a job that changes capacities or routes. By the conservation theorem
+// priorities leave the mean delay of open demands as it is, so there they may stay.
+func newDesignJob(ctx context.Context, given *model.Network, s Settings) (*job, error) {
+	j, err := newJobWithDemands(ctx, given, s, indexed.Priorities)
+	if err != nil || j.Features()&indexed.Priorities == 0 {
+		return j, err
+	} else if j.Windowed() || j.HasBackground() {
+		return nil, j.check(0)
+	}
+	j.note("the priorities stay as they are: they do not change the mean delay, but may need tuning again")
+	return j, nil
+}
+
 // check refuses what the optimisers' formulas do not cover.
 func (j *job) check(takes indexed.Features) error {
-	if len(j.Demands) == 0 {
-		return fault.Invalid("the network has no demands")
-	}
 	if clash := j.Features() &^ (takes | indexed.Windows); clash != 0 {
 		return fault.Invalid("this job cannot take %s; leave that out to optimise the rest, and put it back for eval or simulate", j.Describe(clash))
 	}

@@ -1,4 +1,5 @@
-// Package optimize chooses a network's capacities, its routes, or both.
+// Package optimize chooses a network's capacities and routes, places new demands, and tunes
+// priorities and windows.
 //
 // Without windows the best design is the one with the least mean delay. With windows
 // less delay can be had by carrying less, so the best is the one with the most power:
@@ -12,6 +13,8 @@ package optimize
 
 import (
 	"math"
+
+	"github.com/netopt/netopt/model"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
@@ -38,7 +41,8 @@ type Settings struct {
 	// MaxDelay, it is what the network's own capacities cost.
 	Budget float64
 	// MaxDelay asks them instead for the least budget whose best design has no more
-	// than this mean delay.
+	// than this mean delay. For Windows it bounds the mean delay too, and for Insert that of
+	// each request without a bound of its own.
 	MaxDelay float64
 	// Curve asks Capacity for Result.Curve.
 	Curve bool
@@ -48,6 +52,17 @@ type Settings struct {
 	Algorithm Algorithm
 	// SinglePath makes Route and Design give each demand one path.
 	SinglePath bool
+	// Requests are the demands that Insert is to place. They have no routes.
+	Requests []model.Demand
+	// Candidates is how many paths that meet its bound Insert compares for a request. The
+	// default is DefaultCandidates.
+	Candidates int
+	// Target is Fair's. The default is Weights if a demand has a Target, and else Equal.
+	Target Target
+	// Classes bounds the number of priorities that Fair may use. The default is no bound.
+	Classes int
+	// Verify asks Fair for Result.Simulated.
+	Verify bool
 	// Effort multiplies the work that a search may take where it cannot prove its
 	// answer best. Work is counted in operations, not by the clock. The default is 1.
 	Effort float64
@@ -68,6 +83,10 @@ func (s Settings) validate() error {
 	switch {
 	case s.Budget > 0 && s.MaxDelay > 0:
 		return fault.Invalid("give a budget or a max delay, not both")
+	case s.Candidates < 0 || s.Classes < 0:
+		return fault.Invalid("candidates and classes cannot be negative")
+	case s.Target != "" && s.Target != Equal && s.Target != Hops && s.Target != Weights:
+		return fault.Invalid("unknown target %q: take equal, hops or weights", s.Target)
 	case s.Gap >= 1:
 		return fault.Invalid("gap must lie between 0 and 1, got %g", s.Gap)
 	case s.Algorithm != "" && s.Algorithm != Newton && s.Algorithm != Deviation:

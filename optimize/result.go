@@ -47,6 +47,21 @@ type Result struct {
 	Orders []Order `json:"orders,omitempty"`
 	// Curve holds the least delay for a range of budgets.
 	Curve []CurvePoint `json:"curve,omitempty"`
+
+	// Insertions holds, for Insert, what became of each request.
+	Insertions []Insertion `json:"insertions,omitempty"`
+	// Limits holds what Windows has tuned.
+	Limits []Limit `json:"limits,omitempty"`
+
+	// The rest is Fair's. Unfairness is Wong and Lam's F: the mean square by which a packet's
+	// demand misses its target, over the square of the mean delay.
+	Target              Target     `json:"target,omitempty"`
+	Unfairness          *float64   `json:"unfairness,omitempty"`
+	UnfairnessBefore    *float64   `json:"unfairness_before,omitempty"`
+	UnfairnessSimulated *float64   `json:"unfairness_simulated,omitempty"`
+	Fairness            []Fairness `json:"fairness,omitempty"`
+	// Simulated is what eval.Simulate gives for Network.
+	Simulated *eval.Result `json:"simulated,omitempty"`
 }
 
 // The names of baselines.

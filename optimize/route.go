@@ -22,7 +22,7 @@ import (
 // Without windows the answer is proven to be within Settings.Gap of the best, over all
 // paths. With windows it never has less power than the network came with.
 func Route(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	j, err := newJob(ctx, n, s, 0)
+	j, err := newDesignJob(ctx, n, s)
 	if err != nil {
 		return Result{}, err
 	}

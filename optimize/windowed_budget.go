@@ -49,7 +49,7 @@ func (l *loop) meetDelay(routes []indexed.Routing, rates []float64) error {
 		}
 	}
 	if l.err == nil && meeting == nil && l.ctx.Err() == nil {
-		return &DelayError{l.MaxDelay, lastDelay}
+		return unaffordable(l.MaxDelay, lastDelay)
 	}
 	l.best, l.work, l.maxWork = meeting, 0, allWork
 	return nil

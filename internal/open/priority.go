@@ -68,6 +68,9 @@ func NewPriorities(n *indexed.Network, d indexed.Design, rates []float64) *Prior
 	return p
 }
 
+// Hops returns the number of channels on all routes.
+func (p *Priorities) Hops() int { return len(p.hops) }
+
 func (p *Priorities) hopsOf(chain int32) []hop { return p.hops[p.first[chain]:p.first[chain+1]] }
 
 // Delays fills in each demand's mean delay under these priorities.
