@@ -13,6 +13,21 @@ algorithm: newton
 single-path: false
 effort: 1
 
+# insert; generate takes rate too
+from:
+to:
+rate:
+window:
+ack-delay:
+id:
+requests:
+candidates: 5
+
+# fair
+target:
+classes:
+verify: false
+
 # Evaluation
 method: auto
 lengths: independent
@@ -28,11 +43,13 @@ routing: shortest
 
 # Generating a network
 size:
-rate:
 load:
 background: false
 
 # Reading a network
+demands:
+nodes:
+gravity:
 scale: 1
 packet-size:
 default-window:
@@ -40,6 +57,8 @@ default-capacity:
 unit:
 geo-delay: false
 both-ways: false
+encoding:
+decimal:
 
 # Output
 out:

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/netopt/netopt/internal/limits"
+
 	"github.com/netopt/netopt/internal/fault"
 )
 
@@ -46,15 +48,12 @@ type Error struct {
 	Mistakes []Mistake
 }
 
-// maxMistakes ends the search in a file that is wrong throughout.
-const maxMistakes = 1000
-
 func (e *Error) Error() string {
 	lines := make([]string, len(e.Mistakes))
 	for i, m := range e.Mistakes {
 		lines[i] = m.String()
 	}
-	if len(lines) >= maxMistakes {
+	if len(lines) >= limits.Mistakes {
 		lines = append(lines, fmt.Sprintf("stopped after %d mistakes", len(lines)))
 	}
 	return strings.Join(lines, "\n")

@@ -3,8 +3,10 @@ package model
 import (
 	"strings"
 
+	"github.com/netopt/netopt/internal/limits"
+
+	"github.com/netopt/netopt/internal/document"
 	"github.com/netopt/netopt/internal/units"
-	"github.com/netopt/netopt/model/internal/document"
 )
 
 // These functions make the common kinds of field from a key and the field's place.
@@ -128,6 +130,12 @@ func part[U any](key string, fields []field[U], get func(*Network) *[]U) field[N
 		key,
 		func(d *decoder, v document.Value, n *Network) {
 			var items []document.Value
+			if v.Kind() == document.List {
+				if cause := limits.Items(key, v.Len()); cause != "" {
+					d.fail(v, "%s", cause)
+					return
+				}
+			}
 			for _, item := range d.list(v, key) {
 				items = append(items, item)
 			}
@@ -138,6 +146,9 @@ func part[U any](key string, fields []field[U], get func(*Network) *[]U) field[N
 			for i, item := range items {
 				d.part, d.index = key, i
 				readObject(d, item, "each of "+key, fields, &(*get(n))[i])
+				if len(d.mistakes) >= limits.Mistakes {
+					break
+				}
 			}
 			d.part, d.index = "", 0
 		},

@@ -4,8 +4,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/netopt/netopt/internal/document"
 	"github.com/netopt/netopt/internal/units"
-	"github.com/netopt/netopt/model/internal/document"
 )
 
 // A field ties one key of the model file to its place in a T. The tables below
@@ -22,10 +22,12 @@ var networkFields = []field[Network]{
 	positive("packet_size", units.Size, func(n *Network) *float64 { return &n.PacketSize }),
 	part("nodes", nodeFields, func(n *Network) *[]Node { return &n.Nodes }),
 	part("links", linkFields, func(n *Network) *[]Link { return &n.Links }),
-	part("demands", demandFields, func(n *Network) *[]Demand { return &n.Demands }),
+	demandsField,
 	nested("admission", admissionFields, func(n *Network) *Admission { return &n.Admission },
 		func(a *Admission) bool { return a.Total == 0 && len(a.Groups) == 0 }),
 }
+
+var demandsField = part("demands", demandFields, func(n *Network) *[]Demand { return &n.Demands })
 
 var nodeFields = []field[Node]{
 	text("id", func(v *Node) *string { return &v.ID }),

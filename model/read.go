@@ -1,7 +1,6 @@
 package model
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -10,9 +9,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/internal/input"
+	"github.com/netopt/netopt/internal/limits"
+
+	"github.com/netopt/netopt/internal/document"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
-	"github.com/netopt/netopt/model/internal/document"
 )
 
 // Read reads a model file, YAML or JSON, and resolves it as Network.Resolve
@@ -21,30 +23,70 @@ import (
 //
 // Package topologies reads other tools' formats as well.
 func Read(r io.Reader, name string) (*Network, error) {
-	var data bytes.Buffer
-	if _, err := io.Copy(&data, r); err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w", name, err)
-	}
-	root, syntax := document.Parse(bytes.TrimPrefix(data.Bytes(), []byte("\ufeff")))
-	if syntax != nil {
-		return nil, &Error{[]Mistake{{File: name, Line: syntax.Line, Column: syntax.Column, Message: syntax.Cause}}}
-	}
-	d := decoder{
-		packetSize: DefaultPacketSize, items: map[string][]document.Value{},
-		interned: map[string]string{}, wrong: map[document.Value]bool{},
-	}
 	n := new(Network)
-	if d.readHeader(root) && readObject(&d, root, "a model", networkFields, n) {
-		d.validate(root, n)
+	err := decode(r, name, DefaultPacketSize, func(d *decoder, root document.Value) {
+		if d.readHeader(root) && readObject(d, root, "a model", networkFields, n) {
+			d.validate(root, n)
+		}
+	})
+	if err != nil {
+		return nil, err
 	}
-	if len(d.mistakes) == 0 {
-		return n, nil
+	return n, nil
+}
+
+// ReadDemands reads demands for a network: a list of them, or those of a model file. They are
+// checked against its nodes and links, but those without an id still have none.
+func ReadDemands(r io.Reader, name string, n *Network) (demands []Demand, err error) {
+	if n, err = n.Resolve(); err != nil {
+		return nil, err
+	}
+	err = decode(r, name, n.PacketSize, func(d *decoder, root document.Value) {
+		var file Network
+		if root.Kind() == document.List {
+			demandsField.read(d, root, &file)
+		} else if !d.readHeader(root) || !readObject(d, root, "a model", networkFields, &file) {
+			return
+		}
+		delete(d.items, "nodes")
+		delete(d.items, "links")
+		if demands, n.Demands = file.Demands, slices.Clone(file.Demands); demands == nil {
+			d.fail(root, "the file has no demands")
+		}
+		d.label(&file)
+		d.check(root, n)
+	})
+	return demands, err
+}
+
+// decode parses a file for read, and returns all the mistakes that it finds.
+func decode(r io.Reader, name string, packetSize float64, read func(*decoder, document.Value)) error {
+	data, err := input.Read(r, name)
+	if err != nil {
+		return err
+	}
+	data, guessed, err := input.Text(data, name, "")
+	if err != nil {
+		return err
+	} else if guessed != "" {
+		return &Error{[]Mistake{{File: name, Message: "the file is not Unicode text; save it as UTF-8"}}}
+	}
+	d := decoder{packetSize: packetSize, items: map[string][]document.Value{}, interned: map[string]string{}, wrong: map[[3]int]bool{}}
+	root, syntax := document.Parse(data)
+	if syntax == nil {
+		read(&d, root)
+		syntax = root.Err()
+	}
+	if syntax != nil {
+		d.mistakes = []Mistake{{Line: syntax.Line, Column: syntax.Column, Message: syntax.Cause}}
+	} else if len(d.mistakes) == 0 {
+		return nil
 	}
 	for i := range d.mistakes {
 		d.mistakes[i].File = name
 	}
 	slices.SortStableFunc(d.mistakes, func(a, b Mistake) int { return cmp.Or(a.Line-b.Line, a.Column-b.Column) })
-	return nil, &Error{d.mistakes}
+	return &Error{d.mistakes}
 }
 
 // A decoder fills a Network from a document. It goes on past a mistake, and
@@ -54,7 +96,7 @@ type decoder struct {
 	items      map[string][]document.Value // where each node, link and demand stands
 	interned   map[string]string           // so that a million routes share their links' ids
 	mistakes   []Mistake
-	wrong      map[document.Value]bool // the values that have a mistake already
+	wrong      map[[3]int]bool // the places of the values that have a mistake already
 
 	part   string // the item being read
 	index  int
@@ -67,11 +109,19 @@ func (d *decoder) fail(v document.Value, format string, args ...any) {
 }
 
 func (d *decoder) place(v document.Value, m Mistake) {
-	if len(d.mistakes) < maxMistakes && !d.wrong[v] {
-		d.wrong[v] = true
-		m.Line, m.Column = v.Position()
+	if len(d.mistakes) >= limits.Mistakes {
+		return
+	}
+	if at := placeOf(v); !d.wrong[at] {
+		m.Line, m.Column, d.wrong[at] = at[0], at[1], true
 		d.mistakes = append(d.mistakes, m)
 	}
+}
+
+// placeOf tells a value from all others: a map and its first key may start at the same place.
+func placeOf(v document.Value) [3]int {
+	line, column := v.Position()
+	return [3]int{line, column, int(v.Kind())}
 }
 
 // readHeader reads the two fields that give the others their meaning, and
@@ -91,13 +141,24 @@ func (d *decoder) readHeader(root document.Value) bool {
 	return true
 }
 
-// validate resolves n, and gives the mistakes that this finds their places.
+// validate checks a whole model.
 func (d *decoder) validate(root document.Value, n *Network) {
-	found := resolve(n)
+	d.label(n)
+	if d.check(root, n); len(n.Nodes) == 0 && len(d.mistakes) == 0 {
+		d.fail(root, "the model has no nodes and no links")
+	}
+}
+
+// label makes the mistakes so far name their items, whose ids are known by now.
+func (d *decoder) label(n *Network) {
 	for i, m := range d.mistakes {
 		d.mistakes[i].Message = n.label(m.Part, m.Index) + m.Message
 	}
-	unread := len(d.mistakes)
+}
+
+// check resolves n, and gives the mistakes that this finds their places.
+func (d *decoder) check(root document.Value, n *Network) {
+	found, unread := resolve(n), len(d.mistakes)
 	for _, m := range found {
 		item := root
 		if m.Index < len(d.items[m.Part]) {
@@ -112,12 +173,9 @@ func (d *decoder) validate(root document.Value, n *Network) {
 			}) {
 				continue
 			}
-			delete(d.wrong, v)
+			delete(d.wrong, placeOf(v))
 		}
 		d.place(v, m)
-	}
-	if len(n.Nodes) == 0 && len(d.mistakes) == 0 {
-		d.fail(root, "the model has no nodes and no links")
 	}
 }
 
@@ -132,6 +190,9 @@ func readObject[T any](d *decoder, v document.Value, what string, fields []field
 		name := key.Text()
 		i := slices.IndexFunc(fields, func(f field[T]) bool { return f.key == name })
 		switch {
+		case i < 0 && value.Kind() == document.Empty && name != "" && '0' <= name[0] && name[0] <= '9':
+			d.fail(key, "a comma has cut %q off a number; write a decimal point, and no mark between thousands", name)
+			continue
 		case i < 0:
 			d.fail(key, "unknown field %q%s", name, nearestField(name, fields))
 			continue

@@ -1,11 +1,14 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"strconv"
 	"unicode/utf8"
+
+	"github.com/netopt/netopt/internal/limits"
 
 	"github.com/netopt/netopt/internal/words"
 )
@@ -48,6 +51,10 @@ func resolve(n *Network) []Mistake {
 	r.checkAdmission()
 	if len(n.Nodes) == 0 {
 		r.inferNodes()
+	}
+	if cause := cmp.Or(limits.Items("nodes", len(n.Nodes)), limits.Items("links", len(n.Links)), limits.Items("demands", len(n.Demands))); cause != "" {
+		r.fail(at("name"), "%s", cause)
+		return r.mistakes
 	}
 	r.nodes = r.identify("nodes", len(n.Nodes), func(i int) (*string, string, string) { return &n.Nodes[i].ID, "", "" })
 	r.links = r.identify("links", len(n.Links), func(i int) (*string, string, string) {
@@ -93,7 +100,7 @@ func (n *Network) label(part string, index int) string {
 func at(field ...any) []any { return field }
 
 func (r *resolver) fail(field []any, format string, args ...any) {
-	if len(r.mistakes) < maxMistakes {
+	if len(r.mistakes) < limits.Mistakes {
 		message := r.label(r.part, r.index) + fmt.Sprintf(format, args...)
 		r.mistakes = append(r.mistakes, Mistake{Part: r.part, Index: r.index, Message: message, field: field})
 	}
@@ -131,7 +138,7 @@ func (r *resolver) amount(x float64, field ...any) {
 func (r *resolver) count(n, most int, field ...any) {
 	if n < 0 || n > most {
 		field = append([]any(nil), field...)
-		r.fail(field, "%v must lie between 1 and %d, got %d", field[len(field)-1], most, n)
+		r.fail(field, "%v must lie between 1 and the limit of %d, got %d", field[len(field)-1], most, n)
 	}
 }
 

@@ -4,20 +4,16 @@ import (
 	"maps"
 	"math"
 	"slices"
-)
 
-// The largest counts that a model may hold.
-const (
-	maxPackets = 1_000_000 // windows, buffers and admission limits
-	maxServers = 10_000
+	"github.com/netopt/netopt/internal/limits"
 )
 
 func (r *resolver) checkAdmission() {
-	r.count(r.Admission.Total, maxPackets, "admission", "total")
+	r.count(r.Admission.Total, limits.Packets, "admission", "total")
 	for _, group := range slices.Sorted(maps.Keys(r.Admission.Groups)) {
 		r.text(group, "admission")
-		if limit := r.Admission.Groups[group]; limit < 1 || limit > maxPackets {
-			r.fail(at("admission", "groups", group), "the limit of group %q must lie between 1 and %d, got %d", group, maxPackets, limit)
+		if limit := r.Admission.Groups[group]; limit < 1 || limit > limits.Packets {
+			r.fail(at("admission", "groups", group), "the limit of group %q must lie between 1 and %d, got %d", group, limits.Packets, limit)
 		}
 	}
 }
@@ -81,8 +77,8 @@ func (r *resolver) checkLink(l *Link) {
 	if !(l.ErrorRate >= 0 && l.ErrorRate < 1) {
 		r.fail(at("error_rate"), "error_rate must be at least 0 and below 1, got %g", l.ErrorRate)
 	}
-	r.count(l.Servers, maxServers, "servers")
-	r.count(l.Buffer, maxPackets, "buffer")
+	r.count(l.Servers, limits.Servers, "servers")
+	r.count(l.Buffer, limits.Packets, "buffer")
 	if l.Buffer > 0 && l.Buffer < l.Servers {
 		r.fail(at("buffer"), "buffer counts the packets in service, so %d is too few for %d servers", l.Buffer, l.Servers)
 	}
@@ -128,7 +124,7 @@ func (r *resolver) checkOffers(name string, offers []Offer) {
 func (r *resolver) checkDemand(d *Demand) {
 	ends := r.checkEnds(d.From, d.To)
 	r.amount(d.Rate, "rate")
-	r.count(d.Window, maxPackets, "window")
+	r.count(d.Window, limits.Packets, "window")
 	r.amount(d.AckDelay, "ack_delay")
 	r.amount(d.SinkRate, "sink_rate")
 	r.amount(d.Target, "target")

@@ -5,15 +5,26 @@ import (
 	"math"
 	"slices"
 
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/limits"
+
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
 )
 
 // adjust applies the settings that work on a network of any origin.
-func (r *Result) adjust(s Settings) {
+func (r *Result) adjust(s Settings) error {
 	n := r.Network
 	n.PacketSize = cmp.Or(s.PacketSize, n.PacketSize)
+	if s.Gravity > 0 {
+		if err := r.addGravity(s.Gravity); err != nil {
+			return err
+		}
+	}
 	if s.BothWays {
+		if cause := limits.Items("demands", 2*len(n.Demands)); cause != "" {
+			return fault.Invalid("both ways make %s", cause)
+		}
 		r.mirrorDemands()
 	}
 	if s.GeoDelay {
@@ -32,6 +43,7 @@ func (r *Result) adjust(s Settings) {
 		d.Rate *= scale
 		d.Window = cmp.Or(d.Window, s.DefaultWindow)
 	}
+	return nil
 }
 
 // mirrorDemands adds the reverse of each demand, on the same routes where those
@@ -65,8 +77,10 @@ func (r *Result) mirrorDemands() {
 	}
 }
 
+// fibreSpeed is that of light in glass, in m/s.
+const fibreSpeed = 2e8
+
 func (r *Result) addGeoDelay() {
-	const speed = 2e8 // m/s, in fibre
 	n := r.Network
 	nodes := map[string]model.Node{}
 	for _, v := range n.Nodes {
@@ -80,7 +94,7 @@ func (r *Result) addGeoDelay() {
 		case a.Lat == nil || b.Lat == nil:
 			unplaced++
 		default:
-			l.Propagation = greatCircle(a, b) / speed
+			l.Propagation = greatCircle(a, b) / fibreSpeed
 		}
 	}
 	if unplaced > 0 {

@@ -33,27 +33,15 @@ func backbone(s Generator) (*model.Network, error) {
 			}
 		}
 	}
-	n.Demands = gravity(n.Nodes, masses, cmp.Or(s.Rate, 1e7)*float64(s.Size))
+	bare, _, err := indexed.New(n)
+	if err != nil {
+		return nil, err
+	}
+	n.Demands, _ = gravity(bare, masses, cmp.Or(s.Rate, 1e7)*float64(s.Size))
 	return n, provision(n, s)
 }
 
 func squared(a, b model.Node) float64 { return (*a.X-*b.X)*(*a.X-*b.X) + (*a.Y-*b.Y)*(*a.Y-*b.Y) }
-
-// gravity shares a total rate over all pairs of nodes, in proportion to the product of their masses.
-func gravity(nodes []model.Node, masses []float64, total float64) (demands []model.Demand) {
-	sum := 0.0
-	for a, from := range nodes {
-		for b, to := range nodes {
-			if weight := masses[a] * masses[b]; a != b && weight > 0 {
-				demands, sum = append(demands, model.Demand{From: from.ID, To: to.ID, Rate: weight}), sum+weight
-			}
-		}
-	}
-	for k := range demands {
-		demands[k].Rate *= total / sum
-	}
-	return demands
-}
 
 // provision gives each link the capacity at which shortest paths fill its busier channel to
 // the load, or else gives all the same, and sets the traffic by the load.

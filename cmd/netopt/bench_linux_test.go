@@ -1,6 +1,8 @@
 package main
 
 import (
+	"bufio"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -40,3 +42,18 @@ func as(format model.Format) func(*os.File, *model.Network) error {
 }
 
 func BenchmarkRouteMillion(b *testing.B) { benchmarkScaling(b, "route", "json", as(model.JSON)) }
+
+func BenchmarkReadMillion(b *testing.B) {
+	b.Run("json", func(b *testing.B) { benchmarkScaling(b, "convert", "json", as(model.JSON)) })
+	b.Run("yaml", func(b *testing.B) { benchmarkScaling(b, "convert", "yaml", as(model.YAML)) })
+	b.Run("csv", func(b *testing.B) {
+		benchmarkScaling(b, "convert", "csv", func(f *os.File, n *model.Network) error {
+			w := bufio.NewWriter(f)
+			w.WriteString("id,from,to,rate (bit/s)\n")
+			for _, d := range n.Demands {
+				fmt.Fprintf(w, "%s,%s,%s,%g\n", d.ID, d.From, d.To, d.Rate)
+			}
+			return w.Flush()
+		})
+	})
+}

@@ -3,9 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/netopt/netopt/internal/document"
+	"github.com/netopt/netopt/internal/input"
 
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/words"
@@ -43,7 +47,7 @@ func newCommand(c *cobra.Command, names []string, run func(s *session) error) *c
 		}
 		s := newSession(c, args[0], o)
 		defer s.progress.clear()
-		if err := s.checkOut(); err != nil {
+		if err := s.checkOutput(s.out, s.format == "yaml" || s.format == "json"); err != nil {
 			return err
 		}
 		return s.rescaled(run(s))
@@ -61,7 +65,7 @@ func addFlags(c *cobra.Command, names []string) {
 			flags.Var(&flagText{s.fallback, s.value}, name, s.usage)
 		}
 	}
-	flags.Var(&flagText{"", "FILE"}, "config", "read settings from this YAML, JSON or TOML file")
+	flags.Var(&flagText{"", "FILE"}, "config", "read settings from this YAML or JSON file")
 }
 
 // flagText is a flag that stays text, so that it is read in the same way as a variable
@@ -109,7 +113,7 @@ func load(c *cobra.Command, names []string) (*options, error) {
 	}
 	// The two goals exclude each other, so the one from the stronger source wins.
 	_, budget := origin("budget")
-	if _, delay := origin("max-delay"); budget > delay {
+	if _, delay := origin("max-delay"); budget > delay && o.Budget > 0 {
 		o.MaxDelay = 0
 	} else if delay > budget {
 		o.Budget = 0
@@ -117,17 +121,14 @@ func load(c *cobra.Command, names []string) (*options, error) {
 	return o, errors.Join(mistakes...)
 }
 
+// readConfig gives viper the settings of the config file, if there is one.
 func readConfig(v *viper.Viper) error {
 	path := v.GetString("config")
 	if path == "" {
 		return nil
 	}
-	file := viper.New()
-	file.SetConfigFile(path)
-	if !strings.HasSuffix(path, ".json") && !strings.HasSuffix(path, ".toml") {
-		file.SetConfigType("yaml")
-	}
-	if err := file.ReadInConfig(); err != nil {
+	file, err := parseConfig(path)
+	if err != nil {
 		return fault.Invalid("cannot read the settings in %s: %v", path, err)
 	}
 	known := make([]string, len(settings))
@@ -136,16 +137,60 @@ func readConfig(v *viper.Viper) error {
 	}
 	var mistakes []error
 	values := map[string]any{}
-	for _, key := range slices.Sorted(slices.Values(file.AllKeys())) {
-		name := strings.ReplaceAll(key, "_", "-")
-		if _, list := file.Get(key).([]any); !slices.Contains(known, name) {
+	for _, key := range slices.Sorted(maps.Keys(file)) {
+		name := strings.ToLower(strings.ReplaceAll(strings.TrimSpace(key), "_", "-"))
+		if _, twice := values[name]; twice {
+			mistakes = append(mistakes, fault.Invalid("%s: %s is given twice", path, name))
+		} else if values[name] = file[key]; !slices.Contains(known, name) {
 			mistakes = append(mistakes, fault.Invalid("%s: unknown setting %q%s", path, key, words.Suggest(name, slices.Values(known))))
-		} else if list {
-			values[name] = strings.Join(file.GetStringSlice(key), ",")
-		} else {
-			values[name] = file.Get(key)
 		}
 	}
 	v.SetConfigFile(path)
 	return errors.Join(append(mistakes, v.MergeConfigMap(values))...)
+}
+
+// parseConfig returns each setting as it was typed; viper's own reader would make 8 of 010. A list
+// becomes its items with commas between.
+func parseConfig(path string) (map[string]string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	defer f.Close()
+	data, err := input.Read(f, path)
+	if err == nil {
+		data, _, err = input.Text(data, path, "")
+	}
+	if err != nil {
+		return nil, err
+	}
+	root, syntax := document.Parse(data)
+	switch {
+	case syntax != nil && syntax.Cause == document.EmptyFile:
+		return nil, nil
+	case syntax != nil:
+		return nil, fmt.Errorf("line %d: %s", syntax.Line, syntax.Cause)
+	case root.Kind() != document.Map:
+		return nil, errors.New("expected lines such as \"budget: 30000\"")
+	}
+	values := map[string]string{}
+	for key, value := range root.Members() {
+		var items []string
+		line, _ := key.Position()
+		if _, twice := values[key.Text()]; twice {
+			return nil, fmt.Errorf("line %d: %s is given twice", line, key.Text())
+		}
+		switch value.Kind() {
+		case document.Map:
+			return nil, fmt.Errorf("line %d: %s needs a plain value; settings have no sections", line, key.Text())
+		case document.Scalar:
+			items = []string{value.Text()}
+		case document.List:
+			for _, item := range value.Items() {
+				items = append(items, item.Text())
+			}
+		}
+		values[key.Text()] = strings.Join(items, ",")
+	}
+	return values, nil
 }

@@ -8,7 +8,7 @@ import (
 func convertCommand() *cobra.Command {
 	return newCommand(&cobra.Command{
 		Use:   "convert FILE",
-		Short: "Check a network, and write it as a model file or for JMVA",
+		Short: "Check a network, and write it as a model file, as GraphML or for JMVA",
 		Long: `Check a network, and write it in the format that the name of --out ends in.
 Without --out it goes to standard output, as YAML or with --json as JSON.`,
 		Example: `  netopt convert polska.txt --geo-delay --out polska.yaml
@@ -28,7 +28,7 @@ func runConvert(s *session) error {
 func (s *session) emit(n *model.Network) error {
 	switch {
 	case s.out != "":
-		return s.save(n)
+		return s.save(n, nil)
 	case s.json:
 		return model.Write(s.stdout, n, model.JSON)
 	}

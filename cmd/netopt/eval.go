@@ -34,7 +34,7 @@ buffers each have a method of their own; simulate takes any mix of them.`,
 }
 
 func runEval(s *session) error {
-	data, err := s.input()
+	data, err := s.load(s.path)
 	if err != nil {
 		return err
 	}
@@ -48,7 +48,7 @@ func runEval(s *session) error {
 	if s.plan {
 		plan, err := eval.Plan(s.ctx, n, s.Eval)
 		if err == nil {
-			err = s.save(n)
+			err = s.save(n, nil)
 		}
 		return s.printPlan(plan, err)
 	}
@@ -61,17 +61,17 @@ func (s *session) evaluate(n *model.Network, job func(context.Context, *model.Ne
 		return err
 	}
 	s.tell(r.Notes)
-	if err := s.save(n); err != nil {
+	if err := s.save(n, &r); err != nil {
 		return err
 	}
 	return s.print(&r, &r, func(w io.Writer) error { return report.Evaluation(w, n, &r) })
 }
 
 func (s *session) evalJMVA(data []byte) error {
-	if s.read != (topologies.Settings{Scale: 1}) || s.defaultCapacity != "" || s.out != "" {
-		return fault.Invalid("%s is a JMVA file, not a network, so the settings that change or write a network do not apply", s.name())
+	if s.read != (topologies.Settings{Scale: 1}) || s.defaultCapacity+s.gravity != "" || s.demands+s.nodes+s.out != "" {
+		return fault.Invalid("%s is a JMVA file, not a network, so the settings that change or write a network do not apply", nameOf(s.path))
 	}
-	file, err := jmva.Read(bytes.NewReader(data), s.name())
+	file, err := jmva.Read(bytes.NewReader(data), nameOf(s.path))
 	if err != nil {
 		return err
 	}

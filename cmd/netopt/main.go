@@ -68,9 +68,9 @@ func newRoot() *cobra.Command {
 		Long: `netopt chooses capacities and routes for the least delay, and checks its designs
 against an exact solution of the window-controlled network.
 
-A network is a model file (YAML or JSON) or a file in SNDlib's native format; "-"
-reads standard input. Settings come from flags, then NETOPT_* variables, then a
-config file.
+A network is a model file (YAML or JSON), a table (CSV, TSV or xlsx), or a file of
+SNDlib, the Topology Zoo, REPETITA, NetworkX or Net2Plan; "-" reads standard input.
+Settings come from flags, then NETOPT_* variables, then a config file.
 
 Exit status: 0 done, 1 failed, 2 bad input, 3 no answer exists, 130 interrupted.`,
 		Example: `  netopt design net.yaml --budget 30000 --out plan.yaml
@@ -79,6 +79,7 @@ Exit status: 0 done, 1 failed, 2 bad input, 3 no answer exists, 130 interrupted.
 		SilenceUsage:  true,
 	}
 	cobra.EnableCommandSorting = false
-	root.AddCommand(designCommand(), capacityCommand(), routeCommand(), evalCommand(), simulateCommand(), generateCommand(), convertCommand())
+	root.AddCommand(designCommand(), capacityCommand(), routeCommand(), insertCommand(), fairCommand(), windowsCommand(),
+		evalCommand(), simulateCommand(), generateCommand(), convertCommand())
 	return root
 }

@@ -23,7 +23,7 @@ func optimizer(job func(context.Context, *model.Network, optimize.Settings) (opt
 		}
 		s.tell(r.Notes)
 		// If either output fails, the other still holds the design.
-		err = errors.Join(s.save(r.Network), s.print(&r, &r.Result, func(w io.Writer) error { return report.Design(w, &r) }))
+		err = errors.Join(s.save(r.Network, &r.Result), s.print(&r, &r.Result, func(w io.Writer) error { return report.Design(w, &r) }))
 		if err == nil && r.Status == optimize.Interrupted {
 			return context.Canceled
 		}

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/netopt/netopt/model"
+
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/units"
@@ -16,11 +18,13 @@ import (
 type options struct {
 	read topologies.Settings
 	optimize.Settings
-	generator             topologies.Generator
-	defaultCapacity, rate rateText
-	out, format           string
-	json, quiet, plan     bool
-	notes                 []string
+	request                        model.Demand
+	demands, nodes, requests       string
+	generator                      topologies.Generator
+	defaultCapacity, gravity, rate rateText
+	out, format                    string
+	json, quiet, plan              bool
+	notes                          []string
 }
 
 // A setting is a flag, a NETOPT_ variable and a key of the config file.
@@ -36,7 +40,7 @@ type setting struct {
 var settings = []setting{
 	{"budget", "COST", "", "the most to spend (default: what the network's own capacities cost)",
 		positive(units.Number, func(o *options) *float64 { return &o.Budget })},
-	{"max-delay", "TIME", "", "find the least budget that meets this mean delay", setMaxDelay},
+	{"max-delay", "TIME", "", "a bound on the mean delay", setMaxDelay},
 	{"curve", "", "false", "also give the least delay for a range of budgets", toggle(func(o *options) *bool { return &o.Curve })},
 	{"gap", "SHARE", units.Exact(optimize.DefaultGap, units.Number), "the relative gap to prove",
 		positive(units.Number, func(o *options) *float64 { return &o.Gap })},
@@ -45,6 +49,21 @@ var settings = []setting{
 	{"single-path", "", "false", "give each demand one path", toggle(func(o *options) *bool { return &o.SinglePath })},
 	{"effort", "FACTOR", "1", "how long to search, as a multiple of the usual",
 		positive(units.Number, func(o *options) *float64 { return &o.Effort })},
+
+	{"from", "NODE", "", "where the new demand starts", text(func(o *options) *string { return &o.request.From })},
+	{"to", "NODE", "", "where it ends", text(func(o *options) *string { return &o.request.To })},
+	{"window", "N", "", "its window (default: none, an open demand)", whole(1, func(o *options) *int { return &o.request.Window })},
+	{"ack-delay", "TIME", "", "the mean time of its acknowledgements", func(o *options, text string) (err error) {
+		o.request.AckDelay, err = units.Parse(text, units.Time, 0)
+		return err
+	}},
+	{"id", "ID", "", "its id (default: FROM-TO)", text(func(o *options) *string { return &o.request.ID })},
+	{"requests", "FILE", "", "place all the demands of this file, in order", text(func(o *options) *string { return &o.requests })},
+	{"candidates", "N", strconv.Itoa(optimize.DefaultCandidates), "how many paths to compare exactly", whole(1, func(o *options) *int { return &o.Candidates })},
+	{"target", "RULE", "", "equal, hops or weights (default: weights if a demand has a target, else equal)",
+		choice(func(o *options) *optimize.Target { return &o.Target }, optimize.Equal, optimize.Hops, optimize.Weights)},
+	{"classes", "N", "", "use no more than this many priorities", whole(1, func(o *options) *int { return &o.Classes })},
+	{"verify", "", "false", "simulate the result, beside the prediction", toggle(func(o *options) *bool { return &o.Verify })},
 
 	{"method", "NAME", string(eval.Auto), "auto, exact, open, tree, mva, linearizer, sample, priority, admission, markov or pairwise",
 		choice(func(o *options) *eval.Method { return &o.Eval.Method }, eval.Auto, eval.Exact, eval.Open, eval.Tree, eval.MVA,
@@ -81,6 +100,9 @@ var settings = []setting{
 	{"load", "SHARE", "", "utilization of the busiest channel (default 0.5)", share(func(o *options) *float64 { return &o.generator.Load })},
 	{"background", "", "false", "give the traffic as background load, without demands", toggle(func(o *options) *bool { return &o.generator.Background })},
 
+	{"demands", "FILE", "", "take the demands from this file", text(func(o *options) *string { return &o.demands })},
+	{"nodes", "FILE", "", "add this table of nodes", text(func(o *options) *string { return &o.nodes })},
+	{"gravity", "RATE", "", "make demands between all nodes, with this total", setGravity},
 	{"scale", "FACTOR", "1", "multiply all rates and background load", positive(units.Number, func(o *options) *float64 { return &o.read.Scale })},
 	{"packet-size", "SIZE", "", "mean packet length (default: the file's, or 1000 B)", setPacketSize},
 	{"default-window", "N", "", "window of each demand that has none", whole(1, func(o *options) *int { return &o.read.DefaultWindow })},
@@ -88,8 +110,10 @@ var settings = []setting{
 	{"unit", "RATE", "", "what a bare 1 is in another tool's file (default: the file's, or Mbit/s)", setUnit},
 	{"geo-delay", "", "false", "take missing propagation delays from coordinates", toggle(func(o *options) *bool { return &o.read.GeoDelay })},
 	{"both-ways", "", "false", "add the reverse of every demand", toggle(func(o *options) *bool { return &o.read.BothWays })},
+	{"encoding", "NAME", "", "code page of files that are not Unicode, such as windows-1250", text(func(o *options) *string { return &o.read.Encoding })},
+	{"decimal", "MARK", "", "decimal mark of tables: point or comma (default: what their numbers show)", setDecimal},
 
-	{"out", "FILE", "", "write the network to a .yaml, .json or .jmva file", func(o *options, text string) (err error) {
+	{"out", "FILE", "", "write the network (.yaml, .json, .jmva, .graphml) or its results (.csv)", func(o *options, text string) (err error) {
 		o.out = text
 		o.format, err = formatOf(text)
 		return err
@@ -101,5 +125,5 @@ var settings = []setting{
 // The settings that several commands share.
 var (
 	solving = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
-	reading = []string{"routing", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways"}
+	reading = []string{"demands", "nodes", "gravity", "routing", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal"}
 )

@@ -129,10 +129,34 @@ func (r rateText) bits(packetSize float64) float64 {
 	return x
 }
 
+func (r rateText) inPackets() bool { return r != "" && r.bits(0) == 0 }
+
 func rate(field func(*options) *rateText) func(*options, string) error {
 	return func(o *options, text string) error {
 		*field(o) = rateText(text)
 		_, err := parsePositive(text, units.Rate, 1)
 		return err
 	}
+}
+
+func text(field func(*options) *string) func(*options, string) error {
+	return func(o *options, text string) error {
+		*field(o) = text
+		return nil
+	}
+}
+
+func setGravity(o *options, text string) error {
+	total, err := parsePositive(text, units.Rate, 1)
+	if o.gravity = rateText(text); total <= 1e5 {
+		o.slip("gravity", text, "bit/s", "Mbit/s")
+	}
+	return err
+}
+
+func setDecimal(o *options, text string) error {
+	if o.read.Decimal = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}[strings.ToLower(text)]; o.read.Decimal == 0 {
+		return fmt.Errorf("%q is neither point nor comma", text)
+	}
+	return nil
 }

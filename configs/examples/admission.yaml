@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../model.schema.json
 # Two-level admission limits: a heavy user cannot crowd a light one out of the shared link.
 #
 #   netopt eval configs/examples/admission.yaml

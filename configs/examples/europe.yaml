@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../model.schema.json
 # A company's backbone of leased lines between 14 European offices, with data centres in
 # Frankfurt and London. Prices (euros a month) and traffic are made up.
 #

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../model.schema.json
 # Small buffers in a row, under a global window. A full channel blocks the one before it.
 #
 #   netopt eval configs/examples/tandem.yaml

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../model.schema.json
 # The smallest network with a choice of routes: a slow direct link beside two fast ones.
 #
 #   netopt eval configs/examples/triangle.yaml

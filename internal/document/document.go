@@ -4,6 +4,7 @@ package document
 
 import (
 	"bytes"
+	"encoding/json"
 	"iter"
 	"unicode/utf8"
 
@@ -21,12 +22,31 @@ const (
 	Map
 )
 
-// Value is a node of the tree. JSON is not built into a tree but read in place,
-// so a large file takes no memory beyond its text.
+// Value is a node of the tree. JSON is not built into a tree but read in place, and long YAML
+// lists are parsed in pieces, so a large file takes little memory beyond its text.
 type Value struct {
-	node   *yaml.Node
 	json   *[]byte
-	offset int
+	offset int // in json, or among the items of piece
+	node   *yaml.Node
+	piece  *piece
+	list   *longList
+	file   *file // of a YAML root
+}
+
+// yaml returns the node of a YAML value, and else nil.
+func (v Value) yaml() *yaml.Node {
+	if v.piece != nil {
+		return v.piece.item(v.offset)
+	}
+	return v.node
+}
+
+// Err returns, for a root, a syntax error that came to light only as its lists were read.
+func (v Value) Err() *SyntaxError {
+	if v.file == nil {
+		return nil
+	}
+	return v.file.err
 }
 
 // SyntaxError says where a file stops making sense.
@@ -35,15 +55,13 @@ type SyntaxError struct {
 	Cause        string
 }
 
-// Parse reads JSON if the text looks like it, and YAML otherwise.
+// EmptyFile is the cause of the error for a file that holds nothing.
+const EmptyFile = "the file is empty"
+
+// Parse reads UTF-8 text: as JSON if it looks like that, and as YAML otherwise.
 func Parse(data []byte) (Value, *SyntaxError) {
-	if !utf8.Valid(data) {
-		offset := 0
-		for r, size := utf8.DecodeRune(data); r != utf8.RuneError || size > 1; r, size = utf8.DecodeRune(data[offset:]) {
-			offset += size
-		}
-		line, column := position(data, offset)
-		return Value{}, &SyntaxError{line, column, "the file is not UTF-8 text"}
+	if bytes.HasPrefix(bytes.TrimSpace(data), []byte("[")) && json.Valid(data) {
+		return parseJSON(data)
 	}
 	rest, braced := bytes.CutPrefix(bytes.TrimSpace(data), []byte("{"))
 	if !braced {
@@ -64,24 +82,46 @@ func position(data []byte, offset int) (line, column int) {
 
 // Position returns the line and column where v starts, both from 1.
 func (v Value) Position() (line, column int) {
-	if v.node != nil {
-		return v.node.Line, v.node.Column
+	if n := v.yaml(); n != nil {
+		return n.Line, n.Column
 	}
 	return position(*v.json, v.offset)
 }
 
+// Lines finds the lines of many values of one file quickly, if they come in order.
+type Lines struct {
+	data         []byte
+	offset, line int
+}
+
+// NewLines returns the finder for a file.
+func NewLines(data []byte) *Lines { return &Lines{data, 0, 1} }
+
+// Of returns the line where v starts.
+func (l *Lines) Of(v Value) int {
+	if v.json == nil || v.offset < l.offset {
+		l.line, _ = v.Position()
+	} else {
+		l.line += bytes.Count(l.data[l.offset:v.offset], []byte("\n"))
+	}
+	l.offset = v.offset
+	return l.line
+}
+
 // Kind returns the shape of v.
 func (v Value) Kind() Kind {
-	if v.node != nil {
-		return yamlKind(v.node)
+	if v.list != nil {
+		return List
+	} else if n := v.yaml(); n != nil {
+		return yamlKind(n)
 	}
 	return jsonKind((*v.json)[v.offset])
 }
 
 // Text returns a scalar as it was typed, without quotes and escapes.
 func (v Value) Text() string {
-	if v.node != nil {
-		return target(v.node).Value
+	if n := v.yaml(); n != nil {
+		return target(n).Value
 	}
 	return jsonText(*v.json, v.offset)
 }
@@ -89,11 +129,22 @@ func (v Value) Text() string {
 // Items ranges over a list.
 func (v Value) Items() iter.Seq2[int, Value] {
 	return func(yield func(int, Value) bool) {
-		if v.node == nil {
+		if v.json != nil {
 			v.jsonItems(yield)
 			return
 		}
-		for i, item := range target(v.node).Content {
+		if v.list != nil {
+			i := 0
+			for _, p := range v.list.pieces {
+				for offset := range p.items {
+					if i++; !yield(i-1, Value{piece: p, offset: offset}) {
+						return
+					}
+				}
+			}
+			return
+		}
+		for i, item := range target(v.yaml()).Content {
 			if !yield(i, Value{node: item}) {
 				return
 			}
@@ -101,15 +152,27 @@ func (v Value) Items() iter.Seq2[int, Value] {
 	}
 }
 
+// Len returns the length of a list, without reading its items.
+func (v Value) Len() (n int) {
+	for range v.Items() {
+		n++
+	}
+	return n
+}
+
 // Members ranges over the keys and values of a map.
 func (v Value) Members() iter.Seq2[Value, Value] {
 	return func(yield func(key, value Value) bool) {
-		if v.node == nil {
+		if v.json != nil {
 			v.jsonMembers(yield)
 			return
 		}
-		for _, m := range yamlMembers(v.node) {
-			if !yield(Value{node: m[0]}, Value{node: m[1]}) {
+		for _, m := range yamlMembers(v.yaml()) {
+			value := Value{node: m[1]}
+			if v.file != nil {
+				value.list = v.file.lists[m[0].Line]
+			}
+			if !yield(Value{node: m[0]}, value) {
 				return
 			}
 		}

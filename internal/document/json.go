@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"strings"
+
+	"github.com/netopt/netopt/internal/limits"
 )
 
 // parseJSON has encoding/json check the syntax. The rest of this file walks
@@ -17,6 +19,8 @@ func parseJSON(data []byte) (Value, *SyntaxError) {
 	offset, cause := len(data), err.Error()
 	if strings.Contains(cause, "unexpected end") {
 		cause = "the file ends in the middle of the model; is it cut short?"
+	} else if strings.Contains(cause, "max depth") {
+		offset, cause = 0, limits.TooDeep
 	} else if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset = max(int(syntax.Offset)-1, 0)
 	}

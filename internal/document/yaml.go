@@ -3,32 +3,49 @@ package document
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
+	"strings"
+
+	"github.com/netopt/netopt/internal/limits"
 
 	"go.yaml.in/yaml/v4"
 )
 
 func parseYAML(data []byte) (Value, *SyntaxError) {
+	rest, f := cut(data)
+	root, err := parseWhole(rest)
+	return Value{node: root, file: f}, err
+}
+
+func parseWhole(data []byte) (*yaml.Node, *SyntaxError) {
+	if len(data)-bytes.Count(data, []byte("\n")) > limits.YAMLBytes {
+		cause := fmt.Sprintf("too much YAML in one piece: the limit is %d MiB; write JSON, or lists with a dash for each item and no anchors", limits.YAMLBytes>>20)
+		return nil, &SyntaxError{1, 0, cause}
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(data))
 	var first, second yaml.Node
 	if err := decoder.Decode(&first); err == io.EOF || err == nil && len(first.Content) == 0 {
-		return Value{}, &SyntaxError{1, 1, "the file is empty"}
+		return nil, &SyntaxError{1, 1, EmptyFile}
 	} else if err != nil {
-		return Value{}, yamlError(err, data)
+		return nil, yamlError(err, data)
 	}
 	if err := decoder.Decode(&second); err != nil && err != io.EOF {
-		return Value{}, yamlError(err, data)
+		return nil, yamlError(err, data)
 	} else if len(second.Content) > 0 && yamlKind(second.Content[0]) != Empty {
-		return Value{}, &SyntaxError{second.Line, second.Column, "a second document starts here; a file holds one"}
+		return nil, &SyntaxError{second.Line, second.Column, "a second document starts here; a file holds one"}
 	}
 	root := first.Content[0]
 	if limit := 1<<20 + 16*len(data); expandedSize(root, map[*yaml.Node]int{}, limit) > limit {
-		return Value{}, &SyntaxError{root.Line, root.Column, "the file's aliases expand to too much, or refer to themselves"}
+		return nil, &SyntaxError{root.Line, root.Column, "the file's aliases expand to too much, or refer to themselves"}
 	}
-	return Value{node: root}, nil
+	return root, nil
 }
 
 func yamlError(err error, data []byte) *SyntaxError {
+	if strings.Contains(err.Error(), "max depth") {
+		return &SyntaxError{1, 0, limits.TooDeep}
+	}
 	load, ok := errors.AsType[*yaml.LoadError](err)
 	if !ok {
 		return &SyntaxError{Cause: err.Error()}

@@ -23,8 +23,13 @@ func Design(w io.Writer, r *optimize.Result) error {
 	p.verdict(r)
 	p.comparison(r)
 	p.orders(r)
+	p.insertions(r)
+	p.fairness(r)
+	p.limits(r)
 	p.details(&r.Result)
-	p.checkpoints(r.Checkpoints)
+	if r.Insertions == nil { // the candidates are its checkpoints
+		p.checkpoints(r.Checkpoints)
+	}
 	rows := [][]string{{"budget", "cost", "mean delay", "throughput"}}
 	for _, c := range r.Curve {
 		rows = append(rows, []string{number(c.Budget), number(c.Cost), seconds(c.Delay), rate(c.Throughput)})
@@ -47,6 +52,9 @@ func (p *page) verdict(r *optimize.Result) {
 		text += fmt.Sprintf("; none can have a delay below %s (gap %s)", seconds(r.DelayBound), units.Percent(*r.Gap))
 	case r.CostBound > 0:
 		text += fmt.Sprintf("; none can cost less than %s (gap %s)", number(r.CostBound), units.Percent(*r.Gap))
+	case r.Unfairness != nil:
+		text += fmt.Sprintf(", for target %s", r.Target)
+	case r.Limits != nil || r.Insertions != nil:
 	case r.Power > 0:
 		text += ", by power (throughput ÷ delay)"
 	}
@@ -57,7 +65,7 @@ func (p *page) verdict(r *optimize.Result) {
 			split, most = split+1, max(most, n)
 		}
 	}
-	if split > 0 {
+	if split > 0 && r.Limits == nil && r.Insertions == nil && r.Fairness == nil {
 		p.line("Routes: %s split, over at most %d paths", words.Count(split, "demand"), most)
 	}
 }

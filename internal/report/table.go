@@ -125,3 +125,11 @@ func delay(f eval.Figures) string { return within(seconds(f.Delay), f.Delay, f.D
 func throughput(f eval.Figures) string {
 	return within(rate(f.Throughput), f.Throughput, f.ThroughputError)
 }
+
+// list is table for rows that may be too many to show.
+func (p *page) list(title string, text int, rows [][]string) {
+	const most = 60
+	if p.table(title, text, rows[:min(len(rows), 1+most)]); len(rows) > 1+most {
+		p.line("  and %d more; --json lists all", len(rows)-1-most)
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // Kind is what a quantity measures.
@@ -41,9 +42,18 @@ type unit struct {
 // Parse reads a decimal number with an optional unit. packetSize, in bits,
 // gives pkt/s its meaning.
 func Parse(text string, kind Kind, packetSize float64) (float64, error) {
-	digits, exponent, name := split(strings.TrimSpace(text))
-	if strings.HasPrefix(name, ",") {
-		return 0, fmt.Errorf("%q is ambiguous: write a decimal point and no thousands separator", text)
+	plain := strings.TrimSpace(text)
+	digits, exponent, name := split(plain)
+	if strings.Count(digits, ".") > 1 || name != "" && !unicode.IsLetter([]rune(name)[0]) {
+		mark := byte('.')
+		if strings.Contains(plain, ",") {
+			mark = 0
+		}
+		var err error
+		if plain, _, err = Decimal(plain, mark); err != nil {
+			return 0, fmt.Errorf("%w; write a decimal point, or no mark at all", err)
+		}
+		digits, exponent, name = split(plain)
 	}
 	u, known := unit{0, 1}, true
 	if name != "" {
@@ -93,9 +103,11 @@ func split(text string) (digits string, exponent int, name string) {
 	return digits, exponent, strings.TrimSpace(text[end:])
 }
 
-// ambiguous reports a unit in capitals whose B may have been a b.
+// ambiguous reports a unit whose letter case is lost, so that its b may be a bit or a byte.
+// mbps is too common a way to write bits to count.
 func ambiguous(name string) bool {
-	return name == strings.ToUpper(name) && (strings.HasSuffix(name, "BPS") || strings.HasSuffix(name, "B/S"))
+	return name == "mb/s" || name == "gb/s" || name == "tb/s" ||
+		name == strings.ToUpper(name) && (strings.HasSuffix(name, "BPS") || strings.HasSuffix(name, "B/S"))
 }
 
 var times = map[string]unit{

@@ -9,7 +9,7 @@ import (
 
 func TestParse(t *testing.T) {
 	for kind, cases := range map[Kind]map[string]float64{
-		Number: {"010": 10, "2.5e3": 2500, "3k": 3000, "-0": 0},
+		Number: {"010": 10, "2.5e3": 2500, "3k": 3000, "1,5": 1.5, "0,500": 0.5, "1.500": 1.5, "1,500,000": 1.5e6, "1.234,5": 1234.5, "1,234.5": 1234.5, "12 500": 12500, "-0": 0},
 		Size:   {"1500 B": 12000, "12 kbit": 12000, "1 KiB": 8192, "64": 64},
 		Rate:   {"10 Mbit/s": 1e7, "2.5G": 2.5e9, "100 pkt/s": 1e5, "3Mbps": 3e6, "1 Mb/s": 1e6, "1 kB/s": 8000, "1 GBIT/S": 1e9},
 		Time:   {"1.1 ms": 0.0011, "250us": 250e-6, "2 µs": 2e-6, "2 min": 120},
@@ -25,7 +25,7 @@ func TestParse(t *testing.T) {
 
 func TestParseRefuses(t *testing.T) {
 	for text, want := range map[string]string{
-		"1,500": "ambiguous", "10 MBPS": "bits or bytes", "1e999": "too large",
+		"1,500": "ambiguous", "1,5,0": "not a rate", "10 mb/s": "bits or bytes", "10 MBPS": "bits or bytes", "1e999": "too large",
 		"NaN": "not a rate", ".inf": "not a rate", "": "not a rate", "3 ms": "not a rate", "0x10": "not a rate",
 	} {
 		if _, err := Parse(text, Rate, 1000); err == nil || !strings.Contains(err.Error(), want) {
@@ -51,4 +51,13 @@ func TestPrintedFiguresReadBack(t *testing.T) {
 			t.Fatalf("%g is not closely between %g and %g", x, Below(x), Above(x))
 		}
 	}
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add("1.234,5e3 Mbit/s", 2)
+	f.Fuzz(func(t *testing.T, text string, kind int) {
+		if x, err := Parse(text, Kind(uint(kind)%5), 1000); err == nil && (math.IsNaN(x) || math.IsInf(x, 0)) {
+			t.Fatalf("%q gives %g", text, x)
+		}
+	})
 }

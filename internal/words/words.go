@@ -42,7 +42,7 @@ func Suggest(word string, known iter.Seq[string]) string {
 	if len(typed) > longest {
 		return ""
 	}
-	best, least := "", 1+(len(typed)+1)/3
+	best, least := "", 1+(len(typed)+2)/3
 	for candidate := range known {
 		if len(candidate) > 4*longest {
 			continue

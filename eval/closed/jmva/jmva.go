@@ -3,9 +3,9 @@
 package jmva
 
 import (
-	"bytes"
 	"encoding/xml"
-	"regexp"
+
+	"github.com/netopt/netopt/internal/input"
 )
 
 // The elements of a file, as far as they describe the model. Classes and stations
@@ -77,10 +77,8 @@ type algorithm struct {
 	} `xml:"compareAlgs"`
 }
 
-var rootElement = regexp.MustCompile(`<model[\s>]`)
-
 // Recognize reports whether a file that starts with these bytes is JMVA's.
 func Recognize(start []byte) bool {
-	start = bytes.TrimLeft(start[:min(len(start), 4096)], "\ufeff \t\r\n")
-	return bytes.HasPrefix(start, []byte("<")) && rootElement.Match(start)
+	text, _, _ := input.Text(start[:min(len(start), 1<<14)], "", "windows-1252")
+	return input.XMLRoot(text) == "model"
 }

@@ -2,11 +2,13 @@ package jmva_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"log"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -91,4 +93,19 @@ func TestJMVAsOwnAnswers(t *testing.T) {
 	if compared == 0 {
 		t.Error("no file holds answers")
 	}
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add(sample)
+	f.Add(strings.NewReplacer("listation", "ldstation", "0.5", "0.5;0.3").Replace(sample))
+	f.Fuzz(func(t *testing.T, text string) {
+		file, err := jmva.Read(strings.NewReader(text), "f")
+		if err != nil || slices.ContainsFunc(file.Model.Chains, func(c closed.Chain) bool { return c.Population > 1000 }) {
+			return
+		}
+		r, _ := closed.Solve(t.Context(), file.Model, closed.Settings{Method: closed.Tree, ExactTime: 0.01})
+		if _, notFinite := json.Marshal(r); notFinite != nil {
+			t.Fatal(notFinite)
+		}
+	})
 }

@@ -9,10 +9,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/internal/input"
+
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/units"
-	"golang.org/x/text/encoding/htmlindex"
 )
 
 // Result is a model that was read.
@@ -26,14 +27,15 @@ type Result struct {
 // service time × its visits. The answers that the file holds are not read. name
 // stands for the file in messages.
 func Read(r io.Reader, name string) (Result, error) {
-	decoder := xml.NewDecoder(r)
-	decoder.CharsetReader = func(charset string, in io.Reader) (io.Reader, error) {
-		encoding, err := htmlindex.Get(charset)
-		if err != nil {
-			return nil, err
-		}
-		return encoding.NewDecoder().Reader(in), nil
+	data, err := input.Read(r, name)
+	if err != nil {
+		return Result{}, err
 	}
+	data, guessed, err := input.Text(data, name, "")
+	if err != nil {
+		return Result{}, err
+	}
+	decoder := input.XML(data)
 	var f file
 	if err := decoder.Decode(&f); err != nil {
 		line, _ := decoder.InputPos()
@@ -50,6 +52,9 @@ func Read(r io.Reader, name string) (Result, error) {
 		return Result{}, fault.Invalid("%s: %v", name, err)
 	}
 	result := Result{Model: m}
+	if guessed != "" {
+		result.Notes = append(result.Notes, guessed)
+	}
 	if f.WhatIf != nil {
 		result.Notes = append(result.Notes, "the file's what-if steps are left out; this is its base model")
 	}

@@ -1,0 +1,21 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/netopt/netopt/optimize"
+	"github.com/spf13/cobra"
+)
+
+func fairCommand() *cobra.Command {
+	return newCommand(&cobra.Command{
+		Use:   "fair FILE",
+		Short: "Tune priorities so that delays are fair",
+		Long: `Tune the demands' time-dependent priorities so that their delays are equal, in proportion
+to their hops, or in proportion to their target fields, as nearly as they can be.
+
+Delays under priorities are an approximation; --verify simulates the result.`,
+		Example: `  netopt fair plan.yaml --target hops --out fair.yaml
+  netopt fair plan.yaml --classes 4 --verify`,
+	}, slices.Concat([]string{"target", "classes", "verify", "effort"}, solving, reading), optimizer(optimize.Fair))
+}

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"context"
+	"reflect"
+	"slices"
+
+	"github.com/netopt/netopt/topologies"
+
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize"
+	"github.com/spf13/cobra"
+)
+
+func insertCommand() *cobra.Command {
+	return newCommand(&cobra.Command{
+		Use:   "insert FILE",
+		Short: "Find the route for a new virtual channel, or for a list of them",
+		Long: `Find the route for a new demand, and leave all else as it is.
+
+Paths are taken in order of the delay that they add to the network. The first few whose own
+delay is within --max-delay are solved exactly, and the one with the most power wins, unless
+it pushes another demand past its max_delay. With --candidates 1 the first one wins.`,
+		Example: `  netopt insert plan.yaml --from Madrid --to Berlin --rate 500k --window 4 --max-delay 20ms
+  netopt insert plan.yaml --requests orders.csv --out grown.yaml`,
+	}, slices.Concat([]string{"from", "to", "rate", "window", "ack-delay", "max-delay", "id", "requests", "candidates"}, solving, reading), func(s *session) error {
+		return optimizer(func(ctx context.Context, n *model.Network, settings optimize.Settings) (r optimize.Result, err error) {
+			if settings.Requests, err = s.readRequests(n); err != nil {
+				return r, err
+			}
+			return optimize.Insert(ctx, n, settings)
+		})(s)
+	})
+}
+
+func (s *session) readRequests(n *model.Network) ([]model.Demand, error) {
+	s.request.Rate = s.rate.bits(n.PacketSize)
+	switch {
+	case s.requests == "" && (s.request.From == "" || s.request.To == ""):
+		return nil, fault.Invalid("give --from and --to, or --requests")
+	case s.requests == "":
+		return []model.Demand{s.request}, nil
+	case !reflect.ValueOf(s.request).IsZero():
+		return nil, fault.Invalid("--requests takes the place of --from, --to, --rate, --window, --ack-delay and --id")
+	}
+	file, err := s.file(s.requests)
+	if err != nil {
+		return nil, err
+	}
+	r, err := topologies.ReadDemands(file.Reader, file.Name, n, s.read)
+	if err != nil {
+		return nil, err
+	}
+	s.tell(r.Notes)
+	return r.Network.Demands, nil
+}

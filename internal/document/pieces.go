@@ -1,0 +1,108 @@
+package document
+
+import (
+	"bytes"
+	"regexp"
+
+	"go.yaml.in/yaml/v4"
+)
+
+// The YAML library takes fifty times a file's size in memory. So the long lists at the top of a
+// large file are cut between their items, and parsed a piece at a time.
+var pieceBytes = 64 << 10
+
+// A longList is such a list.
+type longList struct {
+	pieces []*piece
+}
+
+// A piece is a run of items.
+type piece struct {
+	file  *file
+	text  []byte
+	line  int // those before it
+	items int
+}
+
+// A file is what the values of a YAML file in pieces share.
+type file struct {
+	lists  map[int]*longList // by the line of their key
+	parsed *piece            // the last one, with its nodes
+	nodes  []*yaml.Node
+	err    *SyntaxError
+}
+
+var (
+	listKey = regexp.MustCompile(`^\w+:[ \t]*(#.*)?\n$`)
+	// anchor matches what may be one. An alias to it could stand in another piece.
+	anchor = regexp.MustCompile(`[-:,\[{?][ \t]*&[^\s,]+\s`)
+)
+
+// cut takes the long lists out of a file. The rest keeps its line numbers.
+func cut(data []byte) (rest []byte, f *file) {
+	f = &file{lists: map[int]*longList{}}
+	if len(data) < 4*pieceBytes || bytes.IndexByte(data, '*') >= 0 && anchor.Match(data) {
+		return data, f
+	}
+	var list *longList
+	number, at, key, indent := 0, 0, 0, 0
+	for line := range bytes.Lines(data) {
+		number++
+		content := bytes.TrimLeft(line, " ")
+		depth, blank := len(line)-len(content), len(bytes.TrimSpace(content)) == 0 || content[0] == '#'
+		item := bytes.HasPrefix(content, []byte("- ")) || bytes.HasPrefix(content, []byte("-\n"))
+		switch {
+		case blank:
+		case key > 0 && item:
+			list, indent = new(longList), depth
+			f.lists[key], key = list, 0
+		case depth == 0 && !item:
+			if list, key = nil, 0; listKey.Match(line) {
+				key = number
+			}
+		default:
+			key = 0
+		}
+		if list == nil {
+			rest, at = append(rest, line...), at+len(line)
+			continue
+		}
+		if item && depth == indent {
+			if n := len(list.pieces); n == 0 || len(list.pieces[n-1].text) >= pieceBytes {
+				list.pieces = append(list.pieces, &piece{file: f, text: data[at:at], line: number - 1})
+			}
+			list.pieces[len(list.pieces)-1].items++
+		}
+		p := list.pieces[len(list.pieces)-1]
+		p.text, rest, at = p.text[:len(p.text)+len(line)], append(rest, '\n'), at+len(line)
+	}
+	return rest, f
+}
+
+// item returns a node of the piece. After a syntax error, which the file keeps, it is empty.
+func (p *piece) item(i int) *yaml.Node {
+	f := p.file
+	if f.parsed != p && f.err == nil {
+		root, err := parseWhole(p.text)
+		if err == nil && (root.Kind != yaml.SequenceNode || len(root.Content) != p.items) {
+			err = &SyntaxError{1, 0, "bad YAML: a line inside an item of this list starts as an item does; indent it further"}
+		}
+		if f.err = err; err != nil {
+			err.Line += p.line
+		} else {
+			shift(root, p.line)
+			f.parsed, f.nodes = p, root.Content
+		}
+	}
+	if f.err != nil {
+		return &yaml.Node{Kind: yaml.ScalarNode}
+	}
+	return f.nodes[i]
+}
+
+func shift(n *yaml.Node, lines int) {
+	n.Line += lines
+	for _, child := range n.Content {
+		shift(child, lines)
+	}
+}

@@ -1,0 +1,46 @@
+package export
+
+import (
+	"encoding/csv"
+	"io"
+	"strings"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/model"
+)
+
+// text keeps a spreadsheet from taking a name for a formula.
+func text(name string) string {
+	if trimmed := strings.TrimLeft(name, " \t\r\n"); trimmed != "" && (strings.ContainsRune("=+-@", rune(trimmed[0])) || name[0] < ' ') {
+		return "'" + name
+	}
+	return name
+}
+
+func number(x float64) string { return string(units.AppendBare(nil, x)) }
+
+// optional leaves out a figure that a method does not give.
+func optional(x float64) string {
+	if x == 0 {
+		return ""
+	}
+	return number(x)
+}
+
+// CSV writes a result as one table, with a row for the network, for each channel and for each demand.
+func CSV(w io.Writer, n *model.Network, r *eval.Result) error {
+	out := csv.NewWriter(w)
+	row := func(cells ...string) { _ = out.Write(cells) } // it keeps its error
+	row("kind", "id", "from", "to", "capacity_bps", "flow_bps", "utilization", "queue", "throughput_bps", "delay_s", "delay_error_s", "p99_s", "loss")
+	row("network", text(n.Name), "", "", "", "", "", "", number(r.Throughput), number(r.Delay), optional(r.DelayError), "", number(r.Loss))
+	for _, c := range r.Channels {
+		row("channel", text(c.Link), text(c.From), text(c.To), number(c.Capacity), number(c.Flow), number(c.Utilization), number(c.Queue), "", "", "", "", "")
+	}
+	for k, d := range r.Demands {
+		row("demand", text(d.ID), text(n.Demands[k].From), text(n.Demands[k].To), "", "", "", "",
+			number(d.Throughput), number(d.Delay), optional(d.DelayError), optional(d.P99), number(d.Loss))
+	}
+	out.Flush()
+	return out.Error()
+}

@@ -1,0 +1,35 @@
+// Package limits holds the sizes past which input is refused, before it takes memory.
+// docs/limits.md lists them.
+package limits
+
+import "fmt"
+
+// The limits.
+const (
+	FileBytes = 512 << 20
+	// YAMLBytes bounds what has to be parsed in one piece.
+	YAMLBytes = 8 << 20
+	// WorkbookBytes bounds a workbook once it is unpacked, and Cells the cells of its sheets.
+	WorkbookBytes = 256 << 20
+	Cells         = 50_000_000
+	Nesting       = 10_000
+	Nodes         = 1_000_000
+	Links         = 1_000_000
+	Demands       = 2_000_000
+	// Packets bounds windows, buffers and admission limits.
+	Packets = 1_000_000
+	Servers = 10_000
+	// Mistakes ends the search in a file that is wrong throughout.
+	Mistakes = 1000
+)
+
+// Items returns why so many nodes, links or demands are too many, or nothing if they are not.
+func Items(part string, count int) string {
+	if most := map[string]int{"nodes": Nodes, "links": Links, "demands": Demands}[part]; count > most {
+		return fmt.Sprintf("too many %s: the limit is %d", part, most)
+	}
+	return ""
+}
+
+// TooDeep is the message for input that passes Nesting.
+var TooDeep = fmt.Sprintf("the nesting is too deep: the limit is %d levels", Nesting)

@@ -1,0 +1,115 @@
+package topologies
+
+import (
+	"bytes"
+	"html"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"github.com/netopt/netopt/internal/limits"
+)
+
+// GML is keys with values, and a value in brackets is more of them.
+func init() {
+	formats = append(formats, format{recognize: func(data []byte) bool { return gmlStart.Match(data[:min(len(data), 1<<12)]) }, read: readGML})
+}
+
+var (
+	gmlStart = regexp.MustCompile(`(?i)\A(\s*(#.*|(creator|version)[ \t].*))*\s*graph\s*\[`)
+	// entity matches a whole one, so that a bare & stays as it is.
+	entity = regexp.MustCompile(`&#?\w+;`)
+)
+
+type gmlReader struct {
+	*graph
+	rest []byte
+}
+
+func readGML(d *draft, data []byte) {
+	d.line = 1
+	if r := (gmlReader{newGraph(d), data}); d.admits("nodes", bytes.Count(data, []byte("node ["))) && d.admits("links", bytes.Count(data, []byte("edge ["))) {
+		if r.list(0, nil); !d.broken {
+			r.build()
+		}
+	}
+}
+
+// token returns the next word, bracket or string, or nothing at the end.
+func (r *gmlReader) token() (text string, quoted bool) {
+	take := func(n int) []byte {
+		taken := r.rest[:n]
+		r.rest, r.line = r.rest[n:], r.line+bytes.Count(taken, []byte("\n"))
+		return taken
+	}
+	upTo := func(from int, stops string) int {
+		if i := bytes.IndexAny(r.rest[from:], stops); i >= 0 {
+			return from + i
+		}
+		return len(r.rest)
+	}
+	for take(len(r.rest) - len(bytes.TrimLeftFunc(r.rest, unicode.IsSpace))); len(r.rest) > 0 && r.rest[0] == '#'; take(len(r.rest) - len(bytes.TrimLeftFunc(r.rest, unicode.IsSpace))) {
+		take(upTo(0, "\n"))
+	}
+	switch {
+	case len(r.rest) == 0:
+		return "", false
+	case r.rest[0] == '[' || r.rest[0] == ']':
+		return string(take(1)), false
+	case r.rest[0] != '"':
+		return string(take(upTo(1, " \t\n[]\""))), false
+	}
+	end := upTo(1, `"`)
+	if end == len(r.rest) {
+		r.stop("a quote is not closed; is the file cut short?")
+		return "", false
+	}
+	return entity.ReplaceAllStringFunc(string(take(end + 1)[1:end]), html.UnescapeString), true
+}
+
+// list reads keys and values up to a closing bracket. The graph's own are at depth 1, and those of
+// a node or an edge, which it is given, at depth 2.
+func (r *gmlReader) list(depth int, it *item) {
+	for !r.ended() {
+		key, quoted := r.token()
+		if !quoted && (key == "]" && depth > 0 || key == "" && depth == 0) {
+			return
+		}
+		value, text := r.token()
+		switch key = strings.ToLower(key); {
+		case value == "" && !text:
+			r.stop("the file ends inside a list; is it cut short?")
+		case quoted || key == "[" || key == "]" || value == "]" && !text:
+			r.stop("expected a key and its value, got %q and %q", key, value)
+		case value == "[" && !text:
+			r.nested(key, depth+1, it)
+		case depth == 1 && key == "directed":
+			r.directed = value == "1"
+		case depth == 1 && (key == "label" || key == "name"):
+			r.n.Name = value
+		case it == nil || depth > 2 && key != "x" && key != "y":
+		case key == "id":
+			it.key = value
+		case key == "source":
+			it.source = value
+		case key == "target":
+			it.target = value
+		default:
+			r.set(it, key, value)
+		}
+	}
+}
+
+func (r *gmlReader) nested(key string, depth int, it *item) {
+	switch {
+	case depth > limits.Nesting:
+		r.stop("%s", limits.TooDeep)
+	case depth == 2 && key == "node":
+		it = &item{line: r.line}
+		r.addNode(it)
+	case depth == 2 && key == "edge":
+		it = &item{line: r.line}
+		r.addEdge(it)
+	}
+	r.list(depth, it)
+}
