@@ -28,6 +28,16 @@ target:
 classes:
 verify: false
 
+# sweep
+fail: none
+growth: [1]
+reroute: shortest
+dir:
+shard:
+slurm: false
+tasks:
+sbatch:
+
 # Evaluation
 method: auto
 lengths: independent
@@ -62,5 +72,6 @@ decimal:
 
 # Output
 out:
+report:
 json: false
 quiet: false

@@ -221,9 +221,10 @@ func (l *loop) checkGiven() *checked {
 }
 
 func (l *loop) baseline(c *checked) Baseline {
-	b := Baseline{Given, true, c.Delay, c.Throughput * l.PacketSize, c.power, c.cost, 0}
-	for _, station := range c.Stations[:len(l.Channels)] {
-		b.MaxUtilization = max(b.MaxUtilization, station.Utilization)
+	b := Baseline{Given, true, c.Delay, c.Throughput * l.PacketSize, c.power, c.cost, 0, c.Capacity, make([]float64, len(c.Capacity))}
+	for i, channel := range l.Channels {
+		utilization := c.Stations[i].Utilization
+		b.MaxUtilization, b.Utilization[channel.Link] = max(b.MaxUtilization, utilization), max(b.Utilization[channel.Link], utilization)
 	}
 	return b
 }

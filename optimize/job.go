@@ -136,11 +136,11 @@ func (j *job) delayOf(packets float64) float64 { return packets * j.PacketSize /
 
 // openBaseline describes open chains with these flows.
 func (j *job) openBaseline(name string, capacity, flows []float64) Baseline {
-	b := Baseline{Name: name, Feasible: true, Cost: price.Total(j.tariffs, capacity)}
+	b := Baseline{Name: name, Feasible: true, Cost: price.Total(j.tariffs, capacity), Capacity: capacity, Utilization: make([]float64, len(capacity))}
 	for c, channel := range j.Channels {
 		if load, useful := flows[c]+channel.Background, capacity[channel.Link]*channel.Goodput; load > 0 {
 			if b.Feasible = b.Feasible && load < useful; useful > 0 {
-				b.MaxUtilization = max(b.MaxUtilization, load/useful)
+				b.MaxUtilization, b.Utilization[channel.Link] = max(b.MaxUtilization, load/useful), max(b.Utilization[channel.Link], load/useful)
 			}
 		}
 	}

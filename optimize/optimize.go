@@ -1,5 +1,5 @@
 // Package optimize chooses a network's capacities and routes, places new demands, and tunes
-// priorities and windows.
+// priorities and windows. Sweep tries failures and growth.
 //
 // Without windows the best design is the one with the least mean delay. With windows
 // less delay can be had by carrying less, so the best is the one with the most power:
@@ -63,6 +63,8 @@ type Settings struct {
 	Classes int
 	// Verify asks Fair for Result.Simulated.
 	Verify bool
+	// Sweep holds the settings that only Sweep has.
+	Sweep SweepSettings
 	// Effort multiplies the work that a search may take where it cannot prove its
 	// answer best. Work is counted in operations, not by the clock. The default is 1.
 	Effort float64

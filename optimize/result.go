@@ -87,6 +87,9 @@ type Baseline struct {
 	Power          float64 `json:"power,omitempty"`
 	Cost           float64 `json:"cost"`
 	MaxUtilization float64 `json:"max_utilization,omitempty"`
+	// Capacity and Utilization are by link; the latter is that of its busier channel.
+	Capacity    []float64 `json:"-"`
+	Utilization []float64 `json:"-"`
 }
 
 // Checkpoint is one solution of the closed network.

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
 )
@@ -36,7 +38,7 @@ func newCellReader(d *draft, mark byte) *cellReader {
 
 // quantity reads a cell, with the unit that it or its column gives.
 func (r *cellReader) quantity(c cell, kind units.Kind) float64 {
-	text, percent := strings.CutSuffix(strings.Trim(c.text, "€$£¥ \u00a0"), "%")
+	text, percent := strings.CutSuffix(strings.Trim(norm.NFKC.String(c.text), "€$£¥ "), "%")
 	mark := r.mark
 	if r.stored && !strings.Contains(text, ",") {
 		mark = '.'

@@ -4,6 +4,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/netopt/netopt/internal/units"
 )
 
@@ -76,7 +78,7 @@ func squeezed(name string) string {
 // "rate in kbps" or "delay_ms".
 func newColumn(header string) column {
 	c := column{header: header}
-	if len(header) > 100 {
+	if header = norm.NFKC.String(header); len(header) > 100 {
 		return c
 	} else if c.field = fieldNamed[squeezed(header)]; c.field != "" {
 		return c

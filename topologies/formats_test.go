@@ -89,6 +89,7 @@ func TestTablesAsPeopleWriteThem(t *testing.T) {
 		"thousands":            "from,to,capacity,latency in ms\nŁódź,東京,\"1,500\",2.5",
 		"spaced thousands":     "from|to|capacityKbps|delay (us)\nŁódź|東京|1\u00a0500\u00a0000|2'500",
 		"title, gaps and sums": "Links, in Gbit/s\n\n,,\n From , To , Capacity , Delay (s),\n\n Łódź , 東京 , 1.5 , 0.0025,\nTotal,,1.5\n\nExported today",
+		"a row of units":       "from,to,capacity,delay（ms）\n,,[Gbit/s]\nŁódź,東京,１.５,2.5",
 		"a column of units":    "from,to,capacity,unit,delay\nŁo\u0301dz\u0301,東京,1.5,Gbps,2.5 ms",
 	} {
 		if got, err := read(text, topologies.Settings{}); err != nil || !reflect.DeepEqual(got.Network, want) {
@@ -160,7 +161,7 @@ func TestFurtherFilesAndGravity(t *testing.T) {
 	file := func(text string) *topologies.File {
 		return &topologies.File{Reader: strings.NewReader(text), Name: "more"}
 	}
-	for _, demands := range []string{"from,to,bandwidth\nA,C,2", ";A;C;Total\nA;-;2;2\nC;0;-;0\nTotal;0;2;2", "demands: [{from: A, to: C, rate: 2M}]", "DEMANDS 1\nlabel src dest bw\nd 1 0 2000"} {
+	for _, demands := range []string{"from,to,bandwidth\nA,C,2", ";a;c;Total\nA;-;2;2\nC;0;-;0\nTotal;0;2;2", "demands: [{from: A, to: C, rate: 2M}]", "DEMANDS 1\nlabel src dest bw\nd 1 0 2000"} {
 		n := fixture.Must(read(links, topologies.Settings{Demands: file(demands), Nodes: file("id,x,y\nC,1,2")})).Network
 		if d := n.Demands[0]; len(n.Demands) != 1 || d.From != "A" || d.To != "C" || d.Rate != 2e6 || len(n.Nodes) != 5 || *n.Nodes[0].Y != 2 {
 			t.Errorf("%q: got %+v", demands, n)

@@ -25,6 +25,8 @@ type tableReader struct {
 	columns []column
 	above   []string // the last row that was no part of a table
 	unused  []string
+	// spellings holds the names of a matrix's rows, by those of its columns where they differ.
+	spellings map[string]string
 }
 
 // readTables reads sheets by their names. If a number such as 1,500 needs to know the decimal
@@ -34,7 +36,7 @@ func (d *draft) readTables(names []string, sheets []sheet, mark byte, wary bool)
 	for again := true; again; {
 		*d = before
 		d.places, d.lengths = map[string][]place{}, map[int]float64{}
-		r := tableReader{cellReader: newCellReader(d, cmp.Or(d.Decimal, mark))}
+		r := tableReader{cellReader: newCellReader(d, cmp.Or(d.Decimal, mark)), spellings: map[string]string{}}
 		r.wary = wary
 		for i, rows := range sheets {
 			r.readSheet(names[i], rows)
@@ -80,15 +82,15 @@ func (r *tableReader) readSheet(name string, rows sheet) {
 		switch {
 		case r.ended():
 			return
-		case at < 0:
+		case at < 0 || strings.HasPrefix(row[at], "```"):
 			gap = true
 			continue
 		case (r.part == "" || gap || isNamed(row[at])) && r.readHeader(row):
 		case r.part == "" && r.readMatrixHeader(row):
 			r.readMatrixRow(row)
-		case r.part == "" || gap && r.part != "nodes" && (at == len(row)-1 || at > 0 && r.part == "matrix" && r.columns[at].header != ""):
-			if titles++; r.part != "" {
-				r.count("skipped %s of text below a table", "row")
+		case r.part == "" || gap && r.endsTable(row):
+			if titles++; r.part != "" || len(r.above) > 2 {
+				r.count("skipped %s outside any table", "row")
 			}
 			r.readTitle(row)
 		case strings.HasPrefix(row[at], "#") && at == len(row)-1:
@@ -96,14 +98,35 @@ func (r *tableReader) readSheet(name string, rows sheet) {
 			r.count("skipped %s of totals", "row")
 		case r.part == "matrix":
 			r.readMatrixRow(row)
-		default:
+		case !r.readUnits(row):
 			r.readRow(row)
 		}
 		gap = gap && r.above != nil
 	}
-	if name != "" && r.part == "" && titles > 0 {
+	if r.respell(); name != "" && r.part == "" && titles > 0 {
 		r.note("found no table in sheet %q", name)
 	}
+}
+
+// endsTable reports whether a row after a gap is no part of the table above it.
+func (r *tableReader) endsTable(row []string) bool {
+	if at := first(row); r.part == "matrix" {
+		return at >= len(r.columns) || r.columns[at].header != "" || at == len(row)-1 && r.columnNamed(row[at]) < 0
+	}
+	return r.part != "nodes" && first(row) == len(row)-1
+}
+
+// readUnits takes a row that has nothing but units, as may stand under a header.
+func (r *tableReader) readUnits(row []string) bool {
+	unit := func(text string) string { return strings.Trim(text, "()[]") }
+	if r.hasEnds(row) || r.part == "nodes" || !slices.ContainsFunc(row, func(text string) bool { return isUnit(unit(text)) }) ||
+		slices.ContainsFunc(row, func(text string) bool { return strings.ContainsAny(text, "0123456789") }) {
+		return false
+	}
+	for i, text := range row[:min(len(row), len(r.columns))] {
+		r.columns[i].unit = cmp.Or(unit(text), r.columns[i].unit)
+	}
+	return true
 }
 
 func isNamed(text string) bool {

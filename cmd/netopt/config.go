@@ -47,7 +47,7 @@ func newCommand(c *cobra.Command, names []string, run func(s *session) error) *c
 		}
 		s := newSession(c, args[0], o)
 		defer s.progress.clear()
-		if err := s.checkOutput(s.out, s.format == "yaml" || s.format == "json"); err != nil {
+		if err := errors.Join(s.checkOutput(s.out, c.Name() != "sweep" && (s.format == "yaml" || s.format == "json")), s.checkOutput(s.report, false)); err != nil {
 			return err
 		}
 		return s.rescaled(run(s))
@@ -72,9 +72,17 @@ func addFlags(c *cobra.Command, names []string) {
 // or a key of the config file.
 type flagText struct{ text, kind string }
 
-func (f *flagText) String() string        { return f.text }
-func (f *flagText) Set(text string) error { f.text = text; return nil }
-func (f *flagText) Type() string          { return f.kind }
+func (f *flagText) String() string { return f.text }
+func (f *flagText) Type() string   { return f.kind }
+
+// Set takes the last value, but for options, which add up.
+func (f *flagText) Set(text string) error {
+	if f.kind == "OPTIONS" {
+		text = f.text + " " + text
+	}
+	f.text = text
+	return nil
+}
 
 // load gathers the named settings from the flags, then the environment, then the config file.
 func load(c *cobra.Command, names []string) (*options, error) {
@@ -98,12 +106,13 @@ func load(c *cobra.Command, names []string) (*options, error) {
 		}
 		return v.ConfigFileUsed() + ": " + name, 0
 	}
-	o := new(options)
+	o := &options{texts: map[string]string{}}
 	var mistakes []error
 	for _, name := range names {
 		s, _ := settingNamed(name)
 		place, _ := origin(name)
-		if text := strings.TrimSpace(v.GetString(name)); text == "" && c.Flags().Changed(name) {
+		text := strings.TrimSpace(v.GetString(name))
+		if o.texts[name] = text; text == "" && c.Flags().Changed(name) {
 			mistakes = append(mistakes, fault.Invalid("%s needs a value", place))
 		} else if text == "" {
 			continue

@@ -28,7 +28,7 @@ func runConvert(s *session) error {
 func (s *session) emit(n *model.Network) error {
 	switch {
 	case s.out != "":
-		return s.save(n, nil)
+		return s.save(outcome{network: n})
 	case s.json:
 		return model.Write(s.stdout, n, model.JSON)
 	}

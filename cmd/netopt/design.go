@@ -20,5 +20,5 @@ are ranked by power (throughput ÷ delay), and checked on the closed network.`,
 		Example: `  netopt design net.yaml --budget 30000 --out plan.yaml
   netopt design net.yaml --max-delay 12ms --single-path
   netopt design pdh.txt --budget 2e7 --default-window 4`,
-	}, slices.Concat([]string{"budget", "max-delay", "effort", "single-path"}, solving, reading), optimizer(optimize.Design))
+	}, slices.Concat([]string{"budget", "max-delay", "effort", "single-path"}, solving, reading, reporting), optimizer(optimize.Design))
 }

@@ -3,8 +3,9 @@ package main
 import (
 	"bytes"
 	"context"
-	"io"
 	"slices"
+
+	"github.com/netopt/netopt/internal/webpage"
 
 	"github.com/netopt/netopt/model"
 
@@ -30,7 +31,7 @@ buffers each have a method of their own; simulate takes any mix of them.`,
   netopt eval plan.yaml --default-window 4 --plan
   netopt eval plan.yaml --distribution east --json
   netopt eval model.jmva`,
-	}, slices.Concat(solving, []string{"plan", "distribution"}, reading), runEval)
+	}, slices.Concat(solving, []string{"plan", "distribution"}, reading, reporting), runEval)
 }
 
 func runEval(s *session) error {
@@ -47,10 +48,7 @@ func runEval(s *session) error {
 	}
 	if s.plan {
 		plan, err := eval.Plan(s.ctx, n, s.Eval)
-		if err == nil {
-			err = s.save(n, nil)
-		}
-		return s.printPlan(plan, err)
+		return s.deliverPlan(n, plan, err)
 	}
 	return s.evaluate(n, eval.Evaluate)
 }
@@ -61,10 +59,11 @@ func (s *session) evaluate(n *model.Network, job func(context.Context, *model.Ne
 		return err
 	}
 	s.tell(r.Notes)
-	if err := s.save(n, &r); err != nil {
-		return err
-	}
-	return s.print(&r, &r, func(w io.Writer) error { return report.Evaluation(w, n, &r) })
+	return s.deliver(outcome{
+		value: &r, network: n, result: &r,
+		page: func(whole bool) *report.Page { return report.Evaluation(n, &r, whole) },
+		show: func(v *webpage.View) error { return v.Evaluation(n, &r) },
+	})
 }
 
 func (s *session) evalJMVA(data []byte) error {
@@ -78,22 +77,23 @@ func (s *session) evalJMVA(data []byte) error {
 	if s.tell(file.Notes); s.plan {
 		settings := s.Eval.Closed()
 		settings.Method = closed.Exact
-		return s.printPlan(new(closed.Solver).Plan(s.ctx, file.Model, settings))
+		plan, err := new(closed.Solver).Plan(s.ctx, file.Model, settings)
+		return s.deliverPlan(nil, plan, err)
 	}
 	r, err := eval.EvaluateClosed(s.ctx, file.Model, s.Eval)
 	if err != nil {
 		return err
 	}
 	s.tell(r.Notes)
-	return s.print(&r, &r, func(w io.Writer) error { return report.Stations(w, &r) })
+	return s.deliver(outcome{value: &r, result: &r, page: func(whole bool) *report.Page { return report.Stations(&r, whole) }})
 }
 
-func (s *session) printPlan(plan closed.Plan, err error) error {
+func (s *session) deliverPlan(n *model.Network, plan closed.Plan, err error) error {
 	if err != nil {
 		return err
 	}
-	return s.print(struct {
-		Method eval.Method `json:"method"`
-		Plan   closed.Plan `json:"plan"`
-	}{eval.Tree, plan}, nil, func(w io.Writer) error { return report.Plan(w, plan, s.Eval.AutoTime) })
+	return s.deliver(outcome{
+		value: map[string]any{"method": eval.Tree, "plan": plan}, network: n,
+		page: func(whole bool) *report.Page { return report.Plan(plan, s.Eval.AutoTime, whole) },
+	})
 }

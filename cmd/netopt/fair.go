@@ -17,5 +17,5 @@ to their hops, or in proportion to their target fields, as nearly as they can be
 Delays under priorities are an approximation; --verify simulates the result.`,
 		Example: `  netopt fair plan.yaml --target hops --out fair.yaml
   netopt fair plan.yaml --classes 4 --verify`,
-	}, slices.Concat([]string{"target", "classes", "verify", "effort"}, solving, reading), optimizer(optimize.Fair))
+	}, slices.Concat([]string{"target", "classes", "verify", "effort"}, solving, reading, reporting), optimizer(optimize.Fair))
 }

@@ -2,8 +2,8 @@ package main
 
 import (
 	"context"
-	"errors"
-	"io"
+
+	"github.com/netopt/netopt/internal/webpage"
 
 	"github.com/netopt/netopt/internal/report"
 	"github.com/netopt/netopt/model"
@@ -22,8 +22,11 @@ func optimizer(job func(context.Context, *model.Network, optimize.Settings) (opt
 			return err
 		}
 		s.tell(r.Notes)
-		// If either output fails, the other still holds the design.
-		err = errors.Join(s.save(r.Network, &r.Result), s.print(&r, &r.Result, func(w io.Writer) error { return report.Design(w, &r) }))
+		err = s.deliver(outcome{
+			value: &r, network: r.Network, result: &r.Result,
+			page: func(whole bool) *report.Page { return report.Design(&r, whole) },
+			show: func(v *webpage.View) error { return v.Design(&r) },
+		})
 		if err == nil && r.Status == optimize.Interrupted {
 			return context.Canceled
 		}

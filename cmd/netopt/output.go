@@ -1,12 +1,16 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/netopt/netopt/internal/webpage"
+	"github.com/netopt/netopt/optimize"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed/jmva"
@@ -51,8 +55,9 @@ func (s *session) checkOutput(path string, whole bool) error {
 	return nil
 }
 
-// save writes a network to --out, if that is given. r is its result, or nil.
-func (s *session) save(n *model.Network, r *eval.Result) error {
+// save writes a network to --out, if that is given.
+func (s *session) save(o outcome) error {
+	n, r := o.network, o.result
 	write := func(w io.Writer) error { return model.Write(w, n, model.Format(s.format)) }
 	switch s.format {
 	case "":
@@ -61,10 +66,11 @@ func (s *session) save(n *model.Network, r *eval.Result) error {
 		s.tell([]string{"GraphML holds the nodes and links, without demands or prices"})
 		write = func(w io.Writer) error { return export.GraphML(w, n, r) }
 	case "csv":
-		if r == nil {
+		if write = func(w io.Writer) error { return export.CSV(w, n, r) }; o.scenarios != nil {
+			write = func(w io.Writer) error { return export.Scenarios(w, o.scenarios) }
+		} else if r == nil {
 			return fault.Invalid("a CSV file holds results; eval writes one")
 		}
-		write = func(w io.Writer) error { return export.CSV(w, n, r) }
 	case "jmva":
 		m, err := eval.ClosedModel(n, s.Eval)
 		if err != nil {
@@ -76,11 +82,39 @@ func (s *session) save(n *model.Network, r *eval.Result) error {
 	return atomicfile.Write(s.out, write)
 }
 
-// print prints a result, as JSON if that is asked for. inner is as for report.JSON.
-func (s *session) print(result any, inner *eval.Result, summary func(io.Writer) error) error {
+// An outcome is what a command has to show.
+type outcome struct {
+	// value is what --json prints, and result the evaluation that it is or embeds, if any.
+	value  any
+	result *eval.Result
+	// network is what --out writes, and scenarios what a sweep's CSV holds.
+	network   *model.Network
+	scenarios []optimize.Scenario
+	page      func(whole bool) *report.Page
+	// show, if it is set, adds maps and charts to the HTML page.
+	show func(*webpage.View) error
+}
+
+// deliver writes the files that were asked for, and prints the result. If one of them fails, the
+// others still hold it.
+func (s *session) deliver(o outcome) error {
 	s.progress.clear()
+	failures := []error{s.save(o), s.saveReport(o)}
 	if s.json {
-		return report.JSON(s.stdout, result, inner)
+		return errors.Join(append(failures, report.JSON(s.stdout, o.value, o.result))...)
 	}
-	return summary(s.stdout)
+	return errors.Join(append(failures, o.page(false).WriteText(s.stdout))...)
+}
+
+func (s *session) saveReport(o outcome) error {
+	if s.report == "" {
+		return nil
+	}
+	view := &webpage.View{Routing: s.Eval.Routing}
+	if o.show != nil {
+		if err := o.show(view); err != nil {
+			return err
+		}
+	}
+	return atomicfile.Write(s.report, func(w io.Writer) error { return view.Write(w, o.page(true)) })
 }

@@ -18,5 +18,5 @@ cannot fit, the error names the bottlenecks and the largest --scale that does.`,
 		Example: `  netopt route plan.yaml --out routed.yaml
   netopt route plan.yaml --scale 1.3 --single-path
   netopt route polska.txt --default-capacity 2.5G`,
-	}, slices.Concat([]string{"gap", "algorithm", "single-path", "effort"}, solving, reading), optimizer(optimize.Route))
+	}, slices.Concat([]string{"gap", "algorithm", "single-path", "effort"}, solving, reading, reporting), optimizer(optimize.Route))
 }

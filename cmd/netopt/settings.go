@@ -16,15 +16,21 @@ import (
 
 // options is all that the settings say.
 type options struct {
-	read topologies.Settings
 	optimize.Settings
-	request                        model.Demand
-	demands, nodes, requests       string
-	generator                      topologies.Generator
+	read      topologies.Settings
+	generator topologies.Generator
+	request   model.Demand
+
 	defaultCapacity, gravity, rate rateText
-	out, format                    string
-	json, quiet, plan              bool
-	notes                          []string
+	demands, nodes, requests       string // further files
+	out, format, report            string
+	json, quiet, plan, slurm       bool
+	tasks                          int
+	sbatch                         []string
+
+	// texts holds each setting as it was given, and notes what is to be said of them.
+	texts map[string]string
+	notes []string
 }
 
 // A setting is a flag, a NETOPT_ variable and a key of the config file.
@@ -64,6 +70,17 @@ var settings = []setting{
 		choice(func(o *options) *optimize.Target { return &o.Target }, optimize.Equal, optimize.Hops, optimize.Weights)},
 	{"classes", "N", "", "use no more than this many priorities", whole(1, func(o *options) *int { return &o.Classes })},
 	{"verify", "", "false", "simulate the result, beside the prediction", toggle(func(o *options) *bool { return &o.Verify })},
+
+	{"fail", "WHAT", string(optimize.FailNone), "none, links, nodes, or pairs of links",
+		choice(func(o *options) *optimize.Failure { return &o.Sweep.Fail }, optimize.FailNone, optimize.FailLinks, optimize.FailNodes, optimize.FailPairs)},
+	{"growth", "FACTORS", "1", "factors on the traffic, with commas between", setGrowth},
+	{"reroute", "RULE", string(optimize.RerouteShortest), "shortest moves only broken routes; optimal chooses all anew",
+		choice(func(o *options) *optimize.Reroute { return &o.Sweep.Reroute }, optimize.RerouteShortest, optimize.RerouteOptimal)},
+	{"dir", "FOLDER", "", "keep finished work here, and go on from it", text(func(o *options) *string { return &o.Sweep.Dir })},
+	{"shard", "I/N", "", "do only the Ith of N parts, into --dir", setShard},
+	{"slurm", "", "false", "run the sweep as a Slurm job array over --dir", toggle(func(o *options) *bool { return &o.slurm })},
+	{"tasks", "N", "", "tasks of the array (default: one for 50 scenarios, up to 100)", whole(1, func(o *options) *int { return &o.tasks })},
+	{"sbatch", "OPTIONS", "", "options to pass on to sbatch", setSbatch},
 
 	{"method", "NAME", string(eval.Auto), "auto, exact, open, tree, mva, linearizer, sample, priority, admission, markov or pairwise",
 		choice(func(o *options) *eval.Method { return &o.Eval.Method }, eval.Auto, eval.Exact, eval.Open, eval.Tree, eval.MVA,
@@ -118,12 +135,14 @@ var settings = []setting{
 		o.format, err = formatOf(text)
 		return err
 	}},
+	{"report", "PAGE", "", "write the result as an .html page, with maps and charts", setReport},
 	{"json", "", "false", "print the whole result as JSON", toggle(func(o *options) *bool { return &o.json })},
 	{"quiet", "", "false", "print no progress and no notes", toggle(func(o *options) *bool { return &o.quiet })},
 }
 
 // The settings that several commands share.
 var (
-	solving = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
-	reading = []string{"demands", "nodes", "gravity", "routing", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal"}
+	solving   = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
+	reporting = []string{"report"}
+	reading   = []string{"demands", "nodes", "gravity", "routing", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal"}
 )

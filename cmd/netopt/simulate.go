@@ -18,7 +18,7 @@ It finds its own warm-up. An overload or a deadlock ends it with exit status 3, 
 that stays too noisy stops at a tenth of --exact-time.`,
 		Example: `  netopt simulate plan.yaml
   netopt simulate plan.yaml --lengths kept --precision 0.3%`,
-	}, slices.Concat([]string{"lengths", "distribution"}, solving, reading), func(s *session) error {
+	}, slices.Concat([]string{"lengths", "distribution"}, solving, reading, reporting), func(s *session) error {
 		n, err := s.network()
 		if err != nil {
 			return err

@@ -1,11 +1,15 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
@@ -157,6 +161,54 @@ func setGravity(o *options, text string) error {
 func setDecimal(o *options, text string) error {
 	if o.read.Decimal = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}[strings.ToLower(text)]; o.read.Decimal == 0 {
 		return fmt.Errorf("%q is neither point nor comma", text)
+	}
+	return nil
+}
+
+func setGrowth(o *options, text string) error {
+	for item := range strings.SplitSeq(text, ",") {
+		growth, err := parsePositive(item, units.Number, 0)
+		if o.Sweep.Growth = append(o.Sweep.Growth, growth); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// setShard takes shard 0 for the last, so that schedulers may count from either end.
+func setShard(o *options, text string) error {
+	s := &o.Sweep
+	if _, err := fmt.Sscanf(text+"\n", "%d/%d\n", &s.Shard, &s.Shards); err != nil || s.Shard < 0 || s.Shards < max(s.Shard, 1) {
+		return fmt.Errorf("%q is not a shard such as 3/8", text)
+	}
+	s.Shard = cmp.Or(s.Shard, s.Shards)
+	return nil
+}
+
+// setSbatch splits at spaces outside quotes. Nothing else has a meaning, as it would to a shell.
+func setSbatch(o *options, text string) error {
+	word, quote := []rune(nil), rune(0)
+	for _, r := range text + " " {
+		switch {
+		case r == quote:
+			quote = 0
+		case quote == 0 && (r == '"' || r == '\''):
+			quote = r
+		case quote != 0 || !unicode.IsSpace(r):
+			word = append(word, r)
+		case word != nil:
+			o.sbatch, word = append(o.sbatch, string(word)), nil
+		}
+	}
+	if quote != 0 {
+		return errors.New("a quote is not closed")
+	}
+	return nil
+}
+
+func setReport(o *options, text string) error {
+	if o.report = text; !slices.Contains([]string{".html", ".htm"}, strings.ToLower(filepath.Ext(text))) {
+		return fmt.Errorf("the name %q must end in .html", text)
 	}
 	return nil
 }

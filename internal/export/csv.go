@@ -5,6 +5,8 @@ import (
 	"io"
 	"strings"
 
+	"github.com/netopt/netopt/optimize"
+
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
@@ -40,6 +42,20 @@ func CSV(w io.Writer, n *model.Network, r *eval.Result) error {
 	for k, d := range r.Demands {
 		row("demand", text(d.ID), text(n.Demands[k].From), text(n.Demands[k].To), "", "", "", "",
 			number(d.Throughput), number(d.Delay), optional(d.DelayError), optional(d.P99), number(d.Loss))
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// Scenarios writes those of a sweep, one to a row.
+func Scenarios(w io.Writer, scenarios []optimize.Scenario) error {
+	out := csv.NewWriter(w)
+	_ = out.Write([]string{"failed", "growth", "status", "method", "delay_s", "throughput_bps", "max_utilization", "busiest", "cut_off", "cut_off_bps"})
+	for _, s := range scenarios {
+		_ = out.Write([]string{
+			text(strings.Join(s.Failed, " + ")), number(s.Growth), string(s.Status), string(s.Method), optional(s.Delay), optional(s.Throughput),
+			number(s.MaxUtilization), text(s.Busiest), number(float64(s.CutOff)), number(s.CutOffRate),
+		})
 	}
 	out.Flush()
 	return out.Error()

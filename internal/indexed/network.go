@@ -173,6 +173,20 @@ func (n *Network) Model(d Design) *model.Network {
 	return m
 }
 
+// Subset returns the network with only some of its demands, in order. The two share memory.
+func (n *Network) Subset(demands []int) *Network {
+	sub := *n
+	if len(demands) == len(n.Demands) {
+		return &sub
+	}
+	sub.Network, sub.Source, sub.Sink = new(*n.Network), nil, nil
+	sub.Demands = make([]model.Demand, 0, len(demands))
+	for _, k := range demands {
+		sub.Demands, sub.Source, sub.Sink = append(sub.Demands, n.Demands[k]), append(sub.Source, n.Source[k]), append(sub.Sink, n.Sink[k])
+	}
+	return &sub
+}
+
 // Link returns the link of a channel.
 func (n *Network) Link(channel int32) *model.Link { return &n.Links[n.Channels[channel].Link] }
 

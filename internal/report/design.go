@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -12,14 +11,12 @@ import (
 	"github.com/netopt/netopt/optimize"
 )
 
-// maxOrders is the longest order list that is printed whole.
-const maxOrders = 100
-
-// Design prints what an optimiser found.
-func Design(w io.Writer, r *optimize.Result) error {
-	var p page
+// Design describes what an optimiser found.
+func Design(r *optimize.Result, whole bool) *Page {
+	p := &Page{whole: whole}
 	p.heading(r.Network)
 	p.method(&r.Result)
+	p.Answer = answer(r)
 	p.verdict(r)
 	p.comparison(r)
 	p.orders(r)
@@ -35,10 +32,31 @@ func Design(w io.Writer, r *optimize.Result) error {
 		rows = append(rows, []string{number(c.Budget), number(c.Cost), seconds(c.Delay), rate(c.Throughput)})
 	}
 	p.table("What other budgets buy", 0, rows)
-	return p.writeTo(w)
+	return p
 }
 
-func (p *page) verdict(r *optimize.Result) {
+func answer(r *optimize.Result) string {
+	placed := slices.DeleteFunc(slices.Clone(r.Insertions), func(in optimize.Insertion) bool { return !in.Placed })
+	switch {
+	case len(r.Insertions) == 1:
+		c := placed[0].Candidates[slices.IndexFunc(placed[0].Candidates, func(c optimize.Candidate) bool { return c.Chosen })]
+		return fmt.Sprintf("%s goes %s, and takes %s.", placed[0].ID, path(c.Nodes), delay(c.Figures))
+	case r.Insertions != nil:
+		return fmt.Sprintf("%d of %d requests are placed.", len(placed), len(r.Insertions))
+	case r.Unfairness != nil:
+		return fmt.Sprintf("Priorities take the unfairness from %.3g to %.3g.", *r.UnfairnessBefore, *r.Unfairness)
+	case r.Limits != nil:
+		return fmt.Sprintf("The tuned limits carry %s, with a mean delay of %s.", rate(r.Throughput), delay(r.Figures))
+	case r.Orders != nil:
+		return fmt.Sprintf("A cost of %s buys a mean delay of %s.", units.Format(r.Cost, units.Number), delay(r.Figures))
+	}
+	return fmt.Sprintf("These routes give a mean delay of %s.", delay(r.Figures))
+}
+
+// Baseline returns what a baseline is called.
+func Baseline(b optimize.Baseline) string { return baselines[b.Name] }
+
+func (p *Page) verdict(r *optimize.Result) {
 	text := "the best found"
 	if r.Status == optimize.Interrupted {
 		text = "interrupted; the best so far"
@@ -74,7 +92,7 @@ var baselines = map[string]string{
 	optimize.Given: "before", optimize.Shortest: "shortest paths", optimize.ECMP: "ECMP", optimize.Split: "best split routes",
 }
 
-func (p *page) comparison(r *optimize.Result) {
+func (p *Page) comparison(r *optimize.Result) {
 	cost := func(x float64) string {
 		if r.Orders == nil && !price.Any(r.Network.Links) {
 			return ""
@@ -95,7 +113,7 @@ func (p *page) comparison(r *optimize.Result) {
 	}))
 }
 
-func (p *page) orders(r *optimize.Result) {
+func (p *Page) orders(r *optimize.Result) {
 	type state struct {
 		from, to              string
 		capacity, utilization float64
@@ -111,7 +129,7 @@ func (p *page) orders(r *optimize.Result) {
 	}
 	rows := [][]string{{"link", "from", "to", "order", "capacity", "cost", "utilization"}}
 	dearest := highest(r.Orders, len(r.Orders), func(o *optimize.Order) float64 { return o.Cost + min(o.Added, 1e-300) })
-	for _, i := range dearest[:min(len(dearest), maxOrders)] {
+	for _, i := range dearest {
 		o, s := r.Orders[i], links[r.Orders[i].Link]
 		var items []string
 		for _, item := range o.Items {
@@ -126,10 +144,7 @@ func (p *page) orders(r *optimize.Result) {
 	if r.Budget > 0 {
 		title += fmt.Sprintf(", for %s of a budget of %s", units.Format(r.Cost, units.Number), number(r.Budget))
 	}
-	if len(dearest) > maxOrders {
-		title += fmt.Sprintf(" (the %d dearest; --json lists all)", maxOrders)
-	}
-	if p.table(title, 4, rows); len(dearest) == 0 && r.Orders != nil {
+	if p.list(title, 4, rows); len(dearest) == 0 && r.Orders != nil {
 		p.line("\nNothing needs to be ordered.")
 	}
 
@@ -151,7 +166,7 @@ func (p *page) orders(r *optimize.Result) {
 }
 
 // checkpoints shows all of a few. Of many it shows the first and the last that were accepted.
-func (p *page) checkpoints(all []optimize.Checkpoint) {
+func (p *Page) checkpoints(all []optimize.Checkpoint) {
 	const first, last = 3, 3
 	rows, accepted := [][]string{{"step", "method", "kept", "open estimate", "delay", "throughput", "power", "cost"}}, 0
 	for _, c := range all {
@@ -159,14 +174,14 @@ func (p *page) checkpoints(all []optimize.Checkpoint) {
 		if c.Accepted {
 			kept, accepted = "yes", accepted+1
 		}
-		if c.Accepted || len(all) <= first+last+1 {
+		if c.Accepted || len(all) <= p.most(first+last+1) {
 			rows = append(rows, []string{
 				fmt.Sprint(c.Step), string(c.Method), kept, seconds(c.Estimate), delay(c.Figures),
 				rate(c.Throughput), power(c.Power), number(c.Cost),
 			})
 		}
 	}
-	if accepted > first+last+1 {
+	if accepted > p.most(first+last+1) {
 		gap := append([]string{"..."}, make([]string, len(rows[0])-1)...)
 		rows = slices.Concat(rows[:1+first], [][]string{gap}, rows[len(rows)-last:])
 	}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
@@ -13,11 +12,14 @@ import (
 	"github.com/netopt/netopt/model"
 )
 
-// Evaluation prints the performance of a network.
-func Evaluation(w io.Writer, n *model.Network, r *eval.Result) error {
-	var p page
+// Evaluation describes the performance of a network.
+func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
+	p := &Page{whole: whole}
 	p.heading(n)
 	p.method(r)
+	if p.Answer = fmt.Sprintf("The busiest channel is %s full.", percent(busiest(r))); r.Delay > 0 {
+		p.Answer = fmt.Sprintf("The mean delay is %s, at a throughput of %s. %s", delay(r.Figures), rate(r.Throughput), p.Answer)
+	}
 	cost := ""
 	if price.Any(n.Links) {
 		cost = units.Format(r.Cost, units.Number)
@@ -34,19 +36,20 @@ func Evaluation(w io.Writer, n *model.Network, r *eval.Result) error {
 	}
 	p.table("", 1, rows)
 	rows = [][]string{{"group", "limit", "throughput", "lost", "delay"}}
-	for _, i := range highest(r.Groups, 8*top, func(g *eval.Group) float64 { return 1 + g.Loss }) {
+	for _, i := range highest(r.Groups, p.most(8*top), func(g *eval.Group) float64 { return 1 + g.Loss }) {
 		g := r.Groups[i]
 		rows = append(rows, []string{g.ID, fmt.Sprint(g.Limit), throughput(g.Figures), percent(g.Loss), delay(g.Figures)})
 	}
 	p.table("Admission groups", 1, rows)
 	p.details(r)
-	return p.writeTo(w)
+	return p
 }
 
-// Stations prints the performance of a model of stations and chains.
-func Stations(w io.Writer, r *eval.Result) error {
-	var p page
+// Stations describes the performance of a model of stations and chains.
+func Stations(r *eval.Result, whole bool) *Page {
+	p := &Page{whole: whole}
 	p.method(r)
+	p.Answer = fmt.Sprintf("%s jobs a second take %s each.", number(r.Throughput), delay(r.Figures))
 	rows := [][]string{{"class", "jobs/s", "cycle or response time"}}
 	for _, d := range r.Demands {
 		rows = append(rows, []string{d.ID, within(number(d.Throughput), d.Throughput, d.ThroughputError), delay(d.Figures)})
@@ -58,13 +61,13 @@ func Stations(w io.Writer, r *eval.Result) error {
 	}
 	p.table("", 1, rows)
 	p.distributions(r)
-	return p.writeTo(w)
+	return p
 }
 
-// Plan prints what the tree convolution would take. autoTime is the most that method
+// Plan describes what the tree convolution would take. autoTime is the most that method
 // auto would spend on it.
-func Plan(w io.Writer, plan closed.Plan, autoTime float64) error {
-	var p page
+func Plan(plan closed.Plan, autoTime float64, whole bool) *Page {
+	p := &Page{whole: whole}
 	huge := func(x float64, text string) string {
 		if x >= 1e90 {
 			return "beyond 1e+90"
@@ -75,11 +78,14 @@ func Plan(w io.Writer, plan closed.Plan, autoTime float64) error {
 	memory := func(x float64) string { return huge(x, units.Format(x, units.Memory)) }
 	switch {
 	case !plan.Fits:
-		p.line("Too large for the tree within the limits: method auto samples it, and method exact refuses.")
+		p.Answer = "Too large for the tree within the limits: method auto samples it, and method exact refuses."
 	case plan.Time > autoTime:
-		p.line("Within reach of method exact; method auto would sample it.")
+		p.Answer = "Within reach of method exact; method auto would sample it."
 	default:
-		p.line("Within reach: method auto solves it exactly.")
+		p.Answer = "Within reach: method auto solves it exactly."
+	}
+	if !whole {
+		p.line("%s", p.Answer)
 	}
 	p.table("", 1, [][]string{
 		{"", "tree convolution", "plain convolution"},
@@ -90,13 +96,13 @@ func Plan(w io.Writer, plan closed.Plan, autoTime float64) error {
 		{"slices", fmt.Sprintf("%g", plan.Slices), ""},
 		{"channel axes", fmt.Sprint(plan.SplitStations), ""},
 	})
-	return p.writeTo(w)
+	return p
 }
 
-func (p *page) heading(n *model.Network) {
+func (p *Page) heading(n *model.Network) {
 	name, windows := "", 0
 	if n.Name != "" {
-		name = Plain(n.Name) + ": "
+		name = n.Name + ": "
 	}
 	for k := range n.Demands {
 		windows += min(n.Demands[k].Window, 1)
@@ -105,7 +111,7 @@ func (p *page) heading(n *model.Network) {
 	if windows > 0 {
 		text += fmt.Sprintf(" (%d with a window)", windows)
 	}
-	p.line("%s", text)
+	p.Title = text
 }
 
 var methods = map[eval.Method]string{
@@ -114,15 +120,17 @@ var methods = map[eval.Method]string{
 	eval.Admission: "admission limits", eval.Markov: "Markov chain", eval.Pairwise: "pairwise reduction", eval.Simulation: "simulation",
 }
 
-func (p *page) method(r *eval.Result) {
-	accuracy := "an approximation"
-	if r.Exact {
-		accuracy = "exact"
-	} else if r.DelayError > 0 || r.Method == eval.Simulation {
-		accuracy = "an estimate, with 95% intervals"
+func accuracy(method eval.Method, exact bool) string {
+	text := "an approximation"
+	if exact {
+		text = "exact"
+	} else if method == eval.Sample || method == eval.Simulation {
+		text = "an estimate, with 95% intervals"
 	}
-	p.line("Method: %s (%s)", methods[r.Method], accuracy)
+	return fmt.Sprintf("%s (%s)", methods[method], text)
 }
+
+func (p *Page) method(r *eval.Result) { p.Method = "Method: " + accuracy(r.Method, r.Exact) }
 
 func busiest(r *eval.Result) (utilization float64) {
 	for _, c := range r.Channels {
@@ -131,9 +139,9 @@ func busiest(r *eval.Result) (utilization float64) {
 	return utilization
 }
 
-func (p *page) details(r *eval.Result) {
+func (p *Page) details(r *eval.Result) {
 	rows := [][]string{{"link", "from", "to", "capacity", "flow", "utilization", "queue"}}
-	for _, i := range highest(r.Channels, top, func(c *eval.Channel) float64 { return c.Utilization }) {
+	for _, i := range highest(r.Channels, p.most(top), func(c *eval.Channel) float64 { return c.Utilization }) {
 		c := r.Channels[i]
 		rows = append(rows, []string{c.Link, c.From, c.To, rate(c.Capacity), rate(c.Flow), percent(c.Utilization), number(c.Queue)})
 	}
@@ -148,7 +156,7 @@ func (p *page) details(r *eval.Result) {
 		return 0
 	}
 	throttled := highest(r.Demands, len(r.Demands), heldBack)
-	for _, k := range throttled[:min(top, len(throttled))] {
+	for _, k := range throttled[:min(p.most(top), len(throttled))] {
 		d := &r.Demands[k]
 		rows = append(rows, []string{d.ID, rate(d.Offered), rate(d.Throughput), percent(heldBack(d))})
 	}
@@ -161,16 +169,16 @@ func (p *page) details(r *eval.Result) {
 		}
 		return 0
 	})
-	for _, k := range missed[:min(2*top, len(missed))] {
+	for _, k := range missed[:min(p.most(2*top), len(missed))] {
 		rows = append(rows, []string{r.Demands[k].ID, seconds(r.Demands[k].Delay), seconds(r.Demands[k].MaxDelay)})
 	}
 	p.table(fmt.Sprintf("Delay bounds missed (%d)", len(missed)), 1, rows)
 	p.distributions(r)
 }
 
-func (p *page) slowest(r *eval.Result) {
+func (p *Page) slowest(r *eval.Result) {
 	rows, approximate := [][]string{{"demand", "throughput", "delay", "analytic", "as open chain", "deviation", "p90", "p99", "analytic p99"}}, false
-	for _, k := range highest(r.Demands, top, func(d *eval.Demand) float64 { return d.Delay }) {
+	for _, k := range highest(r.Demands, p.most(top), func(d *eval.Demand) float64 { return d.Delay }) {
 		d, mark := r.Demands[k], ""
 		if d.SpreadApproximate {
 			mark, approximate = "~", true
@@ -189,7 +197,7 @@ func (p *page) slowest(r *eval.Result) {
 	}
 }
 
-func (p *page) distributions(r *eval.Result) {
+func (p *Page) distributions(r *eval.Result) {
 	for _, c := range r.Channels {
 		rows, title := [][]string{{"length", "chance", "or longer"}}, "Queue of "+c.Link
 		if c.From != "" {

@@ -37,7 +37,7 @@ func verdictOn(c optimize.Candidate) string {
 	return ""
 }
 
-func (p *page) insertions(r *optimize.Result) {
+func (p *Page) insertions(r *optimize.Result) {
 	if len(r.Insertions) == 1 {
 		p.insertion(r.Insertions[0])
 		return
@@ -57,7 +57,7 @@ func (p *page) insertions(r *optimize.Result) {
 	p.list("Refused", 2, refused)
 }
 
-func (p *page) insertion(in optimize.Insertion) {
+func (p *Page) insertion(in optimize.Insertion) {
 	rows := [][]string{{"route", "", "open estimate", "delay", "throughput", "ΔT", "power"}}
 	for _, c := range in.Candidates {
 		rows = append(rows, []string{path(c.Nodes), verdictOn(c), seconds(c.Estimate), delay(c.Figures), throughput(c.Figures), signed(c.DelayChange), power(c.Power)})
@@ -70,7 +70,7 @@ func (p *page) insertion(in optimize.Insertion) {
 	p.table("Demands that suffer most", 1, rows)
 }
 
-func (p *page) fairness(r *optimize.Result) {
+func (p *Page) fairness(r *optimize.Result) {
 	if r.Unfairness == nil {
 		return
 	}
@@ -105,7 +105,7 @@ func (p *page) fairness(r *optimize.Result) {
 	}
 }
 
-func (p *page) limits(r *optimize.Result) {
+func (p *Page) limits(r *optimize.Result) {
 	rows := [][]string{{"", "of", "before", "after"}}
 	for _, l := range r.Limits {
 		if l.After != l.Before {

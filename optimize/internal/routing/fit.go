@@ -15,6 +15,8 @@ type Limit struct {
 	// Bottlenecks are the channels that the proof of Exceeds rests on, the most
 	// important first: more capacity elsewhere does not help.
 	Bottlenecks []int32
+	// Flow is each channel's, at the problem's own rates, under the routing that Fits.
+	Flow []float64
 }
 
 // Fit finds the most traffic that fits, to about a part in a thousand. Every demand
@@ -37,7 +39,10 @@ func Fit(ctx context.Context, p Problem, capacity, background []float64, threads
 				holds = min(holds, capacity[c]/load)
 			}
 		}
-		if limit.Fits = max(limit.Fits, holds); holds == 0 || limit.Exceeds <= 1.001*limit.Fits {
+		if holds >= limit.Fits {
+			limit.Fits, limit.Flow = holds, slices.Clone(s.Flow)
+		}
+		if holds == 0 || limit.Exceeds <= 1.001*limit.Fits {
 			break
 		}
 		scale = holds - 0.25*(holds-scale)

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+	"github.com/netopt/netopt/internal/fixture"
+	"github.com/netopt/netopt/model"
+)
+
+// A browser shows reports at the width of a phone.
+type browser struct {
+	*testing.T
+	ctx context.Context
+	// faults counts script errors and requests to the network.
+	faults *atomic.Int32
+}
+
+func newBrowser(t *testing.T) browser {
+	fixture.Need(t, "chromium")
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.DisableGPU,
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.WSURLReadTimeout(time.Minute))
+	if os.Geteuid() == 0 {
+		options = append(options, chromedp.NoSandbox)
+	}
+	ctx, stop := context.WithTimeout(context.Background(), 4*time.Minute)
+	t.Cleanup(stop)
+	ctx, stop = chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(stop)
+	ctx, stop = chromedp.NewContext(ctx)
+	t.Cleanup(stop)
+	b := browser{t, ctx, new(atomic.Int32)}
+	fixture.Must(0, chromedp.Listen(ctx, func(event any) {
+		request, requested := event.(*network.EventRequestWillBeSent)
+		if _, thrown := event.(*runtime.EventExceptionThrown); thrown || requested && strings.HasPrefix(request.Request.URL, "http") {
+			b.faults.Add(1)
+		}
+	}))
+	return b
+}
+
+// open runs a command, and opens its report.
+func (b browser) open(args ...string) {
+	b.Helper()
+	page := filepath.Join(b.TempDir(), "report.html")
+	if out, err := exec.Command("netopt", append(args, "--report", page)...).CombinedOutput(); err != nil {
+		b.Fatalf("%v: %v\n%s", args, err, out)
+	}
+	fixture.Must(0, chromedp.Do(b.ctx, chromedp.EmulateViewport(390, 800), chromedp.Navigate("file://"+filepath.ToSlash(page))))
+	b.expect(`document.documentElement.scrollWidth <= innerWidth && [...document.images].every(i => i.naturalWidth > 0)`, "true")
+	if b.faults.Load() > 0 {
+		b.Errorf("%v: the script failed, or the page used the network", args)
+	}
+}
+
+func (b browser) expect(script, want string) {
+	b.Helper()
+	if got, err := chromedp.Run(b.ctx, chromedp.Evaluate[any](script)); err != nil || !strings.Contains(fmt.Sprint(got), want) {
+		b.Errorf("%s\ngot %v, %v; want %q", script, got, err, want)
+	}
+}
+
+func saved(t *testing.T, n *model.Network) string {
+	f := fixture.Must(os.Create(filepath.Join(t.TempDir(), "net.json")))
+	defer f.Close()
+	fixture.Must(0, model.Write(f, n, model.JSON))
+	return f.Name()
+}
+
+func TestReports(t *testing.T) {
+	const triangle, headings = "../../configs/examples/triangle.yaml", `[...document.querySelectorAll("h1, h2")].map(h => h.textContent).join("|")`
+	b := newBrowser(t)
+	for command, want := range map[string]string{
+		"eval":                                   "The mean delay is 14.85 ms",
+		"eval --plan --default-window 2":         "Within reach",
+		"simulate":                               "Method and accuracy",
+		"route":                                  "Shortest paths|This design",
+		"capacity --budget 900 --curve":          "Before|This design|What other budgets buy",
+		"design --budget 500 --default-window 2": "Estimate and solution at each checkpoint",
+		"insert --from Warsaw --to Prague --window 2": "delay on each candidate",
+		"fair":                         "Delays against their targets",
+		"windows --default-window 1":   "The tuned limits",
+		"sweep --fail links":           "Intact|Each link at its worst|Failures that load a link most",
+		"sweep --fail nodes --scale 9": "Each link at its worst",
+	} {
+		b.open(append(strings.Fields(command), triangle)...)
+		b.expect(headings, want)
+	}
+
+	// Figures sort by their value, whatever their unit, and a row chooses its demand.
+	b.open("route", triangle)
+	const table = `[...document.querySelectorAll("table")].find(t => t.innerText.startsWith("link"))`
+	b.expect(table+`.querySelectorAll("th button")[4].click(); [...`+table+`.tBodies[0].rows].map(r => r.cells[4].textContent.split(" ")[1]).join()`, "kbit/s,Mbit/s,Mbit/s,Mbit/s")
+	b.expect(`[...document.querySelectorAll("tr.choosable")].find(r => r.cells[0].textContent == "web").click();
+		[...document.querySelectorAll(".route path")].map(p => p.textContent.split(":")[0]).sort().join()`, "direct,south,west")
+
+	const name = `</script><img src=x onerror="window.run=1">'&`
+	hostile := &model.Network{
+		Name: name, Links: []model.Link{{ID: name, From: name, To: "B", Capacity: 9}, {From: name, To: "B", Capacity: 9}},
+		Demands: []model.Demand{{ID: name, From: name, To: "B", Rate: 1}, {ID: "__proto__", From: "B", To: name, Rate: 1}},
+	}
+	for _, command := range [][]string{{"eval"}, {"sweep", "--fail=links"}} {
+		b.open(append(command, saved(t, hostile))...)
+		b.expect(`window.run === undefined && document.querySelector("img[src=x]") === null && document.querySelector("header").textContent`, name)
+	}
+
+	b.open("eval", saved(t, fixture.Scaled(fixture.Mesh(1, 750, 1500, 100_000), 0.001)))
+	b.expect(`choose("d99999"); document.querySelectorAll("tr").length < 100 && document.querySelectorAll(".route path").length > 0`, "true")
+}

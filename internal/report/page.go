@@ -1,0 +1,128 @@
+// Package report describes results for people, in readable units: briefly for a terminal, and
+// whole for the HTML page.
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/rivo/uniseg"
+)
+
+// Page is a description of a result.
+type Page struct {
+	// Title names the network, Answer is the result in a sentence, and Method says how it was found.
+	Title, Answer, Method string
+	Blocks                []Block
+	whole                 bool
+}
+
+// Block is a line of text, or a table under that as its title.
+type Block struct {
+	Text string
+	// Rows starts with the header. Its first few columns, Labels of them, are not figures.
+	Rows   [][]string
+	Labels int
+	// Demands says that each row starts with the id of a demand.
+	Demands bool
+}
+
+// MaxRows bounds a table of a whole page.
+const MaxRows = 100_000
+
+// most returns the rows to show of a list: few, unless the page is whole.
+func (p *Page) most(few int) int {
+	if p.whole {
+		return MaxRows
+	}
+	return few
+}
+
+// top is the number of rows of a list that shows only the worst cases.
+const top = 5
+
+func (p *Page) line(format string, args ...any) {
+	p.Blocks = append(p.Blocks, Block{Text: fmt.Sprintf(format, args...)})
+}
+
+// table adds a table, unless it has only its header. Columns that are empty under the header are
+// left out.
+func (p *Page) table(title string, labels int, rows [][]string) {
+	if len(rows) < 2 {
+		return
+	}
+	b := Block{title, rows, labels, rows[0][0] == "demand" || rows[0][0] == "request"}
+	for i := len(rows[0]) - 1; i >= 0; i-- {
+		if slices.ContainsFunc(rows[1:], func(row []string) bool { return row[i] != "" }) {
+			continue
+		} else if i < labels {
+			b.Labels--
+		}
+		for r := range rows {
+			rows[r] = slices.Delete(rows[r], i, i+1)
+		}
+	}
+	p.Blocks = append(p.Blocks, b)
+}
+
+// list is table for rows that may be too many to show.
+func (p *Page) list(title string, labels int, rows [][]string) {
+	most := p.most(60)
+	if p.table(title, labels, rows[:min(len(rows), 1+most)]); len(rows) > 1+most {
+		p.line("  and %d more; --json lists all", len(rows)-1-most)
+	}
+}
+
+// WriteText prints the page with its tables aligned.
+func (p *Page) WriteText(w io.Writer) error {
+	var lines []string
+	for _, b := range append([]Block{{Text: p.Title}, {Text: p.Method}}, p.Blocks...) {
+		text, apart := strings.CutPrefix(b.Text, "\n")
+		if apart || b.Rows != nil {
+			lines = append(lines, "")
+		}
+		if text != "" {
+			lines = append(lines, Plain(text))
+		}
+		lines = append(lines, b.aligned()...)
+	}
+	_, err := io.WriteString(w, strings.Join(lines, "\n")+"\n")
+	return err
+}
+
+func (b *Block) aligned() (lines []string) {
+	var widths []int
+	for _, row := range b.Rows {
+		widths = append(widths, make([]int, len(row)-len(widths))...)
+		for i, cell := range row {
+			widths[i] = max(widths[i], uniseg.StringWidth(Plain(cell)))
+		}
+	}
+	for _, row := range b.Rows {
+		line := ""
+		for i, cell := range row {
+			if gap := strings.Repeat(" ", widths[i]-uniseg.StringWidth(Plain(cell))); i < b.Labels {
+				line += "  " + Plain(cell) + gap
+			} else {
+				line += "  " + gap + Plain(cell)
+			}
+		}
+		if line = strings.TrimRight(line, " "); line != "" {
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
+
+// Plain replaces whatever in a user's text would steer a terminal.
+func Plain(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, s)
+}

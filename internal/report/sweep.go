@@ -1,0 +1,101 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/optimize"
+)
+
+// Failed names what failed in a scenario.
+func Failed(s optimize.Scenario) string { return cmp.Or(strings.Join(s.Failed, " + "), "nothing") }
+
+// WorstFirst ranks scenarios: those that are cut apart by the traffic that they lose, then the
+// overloaded by their utilization, then the rest by their delay.
+func WorstFirst(scenarios []optimize.Scenario) []optimize.Scenario {
+	badness := func(s optimize.Scenario) (int, float64) {
+		switch s.Status {
+		case optimize.Disconnected:
+			return 2, s.CutOffRate
+		case optimize.Overloaded:
+			return 1, s.MaxUtilization
+		}
+		return 0, s.Delay
+	}
+	return slices.SortedStableFunc(slices.Values(scenarios), func(a, b optimize.Scenario) int {
+		kindA, sizeA := badness(a)
+		kindB, sizeB := badness(b)
+		return cmp.Or(kindB-kindA, cmp.Compare(sizeB, sizeA))
+	})
+}
+
+// Sweep describes what a sweep found.
+func Sweep(r *optimize.SweepResult, whole bool) *Page {
+	p := &Page{whole: whole}
+	if r.Network == nil {
+		p.line("This shard's %s are done. Run the sweep without --shard to put the result together.", words.Count(len(r.Scenarios), "scenario"))
+		return p
+	}
+	p.heading(r.Network)
+	p.sweepMethod(r)
+	p.growths(r)
+	if r.MaxGrowth > 0 {
+		p.line("\nThe offered traffic fits the intact network up to growth %g.", units.Below(r.MaxGrowth))
+	}
+	if r.SafeGrowth > 0 && slices.ContainsFunc(r.Scenarios, func(s optimize.Scenario) bool { return len(s.Failed) > 0 }) {
+		p.line("After any failure, what is not cut off fits up to growth %g.", units.Below(r.SafeGrowth))
+	}
+
+	rows, shown := [][]string{{"failed", "status", "busiest link", "growth", "mean delay", "utilization", "cut off", "bounds missed"}}, map[optimize.Condition]int{}
+	for _, s := range WorstFirst(r.Scenarios) {
+		cut := ""
+		if s.CutOff > 0 {
+			cut = fmt.Sprintf("%s (%s)", units.Format(s.CutOffRate, units.Rate), words.Count(s.CutOff, "demand"))
+		}
+		if shown[s.Status]++; shown[s.Status] <= p.most(top) && len(rows) <= MaxRows {
+			rows = append(rows, []string{Failed(s), string(s.Status), s.Busiest, number(s.Growth), delay(s.Figures), percent(s.MaxUtilization), cut, number(float64(s.Missed))})
+		}
+	}
+	p.table("Worst scenarios of each kind", 3, rows)
+
+	rows = [][]string{{"link", "when this fails", "at growth", "utilization"}}
+	for _, i := range highest(r.WorstCases, len(r.WorstCases), func(c *optimize.WorstCase) float64 { return c.Utilization }) {
+		c := r.WorstCases[i]
+		rows = append(rows, []string{c.Link, Failed(r.Scenarios[c.Scenario]), number(r.Scenarios[c.Scenario].Growth), percent(c.Utilization)})
+	}
+	p.list("Each link at its worst", 2, rows)
+	return p
+}
+
+func (p *Page) sweepMethod(r *optimize.SweepResult) {
+	var used []string
+	for _, s := range r.Scenarios {
+		if text := accuracy(s.Method, s.Exact); s.Method != "" && !slices.Contains(used, text) {
+			used = append(used, text)
+		}
+	}
+	p.Method = "Method: " + cmp.Or(strings.Join(used, "; "), "none, since no scenario carries its traffic")
+}
+
+func (p *Page) growths(r *optimize.SweepResult) {
+	rows, working := [][]string{{"growth", "scenarios", "ok", "overloaded", "disconnected", "delay intact", "worst delay", "most cut off"}}, 0
+	for rest := r.Scenarios; len(rest) > 0; {
+		count := 1 + slices.IndexFunc(append(rest[1:len(rest):len(rest)], optimize.Scenario{}), func(s optimize.Scenario) bool { return len(s.Failed) == 0 })
+		counts, slowest, cut := map[optimize.Condition]int{}, 0.0, 0.0
+		for _, s := range rest[:count] {
+			counts[s.Status]++
+			slowest, cut = max(slowest, s.Delay), max(cut, s.CutOffRate)
+		}
+		rows = append(rows, []string{
+			number(rest[0].Growth), fmt.Sprint(count), fmt.Sprint(counts[optimize.Working]), fmt.Sprint(counts[optimize.Overloaded]),
+			fmt.Sprint(counts[optimize.Disconnected]), delay(rest[0].Figures), seconds(slowest), rate(cut),
+		})
+		rest, working = rest[count:], working+counts[optimize.Working]
+	}
+	p.Answer = fmt.Sprintf("The network carries its traffic in %d of %s.", working, words.Count(len(r.Scenarios), "scenario"))
+	p.table("", 0, rows)
+}

@@ -1,0 +1,307 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/netopt/netopt/eval/closed"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/internal/sweepdir"
+	"github.com/netopt/netopt/model"
+)
+
+// Failure says what fails in the scenarios of a sweep.
+type Failure string
+
+// The failures.
+const (
+	FailNone  Failure = "none"
+	FailLinks Failure = "links" // each link that is built
+	FailNodes Failure = "nodes"
+	FailPairs Failure = "pairs" // each two links that are built
+)
+
+// Reroute says what becomes of the routes in a scenario.
+type Reroute string
+
+// The ways.
+const (
+	// RerouteShortest moves only the routes that a failure broke, by Settings.Eval.Routing.
+	RerouteShortest Reroute = "shortest"
+	// RerouteOptimal chooses all routes as Route does, in the intact network too.
+	RerouteOptimal Reroute = "optimal"
+)
+
+// SweepSettings says which scenarios to try. The zero value is the network as it stands.
+type SweepSettings struct {
+	// Fail defaults to FailNone, and Reroute to RerouteShortest.
+	Fail    Failure
+	Reroute Reroute
+	// Growth lists the factors on all rates and background load. The default is 1 alone.
+	Growth []float64
+	// Dir is a folder that keeps finished work, so that a sweep goes on where it stopped. One
+	// that holds another sweep is refused.
+	Dir string
+	// Shard, from 1 to Shards, makes the call do only its part of the work, into Dir. A call
+	// without them then does what is left, and puts the result together.
+	Shard, Shards int
+}
+
+// Condition is how a network fares in a scenario.
+type Condition string
+
+// The conditions.
+const (
+	Working    Condition = "ok"
+	Overloaded Condition = "overloaded"
+	// Disconnected means that a demand has no path, although its ends have not failed.
+	Disconnected Condition = "disconnected"
+)
+
+// Scenario is a network after a failure and growth. Its figures are those of the demands that
+// still have a path.
+type Scenario struct {
+	// Failed holds the ids of the links, or of the node.
+	Failed []string  `json:"failed"`
+	Growth float64   `json:"growth"`
+	Status Condition `json:"status"`
+	// Method and Figures are empty if the traffic does not fit.
+	Method eval.Method `json:"method,omitempty"`
+	Exact  bool        `json:"exact"`
+	eval.Figures
+	// MaxUtilization is that of the Busiest link. In an overload it is above 1, and under
+	// RerouteOptimal then the least that any routing reaches.
+	MaxUtilization float64 `json:"max_utilization"`
+	Busiest        string  `json:"busiest,omitempty"`
+	// MaxGrowth is the growth at which the offered rates fill a channel on these routes, or 0 if
+	// nothing is offered.
+	MaxGrowth float64 `json:"max_growth,omitempty"`
+	// CutOff counts the demands without a path, and CutOffRate is what they offer.
+	CutOff     int     `json:"cut_off,omitempty"`
+	CutOffRate float64 `json:"cut_off_rate,omitempty"`
+	// Missed counts the demands that miss their own delay bound.
+	Missed int `json:"missed,omitempty"`
+}
+
+// WorstCase is the most that a link has to carry.
+type WorstCase struct {
+	Link        string  `json:"link"`
+	Utilization float64 `json:"utilization"`
+	// Scenario is the cause, as an index into SweepResult.Scenarios.
+	Scenario int `json:"scenario"`
+}
+
+// SweepResult is what a sweep found.
+type SweepResult struct {
+	// Network is the one that was swept, with its routes in the first scenario, and Result its
+	// evaluation there unless it is overloaded or cut apart.
+	Network *model.Network `json:"-"`
+	*eval.Result
+	// Scenarios is in the order of the growth factors, and for each starts with the intact network.
+	// A shard has only its own, and nothing else.
+	Scenarios  []Scenario  `json:"scenarios"`
+	WorstCases []WorstCase `json:"worst_cases,omitempty"`
+	// MaxGrowth is the growth below which the offered traffic fits the intact network, and
+	// SafeGrowth that below which what is not cut off fits after every failure.
+	MaxGrowth  float64  `json:"max_growth,omitempty"`
+	SafeGrowth float64  `json:"safe_growth,omitempty"`
+	Notes      []string `json:"notes,omitempty"`
+}
+
+const (
+	maxScenarios = 2_000_000
+	// maxParts bounds the files of a folder. A part is also what one thread takes at a time.
+	maxParts = 2000
+)
+
+// A part is a run of scenarios. It is what a folder's files hold, so its JSON must not change.
+type part struct {
+	Scenarios []Scenario `json:"scenarios"`
+	// Worst holds each link's most utilization, and Causes the index of its scenario.
+	Worst  []float64 `json:"worst"`
+	Causes []int     `json:"causes"`
+}
+
+// note takes in a link's utilization. The order in which parts come does not matter.
+func (p *part) note(link int, utilization float64, scenario int) {
+	if utilization > p.Worst[link] || utilization == p.Worst[link] && scenario < p.Causes[link] {
+		p.Worst[link], p.Causes[link] = utilization, scenario
+	}
+}
+
+// Sweep evaluates a network after each failure and at each growth. A scenario that is overloaded
+// or cut apart is a result, not an error. If ctx ends, that is the error, and the work that was
+// finished stays in SweepSettings.Dir.
+func Sweep(ctx context.Context, n *model.Network, s Settings) (SweepResult, error) {
+	w, err := newSweeper(ctx, n, s)
+	if err != nil {
+		return SweepResult{}, err
+	}
+	total := w.failures * len(w.Sweep.Growth)
+	size := (total + maxParts - 1) / maxParts
+	var folder *sweepdir.Folder
+	if w.Sweep.Dir != "" {
+		if folder, err = sweepdir.Open(w.Sweep.Dir, w.Network.Network, w.identity(), total, size); err != nil {
+			return SweepResult{}, err
+		}
+		size = folder.PartSize
+	}
+	var mine []int
+	for i := 0; i*size < total; i++ {
+		if w.Sweep.Shards == 0 || i%w.Sweep.Shards == w.Sweep.Shard-1 {
+			mine = append(mine, i)
+		}
+	}
+	all, err := w.runParts(folder, mine, size, total)
+	if err != nil {
+		return SweepResult{}, err
+	} else if w.Sweep.Shards > 0 {
+		return SweepResult{Scenarios: all.Scenarios}, nil
+	}
+	return w.summarize(all)
+}
+
+func (s SweepSettings) withDefaults() (SweepSettings, error) {
+	if s.Fail, s.Reroute = cmp.Or(s.Fail, FailNone), cmp.Or(s.Reroute, RerouteShortest); len(s.Growth) == 0 {
+		s.Growth = []float64{1}
+	}
+	switch {
+	case !slices.Contains([]Failure{FailNone, FailLinks, FailNodes, FailPairs}, s.Fail):
+		return s, fault.Invalid("unknown failure %q: take none, links, nodes or pairs", s.Fail)
+	case s.Reroute != RerouteShortest && s.Reroute != RerouteOptimal:
+		return s, fault.Invalid("unknown way to reroute %q: take shortest or optimal", s.Reroute)
+	case !(slices.Min(s.Growth) >= 1e-9 && slices.Max(s.Growth) <= 1e9):
+		return s, fault.Invalid("growth factors must lie between 1e-9 and 1e9, got %g", s.Growth)
+	case s.Shard > s.Shards || s.Shard < min(s.Shards, 1) || s.Shards < 0:
+		return s, fault.Invalid("there is no shard %d of %d", s.Shard, s.Shards)
+	case s.Shards > 0 && s.Dir == "":
+		return s, fault.Invalid("a shard needs a folder to leave its work in")
+	}
+	return s, nil
+}
+
+// identity returns the settings that a folder's results depend on.
+func (w *sweeper) identity() map[string]any {
+	e := w.Eval
+	return map[string]any{
+		"fail": w.Sweep.Fail, "growth": w.Sweep.Growth, "reroute": w.Sweep.Reroute, "gap": w.Gap, "effort": w.Effort,
+		"method": cmp.Or(e.Method, eval.Auto), "routing": cmp.Or(e.Routing, eval.Shortest), "seed": e.Seed,
+		"precision": cmp.Or(e.Precision, closed.DefaultPrecision), "max-memory": cmp.Or(e.MaxMemory, closed.DefaultMaxMemory),
+		"auto-time": cmp.Or(e.AutoTime, closed.DefaultAutoTime), "exact-time": cmp.Or(e.ExactTime, closed.DefaultExactTime),
+	}
+}
+
+// runParts loads or computes some parts, and joins them.
+func (w *sweeper) runParts(folder *sweepdir.Folder, indices []int, size, total int) (*part, error) {
+	var (
+		lock     sync.Mutex
+		failure  error
+		finished int
+	)
+	all, scenarios := w.newPart(), make([][]Scenario, len(indices))
+	ctx, cancel := context.WithCancel(w.ctx)
+	defer cancel()
+	parallel.For(w.Eval.Threads, len(indices), func(_, i int) {
+		p, err := w.obtain(ctx, folder, indices[i], indices[i]*size, min((indices[i]+1)*size, total))
+		lock.Lock()
+		defer lock.Unlock()
+		if err != nil {
+			failure = cmp.Or(failure, err)
+			cancel()
+			return
+		}
+		for link, utilization := range p.Worst {
+			all.note(link, utilization, p.Causes[link])
+		}
+		scenarios[i], finished = p.Scenarios, finished+1
+		w.Eval.Progress("scenarios", float64(finished)/float64(len(indices)))
+	})
+	all.Scenarios = append([]Scenario{}, slices.Concat(scenarios...)...)
+	return all, failure
+}
+
+func (w *sweeper) newPart() *part {
+	return &part{Worst: make([]float64, len(w.Links)), Causes: slices.Repeat([]int{math.MaxInt32}, len(w.Links))}
+}
+
+// obtain returns the part with the scenarios from lo to hi.
+func (w *sweeper) obtain(ctx context.Context, folder *sweepdir.Folder, index, lo, hi int) (*part, error) {
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if kept := new(part); folder != nil && folder.Load(index, kept) && len(kept.Scenarios) == hi-lo && len(kept.Worst) == len(w.Links) && len(kept.Causes) == len(w.Links) {
+		return kept, nil
+	}
+	p := w.newPart()
+	for i := lo; i < hi; i++ {
+		t, err := w.try(ctx, i)
+		if err = cmp.Or(ctx.Err(), err); err != nil {
+			return nil, err
+		}
+		p.Scenarios = append(p.Scenarios, t.Scenario)
+		for link, utilization := range t.utilization {
+			p.note(link, utilization, i)
+		}
+	}
+	if folder == nil {
+		return p, nil
+	}
+	return p, folder.Save(index, p)
+}
+
+func (w *sweeper) summarize(all *part) (SweepResult, error) {
+	r := SweepResult{Scenarios: all.Scenarios}
+	for link, utilization := range all.Worst {
+		if w.given.Built(link) {
+			r.WorstCases = append(r.WorstCases, WorstCase{w.Links[link].ID, utilization, all.Causes[link]})
+		}
+	}
+	r.MaxGrowth, r.SafeGrowth = w.growthOf(all.Scenarios[:1]), w.growthOf(all.Scenarios[:w.failures])
+	intact, err := w.try(w.ctx, 0)
+	if err != nil {
+		return SweepResult{}, err
+	}
+	if r.Network = intact.model(); intact.Status == Working {
+		result, err := w.evaluate(w.ctx, r.Network, w.Eval.Threads)
+		if err != nil {
+			return SweepResult{}, err
+		}
+		r.Result, r.Notes = &result, result.Notes
+	}
+	if w.HasBackground() && w.failures > 1 {
+		r.Notes = append(r.Notes, "the background load of a link that fails is not moved to others")
+	}
+	return r, w.ctx.Err()
+}
+
+// growthOf returns the growth that all of the first scenarios take. Routes for the least delay are
+// not those that fit most, so those are sought too, for as long as that can change the answer.
+func (w *sweeper) growthOf(scenarios []Scenario) float64 {
+	const searches = 8
+	var order []int
+	for i, s := range scenarios {
+		if s.MaxGrowth > 0 {
+			order = append(order, i)
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(scenarios[a].MaxGrowth, scenarios[b].MaxGrowth) })
+	least := 0.0
+	for rank, i := range order {
+		growth := scenarios[i].MaxGrowth
+		if least > 0 && growth >= least {
+			break
+		} else if w.Sweep.Reroute == RerouteOptimal && rank < searches {
+			w.Eval.Progress("finding how much fits", float64(rank)/searches)
+			t := w.newTrial(i)
+			growth = max(growth, t.Growth*t.fit(w.ctx).Fits)
+		}
+		least = min(cmp.Or(least, growth), growth)
+	}
+	return least
+}
