@@ -63,3 +63,27 @@ func BenchmarkSNDlib(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkBestKnown designs three networks at the usual effort. The best delays known before came
+// from a plain annealer over capacities.
+func BenchmarkBestKnown(b *testing.B) {
+	for name, known := range map[string]struct{ budget, delay float64 }{
+		"polska": {30000, 2.117728251030876e-05}, "pdh": {2e7, 9.105452499458993e-06}, "germany50": {780000, 0.00035698274164904864},
+	} {
+		b.Run(name, func(b *testing.B) {
+			n := fixture.Must(topologies.Read(bytes.NewReader(fixture.Must(os.ReadFile(fixture.Data(b, "sndlib/"+name+".txt")[0]))), name, topologies.Settings{})).Network
+			for b.Loop() {
+				b.ReportMetric(run(b, optimize.Design, n, optimize.Settings{Budget: known.budget}).Delay/known.delay, "x-best-known")
+			}
+		})
+	}
+}
+
+// BenchmarkFair tunes 100,000 demands.
+func BenchmarkFair(b *testing.B) {
+	n := fixture.Must(topologies.Generate(topologies.Generator{Kind: topologies.Backbone, Size: 317, Load: 0.9, Rate: 1e5})).Network
+	for b.Loop() {
+		r := fixture.Must(optimize.Fair(b.Context(), n, optimize.Settings{Target: optimize.Hops}))
+		b.ReportMetric(*r.Unfairness / *r.UnfairnessBefore, "x-unfairness")
+	}
+}

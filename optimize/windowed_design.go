@@ -21,12 +21,29 @@ func (l *loop) design(shortest []indexed.Routing) (indexed.Design, error) {
 		if given != nil && (!l.SinglePath || joint.Unsplit(given.Routes)) {
 			l.startFromGiven(given)
 		}
+		l.addUsualPractice(shortest)
 		err = l.designWithin(l.Budget, starts, l.rates)
 	}
 	if err != nil {
 		return indexed.Design{}, err
 	}
 	return l.bought()
+}
+
+// addUsualPractice checks shortest routes with their best capacities as open chains, if the
+// budget buys those.
+func (l *loop) addUsualPractice(shortest []indexed.Routing) {
+	_, links, _ := l.affordable(l.Budget, shortest, l.rates)
+	a, err := l.assign(links, capacity.Goal{Budget: l.Budget}, 0)
+	if err != nil {
+		return
+	}
+	if c := l.solve(indexed.Design{Capacity: a.Capacity, Routes: shortest}); c != nil {
+		b := l.baseline(c)
+		b.Name = Shortest
+		l.result.Baselines = append(l.result.Baselines, b)
+		l.record(c, c.beats(l.best))
+	}
 }
 
 // designWithin finds the best design for a budget. Its first guess is made for these rates.

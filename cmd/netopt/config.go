@@ -63,9 +63,21 @@ func addFlags(c *cobra.Command, names []string) {
 			flags.Bool(name, false, s.usage)
 		} else {
 			flags.Var(&flagText{s.fallback, s.value}, name, s.usage)
+			addCompletion(c, s)
 		}
 	}
 	flags.Var(&flagText{"", "FILE"}, "config", "read settings from this YAML or JSON file")
+}
+
+// addCompletion lets a shell offer a setting's words, and files only where it takes one.
+func addCompletion(c *cobra.Command, s setting) {
+	var names []string
+	if choices, ok := errors.AsType[*notAChoice](s.set(new(options), "?")); ok {
+		names = choices.names
+	}
+	if s.value != "FILE" && s.value != "FOLDER" && s.value != "PAGE" {
+		_ = c.RegisterFlagCompletionFunc(s.name, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)) // the flag was just added
+	}
 }
 
 // flagText is a flag that stays text, so that it is read in the same way as a variable

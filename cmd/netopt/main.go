@@ -73,13 +73,15 @@ SNDlib, the Topology Zoo, REPETITA, NetworkX or Net2Plan; "-" reads standard inp
 Settings come from flags, then NETOPT_* variables, then a config file.
 
 Exit status: 0 done, 1 failed, 2 bad input, 3 no answer exists, 130 interrupted.`,
-		Example: `  netopt design net.yaml --budget 30000 --out plan.yaml
+		Example: `  netopt generate europe --out europe.yaml
+  netopt design europe.yaml --budget 12000 --out plan.yaml --report plan.html
   netopt eval plan.yaml --scale 1.2`,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	cobra.EnableCommandSorting = false
 	root.AddCommand(designCommand(), capacityCommand(), routeCommand(), insertCommand(), fairCommand(), windowsCommand(),
-		evalCommand(), simulateCommand(), sweepCommand(), generateCommand(), convertCommand())
+		evalCommand(), simulateCommand(), sweepCommand(), generateCommand(), convertCommand(), versionCommand())
 	return root
 }

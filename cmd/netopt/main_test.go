@@ -17,13 +17,16 @@ import (
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"netopt": main}) }
 
-// scripts runs a folder of scripts. Each finds the examples under configs/examples, and has
+// scripts runs a folder of scripts. Each finds the examples under configs/examples and the
+// files of version 1 under version1, and has
 // one more command: "exits N ARGS" runs netopt and expects that status.
 func scripts(t *testing.T, folder string) {
 	testscript.Run(t, testscript.Params{
 		Dir: folder,
 		Setup: func(e *testscript.Env) error {
-			return os.CopyFS(filepath.Join(e.WorkDir, "configs"), os.DirFS("../../configs"))
+			return errors.Join(
+				os.CopyFS(filepath.Join(e.WorkDir, "configs"), os.DirFS("../../configs")),
+				os.CopyFS(filepath.Join(e.WorkDir, "version1"), os.DirFS("testdata/version1")))
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {

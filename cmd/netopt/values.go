@@ -63,8 +63,17 @@ func choice[T ~string](field func(*options) *T, choices ...T) func(*options, str
 		for i, c := range choices {
 			names[i] = string(c)
 		}
-		return fmt.Errorf("%q is not one of %s%s", text, strings.Join(names, ", "), words.Suggest(text, slices.Values(names)))
+		return &notAChoice{text, names}
 	}
+}
+
+type notAChoice struct {
+	text  string
+	names []string
+}
+
+func (e *notAChoice) Error() string {
+	return fmt.Sprintf("%q is not one of %s%s", e.text, strings.Join(e.names, ", "), words.Suggest(e.text, slices.Values(e.names)))
 }
 
 // slip notes a bare number that was most likely meant in another unit.

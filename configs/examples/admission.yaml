@@ -1,7 +1,6 @@
-# yaml-language-server: $schema=../model.schema.json
 # Two-level admission limits: a heavy user cannot crowd a light one out of the shared link.
 #
-#   netopt eval configs/examples/admission.yaml
+#   netopt eval admission.yaml
 version: 1
 name: admission
 links:

@@ -1,8 +1,7 @@
-# yaml-language-server: $schema=../model.schema.json
 # A company's backbone of leased lines between 14 European offices, with data centres in
 # Frankfurt and London. Prices (euros a month) and traffic are made up.
 #
-#   netopt design configs/examples/europe.yaml --budget 12000
+#   netopt design europe.yaml --budget 12000
 version: 1
 name: europe
 packet_size: 1000 B

@@ -1,8 +1,7 @@
-# yaml-language-server: $schema=../model.schema.json
 # Small buffers in a row, under a global window. A full channel blocks the one before it.
 #
-#   netopt eval configs/examples/tandem.yaml
-#   netopt simulate configs/examples/tandem.yaml
+#   netopt eval tandem.yaml
+#   netopt simulate tandem.yaml
 version: 1
 name: tandem
 links:

@@ -1,9 +1,8 @@
-# yaml-language-server: $schema=../model.schema.json
 # The smallest network with a choice of routes: a slow direct link beside two fast ones.
 #
-#   netopt eval configs/examples/triangle.yaml
-#   netopt route configs/examples/triangle.yaml
-#   netopt capacity configs/examples/triangle.yaml --budget 900 --curve
+#   netopt eval triangle.yaml
+#   netopt route triangle.yaml
+#   netopt capacity triangle.yaml --budget 900 --curve
 version: 1
 name: triangle
 packet_size: 1000 B

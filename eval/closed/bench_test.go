@@ -1,6 +1,7 @@
 package closed_test
 
 import (
+	"fmt"
 	"reflect"
 	"testing"
 
@@ -75,5 +76,43 @@ func BenchmarkRing56(b *testing.B) {
 				fixture.Check(b, "delay", got.Delay, want.Delay, 1e-12)
 			}
 		})
+	}
+}
+
+// BenchmarkTreeBesideOctave solves 8 virtual channels in Octave's queueing package, and 8 and 56 here.
+func BenchmarkTreeBesideOctave(b *testing.B) {
+	m, given := ring(8), struct {
+		Demands            [][]float64
+		Populations, Think []float64
+		Throughput         float64
+	}{}
+	places := map[int]int{} // of the queues that are in use
+	for _, c := range m.Chains {
+		given.Populations, given.Think = append(given.Populations, float64(c.Population)), append(given.Think, 0)
+		for _, v := range c.Visits {
+			if _, known := places[v.Station]; !known && !m.Stations[v.Station].Delay {
+				places[v.Station] = len(places)
+			}
+		}
+	}
+	for k, c := range m.Chains {
+		given.Demands = append(given.Demands, make([]float64, len(places)))
+		for _, v := range c.Visits {
+			if m.Stations[v.Station].Delay {
+				given.Think[k] += v.Demand
+			} else {
+				given.Demands[k][places[v.Station]] = v.Demand
+			}
+		}
+	}
+	given.Throughput = fixture.Must(closed.Solve(b.Context(), m, closed.Settings{})).Chains[0].Throughput
+	for b.Loop() {
+		octave := fixture.Python(b, "octave.py", given)
+		b.ReportMetric(octave, "octave-s")
+		for _, chains := range []int{8, 56} {
+			m := ring(chains)
+			seconds := fixture.Seconds(2, func() { fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Threads: 1})) })
+			b.ReportMetric(octave/seconds, fmt.Sprintf("x-octave/%d-chains", chains))
+		}
 	}
 }

@@ -23,7 +23,7 @@ var ladders = [...][]step{
 func scale(x float64, kind Kind) (float64, string) {
 	ladder := ladders[kind]
 	for i, s := range ladder {
-		if math.Abs(x) >= s.size || i == len(ladder)-1 || x == 0 && s.size == 1 {
+		if math.Abs(x) >= s.size*(1-1e-9) || i == len(ladder)-1 || x == 0 && s.size == 1 {
 			return x / s.size, " " + s.name
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"html/template"
 	"image/color"
+	"math"
 	"slices"
 
 	"github.com/netopt/netopt/internal/report"
@@ -28,6 +29,7 @@ type chart struct {
 type sketch struct {
 	title, x, y  string
 	xKind, yKind units.Kind
+	counts       bool // x does
 	series       []series
 	// labels names the bars of each series, from the top; their lengths are the series' X.
 	labels []string
@@ -42,7 +44,7 @@ type series struct {
 // The series differ in shape and in lightness, not in hue alone.
 var (
 	colors = []color.Color{color.RGBA{0x12, 0x3c, 0x78, 255}, color.RGBA{0xe8, 0x9c, 0x2e, 255}, color.Gray{0x70}}
-	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}}
+	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}}
 )
 
 func (v *View) addCharts(sketches ...*sketch) error {
@@ -67,13 +69,17 @@ func (v *View) addCharts(sketches ...*sketch) error {
 	return nil
 }
 
+// ticks marks a few round values.
 func ticks(kind units.Kind) plot.Ticker {
-	return plot.TickerFunc(func(lo, hi float64) []plot.Tick {
-		marks := plot.DefaultTicks{}.Ticks(lo, hi)
-		for i, mark := range marks {
-			if mark.Label != "" {
-				marks[i].Label = units.Format(mark.Value, kind)
+	return plot.TickerFunc(func(lo, hi float64) (marks []plot.Tick) {
+		step := math.Pow(10, math.Floor(math.Log10((hi-lo)/5)))
+		for _, factor := range []float64{2, 2.5, 2} {
+			if (hi-lo)/step > 5.5 {
+				step *= factor
 			}
+		}
+		for i := math.Ceil(lo / step); i*step <= hi && len(marks) < 10; i++ {
+			marks = append(marks, plot.Tick{Value: i * step, Label: units.Format(i*step+0, kind)})
 		}
 		return marks
 	})
@@ -96,10 +102,13 @@ func (s *sketch) plot() (*plot.Plot, error) {
 		p.NominalY(labels...)
 		p.X.Min, p.X.Max = 0, 1.05*p.X.Max
 	} else {
-		p.Y.Min = 0
+		if s.counts {
+			p.X.Max = max(p.X.Max, p.X.Min+3) // so that no mark falls between two
+		}
+		p.X.Max, p.Y.Min = p.X.Max+0.06*(p.X.Max-p.X.Min), 0
 	}
 	// The legend gets room of its own above the data.
-	if p.Legend.Top, p.Legend.Left = true, true; len(s.series) > 1 {
+	if p.Legend.Top, p.Legend.Left, p.Legend.Padding = true, true, 3; len(s.series) > 1 {
 		p.Y.Max += (0.08 + 0.09*float64(len(s.series))) * max(p.Y.Max-p.Y.Min, float64(len(s.labels)))
 	}
 	for _, style := range []*draw.TextStyle{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
@@ -129,6 +138,8 @@ func (s *sketch) add(p *plot.Plot, i int, data series) (plot.Thumbnailer, error)
 	line.Color, marks.Color, marks.Shape = colors[i], colors[i], glyphs[i]
 	if data.line {
 		p.Add(line)
+	} else {
+		marks.Radius *= 2
 	}
 	if i == len(colors)-1 { // a line to compare with
 		return line, nil
@@ -147,7 +158,7 @@ func checkpointChart(r *optimize.Result) *sketch {
 			estimated.points = append(estimated.points, plotter.XY{X: float64(c.Step), Y: c.Estimate})
 		}
 	}
-	return &sketch{title: "Estimate and solution at each checkpoint", x: "checkpoint", y: "mean delay", yKind: units.Time, series: []series{solved, estimated}}
+	return &sketch{title: "Estimate and solution at each checkpoint", x: "checkpoint", counts: true, y: "mean delay", yKind: units.Time, series: []series{solved, estimated}}
 }
 
 func curveChart(r *optimize.Result) *sketch {
@@ -182,7 +193,7 @@ func fairnessChart(r *optimize.Result) *sketch {
 		}
 		return s
 	}
-	return &sketch{title: "Delays against their targets", x: "demands, in rising order", y: "delay ÷ target", series: []series{
+	return &sketch{title: "Delays against their targets", x: "demands, in rising order", counts: true, y: "delay ÷ target", series: []series{
 		ranked("after", func(f optimize.Fairness) float64 { return f.Delay }), ranked("before", func(f optimize.Fairness) float64 { return f.Before }),
 		{"target", plotter.XYs{{X: 1, Y: 1}, {X: float64(len(r.Fairness)), Y: 1}}, true},
 	}}

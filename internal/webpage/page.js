@@ -1,7 +1,7 @@
 "use strict";
 
 /** @typedef {{Text: string, Rows: string[][] | null, Labels: number, Demands: boolean}} Block */
-/** @type {{lead: Block[], rest: Block[], routes: Object<string, number[]> | null}} */
+/** @type {{lead: Block[], rest: Block[], routes: Object<string, number[]> | null, chosen: string}} */
 const data = JSON.parse(document.getElementById("data").textContent);
 const routes = data.routes || {};
 const maps = document.getElementById("maps");
@@ -43,7 +43,7 @@ function addTable(parent, block) {
     body.replaceChildren();
     for (const row of matching.slice(0, shown)) {
       const line = add(body, "tr");
-      row.forEach((cell, i) => add(line, "td", cell, i < block.Labels ? "label" : ""));
+      row.forEach((cell, i) => add(line, "td", cell, i >= block.Labels ? "" : cell.length > 60 ? "label long" : "label"));
       if (block.Demands && maps && Object.hasOwn(routes, row[0])) {
         line.className = "choosable";
         line.onclick = () => { choose(row[0]); maps.scrollIntoView(); };
@@ -74,7 +74,9 @@ function addTable(parent, block) {
 function choose(id) {
   const map = [...maps.querySelectorAll("figure > svg")].pop(), layer = map.querySelector(".route");
   const route = Object.hasOwn(routes, id) ? routes[id] : [], shares = new Map();
-  for (let i = 0; i < route.length; i += 2) shares.set(route[i], (shares.get(route[i]) || 0) + route[i + 1]);
+  route.forEach((link, i) => {
+    if (link >= 0) shares.set(link, (shares.get(link) || 0) + (route[i + 1] < 0 ? -route[i + 1] : 100));
+  });
   layer.replaceChildren();
   for (const [link, share] of shares) {
     const line = map.querySelector(`.links [data-link="${link}"]`)?.cloneNode(true);
@@ -133,3 +135,4 @@ for (const name of ["lead", "rest"]) {
 }
 if (maps) allowZoom();
 if (document.getElementById("demand")) offerDemands();
+if (data.chosen) choose(data.chosen);

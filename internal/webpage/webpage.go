@@ -32,24 +32,22 @@ type View struct {
 	Routing eval.Routing
 	Maps    []networkMap
 	Charts  []chart
-	// Routes holds each demand's links, by their place in a map, each followed by the percentage of
-	// its packets that take it.
+	// Routes holds each demand's links, by their place in a map, each followed by minus the
+	// percentage of its packets that take it, unless all do. Chosen is the one shown at first.
 	Routes map[string][]int
+	Chosen string
 }
 
 // Write writes the page.
 func (v *View) Write(w io.Writer, p *report.Page) error {
-	// The text up to the first table, and that table, are the answer in full.
-	lead := 0
-	for lead < len(p.Blocks) && (lead == 0 || p.Blocks[lead-1].Rows == nil || p.Blocks[lead].Rows == nil) {
-		lead++
-	}
+	// All that comes before the first table with a title is the answer in full.
+	lead := slices.IndexFunc(append(slices.Clip(p.Blocks), report.Block{Text: "end", Rows: [][]string{}}), func(b report.Block) bool { return b.Rows != nil && b.Text != "" })
 	for i := range p.Blocks {
 		p.Blocks[i].Text = strings.TrimSpace(p.Blocks[i].Text)
 	}
 	return template.Must(template.New("").Parse(pageText)).Execute(w, map[string]any{
 		"Page": p, "View": v, "Accuracy": accuracy(p.Method), "Style": style, "Script": script, "Legend": shades,
-		"Data": map[string]any{"lead": p.Blocks[:lead], "rest": p.Blocks[lead:], "routes": v.Routes},
+		"Data": map[string]any{"lead": p.Blocks[:lead], "rest": p.Blocks[lead:], "routes": v.Routes, "chosen": v.Chosen},
 	})
 }
 
@@ -93,7 +91,9 @@ func (v *View) start(m *model.Network, title string, r *eval.Result) (*drawing, 
 	for _, k := range slowest(r, len(n.Demands)) {
 		route := []int{}
 		for c, visits := range d.Routes[k].Visits {
-			route = append(route, int(n.Channels[c].Link), max(int(100*visits+0.5), 1))
+			if route = append(route, int(n.Channels[c].Link)); visits != 1 {
+				route = append(route, -max(int(100*visits+0.5), 1))
+			}
 		}
 		v.Routes[n.Demands[k].ID] = route
 	}
@@ -122,6 +122,9 @@ func (v *View) Design(r *optimize.Result) error {
 		b := r.Baselines[i]
 		title := report.Baseline(b)
 		v.Maps = slices.Insert(v.Maps, 0, drawing.draw(strings.ToUpper(title[:1])+title[1:], b.Capacity, b.Utilization))
+	}
+	if len(r.Insertions) == 1 {
+		v.Chosen = r.Insertions[0].ID
 	}
 	return v.addCharts(checkpointChart(r), curveChart(r), fairnessChart(r), candidateChart(r))
 }

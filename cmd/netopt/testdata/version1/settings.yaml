@@ -1,0 +1,77 @@
+# Every setting, at its default. Copy what you need into a file of your own, and name it with
+# --config or NETOPT_CONFIG. A flag (--max-delay) beats a variable (NETOPT_MAX_DELAY), which
+# beats the file. A command ignores the settings that it has no flag for.
+
+# Goals. With neither, the budget is what the network's own capacities cost.
+budget:
+max-delay:
+
+# Optimisers
+curve: false
+gap: 1e-6
+algorithm: newton
+single-path: false
+effort: 1
+
+# insert; generate takes rate too
+from:
+to:
+rate:
+window:
+ack-delay:
+id:
+requests:
+candidates: 5
+
+# fair
+target:
+classes:
+verify: false
+
+# sweep
+fail: none
+growth: [1]
+reroute: shortest
+dir:
+shard:
+slurm: false
+tasks:
+sbatch:
+
+# Evaluation
+method: auto
+lengths: independent
+plan: false
+distribution:
+precision: 0.01
+auto-time: 15 s # predicted from operation counts, for one core
+exact-time: 1200 s
+max-memory: 4 GiB
+seed: 0
+threads: 0 # all cores
+routing: shortest
+
+# Generating a network
+size:
+load:
+background: false
+
+# Reading a network
+demands:
+nodes:
+gravity:
+scale: 1
+packet-size:
+default-window:
+default-capacity:
+unit:
+geo-delay: false
+both-ways: false
+encoding:
+decimal:
+
+# Output
+out:
+report:
+json: false
+quiet: false

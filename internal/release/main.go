@@ -1,0 +1,67 @@
+// Release builds netopt's archives for Linux, macOS and Windows on amd64 and arm64. Run it from
+// the top of the repository:
+//
+//	go run ./internal/release FOLDER
+package main
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+
+	"github.com/netopt/netopt/internal/atomicfile"
+)
+
+func main() {
+	log.SetFlags(0)
+	if len(os.Args) != 2 {
+		log.Fatal("usage: go run ./internal/release FOLDER")
+	}
+	for _, system := range []string{"linux", "darwin", "windows"} {
+		for _, processor := range []string{"amd64", "arm64"} {
+			if err := release(os.Args[1], system, processor); err != nil {
+				log.Fatal(err)
+			}
+		}
+	}
+}
+
+func release(folder, system, processor string) error {
+	stage, err := os.MkdirTemp("", "netopt-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(stage)
+	build := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", stage, "./cmd/netopt")
+	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor), os.Stderr
+	if err := errors.Join(build.Run(), os.CopyFS(filepath.Join(stage, "docs"), os.DirFS("docs")), os.MkdirAll(folder, 0o777)); err != nil {
+		return err
+	}
+	for _, name := range []string{"README.md", "LICENSE"} {
+		text, err := os.ReadFile(name)
+		if err = errors.Join(err, os.WriteFile(filepath.Join(stage, name), text, 0o644)); err != nil {
+			return err
+		}
+	}
+	path, pack := filepath.Join(folder, fmt.Sprintf("netopt-%s-%s", system, processor)), func(w io.Writer) error {
+		packed := gzip.NewWriter(w)
+		archive := tar.NewWriter(packed)
+		return errors.Join(archive.AddFS(os.DirFS(stage)), archive.Close(), packed.Close())
+	}
+	extension := ".tar.gz"
+	if system == "windows" {
+		extension, pack = ".zip", func(w io.Writer) error {
+			archive := zip.NewWriter(w)
+			return errors.Join(archive.AddFS(os.DirFS(stage)), archive.Close())
+		}
+	}
+	fmt.Println(path + extension)
+	return atomicfile.Write(path+extension, pack)
+}
