@@ -30,7 +30,13 @@ type sweeper struct {
 	// plain says that the open formulas are exact.
 	plain bool
 	// starts gives, for each growth, the best routes of the intact network.
-	starts []func() []indexed.Routing
+	starts []func() start
+}
+
+// A start is some routes, with the solver that found them.
+type start struct {
+	routes []indexed.Routing
+	solver *routing.Solver
 }
 
 func newSweeper(ctx context.Context, n *model.Network, s Settings) (*sweeper, error) {
@@ -66,13 +72,13 @@ func newSweeper(ctx context.Context, n *model.Network, s Settings) (*sweeper, er
 		return nil, fault.Invalid("%d scenarios are too many: the limit is %d", total, maxScenarios)
 	}
 	for g := range s.Sweep.Growth {
-		w.starts = append(w.starts, sync.OnceValue(func() []indexed.Routing {
+		w.starts = append(w.starts, sync.OnceValue(func() start {
 			t, routes := w.newTrial(g*w.failures), slices.Clone(w.given.Routes)
-			t.routeBest(ctx, make([]indexed.Routing, len(t.kept)), w.Eval.Threads)
+			solver := t.routeBest(ctx, start{routes: make([]indexed.Routing, len(routes))}, w.Eval.Threads)
 			for i, k := range t.kept {
 				routes[k] = t.Routes[i]
 			}
-			return routes
+			return start{routes, solver}
 		}))
 	}
 	return w, nil
@@ -191,11 +197,7 @@ func (t *trial) model() *model.Network {
 func (w *sweeper) try(ctx context.Context, index int) (*trial, error) {
 	t := w.newTrial(index)
 	if w.Sweep.Reroute == RerouteOptimal && !w.windowed {
-		intact, start := w.starts[index/w.failures](), make([]indexed.Routing, len(t.kept))
-		for i, k := range t.kept {
-			start[i] = intact[k]
-		}
-		t.routeBest(ctx, start, 1)
+		t.routeBest(ctx, w.starts[index/w.failures](), 1)
 	}
 	flows := open.Flows(t.Network, t.Routes, t.rates)
 	fits := t.load(flows)
@@ -218,12 +220,18 @@ func (w *sweeper) try(ctx context.Context, index int) (*trial, error) {
 
 // routeBest finds the best routes for open chains, from a start. It leaves the routes as they are
 // if background load fills the only channel that a demand could take.
-func (t *trial) routeBest(ctx context.Context, start []indexed.Routing, threads int) {
-	s := routing.New(routing.Open(t.Network, t.rates), threads)
-	s.SetRoom(routing.Room(t.Network, t.Capacity))
-	if s.SetRoutes(start); s.Solve(ctx, routing.Goal{Gap: t.w.Gap}) != routing.Unreachable {
+func (t *trial) routeBest(ctx context.Context, from start, threads int) *routing.Solver {
+	s, routes := routing.New(routing.Open(t.Network, t.rates), threads), make([]indexed.Routing, len(t.kept))
+	for i, k := range t.kept {
+		routes[i] = from.routes[k]
+	}
+	if s.SetRoutes(routes); from.solver != nil {
+		s.CopyOrders(from.solver)
+	}
+	if s.SetRoom(routing.Room(t.Network, t.Capacity)); s.Solve(ctx, routing.Goal{Gap: t.w.Gap}) != routing.Unreachable {
 		t.Routes = s.Routes()
 	}
+	return s
 }
 
 // fit finds the most traffic that any routing fits.

@@ -262,7 +262,7 @@ func (w *sweeper) summarize(all *part) (SweepResult, error) {
 			r.WorstCases = append(r.WorstCases, WorstCase{w.Links[link].ID, utilization, all.Causes[link]})
 		}
 	}
-	r.MaxGrowth, r.SafeGrowth = w.growthOf(all.Scenarios[:1]), w.growthOf(all.Scenarios[:w.failures])
+	r.MaxGrowth, r.SafeGrowth = w.growths(all.Scenarios[:w.failures])
 	intact, err := w.try(w.ctx, 0)
 	if err != nil {
 		return SweepResult{}, err
@@ -280,28 +280,34 @@ func (w *sweeper) summarize(all *part) (SweepResult, error) {
 	return r, w.ctx.Err()
 }
 
-// growthOf returns the growth that all of the first scenarios take. Routes for the least delay are
-// not those that fit most, so those are sought too, for as long as that can change the answer.
-func (w *sweeper) growthOf(scenarios []Scenario) float64 {
+// growths returns the growth that the intact network takes, and that all these scenarios do. Routes
+// for the least delay are not those that fit most, so those are sought too where it may matter.
+func (w *sweeper) growths(scenarios []Scenario) (intact, all float64) {
 	const searches = 8
-	var order []int
+	growths, order := make([]float64, len(scenarios)), make([]int, len(scenarios))
 	for i, s := range scenarios {
-		if s.MaxGrowth > 0 {
-			order = append(order, i)
-		}
+		growths[i], order[i] = cmp.Or(s.MaxGrowth, math.Inf(1)), i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(scenarios[a].MaxGrowth, scenarios[b].MaxGrowth) })
-	least := 0.0
-	for rank, i := range order {
-		growth := scenarios[i].MaxGrowth
-		if least > 0 && growth >= least {
-			break
-		} else if w.Sweep.Reroute == RerouteOptimal && rank < searches {
-			w.Eval.Progress("finding how much fits", float64(rank)/searches)
-			t := w.newTrial(i)
-			growth = max(growth, t.Growth*t.fit(w.ctx).Fits)
-		}
-		least = min(cmp.Or(least, growth), growth)
+	slices.SortStableFunc(order[1:], func(a, b int) int { return cmp.Compare(growths[a], growths[b]) })
+	if w.Sweep.Reroute == RerouteOptimal {
+		var lock sync.Mutex
+		least := math.Inf(1)
+		parallel.For(w.Eval.Threads, min(len(order), 1+searches), func(_, rank int) {
+			i := order[rank]
+			lock.Lock()
+			w.Eval.Progress("finding how much fits", float64(rank)/(1+searches))
+			matters := rank == 0 || growths[i] < least
+			if lock.Unlock(); matters && scenarios[i].MaxGrowth > 0 {
+				t := w.newTrial(i)
+				growths[i] = max(growths[i], t.Growth*t.fit(w.ctx).Fits)
+				lock.Lock()
+				defer lock.Unlock()
+				least = min(least, growths[i])
+			}
+		})
 	}
-	return least
+	if scenarios[0].MaxGrowth == 0 {
+		return 0, 0
+	}
+	return growths[0], slices.Min(growths)
 }

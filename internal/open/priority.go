@@ -2,7 +2,10 @@ package open
 
 import (
 	"cmp"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/netopt/netopt/internal/indexed"
 )
@@ -13,58 +16,68 @@ import (
 //
 //	W(k) × (1 − Σ[j>k] ρ(j) (1 − β(k)/β(j))) + Σ[j<k] ρ(j) W(j) (1 − β(j)/β(k))
 //
-// is the wait without priorities. All chains are taken in that order at once, and each
-// channel keeps running sums, so a pass takes constant time for each hop of a route.
+// is the wait without priorities. Running sums make that linear in a channel's chains.
 type Priorities struct {
 	// Fixed is each demand's delay without any waiting.
 	Fixed []float64
 
-	hops  []hop
-	first []int32   // by chain, of which the last is the background: where its hops start
-	plain []float64 // by channel: the wait without priorities
-	beta  []float64 // by chain
-	order []int32
-	sums  [][2]float64 // by channel
+	rates    []float64 // by chain, of which the last is the background
+	hops     []hop     // by chain
+	first    []int32   // where each chain's hops start
+	channels []sharedChannel
+	// order holds the chains by rising β.
+	order []ranked
+	terms []term
 }
 
 type hop struct {
-	channel             int32
-	visits, utilization float64
-	// These are set by Delays: the wait, the bracket that it is multiplied by, and the
-	// derivative of the left side of its equation by log β.
-	wait, bracket, slope float64
-	adjoint              float64
+	index  int32 // of a channel or, among a channel's users, of a place in order
+	visits float64
+}
+
+type sharedChannel struct {
+	users               []hop   // by rising β
+	inverse, load, wait float64 // of its useful capacity; its utilization; the wait without priorities
+}
+
+type ranked struct {
+	beta, inverse, rate float64
+	weight, sum         float64
+	chain               int32
+}
+
+// A term is a user's part in a channel's equations.
+type term struct {
+	beta, inverse, utilization float64
+	// factor is 1 over its bracket, and slope the derivative of its equation's left side by log β.
+	factor, wait, slope, adjoint float64
 }
 
 // NewPriorities prepares for demands with these routes and rates, which must fit.
 func NewPriorities(n *indexed.Network, d indexed.Design, rates []float64) *Priorities {
-	p := &Priorities{
-		Fixed: make([]float64, len(rates)), plain: make([]float64, len(n.Channels)),
-		beta: make([]float64, len(rates)+1), sums: make([][2]float64, len(n.Channels)),
-	}
-	useful := func(c int32) float64 { return d.Capacity[n.Channels[c].Link] * n.Channels[c].Goodput }
-	for k, r := range d.Routes {
-		p.first, p.order = append(p.first, int32(len(p.hops))), append(p.order, int32(k))
-		for c, visits := range r.Visits {
-			p.hops = append(p.hops, hop{channel: c, visits: visits, utilization: rates[k] * visits / useful(c)})
-			p.Fixed[k] += visits * (n.PacketSize/useful(c) + n.Channels[c].Latency)
-		}
-	}
-	p.first, p.order = append(p.first, int32(len(p.hops))), append(p.order, int32(len(rates)))
+	p := &Priorities{Fixed: make([]float64, len(rates)), rates: append(slices.Clone(rates), 1), channels: make([]sharedChannel, len(n.Channels))}
 	for c, channel := range n.Channels {
-		if channel.Background > 0 {
-			p.hops = append(p.hops, hop{channel: int32(c), utilization: channel.Background / useful(int32(c))})
+		p.channels[c].inverse = 1 / (d.Capacity[channel.Link] * channel.Goodput)
+	}
+	add := func(k int, c int32, visits float64) {
+		channel := &p.channels[c]
+		p.hops, channel.load = append(p.hops, hop{c, visits}), channel.load+p.rates[k]*visits*channel.inverse
+		channel.wait = channel.load / (1 - channel.load) * n.PacketSize * channel.inverse
+	}
+	for k, r := range d.Routes {
+		p.first = append(p.first, int32(len(p.hops)))
+		for c, visits := range r.Visits {
+			add(k, c, visits)
+			p.Fixed[k] += visits * (n.PacketSize*p.channels[c].inverse + n.Channels[c].Latency)
 		}
 	}
 	p.first = append(p.first, int32(len(p.hops)))
-	for _, h := range p.hops {
-		p.plain[h.channel] += h.utilization
-	}
-	for c, utilization := range p.plain {
-		if utilization > 0 {
-			p.plain[c] = utilization / (1 - utilization) * n.PacketSize / useful(int32(c))
+	for c, channel := range n.Channels {
+		if channel.Background > 0 {
+			add(len(rates), int32(c), channel.Background)
 		}
 	}
+	p.first = append(p.first, int32(len(p.hops)))
 	return p
 }
 
@@ -73,94 +86,118 @@ func (p *Priorities) Hops() int { return len(p.hops) }
 
 func (p *Priorities) hopsOf(chain int32) []hop { return p.hops[p.first[chain]:p.first[chain+1]] }
 
+// rank sorts the chains once, and deals them out to their channels in that order.
+func (p *Priorities) rank(priorities []float64) {
+	type key struct {
+		beta  float64
+		chain int32
+	}
+	keys := make([]key, len(p.rates))
+	for k, beta := range append(slices.Clip(priorities), 1) {
+		keys[k] = key{max(beta, 1e-150), int32(k)} // as good as 0 beside any other, and equal to another 0
+	}
+	slices.SortFunc(keys, func(a, b key) int { return cmp.Compare(math.Float64bits(a.beta), math.Float64bits(b.beta)) })
+	for c := range p.channels {
+		p.channels[c].users = p.channels[c].users[:0]
+	}
+	p.order = p.order[:0]
+	for place, k := range keys {
+		p.order = append(p.order, ranked{beta: k.beta, inverse: 1 / k.beta, rate: p.rates[k.chain], chain: k.chain})
+		for _, h := range p.hopsOf(k.chain) {
+			p.channels[h.index].users = append(p.channels[h.index].users, hop{int32(place), h.visits})
+		}
+	}
+}
+
+// solve returns the terms of a channel's users.
+func (p *Priorities) solve(c *sharedChannel) []term {
+	p.terms = slices.Grow(p.terms[:0], len(c.users))
+	terms := p.terms[:len(c.users)]
+	above, aboveOverBeta := 0.0, 0.0
+	for i := len(terms) - 1; i >= 0; i-- {
+		r, t := &p.order[c.users[i].index], &terms[i]
+		t.beta, t.inverse, t.utilization = r.beta, r.inverse, r.rate*c.users[i].visits*c.inverse
+		t.slope = r.beta * aboveOverBeta
+		t.factor = 1 / (1 - above + t.slope)
+		above, aboveOverBeta = above+t.utilization, aboveOverBeta+t.utilization*r.inverse
+	}
+	left, belowTimesBeta := c.wait, 0.0
+	for i := range terms {
+		t := &terms[i]
+		t.wait = (left + belowTimesBeta*t.inverse) * t.factor
+		t.slope = t.slope*t.wait + belowTimesBeta*t.inverse
+		left, belowTimesBeta = left-t.utilization*t.wait, belowTimesBeta+t.utilization*t.beta*t.wait
+	}
+	return terms
+}
+
+// collect moves the demands' sums out.
+func (p *Priorities) collect(into []float64) {
+	for i := range p.order {
+		r := &p.order[i]
+		if int(r.chain) < len(into) {
+			into[r.chain] = r.sum
+		}
+		r.sum = 0
+	}
+}
+
 // Delays fills in each demand's mean delay under these priorities.
 func (p *Priorities) Delays(delays, priorities []float64) {
-	for k, beta := range priorities {
-		p.beta[k] = max(beta, 1e-150) // as good as 0 beside any other, and equal to another 0
-	}
-	p.beta[len(priorities)] = 1
-	slices.SortFunc(p.order, func(a, b int32) int {
-		if p.beta[a] != p.beta[b] {
-			return cmp.Compare(p.beta[a], p.beta[b])
-		}
-		return int(a - b)
-	})
-	clear(p.sums)
-	for _, k := range slices.Backward(p.order) {
-		beta, inverse, hops := p.beta[k], 1/p.beta[k], p.hopsOf(k)
-		for i := len(hops) - 1; i >= 0; i-- {
-			h, above := &hops[i], &p.sums[hops[i].channel]
-			h.bracket, h.slope = 1-above[0]+beta*above[1], beta*above[1]
-			above[0], above[1] = above[0]+h.utilization, above[1]+h.utilization*inverse
+	p.rank(priorities)
+	for c := range p.channels {
+		terms := p.solve(&p.channels[c])
+		for i, user := range p.channels[c].users {
+			p.order[user.index].sum += user.visits * terms[i].wait
 		}
 	}
-	clear(p.sums)
-	for _, k := range p.order {
-		beta, inverse, hops, waited := p.beta[k], 1/p.beta[k], p.hopsOf(k), 0.0
-		for i := range hops {
-			h, below := &hops[i], &p.sums[hops[i].channel]
-			h.wait = max(p.plain[h.channel]-below[0]+below[1]*inverse, 0) / h.bracket
-			h.slope, waited = h.slope*h.wait+below[1]*inverse, waited+h.visits*h.wait
-			below[0], below[1] = below[0]+h.utilization*h.wait, below[1]+h.utilization*h.wait*beta
-		}
-		if int(k) < len(delays) {
-			delays[k] = p.Fixed[k] + waited
-		}
-	}
+	p.collect(delays)
+	floats.Add(delays, p.Fixed)
 }
 
 // Gradient fills in the derivative of Σ weight × delay by each demand's log β, at the
 // priorities of the last call of Delays. It solves the transposed equations.
 func (p *Priorities) Gradient(gradient, weights []float64) {
-	clear(p.sums)
-	for _, k := range slices.Backward(p.order) {
-		beta, inverse, hops, weight, sum := p.beta[k], 1/p.beta[k], p.hopsOf(k), 0.0, 0.0
-		if int(k) < len(weights) {
-			weight = weights[k]
-		}
-		for i := len(hops) - 1; i >= 0; i-- {
-			h, above := &hops[i], &p.sums[hops[i].channel]
-			h.adjoint = (weight*h.visits - h.utilization*(above[0]-beta*above[1])) / h.bracket
-			sum += h.utilization*h.wait*beta*above[1] - h.adjoint*h.slope
-			above[0], above[1] = above[0]+h.adjoint, above[1]+h.adjoint*inverse
-		}
-		if int(k) < len(gradient) {
-			gradient[k] = sum
+	for i, r := range p.order {
+		if int(r.chain) < len(weights) {
+			p.order[i].weight = weights[r.chain]
 		}
 	}
-	clear(p.sums)
-	for _, k := range p.order {
-		beta, hops, sum := p.beta[k], p.hopsOf(k), 0.0
-		for i := range hops {
-			h, below := &hops[i], &p.sums[hops[i].channel]
-			sum += h.utilization * below[0]
-			below[0] += h.adjoint * h.wait * beta
+	for c := range p.channels {
+		terms, users := p.solve(&p.channels[c]), p.channels[c].users
+		above, aboveOverBeta, below := 0.0, 0.0, 0.0
+		for i := len(terms) - 1; i >= 0; i-- {
+			t := &terms[i]
+			t.adjoint = (p.order[users[i].index].weight*users[i].visits - t.utilization*(above-t.beta*aboveOverBeta)) * t.factor
+			t.slope = t.utilization*t.wait*t.beta*aboveOverBeta - t.adjoint*t.slope
+			above, aboveOverBeta = above+t.adjoint, aboveOverBeta+t.adjoint*t.inverse
 		}
-		if int(k) < len(gradient) {
-			gradient[k] += sum / beta
+		for i := range terms {
+			t := &terms[i]
+			p.order[users[i].index].sum += t.slope + t.utilization*t.inverse*below
+			below += t.adjoint * t.wait * t.beta
 		}
 	}
+	p.collect(gradient)
 }
 
 // Range returns the least and the most delay that any priority can give a demand: when it
 // goes before all other traffic, and when it goes after.
 func (p *Priorities) Range() (least, most []float64) {
 	least, most = slices.Clone(p.Fixed), slices.Clone(p.Fixed)
-	all, own := make([]float64, len(p.plain)), make([]float64, len(p.plain))
-	for _, h := range p.hops {
-		all[h.channel] += h.utilization
-	}
+	own := make([]float64, len(p.channels))
 	for k := range least {
-		for _, h := range p.hopsOf(int32(k)) {
-			own[h.channel] += h.utilization
+		hops := p.hopsOf(int32(k))
+		for _, h := range hops {
+			own[h.index] += p.rates[k] * h.visits * p.channels[h.index].inverse
 		}
-		for _, h := range p.hopsOf(int32(k)) {
-			c := h.channel
-			least[k] += h.visits * p.plain[c] * (1 - all[c]) / (1 - own[c])
-			most[k] += h.visits * p.plain[c] / (1 - all[c] + own[c])
+		for _, h := range hops {
+			c := &p.channels[h.index]
+			least[k] += h.visits * c.wait * (1 - c.load) / (1 - own[h.index])
+			most[k] += h.visits * c.wait / (1 - c.load + own[h.index])
 		}
-		for _, h := range p.hopsOf(int32(k)) {
-			own[h.channel] = 0
+		for _, h := range hops {
+			own[h.index] = 0
 		}
 	}
 	return least, most

@@ -81,13 +81,13 @@ func BenchmarkPriorities(b *testing.B) {
 	p, priorities := open.NewPriorities(n, d, rates), [][]float64{randomPriorities(rng, demands), randomPriorities(rng, demands)}
 	m := n.Model(d)
 	for b.Loop() {
-		plain := fixture.Seconds(5, func() {
+		plain := fixture.Seconds(15, func() {
 			stays := open.Stays(n, d.Capacity, open.Flows(n, d.Routes, rates))
 			for k, r := range d.Routes {
 				delays[k] = open.Delay(n, r, stays)
 			}
 		})
-		seconds := fixture.Seconds(5, func() {
+		seconds := fixture.Seconds(15, func() {
 			slices.Reverse(priorities) // so that it has to sort
 			p.Delays(delays, priorities[0])
 			p.Gradient(gradient, delays)

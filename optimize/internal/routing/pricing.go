@@ -41,6 +41,16 @@ func (p *pricing) prepare(problem Problem, threads int) {
 	p.keepOrders = len(p.sources)*g.Nodes() <= 32<<20
 }
 
+// CopyOrders takes over what a solver on the same graph knows of the nodes' distances from each
+// source. Under similar lengths, that makes the first trees as cheap as later ones.
+func (s *Solver) CopyOrders(from *Solver) {
+	for i := range s.sources {
+		if j, found := slices.BinarySearchFunc(from.sources, s.sources[i].node, func(other source, node int32) int { return int(other.node - node) }); found {
+			s.sources[i].order = slices.Clone(from.sources[j].order)
+		}
+	}
+}
+
 func (s *Solver) grow(tree *graph.Tree, from *source) {
 	if s.keepOrders {
 		tree.Regrow(s.Graph, from.node, s.Length, &from.order)
