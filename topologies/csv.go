@@ -5,9 +5,12 @@ import (
 	"cmp"
 	"encoding/csv"
 	"errors"
+	"io"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/netopt/netopt/internal/limits"
 )
 
 func init() {
@@ -29,10 +32,16 @@ func isDelimited(data []byte) bool {
 // delimited returns the rows of a file. A blank line is an empty row. fail hears of a syntax error.
 func delimited(data []byte, separator rune, fail func(line int, err error)) sheet {
 	return func(yield func(int, []string) bool) {
-		r := csv.NewReader(bytes.NewReader(data))
+		source := &io.LimitedReader{R: bytes.NewReader(data)}
+		r := csv.NewReader(source)
 		r.Comma, r.FieldsPerRecord, r.LazyQuotes, r.TrimLeadingSpace, r.ReuseRecord = separator, -1, true, separator != '\t', true
 		for next := 1; ; {
+			source.N = limits.RowBytes
 			row, err := r.Read()
+			if source.N == 0 {
+				fail(next, errors.New(limits.TooLong("row")+"; is a quote not closed?"))
+				return
+			}
 			if syntax, ok := errors.AsType[*csv.ParseError](err); ok {
 				fail(syntax.Line, syntax.Err)
 			}

@@ -1,9 +1,11 @@
 package topologies
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -279,5 +281,19 @@ func (d *draft) finishLinks(r *Result) {
 	}
 	if len(d.lengths) > 0 && !d.GeoDelay {
 		r.note("the lengths of %s become propagation delays only with the geo-delay setting", words.Count(len(d.lengths), "link"))
+	}
+}
+
+// lines returns the lines of a file and counts them, until the reading has ended.
+func (d *draft) lines(data []byte) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for line := range bytes.Lines(data) {
+			if d.line++; len(line) > limits.RowBytes {
+				d.stop("%s", limits.TooLong("line"))
+			}
+			if d.ended() || !yield(string(line)) {
+				return
+			}
+		}
 	}
 }

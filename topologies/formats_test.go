@@ -138,6 +138,12 @@ func TestMistakesInOtherFormats(t *testing.T) {
 		"too large unpacked":        bomb.String(),
 		"too many nodes: the limit": "NODES 1000001\nlabel x y\n",
 		"too many demands":          "from,to,rate\n" + strings.Repeat("A,B,1\n", 2_000_001),
+		"f:2: the row is too long":  "from,to\nA,B" + strings.Repeat(",", 5<<20),
+		"f:3: the line is too long": "NODES 1\nlabel x y\n" + strings.Repeat("a ", 3<<20),
+		"f:2: the line is too long": "NODES (\n" + strings.Repeat("(", 5<<20),
+		"the tag is too long":       "<graphml>\n<node" + strings.Repeat(` a=""`, 1<<20) + "/></graphml>",
+		"too many lines":            "version: 1" + strings.Repeat("\n", 50_000_001),
+		"too much YAML":             "version: 1\nname: " + strings.Repeat("x", 9<<20),
 		"too many links":            `{"links": [` + strings.Repeat("{},", 1_000_000) + "{}]}",
 	} {
 		if _, err := read(text, topologies.Settings{}); !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), want) {

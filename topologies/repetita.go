@@ -1,7 +1,6 @@
 package topologies
 
 import (
-	"bytes"
 	"regexp"
 	"strconv"
 	"strings"
@@ -25,12 +24,9 @@ var (
 func readRepetita(d *draft, data []byte) {
 	d.unit = 1e3
 	section, left, seen, names := "", 0, map[string]bool{}, namer{}
-	for line := range bytes.Lines(data) {
-		d.line++
-		f := strings.Fields(string(line))
+	for line := range d.lines(data) {
+		f := strings.Fields(line)
 		switch header := repetitaFields[section].header; {
-		case d.ended():
-			return
 		case len(f) == 0 || strings.Join(f, " ") == header:
 		case left == 0:
 			var err error
@@ -47,6 +43,7 @@ func readRepetita(d *draft, data []byte) {
 		}
 	}
 	switch {
+	case d.ended():
 	case left > 0:
 		d.stop("the file ends %d lines short of its count of %s; is it cut short?", left, section)
 	case seen["NODES"] && !seen["EDGES"]:

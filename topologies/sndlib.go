@@ -39,13 +39,10 @@ func readSNDlib(d *draft, data []byte) {
 
 func (r sndlib) readSections(data []byte) {
 	section, depth, seen := "", 0, map[string]bool{}
-	for line := range bytes.Lines(data) {
-		r.line++
-		text, _, _ := strings.Cut(string(line), "#")
+	for line := range r.lines(data) {
+		text, _, _ := strings.Cut(line, "#")
 		tokens := strings.Fields(spaceParens.Replace(text))
 		switch {
-		case r.ended():
-			return
 		case len(tokens) == 0 || strings.HasPrefix(tokens[0], "?"):
 		case section == "" && len(tokens) >= 2 && tokens[1] == "(":
 			seen[tokens[0]] = true
@@ -78,7 +75,9 @@ func (r sndlib) readSections(data []byte) {
 			depth += strings.Count(text, "(") - strings.Count(text, ")")
 		}
 	}
-	if section != "" {
+	if r.ended() {
+		return
+	} else if section != "" {
 		r.stop("the file ends inside section %s; is it cut short?", section)
 	}
 	for _, needed := range []string{"DEMANDS", "NODES", "LINKS"} {

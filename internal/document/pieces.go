@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"regexp"
 
+	"github.com/netopt/netopt/internal/limits"
 	"go.yaml.in/yaml/v4"
 )
 
@@ -63,7 +64,9 @@ func cut(data []byte) (rest []byte, f *file) {
 		default:
 			key = 0
 		}
-		if list == nil {
+		if list == nil && len(rest)+len(line)-number > limits.YAMLBytes {
+			return data, f // which is refused
+		} else if list == nil {
 			rest, at = append(rest, line...), at+len(line)
 			continue
 		}

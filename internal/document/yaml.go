@@ -13,6 +13,9 @@ import (
 )
 
 func parseYAML(data []byte) (Value, *SyntaxError) {
+	if bytes.Count(data, []byte("\n")) > limits.YAMLLines {
+		return Value{}, &SyntaxError{1, 0, fmt.Sprintf("too many lines of YAML: the limit is %d", limits.YAMLLines)}
+	}
 	rest, f := cut(data)
 	root, err := parseWhole(rest)
 	return Value{node: root, file: f}, err

@@ -9,6 +9,11 @@ const (
 	FileBytes = 512 << 20
 	// YAMLBytes bounds what has to be parsed in one piece.
 	YAMLBytes = 8 << 20
+	YAMLLines = 50_000_000
+	// RowBytes bounds a row of a CSV file, a line of a format with one item to a line, and an XML tag.
+	RowBytes = 4 << 20
+	// JMVATags bounds a JMVA file, which is read whole.
+	JMVATags = 4_000_000
 	// WorkbookBytes bounds a workbook once it is unpacked, and Cells the cells of its sheets.
 	WorkbookBytes = 256 << 20
 	Cells         = 50_000_000
@@ -33,3 +38,8 @@ func Items(part string, count int) string {
 
 // TooDeep is the message for input that passes Nesting.
 var TooDeep = fmt.Sprintf("the nesting is too deep: the limit is %d levels", Nesting)
+
+// TooLong returns the message for a row, line or tag that passes RowBytes.
+func TooLong(what string) string {
+	return fmt.Sprintf("the %s is too long: the limit is %d MiB", what, RowBytes>>20)
+}

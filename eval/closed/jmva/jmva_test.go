@@ -54,6 +54,7 @@ func TestMistakes(t *testing.T) {
 	for want, text := range map[string]string{
 		"f:4: not a whole JMVA file": sample[:200],
 		"cannot be negative":         strings.Replace(sample, "0.5", "-0.5", 1),
+		"too many tags":              strings.Repeat("<a/>", 4_000_001),
 		"whole number":               strings.Replace(sample, `population="2"`, `population="2.5"`, 1),
 		`class "users", which is un`: strings.Replace(sample, `name="users"`, `name="others"`, 1),
 	} {

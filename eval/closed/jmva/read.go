@@ -1,6 +1,7 @@
 package jmva
 
 import (
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/netopt/netopt/internal/input"
+	"github.com/netopt/netopt/internal/limits"
 
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
@@ -34,6 +36,9 @@ func Read(r io.Reader, name string) (Result, error) {
 	data, guessed, err := input.Text(data, name, "")
 	if err != nil {
 		return Result{}, err
+	}
+	if bytes.Count(data, []byte("<")) > limits.JMVATags {
+		return Result{}, fault.Invalid("%s: too many tags for a JMVA file: the limit is %d", name, limits.JMVATags)
 	}
 	decoder := input.XML(data)
 	var f file
