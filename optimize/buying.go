@@ -16,7 +16,7 @@ import (
 func (j *job) prepareToBuy() error {
 	if j.Budget == 0 && j.MaxDelay == 0 {
 		if j.Budget = price.Total(j.tariffs, j.given.Capacity); j.Budget == 0 {
-			return fault.Invalid("give a budget or a max delay")
+			return fault.Invalid("give a budget or a max delay; the network has no priced capacities whose cost could serve as one")
 		}
 		j.note("no budget or max delay is given, so the budget is what the network's own capacities cost: %s", units.Format(j.Budget, units.Number))
 	}

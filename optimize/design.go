@@ -76,6 +76,10 @@ func (j *job) openDesign(shortest []indexed.Routing) (indexed.Design, error) {
 	if err != nil {
 		return indexed.Design{}, err
 	}
+	if !p.Goal.ByDelay && p.Goal.Budget < p.LeastCost(p.Goal.Budget) {
+		// The budget is proven too small, and the search only finds one that is not.
+		p.Work = min(p.Work, 15e9*j.Effort)
+	}
 	best := p.Search(j.ctx, append(j.starts(shortest), widest)...)
 	links, _ := capacity.Open(j.Network, j.tariffs, open.Flows(j.Network, best.Routes, j.rates))
 	if !best.Meets {

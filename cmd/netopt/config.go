@@ -35,7 +35,9 @@ func newCommand(c *cobra.Command, names []string, run func(s *session) error) *c
 	names = append(slices.Clone(names), "out", "json", "quiet")
 	addFlags(c, names)
 	c.Args = func(_ *cobra.Command, args []string) error {
-		if len(args) != 1 {
+		if len(args) == 2 && slices.Contains(names, "demands") {
+			return fmt.Errorf("%s takes one FILE, got 2; traffic goes with --demands, and output with --out", c.Name())
+		} else if len(args) != 1 {
 			return fmt.Errorf("%s takes one %s, got %d", c.Name(), strings.Fields(c.Use)[1], len(args))
 		}
 		return nil

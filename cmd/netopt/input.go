@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"runtime/debug"
+	"slices"
 
 	"github.com/netopt/netopt/eval/closed/jmva"
 	"github.com/netopt/netopt/internal/fault"
@@ -103,5 +104,9 @@ func (s *session) decode(data []byte) (n *model.Network, err error) {
 	}
 	r, err := interruptible(s, func() (topologies.Result, error) { return topologies.Read(input.FromBytes(data), name, settings) })
 	s.tell(r.Notes)
+	loaded := func(l model.Link) bool { return l.Background != [2]float64{} }
+	if err == nil && len(r.Network.Demands) == 0 && !slices.ContainsFunc(r.Network.Links, loaded) {
+		s.tell([]string{name + " has no traffic; --demands FILE or --gravity RATE gives it some"})
+	}
 	return r.Network, cmp.Or(err, s.ctx.Err())
 }

@@ -43,6 +43,9 @@ func runSweep(s *session) error {
 	case !s.slurm && (s.tasks > 0 || s.sbatch != nil):
 		s.tell([]string{"tasks and sbatch have no effect without --slurm"})
 	}
+	if cmp.Or(s.Sweep.Fail, optimize.FailNone) == optimize.FailNone && len(s.Sweep.Growth) <= 1 {
+		s.tell([]string{"this sweep has one scenario; --fail links or --growth 1,1.5 adds more"})
+	}
 	if s.Sweep.Shards > 0 && s.out+s.report != "" {
 		return fault.Invalid("a shard has no result to write; run the sweep once more without --shard for that")
 	}

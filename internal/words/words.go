@@ -47,7 +47,11 @@ func Suggest(word string, known iter.Seq[string]) string {
 		if len(candidate) > 4*longest {
 			continue
 		}
-		d := distance(typed, []rune(strings.ToLower(candidate)))
+		lower := strings.ToLower(candidate)
+		d := distance(typed, []rune(lower))
+		if len(typed) >= 4 && strings.Contains(lower, string(typed)) { // "Seattle" for "Seattle (WA)"
+			d = min(d, 2)
+		}
 		if d < least || d == least && candidate < best {
 			best, least = candidate, d
 		}

@@ -50,7 +50,7 @@ type Candidate struct {
 func DefaultWork(n *indexed.Network, tariffs []price.Tariff) float64 {
 	links := float64(len(n.Links))
 	trial := 5000 + 300*float64(len(n.Demands)) + 20*links*float64(len(n.Nodes))
-	trials := links * links * (40 + 260*listedShare(tariffs))
+	trials := links * links * (80 + 220*listedShare(tariffs))
 	return min(trials*trial, 100e9)
 }
 

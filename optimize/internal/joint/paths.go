@@ -38,6 +38,8 @@ func (p *Problem) annealPaths(ctx context.Context, start Candidate, from, to flo
 	for _, t := range p.Tariffs {
 		if t.Kind == price.Curve && t.Exponent != 1 {
 			costWork = 200
+		} else if t.Kind == price.Curve {
+			costWork = max(costWork, 130)
 		}
 	}
 	enough := 8000 * float64(len(p.Links)) * float64(len(p.Rates))

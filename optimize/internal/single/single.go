@@ -159,6 +159,9 @@ func LargestFirst(rates []float64) []int32 {
 	return order
 }
 
+// mostMoved keeps one move from using up the work of a search with very many demands.
+const mostMoved = 5000
+
 // Shake tries one larger move round a random link, and keeps it by Metropolis's rule.
 // A link in use is closed, or some of its demands are placed anew; a link out of use
 // is opened by making it cheap for the demands that pass its ends.
@@ -175,7 +178,7 @@ func (s *Search) Shake(rng *rand.Rand, temperature float64) {
 		s.choose(rng, near, 10+rng.IntN(200))
 		s.favoured, s.favour = link, rng.Float64()*rng.Float64()
 	case move == 1:
-		s.choose(rng, on, math.MaxInt)
+		s.choose(rng, on, mostMoved)
 		s.favoured, s.favour = link, 1e9
 	case move == 2:
 		s.choose(rng, on, 1+rng.IntN(12))
