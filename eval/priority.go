@@ -4,9 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/netopt/netopt/internal/graph"
-
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/graph"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 )

@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/netopt/netopt/internal/limits"
-
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/limits"
 )
 
 // ErrInvalid matches, by errors.Is, every error in netopt that bad input or bad

@@ -3,9 +3,8 @@ package model
 import (
 	"strings"
 
-	"github.com/netopt/netopt/internal/limits"
-
 	"github.com/netopt/netopt/internal/document"
+	"github.com/netopt/netopt/internal/limits"
 	"github.com/netopt/netopt/internal/units"
 )
 

@@ -9,10 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/internal/document"
 	"github.com/netopt/netopt/internal/input"
 	"github.com/netopt/netopt/internal/limits"
-
-	"github.com/netopt/netopt/internal/document"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
 )

@@ -9,7 +9,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/netopt/netopt/internal/limits"
-
 	"github.com/netopt/netopt/internal/words"
 )
 

@@ -14,10 +14,9 @@ package optimize
 import (
 	"math"
 
-	"github.com/netopt/netopt/model"
-
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/model"
 )
 
 // Algorithm names a method of routing.

@@ -11,13 +11,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/netopt/netopt/internal/indexed"
-	"github.com/netopt/netopt/optimize/internal/routing"
-
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
+	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/optimize/internal/routing"
 )
 
 func sweep(t testing.TB, n *model.Network, s optimize.Settings) optimize.SweepResult {

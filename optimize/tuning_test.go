@@ -6,12 +6,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/netopt/netopt/topologies"
-
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/topologies"
 )
 
 func TestReachableTargetsAreMet(t *testing.T) {

@@ -8,8 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
@@ -17,6 +15,7 @@ import (
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/model"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Limit is a window or an admission limit that was tuned.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/limits"
-
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
 )

@@ -6,10 +6,9 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
+	"golang.org/x/text/unicode/norm"
 )
 
 // A cell is a value under a column: of a table's row, or among a graph's attributes.

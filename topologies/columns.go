@@ -4,9 +4,8 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/netopt/netopt/internal/units"
+	"golang.org/x/text/unicode/norm"
 )
 
 // A column is what the header of a table, or the name of a graph's attribute, says.

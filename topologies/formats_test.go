@@ -90,6 +90,7 @@ func TestTablesAsPeopleWriteThem(t *testing.T) {
 		"spaced thousands":     "from|to|capacityKbps|delay (us)\nŁódź|東京|1\u00a0500\u00a0000|2'500",
 		"title, gaps and sums": "Links, in Gbit/s\n\n,,\n From , To , Capacity , Delay (s),\n\n Łódź , 東京 , 1.5 , 0.0025,\nTotal,,1.5\n\nExported today",
 		"a row of units":       "from,to,capacity,delay（ms）\n,,[Gbit/s]\nŁódź,東京,１.５,2.5",
+		"a dash for no unit":   "from,to,capacity (Gbit/s),delay\n,,-,ms\nŁódź,東京,1.5,2.5",
 		"a column of units":    "from,to,capacity,unit,delay\nŁo\u0301dz\u0301,東京,1.5,Gbps,2.5 ms",
 	} {
 		if got, err := read(text, topologies.Settings{}); err != nil || !reflect.DeepEqual(got.Network, want) {
@@ -222,4 +223,13 @@ func FuzzRead(f *testing.F) {
 			t.Fatal(err, notFinite)
 		}
 	})
+}
+
+func TestNearlyEqualNamesGetANote(t *testing.T) {
+	for _, twin := range []string{"PARIS", "Paris.", "Ｐaris"} {
+		r := fixture.Must(read("from,to\nBonn,Paris\nRome,"+twin, topologies.Settings{}))
+		if !strings.Contains(strings.Join(r.Notes, "\n"), "are two nodes") {
+			t.Errorf("%s: got the notes %q", twin, r.Notes)
+		}
+	}
 }

@@ -118,7 +118,7 @@ func (r *tableReader) endsTable(row []string) bool {
 
 // readUnits takes a row that has nothing but units, as may stand under a header.
 func (r *tableReader) readUnits(row []string) bool {
-	unit := func(text string) string { return strings.Trim(text, "()[]") }
+	unit := func(text string) string { return strings.Trim(text, "()[]-") }
 	if r.hasEnds(row) || r.part == "nodes" || !slices.ContainsFunc(row, func(text string) bool { return isUnit(unit(text)) }) ||
 		slices.ContainsFunc(row, func(text string) bool { return strings.ContainsAny(text, "0123456789") }) {
 		return false
@@ -278,16 +278,18 @@ func (r *tableReader) noteUnused() {
 	}
 }
 
-// noteTwins tells of links' ends that differ only in letter case, which is most likely a slip.
+// noteTwins tells of links' ends that differ only in letter case, width or a final stop, which
+// is most likely a slip.
 func (d *draft) noteTwins() {
 	spellings := map[string]string{}
 	for _, l := range d.n.Links {
 		for _, id := range [2]string{l.From, l.To} {
-			if other, known := spellings[strings.ToLower(id)]; known && other != id {
-				d.note("%q and %q are two nodes: letter case counts in names", other, id)
+			plain := strings.TrimRight(strings.ToLower(norm.NFKC.String(id)), ".,;:")
+			if other, known := spellings[plain]; known && other != id {
+				d.note("%q and %q are two nodes: names must match to the letter", other, id)
 				return
 			}
-			spellings[strings.ToLower(id)] = id
+			spellings[plain] = id
 		}
 	}
 }

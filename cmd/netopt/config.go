@@ -9,9 +9,8 @@ import (
 	"strings"
 
 	"github.com/netopt/netopt/internal/document"
-	"github.com/netopt/netopt/internal/input"
-
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/input"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/spf13/cobra"
 	"github.com/spf13/viper"

@@ -5,15 +5,13 @@ import (
 	"context"
 	"slices"
 
-	"github.com/netopt/netopt/internal/webpage"
-
-	"github.com/netopt/netopt/model"
-
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/eval/closed/jmva"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/report"
+	"github.com/netopt/netopt/internal/webpage"
+	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies"
 	"github.com/spf13/cobra"
 )

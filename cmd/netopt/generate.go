@@ -8,7 +8,6 @@ import (
 	"github.com/netopt/netopt/configs"
 	"github.com/netopt/netopt/internal/atomicfile"
 	"github.com/netopt/netopt/internal/fault"
-
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies"
 	"github.com/spf13/cobra"

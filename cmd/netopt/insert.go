@@ -5,11 +5,10 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/netopt/netopt/topologies"
-
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/topologies"
 	"github.com/spf13/cobra"
 )
 

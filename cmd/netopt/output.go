@@ -9,16 +9,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/netopt/netopt/internal/webpage"
-	"github.com/netopt/netopt/optimize"
-
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed/jmva"
 	"github.com/netopt/netopt/internal/atomicfile"
 	"github.com/netopt/netopt/internal/export"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/report"
+	"github.com/netopt/netopt/internal/webpage"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize"
 )
 
 // formatOf returns the format that a file's name asks for.

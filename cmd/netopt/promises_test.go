@@ -18,7 +18,7 @@ import (
 	"github.com/spf13/pflag"
 )
 
-var grow = flag.Bool("grow", false, "add what is new to testdata/promises.txt")
+var grow = flag.Bool("grow", false, "add what is new to testdata/promises.list")
 
 // exported lists a declaration's exported names with their types, values and JSON names.
 func exported(declaration ast.Decl) (lines []string) {
@@ -108,7 +108,7 @@ func offered() (lines []string) {
 // The listing holds the exported API with its JSON names, and the commands with their flags.
 // Programs rely on every line of it, so it may only grow.
 func TestPromisesAreKept(t *testing.T) {
-	const path = "testdata/promises.txt"
+	const path = "testdata/promises.list"
 	promised, now := strings.FieldsFunc(string(fixture.Must(os.ReadFile(path))), func(r rune) bool { return r == '\n' || r == '\r' }), offered()
 	for _, line := range promised {
 		if !slices.Contains(now, line) {

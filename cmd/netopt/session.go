@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/netopt/netopt/optimize"
-
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/report"
+	"github.com/netopt/netopt/optimize"
 	"github.com/spf13/cobra"
 )
 

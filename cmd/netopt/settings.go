@@ -5,11 +5,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/netopt/netopt/model"
-
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 	"github.com/netopt/netopt/topologies"
 )

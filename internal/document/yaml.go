@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/netopt/netopt/internal/limits"
-
 	"go.yaml.in/yaml/v4"
 )
 

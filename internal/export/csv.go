@@ -5,11 +5,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/netopt/netopt/optimize"
-
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize"
 )
 
 // text keeps a spreadsheet from taking a name for a formula.

@@ -5,9 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/netopt/netopt/internal/indexed"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Priorities finds the delays of open chains under Kleinrock's time-dependent priorities, if

@@ -7,10 +7,9 @@ import (
 	"testing"
 
 	"github.com/netopt/netopt/eval"
-	"github.com/netopt/netopt/internal/open"
-
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/model"
 	"gonum.org/v1/gonum/floats"
 )

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/rivo/uniseg"
-
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/units"
 )

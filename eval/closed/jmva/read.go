@@ -10,11 +10,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/netopt/netopt/internal/input"
-	"github.com/netopt/netopt/internal/limits"
-
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/input"
+	"github.com/netopt/netopt/internal/limits"
 	"github.com/netopt/netopt/internal/units"
 )
 

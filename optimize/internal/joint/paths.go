@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/netopt/netopt/internal/indexed"
-
 	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/routing"
