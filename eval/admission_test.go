@@ -92,7 +92,7 @@ func TestAdmissionMatchesEnumeration(t *testing.T) {
 		for length, chance := range r.Channels[2].Distribution {
 			mean += float64(length) * chance
 		}
-		if check(t, "mean of the distribution", mean, r.Channels[2].Queue, 1e-6); t.Failed() {
+		if check(t, "mean of the distribution", mean, r.Channels[2].Queue, 1e-7); t.Failed() {
 			t.Fatalf("%+v", n)
 		}
 	}

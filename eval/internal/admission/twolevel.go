@@ -155,7 +155,7 @@ func poisson(mean float64, most int) []float64 {
 // traffic: a geometric number behind each of them, and one more such number.
 func withUnlimited(limited []float64, utilization float64) []float64 {
 	mean := float64(len(limited)) * utilization / (1 - utilization)
-	all := make([]float64, len(limited)+int(min(2*mean+40*utilization/(1-utilization), 1e5)))
+	all := make([]float64, len(limited)+int(min(2*mean-40/math.Log(utilization), 1e5)))
 	for _, chance := range slices.Backward(limited) {
 		copy(all[1:], all)
 		all[0] = chance * (1 - utilization)
