@@ -37,6 +37,8 @@ type draft struct {
 	stored bool
 	// broken says that the file's syntax is, so that its items are not worth checking.
 	broken bool
+	// foreseen is how many demands the file seems to have.
+	foreseen int
 
 	places   map[string][]place // of each node, link and demand
 	lengths  map[int]float64    // by link, in metres
@@ -93,6 +95,8 @@ func (d *draft) ended() bool { return d.broken || len(d.mistakes) >= limits.Mist
 func (d *draft) admits(part string, count int) bool {
 	if cause := limits.Items(part, count); cause != "" {
 		d.stop("%s", cause)
+	} else if part == "demands" {
+		d.foreseen = max(d.foreseen, count)
 	}
 	return !d.broken
 }
@@ -151,6 +155,9 @@ func (d *draft) addDemand(demand model.Demand) bool {
 	if demand.Rate == 0 && demand.Window == 0 || demand.From == demand.To && demand.From != "" {
 		d.count("dropped %s without traffic or from a node to itself", "demand")
 	} else if d.placed("demands", len(d.n.Demands)) {
+		if len(d.n.Demands) == 1000 { // enough to trust the count, and to stop growing by copies
+			d.n.Demands = slices.Grow(d.n.Demands, d.foreseen-1000)
+		}
 		d.n.Demands = append(d.n.Demands, demand)
 		return true
 	}

@@ -83,21 +83,3 @@ func TestShortSlicesAreRefused(t *testing.T) {
 	}()
 	Fastest.Scaled(make([]float64, Lanes), Lanes, make([]float64, Lanes), []float64{1}, &p)
 }
-
-func BenchmarkOuter(b *testing.B) {
-	const rows = 256
-	var p Program
-	p.Row()
-	for r := range rows {
-		p.Product(r*Lanes, r)
-	}
-	x, y, dst := make([]float64, rows*Lanes), make([]float64, Columns*(rows+8)), make([]float64, Lanes*Columns)
-	for _, s := range Sets() {
-		b.Run(s.Name, func(b *testing.B) {
-			for b.Loop() {
-				s.Outer(dst, 0, Lanes, x, y, rows+8, &p)
-			}
-			b.ReportMetric(float64(b.N)*rows*Lanes*Columns/b.Elapsed().Seconds()/1e9, "Gmadd/s")
-		})
-	}
-}

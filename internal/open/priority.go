@@ -1,7 +1,6 @@
 package open
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -25,8 +24,9 @@ type Priorities struct {
 	first    []int32   // where each chain's hops start
 	channels []sharedChannel
 	// order holds the chains by rising β.
-	order []ranked
-	terms []term
+	order       []ranked
+	keys, spare []key
+	terms       []term
 }
 
 type hop struct {
@@ -43,6 +43,7 @@ type ranked struct {
 	beta, inverse, rate float64
 	weight, sum         float64
 	chain               int32
+	hops                []hop
 }
 
 // A term is a user's part in a channel's equations.
@@ -87,22 +88,23 @@ func (p *Priorities) hopsOf(chain int32) []hop { return p.hops[p.first[chain]:p.
 
 // rank sorts the chains once, and deals them out to their channels in that order.
 func (p *Priorities) rank(priorities []float64) {
-	type key struct {
-		beta  float64
-		chain int32
-	}
-	keys := make([]key, len(p.rates))
+	p.keys = p.keys[:0]
 	for k, beta := range append(slices.Clip(priorities), 1) {
-		keys[k] = key{max(beta, 1e-150), int32(k)} // as good as 0 beside any other, and equal to another 0
+		// The least is as good as 0 beside any other, and equal to another 0.
+		p.keys = append(p.keys, key{math.Float64bits(max(beta, 1e-150)), int32(k)})
 	}
-	slices.SortFunc(keys, func(a, b key) int { return cmp.Compare(math.Float64bits(a.beta), math.Float64bits(b.beta)) })
+	p.keys, p.spare = sortKeys(p.keys, p.spare)
+	// This loop does all the scattered reading, so that the processor can overlap it.
+	p.order = p.order[:0]
+	for _, k := range p.keys {
+		beta := math.Float64frombits(k.bits)
+		p.order = append(p.order, ranked{beta: beta, inverse: 1 / beta, rate: p.rates[k.chain], chain: k.chain, hops: p.hopsOf(k.chain)})
+	}
 	for c := range p.channels {
 		p.channels[c].users = p.channels[c].users[:0]
 	}
-	p.order = p.order[:0]
-	for place, k := range keys {
-		p.order = append(p.order, ranked{beta: k.beta, inverse: 1 / k.beta, rate: p.rates[k.chain], chain: k.chain})
-		for _, h := range p.hopsOf(k.chain) {
+	for place := range p.order {
+		for _, h := range p.order[place].hops {
 			p.channels[h.index].users = append(p.channels[h.index].users, hop{int32(place), h.visits})
 		}
 	}
