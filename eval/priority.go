@@ -34,14 +34,17 @@ func (j *job) solvePriority(ctx context.Context) error {
 			return fault.NoAnswer("demand %q fills a channel, so no open chain is equivalent to it; simulate can take its priority", d.ID)
 		}
 	}
-	delays := make([]float64, len(rates))
+	delays, closedDelay := make([]float64, len(rates)), j.result.Delay
 	open.NewPriorities(j.Network, j.design, rates).Delays(delays, priorities)
 	j.addDemands(func(k int) Figures { return Figures{Delay: delays[k], Throughput: rates[k]} })
 	for k := range before {
 		j.result.Demands[k].Offered = before[k].Offered
 	}
 	if j.addTotals(); windowed {
-		j.note("the delays are those of open chains with the throughputs that the windows give without priorities; such chains overestimate delay")
+		j.note("the delays are those of open chains with the throughputs that the windows give without priorities; their mean is %.3g times the closed network's", j.result.Delay/closedDelay)
+		if j.result.Delay > 2*closedDelay {
+			j.note("the windows hold so much back that these delays cannot be trusted; simulate measures them")
+		}
 	}
 	j.result.Method, j.result.Exact = Priority, exact
 	return nil

@@ -3,6 +3,7 @@ package tree
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/netopt/netopt/internal/kernel"
 )
@@ -40,6 +41,18 @@ type worker struct {
 	largest    float64
 }
 
+// idleWorkers keeps buffers from one solution to the next. A checkpoint loop makes thousands
+// of small solutions, and new buffers would take a third of their time.
+var idleWorkers = sync.Pool{New: func() any { return new(worker) }}
+
+func (w *worker) retire() {
+	const mostKept = 4 << 20 // numbers
+	if cap(w.x)+cap(w.y)+cap(w.sums) <= mostKept {
+		idleWorkers.Put(w)
+	}
+}
+
+// grown returns n numbers, which hold whatever was left in them.
 func grown(buffer []float64, n int) []float64 {
 	if cap(buffer) < n {
 		return make([]float64, n, max(n, min(2*n, maxOutputTile)))
@@ -98,7 +111,9 @@ func (e *engine) runSlices(progress func(float64)) error {
 	defer release()
 	e.memory, e.arrays, e.parts = memory, make([]array, len(e.places)), make([][]interval, len(e.axes))
 	for range e.threads {
-		e.workers = append(e.workers, new(worker))
+		w := idleWorkers.Get().(*worker)
+		defer w.retire()
+		e.workers = append(e.workers, w)
 	}
 	total, done := 0.0, 0.0
 	for _, s := range e.steps {
