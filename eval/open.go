@@ -12,23 +12,24 @@ import (
 
 // solveOpen evaluates every demand as an open chain.
 func (j *job) solveOpen(ctx context.Context) error {
-	if err := j.solveOpenMeans(ctx); err != nil {
+	stays, err := j.solveOpenMeans(ctx)
+	if err != nil {
 		return err
 	}
-	return j.addSpreads(ctx, open.Stays(j.Network, j.design.Capacity, open.Flows(j.Network, j.design.Routes, j.Rates())))
+	return j.addSpreads(ctx, stays)
 }
 
-// solveOpenMeans is solveOpen without the deviations and percentiles.
-func (j *job) solveOpenMeans(ctx context.Context) error {
+// solveOpenMeans is solveOpen without the deviations and percentiles. It returns the channels' stays.
+func (j *job) solveOpenMeans(ctx context.Context) ([]open.Stay, error) {
 	rates, windows := j.Rates(), 0
 	for k := range j.Demands {
 		if rates[k] == 0 {
-			return fault.Invalid("demand %q has a window but no rate, so method open cannot take it", j.Demands[k].ID)
+			return nil, fault.Invalid("demand %q has a window but no rate, so method open cannot take it", j.Demands[k].ID)
 		}
 		windows += min(j.Demands[k].Window, 1)
 	}
 	if err := j.checkLoad(rates); err != nil {
-		return err
+		return nil, err
 	}
 	r := &j.result
 	if r.Method, r.Exact = Open, windows == 0; windows > 0 {
@@ -46,10 +47,10 @@ func (j *job) solveOpenMeans(ctx context.Context) error {
 	}
 	for _, c := range j.wanted {
 		if err := j.addOpenDistribution(ctx, c); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	return nil
+	return stays, nil
 }
 
 // addOpenDistribution solves one channel as a model of its own.

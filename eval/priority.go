@@ -21,11 +21,13 @@ func (j *job) solvePriority(ctx context.Context) error {
 		return fault.NoAnswer("no exact method takes %s; method priority approximates it, and simulate checks that", j.Describe(indexed.Priorities))
 	}
 	// Priorities change neither the throughputs of open chains nor any channel's whole queue.
-	solve := j.solveOpenMeans
+	var err error
 	if windowed {
-		solve = j.solveClosed
+		err = j.solveClosed(ctx)
+	} else {
+		_, err = j.solveOpenMeans(ctx)
 	}
-	if err := solve(ctx); err != nil {
+	if err != nil {
 		return err
 	}
 	before, rates, priorities := j.result.Demands, make([]float64, len(j.Demands)), make([]float64, len(j.Demands))

@@ -13,8 +13,8 @@ type Method string
 
 // The methods.
 const (
-	// Auto takes the method that suits the network's fields: an exact one if that takes no
-	// longer than Settings.AutoTime, and else Sample or Pairwise.
+	// Auto takes the method that suits the network's fields: an exact one if that takes at
+	// most Settings.AutoTime, and else Sample or Pairwise.
 	Auto Method = "auto"
 	// Exact is Auto without the fallback, and with Settings.ExactTime as its limit.
 	Exact Method = "exact"

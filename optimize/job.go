@@ -160,17 +160,16 @@ func (j *job) addGivenBaseline() {
 
 // finish evaluates the design as a user would, also after an interruption.
 func (j *job) finish(d indexed.Design) (Result, error) {
-	ctx, r := j.ctx, j.result
+	r := j.result
 	r.Network = j.Model(d)
-	settings, notes, windowed := j.Eval, j.notes, j.windowed
-	if ctx.Err() != nil {
+	if j.ctx.Err() != nil {
 		r.Status = Interrupted
 	}
 	var err error
-	if r.Result, err = eval.Evaluate(context.WithoutCancel(ctx), r.Network, settings); err != nil {
+	if r.Result, err = eval.Evaluate(context.WithoutCancel(j.ctx), r.Network, j.Eval); err != nil {
 		return Result{}, err
 	}
-	if r.Notes = append(notes, r.Notes...); windowed {
+	if r.Notes = append(j.notes, r.Notes...); j.windowed {
 		r.Power = power(j.rates, func(k int) float64 { return r.Demands[k].Throughput }, r.Delay)
 	}
 	return r, nil

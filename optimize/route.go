@@ -69,9 +69,8 @@ func (j *job) splitRoutes(d indexed.Design, rates []float64, goal routing.Goal) 
 // overloaded returns the error for traffic that no routing fits into these capacities.
 func (j *job) overloaded(problem routing.Problem, capacity []float64) error {
 	j.Eval.Progress("finding how much fits", 0)
-	useful, background := make([]float64, len(j.Channels)), make([]float64, len(j.Channels))
+	useful, background := routing.Useful(j.Network, capacity)
 	for c, channel := range j.Channels {
-		useful[c], background[c] = capacity[channel.Link]*channel.Goodput, channel.Background
 		if useful[c] == 0 && background[c] > 0 {
 			return &CapacityError{Bottlenecks: []string{j.Links[channel.Link].ID}}
 		}

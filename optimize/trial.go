@@ -108,10 +108,7 @@ func (t *trial) routeBest(ctx context.Context, from start, threads int) *routing
 
 // fit finds the most traffic that any routing fits.
 func (t *trial) fit(ctx context.Context) routing.Limit {
-	useful, background := make([]float64, len(t.Channels)), make([]float64, len(t.Channels))
-	for c, channel := range t.Channels {
-		useful[c], background[c] = t.Capacity[channel.Link]*channel.Goodput, channel.Background
-	}
+	useful, background := routing.Useful(t.Network, t.Capacity)
 	rates := slices.Clone(t.rates)
 	for k, rate := range rates {
 		rates[k] = cmp.Or(rate, 1e-9*slices.Max(useful))

@@ -148,8 +148,6 @@ func (r *cellReader) coordinate(c cell) float64 {
 }
 
 func (r *cellReader) setLink(l *model.Link, c cell) bool {
-	rates := map[string]*float64{"capacity": &l.Capacity, "installed": &l.Installed, "per": &l.Cost.Per}
-	numbers := map[string]*float64{"weight": &l.Weight, "error_rate": &l.ErrorRate, "fixed": &l.Cost.Fixed, "exponent": &l.Cost.Exponent}
 	switch c.field {
 	case "id":
 		l.ID = c.text
@@ -157,10 +155,20 @@ func (r *cellReader) setLink(l *model.Link, c cell) bool {
 		l.From = c.text
 	case "to":
 		l.To = c.text
-	case "capacity", "installed", "per":
-		*rates[c.field] = r.quantity(c, units.Rate)
-	case "weight", "error_rate", "fixed", "exponent":
-		*numbers[c.field] = r.quantity(c, units.Number)
+	case "capacity":
+		l.Capacity = r.quantity(c, units.Rate)
+	case "installed":
+		l.Installed = r.quantity(c, units.Rate)
+	case "per":
+		l.Cost.Per = r.quantity(c, units.Rate)
+	case "weight":
+		l.Weight = r.quantity(c, units.Number)
+	case "error_rate":
+		l.ErrorRate = r.quantity(c, units.Number)
+	case "fixed":
+		l.Cost.Fixed = r.quantity(c, units.Number)
+	case "exponent":
+		l.Cost.Exponent = r.quantity(c, units.Number)
 	case "unit_cost":
 		r.setUnitCost(l, c)
 	case "propagation":

@@ -24,9 +24,12 @@ var (
 
 func isDelimited(data []byte) bool {
 	start := data[:min(len(data), 1<<16)]
+	if modelStart.Match(start) {
+		return false
+	}
 	firstLine, _, _ := bytes.Cut(bytes.TrimSpace(start), []byte("\n"))
 	comma, _ := separator(data, "nodes")
-	return !modelStart.Match(start) && (comma != 0 || bytes.ContainsAny(firstLine, ",;\t") && !bytes.ContainsAny(firstLine, ":#"))
+	return comma != 0 || bytes.ContainsAny(firstLine, ",;\t") && !bytes.ContainsAny(firstLine, ":#")
 }
 
 // delimited returns the rows of a file. A blank line is an empty row. fail hears of a syntax error.

@@ -98,14 +98,6 @@ func setPacketSize(o *options, text string) (err error) {
 	return err
 }
 
-func setDefaultCapacity(o *options, text string) error {
-	capacity, err := parsePositive(text, units.Rate, 1)
-	if o.defaultCapacity = rateText(text); capacity <= 1e5 {
-		o.slip("default-capacity", text, "bit/s", "Mbit/s")
-	}
-	return err
-}
-
 func setUnit(o *options, text string) (err error) {
 	if o.read.Unit, err = parsePositive(text, units.Rate, 0); err != nil && units.Bare(text[:1]) {
 		return err
@@ -152,19 +144,22 @@ func rate(field func(*options) *rateText) func(*options, string) error {
 	}
 }
 
+// bigRate is rate for a setting whose small bare numbers were most likely meant as Mbit/s.
+func bigRate(name string, field func(*options) *rateText) func(*options, string) error {
+	return func(o *options, text string) error {
+		err := rate(field)(o, text)
+		if field(o).bits(1) <= 1e5 {
+			o.slip(name, text, "bit/s", "Mbit/s")
+		}
+		return err
+	}
+}
+
 func text(field func(*options) *string) func(*options, string) error {
 	return func(o *options, text string) error {
 		*field(o) = text
 		return nil
 	}
-}
-
-func setGravity(o *options, text string) error {
-	total, err := parsePositive(text, units.Rate, 1)
-	if o.gravity = rateText(text); total <= 1e5 {
-		o.slip("gravity", text, "bit/s", "Mbit/s")
-	}
-	return err
 }
 
 func setDecimal(o *options, text string) error {

@@ -113,7 +113,7 @@ func (r *replica) place(k int, measure bool) {
 		bounds[i] = total
 	}
 	// before[i] weighs the jobs at all fixed stations and the first i dependent ones.
-	shared := poisson(row(&r.before, 0, all+1), total)
+	shared := tree.Poisson(row(&r.before, 0, all+1), total)
 	for i := range c.dependent {
 		v := &c.dependent[i]
 		r.jobs[v.station] -= v.jobs
@@ -170,20 +170,6 @@ func (r *replica) draw(chances []float64, total float64) (index int) {
 		}
 	}
 	return index
-}
-
-// poisson fills w with mean^n/n!, up to a factor. It starts from the largest, so
-// that none overflows.
-func poisson(w []float64, mean float64) []float64 {
-	peak := int(min(mean, float64(len(w)-1)))
-	w[peak] = 1
-	for n := peak + 1; n < len(w); n++ {
-		w[n] = w[n-1] * (mean / float64(n))
-	}
-	for n := peak; n > 0; n-- {
-		w[n-1] = w[n] * (float64(n) / mean)
-	}
-	return w
 }
 
 // dependentTerms fills w with the weights, up to a factor, of a chain adding its

@@ -15,7 +15,7 @@ type Method string
 
 // The methods.
 const (
-	// Auto is Tree if that takes no longer than Settings.AutoTime, and else Sample.
+	// Auto is Tree if that takes at most Settings.AutoTime, and else Sample.
 	Auto Method = "auto"
 	// Exact is Tree.
 	Exact Method = "exact"

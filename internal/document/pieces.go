@@ -10,7 +10,7 @@ import (
 
 // The YAML library takes fifty times a file's size in memory. So the long lists at the top of a
 // large file are cut between their items, and parsed a piece at a time.
-var pieceBytes = 64 << 10
+const pieceBytes = 64 << 10
 
 // A longList is such a list.
 type longList struct {

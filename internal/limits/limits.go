@@ -28,9 +28,11 @@ const (
 	Mistakes = 1000
 )
 
+var mostItems = map[string]int{"nodes": Nodes, "links": Links, "demands": Demands}
+
 // Items returns why so many nodes, links or demands are too many, or nothing if they are not.
 func Items(part string, count int) string {
-	if most := map[string]int{"nodes": Nodes, "links": Links, "demands": Demands}[part]; count > most {
+	if most := mostItems[part]; count > most {
 		return fmt.Sprintf("too many %s: the limit is %d", part, most)
 	}
 	return ""

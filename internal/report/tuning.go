@@ -79,9 +79,9 @@ func (p *Page) fairness(r *optimize.Result) {
 		simulated = fmt.Sprintf("; simulated %.4g, with a mean delay of %s", *r.UnfairnessSimulated, delay(r.Simulated.Figures))
 	}
 	p.line("\nUnfairness F: %.4g before, %.4g after%s", *r.UnfairnessBefore, *r.Unfairness, simulated)
-	miss := func(f *optimize.Fairness) float64 { return 1e-300 + math.Abs(f.Before-f.Target) }
+	furthest := highest(r.Fairness, len(r.Fairness), func(f *optimize.Fairness) float64 { return 1e-300 + math.Abs(f.Before-f.Target) })
 	rows := [][]string{{"demand", "priority", "target", "before", "after", "simulated"}}
-	for _, k := range highest(r.Fairness, len(r.Fairness), miss) {
+	for _, k := range furthest {
 		f, simulated := r.Fairness[k], ""
 		if r.Simulated != nil {
 			simulated = delay(r.Simulated.Demands[k].Figures)
@@ -90,7 +90,7 @@ func (p *Page) fairness(r *optimize.Result) {
 	}
 	p.list("Delays beside their targets, the furthest off first", 1, rows)
 	var slow, fast []string
-	for _, k := range highest(r.Fairness, len(r.Fairness), miss) {
+	for _, k := range furthest {
 		if f := r.Fairness[k]; f.OutOfReach && f.Target < f.Least {
 			slow = append(slow, f.ID)
 		} else if f.OutOfReach {

@@ -96,7 +96,7 @@ func (p *Problem) weigh(ctx context.Context, n *network, permits int) error {
 			packets[station] += g.Limit
 		}
 		n.Loads[last] = append(n.Loads[last], n.scales[u]/g.Rate/math.Exp(logShare))
-		n.Own = append(n.Own, poisson(n.scales[u]*g.Latency, g.Limit))
+		n.Own = append(n.Own, tree.Poisson(make([]float64, g.Limit+1), n.scales[u]*g.Latency))
 	}
 	for station, most := range packets[:last] {
 		for count := range most + 1 {
@@ -136,19 +136,6 @@ func (p *Problem) scale(ctx context.Context, n *network) (logShare float64, err 
 		logShare = (lo + hi) / 2
 	}
 	return logShare, nil
-}
-
-// poisson returns mean^n/n! for n up to most, up to a factor.
-func poisson(mean float64, most int) []float64 {
-	weights, mode := make([]float64, most+1), int(min(mean, float64(most)))
-	weights[mode] = 1
-	for n := mode + 1; n <= most; n++ {
-		weights[n] = weights[n-1] * mean / float64(n)
-	}
-	for n := mode; n > 0; n-- {
-		weights[n-1] = weights[n] * float64(n) / mean
-	}
-	return weights
 }
 
 // withUnlimited adds to the distribution of a channel's limited packets those of the other

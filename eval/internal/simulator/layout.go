@@ -118,10 +118,7 @@ func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
 
 func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 	d := &l.Demands[k]
-	f := flow{priority: 1, window: int32(d.Window), group: group, source: none, sink: none, ackDelay: d.AckDelay}
-	if d.Priority != nil {
-		f.priority = *d.Priority
-	}
+	f := flow{priority: l.Priority(k), window: int32(d.Window), group: group, source: none, sink: none, ackDelay: d.AckDelay}
 	if l.bounded += d.Window; d.Window > 0 {
 		f.source, f.sink = l.addEnd(source, d.Rate), l.addEnd(sink, d.SinkRate)
 	}

@@ -80,12 +80,12 @@ func (p *Problem) Search(ctx context.Context, starts ...[]indexed.Routing) Candi
 	if p.SinglePath {
 		share = 1 - 0.3*listed
 	}
-	ends := p.annealPaths(ctx, best, 0, share)
+	ends := p.annealPaths(ctx, best, share)
 	for _, c := range ends {
 		best = p.best(best, c)
 	}
 	if listed > 0 {
-		best = p.best(best, p.unsplit(ctx, p.annealRungs(ctx, best, ends, share, 1)))
+		best = p.best(best, p.unsplit(ctx, p.annealRungs(ctx, best, ends, share)))
 	}
 	return p.alternate(ctx, best)
 }

@@ -27,7 +27,7 @@ type pathWalker struct {
 
 // annealPaths returns the best designs of its best walkers. The more work it has, the more
 // walkers it starts: another start soon gains more than a longer walk.
-func (p *Problem) annealPaths(ctx context.Context, start Candidate, from, to float64) []Candidate {
+func (p *Problem) annealPaths(ctx context.Context, start Candidate, share float64) []Candidate {
 	linkCost, costWork := 1.0, 45.0
 	if start.Cost > 0 && !math.IsInf(start.Cost, 1) {
 		linkCost = start.Cost / float64(len(p.Links))
@@ -42,7 +42,7 @@ func (p *Problem) annealPaths(ctx context.Context, start Candidate, from, to flo
 		}
 	}
 	enough := 8000 * float64(len(p.Links)) * float64(len(p.Rates))
-	population := make([]*pathWalker, int(min(max(p.Work*(to-from)/enough, walkers), 6*walkers)))
+	population := make([]*pathWalker, int(min(max(p.Work*share/enough, walkers), 6*walkers)))
 	for i := range population {
 		w := &pathWalker{Problem: p, rng: p.rng(uint64(1 + i)), price: 1 / linkCost, ceiling: 1e4 / linkCost, linkCost: linkCost}
 		if start.Meets {
@@ -56,7 +56,7 @@ func (p *Problem) annealPaths(ctx context.Context, start Candidate, from, to flo
 		w.best.Cost, w.best.Packets, w.best.Routes = math.Inf(1), math.Inf(1), w.Routes()
 		population[i] = w
 	}
-	anneal(ctx, p, population, from, to, 1)
+	anneal(ctx, p, population, 0, share, func(int) {})
 	ends := make([]Candidate, len(population))
 	for i, w := range population {
 		ends[i] = w.best
@@ -107,7 +107,7 @@ func (w *pathWalker) cost(link int32, flows [2]float64) float64 {
 
 func (w *pathWalker) walk(ctx context.Context, until, all float64) {
 	const hot, cold = 0.015, 0.002 // temperatures, as shares of a link's packets
-	order := single.LargestFirst(w.Rates)
+	order := routing.LargestFirst(w.Rates)
 	for w.Search.Work < until && ctx.Err() == nil {
 		next := w.Search.Work + all/(4*epochs)
 		if w.current.Routes == nil {
@@ -138,13 +138,4 @@ func (w *pathWalker) assess(ctx context.Context, maxWork float64) {
 	}
 	w.price = min(max(math.Sqrt(w.price*wanted), 1e-16*w.ceiling), w.ceiling)
 	w.Refresh()
-}
-
-func (w *pathWalker) ahead(other *pathWalker) bool { return w.better(w.current, other.current) }
-
-func (w *pathWalker) follow(other *pathWalker) {
-	if other.current.Routes != nil {
-		w.price, w.current = other.price, other.current
-		w.SetRoutes(other.current.Routes)
-	}
 }

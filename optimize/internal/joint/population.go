@@ -16,28 +16,19 @@ const (
 )
 
 // A walker is one annealer.
-type walker[W any] interface {
+type walker interface {
 	// walk anneals until it has spent so much work since its start. The temperature
 	// falls as that nears all.
 	walk(ctx context.Context, until, all float64)
-	// ahead reports whether its present state is better than another's.
-	ahead(other W) bool
-	follow(other W)
 }
 
-// anneal runs walkers for the part of the work between two fractions. They stay apart
-// for a share of it; after that the one furthest behind takes the leader's state now and then.
-func anneal[W walker[W]](ctx context.Context, p *Problem, population []W, from, to, apart float64) {
+// anneal runs walkers for the part of the work between two fractions. It calls meet after each epoch.
+func anneal[W walker](ctx context.Context, p *Problem, population []W, from, to float64, meet func(epoch int)) {
 	all := p.Work * (to - from) / float64(len(population))
-	ranking := slices.Clone(population)
 	for epoch := 1; epoch <= epochs && ctx.Err() == nil; epoch++ {
 		parallel.For(p.Threads, len(population), func(_, i int) { population[i].walk(ctx, all*float64(epoch)/epochs, all) })
 		p.Progress(from + (to-from)*float64(epoch)/epochs)
-		if epoch == epochs || float64(epoch) < apart*epochs {
-			continue
-		}
-		rank(ranking, W.ahead)
-		ranking[len(ranking)-1].follow(ranking[0])
+		meet(epoch)
 	}
 }
 

@@ -35,7 +35,7 @@ type rungWalker struct {
 func (w *rungWalker) work() float64 { return w.now.Work + w.trial.Work + w.otherWork }
 
 // annealRungs starts the walkers from these designs, and returns the best that it finds.
-func (p *Problem) annealRungs(ctx context.Context, best Candidate, starts []Candidate, from, to float64) Candidate {
+func (p *Problem) annealRungs(ctx context.Context, best Candidate, starts []Candidate, from float64) Candidate {
 	if !best.Meets && (p.Goal.ByDelay || math.IsInf(best.Cost, 1)) {
 		return best
 	}
@@ -46,7 +46,14 @@ func (p *Problem) annealRungs(ctx context.Context, best Candidate, starts []Cand
 		}
 		population = append(population, p.newRungWalker(ctx, start, uint64(1000+i)))
 	}
-	anneal(ctx, p, population, from, to, 0.5)
+	// They stay apart for half the time. After that the one furthest behind takes the leader's state.
+	ranking := slices.Clone(population)
+	anneal(ctx, p, population, from, 1, func(epoch int) {
+		if epochs/2 <= epoch && epoch < epochs {
+			rank(ranking, (*rungWalker).ahead)
+			ranking[len(ranking)-1].follow(ranking[0])
+		}
+	})
 	for _, w := range population {
 		best = p.best(best, w.best)
 	}

@@ -74,15 +74,21 @@ func Fit(ctx context.Context, p Problem, capacity, background []float64, threads
 
 // heaviest returns the fewest channels whose weights make up this sum.
 func heaviest(weights []float64, sum float64) []int32 {
-	order := make([]int32, len(weights))
-	for c := range order {
-		order[c] = int32(c)
-	}
-	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(weights[b], weights[a]) })
+	order := LargestFirst(weights)
 	for i, c := range order {
 		if sum -= weights[c]; sum <= 0 {
 			return order[:i+1]
 		}
 	}
+	return order
+}
+
+// LargestFirst returns the indices of some numbers, in falling order of those.
+func LargestFirst(numbers []float64) []int32 {
+	order := make([]int32, len(numbers))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(numbers[b], numbers[a]) })
 	return order
 }

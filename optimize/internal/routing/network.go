@@ -20,6 +20,16 @@ func Room(n *indexed.Network, capacity []float64) []float64 {
 	return room
 }
 
+// Useful returns the two parts of Room apart, as Fit takes them: each channel's capacity net of
+// retransmissions, and its background load.
+func Useful(n *indexed.Network, capacity []float64) (useful, background []float64) {
+	useful, background = make([]float64, len(n.Channels)), make([]float64, len(n.Channels))
+	for c, channel := range n.Channels {
+		useful[c], background[c] = capacity[channel.Link]*channel.Goodput, channel.Background
+	}
+	return useful, background
+}
+
 // Routes returns the routes of all demands.
 func (s *Solver) Routes() []indexed.Routing {
 	routes := make([]indexed.Routing, len(s.Rate))

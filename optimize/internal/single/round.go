@@ -26,7 +26,7 @@ func Round(ctx context.Context, n *indexed.Network, rates, room []float64, split
 		return packets
 	}, 15)
 	// The demands that were split are the ones out of place, so they go first.
-	order := LargestFirst(rates)
+	order := routing.LargestFirst(rates)
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(min(len(split[b].Paths), 2), min(len(split[a].Paths), 2)) })
 	s.Descend(order, 0.6*work)
 	s.Refresh()

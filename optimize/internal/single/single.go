@@ -149,16 +149,6 @@ func (s *Search) Descend(order []int32, until float64) {
 	}
 }
 
-// LargestFirst returns the demands in falling order of rate.
-func LargestFirst(rates []float64) []int32 {
-	order := make([]int32, len(rates))
-	for k := range order {
-		order[k] = int32(k)
-	}
-	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(rates[b], rates[a]) })
-	return order
-}
-
 // mostMoved keeps one move from using up the work of a search with very many demands.
 const mostMoved = 5000
 
