@@ -11,9 +11,9 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/netopt/netopt/cmd/netopt/internal/report"
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
-	"github.com/netopt/netopt/internal/report"
 	"github.com/netopt/netopt/model"
 	"github.com/spf13/cobra"
 )

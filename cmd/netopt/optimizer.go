@@ -3,8 +3,8 @@ package main
 import (
 	"context"
 
-	"github.com/netopt/netopt/internal/report"
-	"github.com/netopt/netopt/internal/webpage"
+	"github.com/netopt/netopt/cmd/netopt/internal/report"
+	"github.com/netopt/netopt/cmd/netopt/internal/webpage"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 )

@@ -9,13 +9,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/cmd/netopt/internal/export"
+	"github.com/netopt/netopt/cmd/netopt/internal/report"
+	"github.com/netopt/netopt/cmd/netopt/internal/webpage"
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed/jmva"
 	"github.com/netopt/netopt/internal/atomicfile"
-	"github.com/netopt/netopt/internal/export"
 	"github.com/netopt/netopt/internal/fault"
-	"github.com/netopt/netopt/internal/report"
-	"github.com/netopt/netopt/internal/webpage"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 )

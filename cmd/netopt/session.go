@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/netopt/netopt/cmd/netopt/internal/report"
 	"github.com/netopt/netopt/eval"
-	"github.com/netopt/netopt/internal/report"
 	"github.com/netopt/netopt/optimize"
 	"github.com/spf13/cobra"
 )

@@ -1,7 +1,7 @@
 // Release builds netopt's archives for Linux, macOS and Windows on amd64 and arm64. Run it from
 // the top of the repository:
 //
-//	go run ./internal/release FOLDER
+//	go run ./cmd/netopt/internal/release FOLDER
 package main
 
 import (
@@ -22,7 +22,7 @@ import (
 func main() {
 	log.SetFlags(0)
 	if len(os.Args) != 2 {
-		log.Fatal("usage: go run ./internal/release FOLDER")
+		log.Fatal("usage: go run ./cmd/netopt/internal/release FOLDER")
 	}
 	for _, system := range []string{"linux", "darwin", "windows"} {
 		for _, processor := range []string{"amd64", "arm64"} {

@@ -10,7 +10,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/netopt/netopt/internal/report"
+	"github.com/netopt/netopt/cmd/netopt/internal/report"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/optimize"
 	"gonum.org/v1/plot"

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/cmd/netopt/internal/report"
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/indexed"
-	"github.com/netopt/netopt/internal/report"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 )
