@@ -27,7 +27,9 @@ func (j *job) closedProblem() (*closed.Model, closed.Settings, error) {
 		return nil, s, err
 	}
 	s.Distributions = j.wanted
-	return chains.Build(j.Network, j.design), s, nil
+	m := new(closed.Model)
+	chains.Build(j.Network, j.design, &m.Stations, &m.Chains)
+	return m, s, nil
 }
 
 // solveClosed evaluates the virtual channels as closed chains.
@@ -41,7 +43,7 @@ func (j *job) solveClosed(ctx context.Context) error {
 		return err
 	}
 	j.result = newResult(&solved, j.PacketSize)
-	flows := open.Flows(j.Network, j.design.Routes, chains.Throughputs(j.Network, &solved))
+	flows := open.Flows(j.Network, j.design.Routes, chains.Throughputs(j.Network, func(k int) float64 { return solved.Chains[k].Throughput }))
 	j.addChannels(flows, func(c int) float64 { return solved.Stations[c].Queue })
 	for _, c := range j.wanted {
 		j.result.Channels[c].Distribution = solved.Stations[c].Distribution

@@ -7,6 +7,7 @@ import (
 
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/internal/words"
 )
 
@@ -120,7 +121,7 @@ func (j *job) addDemands(figures func(demand int) Figures) {
 	j.result.Demands = make([]Demand, len(j.Demands))
 	for k := range j.Demands {
 		d, f := &j.Demands[k], figures(k)
-		j.result.Demands[k] = Demand{ID: d.ID, Figures: f, MaxDelay: d.MaxDelay, Missed: d.MaxDelay > 0 && f.Delay > d.MaxDelay}
+		j.result.Demands[k] = Demand{ID: d.ID, Figures: f, MaxDelay: d.MaxDelay, Missed: !tolerance.Meets(f.Delay, d.MaxDelay)}
 	}
 }
 

@@ -4,8 +4,8 @@ import (
 	"cmp"
 
 	"github.com/netopt/netopt/eval/closed"
+	"github.com/netopt/netopt/internal/defaults"
 	"github.com/netopt/netopt/internal/fault"
-	"github.com/netopt/netopt/internal/parallel"
 )
 
 // Method names a way to evaluate a network.
@@ -120,11 +120,8 @@ func (m Method) closed() bool { return m == Tree || m == MVA || m == Linearizer 
 
 // withDefaults fills in what the methods of this package need.
 func (s Settings) withDefaults() Settings {
-	s.Method, s.Threads, s.Precision = cmp.Or(s.Method, Auto), parallel.Threads(s.Threads), cmp.Or(s.Precision, closed.DefaultPrecision)
-	s.AutoTime, s.ExactTime = cmp.Or(s.AutoTime, closed.DefaultAutoTime), cmp.Or(s.ExactTime, closed.DefaultExactTime)
-	if s.MaxMemory = cmp.Or(s.MaxMemory, closed.DefaultMaxMemory); s.Progress == nil {
-		s.Progress = func(string, float64) {}
-	}
+	s.Method = cmp.Or(s.Method, Auto)
+	defaults.Fill(&s.Precision, &s.AutoTime, &s.ExactTime, &s.MaxMemory, &s.Threads, &s.Progress)
 	return s
 }
 

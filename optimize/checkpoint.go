@@ -133,12 +133,12 @@ func (l *loop) solve(d indexed.Design) *checked {
 	if !l.carries(d) {
 		return nil
 	}
-	r, work, err := l.solveModel(chains.Build(l.Network, d), l.settings)
+	r, work, err := l.solveModel(l.model(d), l.settings)
 	if err != nil {
 		l.fail(err)
 		return nil
 	}
-	c := &checked{Design: d, Result: r, rates: chains.Throughputs(l.Network, &r), cost: price.Total(l.tariffs, d.Capacity), work: work}
+	c := &checked{Design: d, Result: r, rates: chains.Throughputs(l.Network, func(k int) float64 { return r.Chains[k].Throughput }), cost: price.Total(l.tariffs, d.Capacity), work: work}
 	c.flows = open.Flows(l.Network, d.Routes, c.rates)
 	c.power = power(l.rates, func(k int) float64 { return c.rates[k] }, r.Delay)
 	return c
@@ -265,4 +265,10 @@ func (l *loop) outcome() (indexed.Design, error) {
 		l.note("%d of %d checkpoints were too large for the tree, and were sampled", sampled, len(l.result.Checkpoints))
 	}
 	return l.best.Design, nil
+}
+
+func (l *loop) model(d indexed.Design) *closed.Model {
+	m := new(closed.Model)
+	chains.Build(l.Network, d, &m.Stations, &m.Chains)
+	return m
 }

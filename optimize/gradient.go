@@ -32,7 +32,7 @@ func (l *loop) gradient(at *checked) []float64 {
 			largest = max(largest, -byQueue[c])
 		}
 	}
-	base := chains.Build(l.Network, at.Design)
+	base := l.model(at.Design)
 	for k, chain := range base.Chains[:len(l.Demands)] {
 		if x := at.Chains[k].Throughput; chain.Population > 0 {
 			byThroughput[k] = l.rates[k]/offered/x + 1/at.Throughput
@@ -52,7 +52,7 @@ func (l *loop) gradient(at *checked) []float64 {
 	// Think times cannot go below zero, so each side takes the weights of one sign.
 	derivative, queues := make([]float64, len(own)), make([]float64, len(own))
 	for _, side := range [2]float64{1, -1} {
-		m := chains.Build(l.Network, at.Design)
+		m := l.model(at.Design)
 		for k, chain := range m.Chains[:len(l.Demands)] {
 			for i := 0; i < len(chain.Visits) && chain.Population > 0; i++ {
 				if v := &chain.Visits[i]; v.Station < len(own) {

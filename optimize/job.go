@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/defaults"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
-	"github.com/netopt/netopt/internal/parallel"
 	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
@@ -43,10 +43,8 @@ func newJob(ctx context.Context, given *model.Network, s Settings, takes indexed
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
-	s.Gap, s.Effort, s.Eval.Threads = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.Effort, 1), parallel.Threads(s.Eval.Threads)
-	if s.Eval.Progress == nil {
-		s.Eval.Progress = func(string, float64) {}
-	}
+	s.Gap, s.Effort = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.Effort, 1)
+	defaults.Fill(&s.Eval.Precision, &s.Eval.AutoTime, &s.Eval.ExactTime, &s.Eval.MaxMemory, &s.Eval.Threads, &s.Eval.Progress)
 	n, design, err := indexed.New(given)
 	if err != nil {
 		return nil, err

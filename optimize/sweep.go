@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/netopt/netopt/eval"
-	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/parallel"
 	"github.com/netopt/netopt/internal/sweepdir"
@@ -130,8 +129,7 @@ func (w *sweeper) identity() map[string]any {
 	return map[string]any{
 		"fail": w.Sweep.Fail, "growth": w.Sweep.Growth, "reroute": w.Sweep.Reroute, "gap": w.Gap, "effort": w.Effort,
 		"method": cmp.Or(e.Method, eval.Auto), "routing": cmp.Or(e.Routing, eval.Shortest), "seed": e.Seed,
-		"precision": cmp.Or(e.Precision, closed.DefaultPrecision), "max-memory": cmp.Or(e.MaxMemory, closed.DefaultMaxMemory),
-		"auto-time": cmp.Or(e.AutoTime, closed.DefaultAutoTime), "exact-time": cmp.Or(e.ExactTime, closed.DefaultExactTime),
+		"precision": e.Precision, "max-memory": e.MaxMemory, "auto-time": e.AutoTime, "exact-time": e.ExactTime,
 	}
 }
 

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/netopt/netopt/internal/defaults"
 	"github.com/netopt/netopt/internal/fault"
-	"github.com/netopt/netopt/internal/parallel"
 )
 
 // Method names a way to solve a model.
@@ -32,10 +32,10 @@ const (
 
 // The defaults of Settings.
 const (
-	DefaultPrecision = 0.01
-	DefaultMaxMemory = 4 << 30
-	DefaultAutoTime  = 15
-	DefaultExactTime = 1200
+	DefaultPrecision = defaults.Precision // 1%
+	DefaultMaxMemory = defaults.MaxMemory // 4 GiB
+	DefaultAutoTime  = defaults.AutoTime  // 15 s
+	DefaultExactTime = defaults.ExactTime // 1200 s
 )
 
 // Settings says how to solve a model. The zero value works.
@@ -89,12 +89,8 @@ func (s Settings) withDefaults(m *Model) (Settings, error) {
 			return s, fault.Invalid("no distribution for station %d: it is a delay, or does not exist", c)
 		}
 	}
-	s.Precision, s.Threads = cmp.Or(s.Precision, DefaultPrecision), parallel.Threads(s.Threads)
-	s.Method, s.MaxMemory = cmp.Or(s.Method, Auto), cmp.Or(s.MaxMemory, DefaultMaxMemory)
-	s.AutoTime, s.ExactTime = cmp.Or(s.AutoTime, DefaultAutoTime), cmp.Or(s.ExactTime, DefaultExactTime)
-	if s.Progress == nil {
-		s.Progress = func(string, float64) {}
-	}
+	s.Method = cmp.Or(s.Method, Auto)
+	defaults.Fill(&s.Precision, &s.AutoTime, &s.ExactTime, &s.MaxMemory, &s.Threads, &s.Progress)
 	return s, nil
 }
 

@@ -4,10 +4,8 @@
 package chains
 
 import (
-	"fmt"
 	"slices"
 
-	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/indexed"
 )
 
@@ -17,62 +15,83 @@ func Stations(n *indexed.Network) (latency, acknowledgement int) {
 	return len(n.Channels), len(n.Channels) + 1
 }
 
-// Build returns the model of a design, in which every channel in use must have
-// capacity. Station c is channel c, and chain k is demand k; a job is a packet. A
-// virtual channel's last visit is to the acknowledgements. Background traffic, if
-// there is any, is one more chain.
-func Build(n *indexed.Network, d indexed.Design) *closed.Model {
+// These are the shapes of package closed's Station, Visit and Chain. Spelling them out keeps this
+// package below eval, where both eval and optimize can use it.
+type (
+	station = struct {
+		Name     string
+		Delay    bool
+		Servers  int
+		Rates    []float64
+		External bool
+	}
+	visit = struct {
+		Station int
+		Demand  float64
+	}
+	chain[V any] = struct {
+		Name       string
+		Population int
+		Rate       float64
+		Visits     []V
+		Background bool
+	}
+)
+
+// Build fills in the stations and chains of a closed.Model for a design, in which every channel
+// in use must have capacity. Station c is channel c, and chain k is demand k; a job is a packet.
+// A virtual channel's last visit is to the acknowledgements. Background traffic, if there is any,
+// is one more chain.
+func Build[S ~station, C ~chain[V], V ~visit](n *indexed.Network, d indexed.Design, stations *[]S, chains *[]C) {
 	latency, acknowledgement := Stations(n)
-	m := &closed.Model{Stations: make([]closed.Station, len(n.Channels)), Chains: make([]closed.Chain, len(n.Demands))}
 	service := make([]float64, len(n.Channels))
-	background := closed.Chain{Name: "background", Rate: 1, Background: true}
+	background := chain[V]{Name: "background", Rate: 1, Background: true}
+	*stations, *chains = make([]S, 0, len(n.Channels)+2+len(n.Demands)), make([]C, 0, len(n.Demands)+1)
 	for c, channel := range n.Channels {
 		from, to := n.Ends(int32(c))
-		m.Stations[c] = closed.Station{Name: fmt.Sprintf("%s (%s to %s)", n.Link(int32(c)).ID, from, to), Servers: int(channel.Servers)}
+		*stations = append(*stations, S{Name: n.Link(int32(c)).ID + " (" + from + " to " + to + ")", Servers: int(channel.Servers)})
 		service[c] = float64(channel.Servers) * n.PacketSize / (d.Capacity[channel.Link] * channel.Goodput)
 		if channel.Background > 0 {
-			background.Visits = append(background.Visits, closed.Visit{Station: c, Demand: channel.Background / n.PacketSize * service[c]})
+			background.Visits = append(background.Visits, V{c, channel.Background / n.PacketSize * service[c]})
 		}
 	}
-	m.Stations = append(m.Stations,
-		closed.Station{Name: "propagation", Delay: true}, closed.Station{Name: "acknowledgement", Delay: true, External: true})
+	*stations = append(*stations, S{Name: "propagation", Delay: true}, S{Name: "acknowledgement", Delay: true, External: true})
 	for k, demand := range n.Demands {
-		chain, fixed := closed.Chain{Name: demand.ID, Population: demand.Window}, 0.0
+		own, fixed := chain[V]{Name: demand.ID, Population: demand.Window}, 0.0
 		for c, visits := range d.Routes[k].Visits {
-			i := slices.IndexFunc(chain.Visits, func(v closed.Visit) bool { return v.Station == int(c) })
+			i := slices.IndexFunc(own.Visits, func(v V) bool { return visit(v).Station == int(c) })
 			if i < 0 {
-				i, chain.Visits = len(chain.Visits), append(chain.Visits, closed.Visit{Station: int(c)})
+				i, own.Visits = len(own.Visits), append(own.Visits, V{})
 			}
-			chain.Visits[i].Demand += visits * service[c]
+			own.Visits[i] = V{int(c), visit(own.Visits[i]).Demand + visits*service[c]}
 			fixed += visits * n.Channels[c].Latency
 		}
-		chain.Visits = append(chain.Visits, closed.Visit{Station: latency, Demand: fixed})
+		own.Visits = append(own.Visits, V{latency, fixed})
 		if demand.Window == 0 {
-			chain.Rate = demand.Rate / n.PacketSize
-			m.Chains[k] = chain
+			own.Rate = demand.Rate / n.PacketSize
+			*chains = append(*chains, C(own))
 			continue
 		}
 		for end, rate := range [2]float64{demand.Rate, demand.SinkRate} {
 			if rate > 0 {
-				chain.Visits = append(chain.Visits, closed.Visit{Station: len(m.Stations), Demand: n.PacketSize / rate})
-				m.Stations = append(m.Stations, closed.Station{Name: demand.ID + [2]string{" source", " sink"}[end], External: true})
+				own.Visits = append(own.Visits, V{len(*stations), n.PacketSize / rate})
+				*stations = append(*stations, S{Name: demand.ID + [2]string{" source", " sink"}[end], External: true})
 			}
 		}
-		chain.Visits = append(chain.Visits, closed.Visit{Station: acknowledgement, Demand: demand.AckDelay})
-		m.Chains[k] = chain
+		own.Visits = append(own.Visits, V{acknowledgement, demand.AckDelay})
+		*chains = append(*chains, C(own))
 	}
 	if background.Visits != nil {
-		m.Chains = append(m.Chains, background)
+		*chains = append(*chains, C(background))
 	}
-	return m
 }
 
-// Throughputs returns each demand's throughput in bit/s.
-func Throughputs(n *indexed.Network, r *closed.Result) []float64 {
+// Throughputs returns each demand's throughput in bit/s, given each chain's in packets.
+func Throughputs(n *indexed.Network, packets func(chain int) float64) []float64 {
 	rates := n.Rates()
 	for k := range rates {
 		if n.Demands[k].Window > 0 {
-			rates[k] = r.Chains[k].Throughput * n.PacketSize
+			rates[k] = packets(k) * n.PacketSize
 		}
 	}
 	return rates
