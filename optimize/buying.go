@@ -9,7 +9,7 @@ import (
 	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
-	"github.com/netopt/netopt/optimize/internal/capacity"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
 // prepareToBuy settles the goal of Capacity or Design.
@@ -43,12 +43,12 @@ func (j *job) prepareToBuy() error {
 }
 
 // goal returns the limit for open chains at the offered rates.
-func (j *job) goal() capacity.Goal {
-	return capacity.Goal{Budget: j.Budget, Packets: j.MaxDelay / j.delayOf(1), ByDelay: j.MaxDelay > 0}
+func (j *job) goal() sizing.Goal {
+	return sizing.Goal{Budget: j.Budget, Packets: j.MaxDelay / j.delayOf(1), ByDelay: j.MaxDelay > 0}
 }
 
 // setBound records a lower bound on the goal's objective, for a design with this outcome.
-func (j *job) setBound(bound float64, o capacity.Outcome, proven bool) {
+func (j *job) setBound(bound float64, o sizing.Outcome, proven bool) {
 	r, objective := &j.result, j.goal().Objective(o)
 	if r.Gap = new(0.0); objective > 0 {
 		*r.Gap = max(1-bound/objective, 0)
@@ -65,7 +65,7 @@ func (j *job) setBound(bound float64, o capacity.Outcome, proven bool) {
 
 // enough returns a budget that works, given the least cost of some links. Where that
 // is a limit which is never reached, it is a little more.
-func enough(links []capacity.Link, least float64) float64 {
+func enough(links []sizing.Link, least float64) float64 {
 	for i := range links {
 		if math.IsInf(links[i].Cheapest().Packets, 1) {
 			return units.Above(least * (1 + 1e-9))
@@ -75,7 +75,7 @@ func enough(links []capacity.Link, least float64) float64 {
 }
 
 // outgrown returns the error for links that need more than the most on sale.
-func (j *job) outgrown(links []capacity.Link) error {
+func (j *job) outgrown(links []sizing.Link) error {
 	scale := func(i int) float64 { return links[i].Most() / links[i].Need() }
 	var full []int
 	for i := range links {
@@ -93,7 +93,7 @@ func (j *job) outgrown(links []capacity.Link) error {
 
 // addOrders lists what to buy. links say what more capacity would save, and whole
 // is the total that a saving is a share of.
-func (j *job) addOrders(capacities []float64, links []capacity.Link, whole float64) {
+func (j *job) addOrders(capacities []float64, links []sizing.Link, whole float64) {
 	step := price.Total(j.tariffs, capacities) / 100
 	for i := range links {
 		l, now := &links[i], capacities[i]

@@ -8,7 +8,7 @@ import (
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize/internal/capacity"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -45,7 +45,7 @@ func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error)
 }
 
 func (j *job) openCapacity(routes []indexed.Routing) ([]float64, error) {
-	links, inFlight := capacity.Open(j.Network, j.tariffs, open.Flows(j.Network, routes, j.rates))
+	links, inFlight := sizing.Open(j.Network, j.tariffs, open.Flows(j.Network, routes, j.rates))
 	a, err := j.assign(links, j.goal(), inFlight)
 	if err != nil {
 		return nil, err
@@ -63,32 +63,32 @@ func (j *job) openCapacity(routes []indexed.Routing) ([]float64, error) {
 }
 
 // assign sizes links for a goal, or says why that cannot be done.
-func (j *job) assign(links []capacity.Link, goal capacity.Goal, inFlight float64) (capacity.Assignment, error) {
-	cost, packets := capacity.Least(links)
+func (j *job) assign(links []sizing.Link, goal sizing.Goal, inFlight float64) (sizing.Assignment, error) {
+	cost, packets := sizing.Least(links)
 	if math.IsInf(cost, 1) {
-		return capacity.Assignment{}, j.outgrown(links)
+		return sizing.Assignment{}, j.outgrown(links)
 	}
-	if goal.Allows(capacity.Outcome{Cost: cost, Packets: packets + inFlight}) {
-		if a := capacity.Assign(j.ctx, links, goal.Beside(inFlight), 0, j.Effort*assignWork); a.Found {
+	if goal.Allows(sizing.Outcome{Cost: cost, Packets: packets + inFlight}) {
+		if a := sizing.Assign(j.ctx, links, goal.Beside(inFlight), 0, j.Effort*assignWork); a.Found {
 			return a, nil
 		}
 	}
 	if goal.ByDelay {
-		return capacity.Assignment{}, unaffordable(j.MaxDelay, j.delayOf(packets+inFlight))
+		return sizing.Assignment{}, unaffordable(j.MaxDelay, j.delayOf(packets+inFlight))
 	}
-	return capacity.Assignment{}, &BudgetError{goal.Budget, enough(links, cost), cost, true}
+	return sizing.Assignment{}, &BudgetError{goal.Budget, enough(links, cost), cost, true}
 }
 
 // addOpenCurve varies the part of a budget that is beyond the least.
-func (j *job) addOpenCurve(links []capacity.Link, inFlight, budget float64) {
-	least, _ := capacity.Least(links)
+func (j *job) addOpenCurve(links []sizing.Link, inFlight, budget float64) {
+	least, _ := sizing.Least(links)
 	spare := budget - least
 	if spare < 0.01*least {
 		spare = 0.1 * least
 	}
 	for _, factor := range []float64{0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 8} {
-		goal := capacity.Goal{Budget: units.Above(least + factor*spare)}
-		if a := capacity.Assign(j.ctx, links, goal, 0, j.Effort*assignWork/4); a.Found && j.ctx.Err() == nil {
+		goal := sizing.Goal{Budget: units.Above(least + factor*spare)}
+		if a := sizing.Assign(j.ctx, links, goal, 0, j.Effort*assignWork/4); a.Found && j.ctx.Err() == nil {
 			j.result.Curve = append(j.result.Curve, CurvePoint{goal.Budget, a.Cost, j.delayOf(a.Packets + inFlight), floats.Sum(j.rates)})
 		}
 	}

@@ -9,9 +9,9 @@ import (
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize/internal/capacity"
-	"github.com/netopt/netopt/optimize/internal/joint"
-	"github.com/netopt/netopt/optimize/internal/routing"
+	"github.com/netopt/netopt/optimize/internal/engine/annealing"
+	"github.com/netopt/netopt/optimize/internal/engine/multipath"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
 // Design chooses which links to build, their capacities and the routes: for the least
@@ -46,10 +46,10 @@ func Design(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 
 // jointProblem returns the design problem for open chains with these rates, with a
 // share of the usual work.
-func (j *job) jointProblem(rates []float64, goal capacity.Goal, share float64) *joint.Problem {
-	return &joint.Problem{
+func (j *job) jointProblem(rates []float64, goal sizing.Goal, share float64) *annealing.Problem {
+	return &annealing.Problem{
 		Network: j.Network, Tariffs: j.tariffs, Rates: rates, Goal: goal, SinglePath: j.SinglePath,
-		Work: share * j.Effort * joint.DefaultWork(j.Network, j.tariffs), Seed: j.rng.Uint64(), Threads: j.Eval.Threads,
+		Work: share * j.Effort * annealing.DefaultWork(j.Network, j.tariffs), Seed: j.rng.Uint64(), Threads: j.Eval.Threads,
 		Progress: func(fraction float64) { j.Eval.Progress("searching for a design", fraction) },
 	}
 }
@@ -81,13 +81,13 @@ func (j *job) openDesign(shortest []indexed.Routing) (indexed.Design, error) {
 		p.Work = min(p.Work, 15e9*j.Effort)
 	}
 	best := p.Search(j.ctx, append(j.starts(shortest), widest)...)
-	links, _ := capacity.Open(j.Network, j.tariffs, open.Flows(j.Network, best.Routes, j.rates))
+	links, _ := sizing.Open(j.Network, j.tariffs, open.Flows(j.Network, best.Routes, j.rates))
 	if !best.Meets {
 		return indexed.Design{}, j.unmet(p, best, links)
 	}
 	j.addGivenBaseline()
 	flows := open.Flows(j.Network, shortest, j.rates)
-	usual, inFlight := capacity.Open(j.Network, j.tariffs, flows)
+	usual, inFlight := sizing.Open(j.Network, j.tariffs, flows)
 	baseline := Baseline{Name: Shortest}
 	if a, err := j.assign(usual, j.goal(), inFlight); err == nil {
 		baseline = j.openBaseline(Shortest, a.Capacity, flows)
@@ -101,22 +101,22 @@ func (j *job) openDesign(shortest []indexed.Routing) (indexed.Design, error) {
 
 // checkWidest makes sure that the most capacity on sale would do, and returns the best
 // routes for it.
-func (j *job) checkWidest(p *joint.Problem) ([]indexed.Routing, error) {
+func (j *job) checkWidest(p *annealing.Problem) ([]indexed.Routing, error) {
 	d := indexed.Design{Capacity: p.Widest(), Routes: make([]indexed.Routing, len(j.Demands))}
-	s, err := j.splitRoutes(d, p.Rates, routing.Goal{Gap: 1e-4})
+	s, err := j.splitRoutes(d, p.Rates, multipath.Goal{Gap: 1e-4})
 	if err != nil {
 		return nil, err
 	}
 	routes := s.Routes()
-	links, inFlight := capacity.Open(j.Network, j.tariffs, s.Flow)
-	if _, packets := capacity.Least(links); p.Goal.ByDelay && packets+inFlight >= p.Goal.Packets {
+	links, inFlight := sizing.Open(j.Network, j.tariffs, s.Flow)
+	if _, packets := sizing.Least(links); p.Goal.ByDelay && packets+inFlight >= p.Goal.Packets {
 		return nil, unaffordable(j.MaxDelay, j.delayOf(packets+inFlight))
 	}
 	return routes, nil
 }
 
 // unmet returns the error for a search whose best design misses the goal.
-func (j *job) unmet(p *joint.Problem, best joint.Candidate, links []capacity.Link) error {
+func (j *job) unmet(p *annealing.Problem, best annealing.Candidate, links []sizing.Link) error {
 	switch {
 	case j.ctx.Err() != nil:
 		return j.ctx.Err()

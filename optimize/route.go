@@ -10,9 +10,9 @@ import (
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize/internal/joint"
-	"github.com/netopt/netopt/optimize/internal/routing"
-	"github.com/netopt/netopt/optimize/internal/single"
+	"github.com/netopt/netopt/optimize/internal/engine/annealing"
+	"github.com/netopt/netopt/optimize/internal/engine/multipath"
+	"github.com/netopt/netopt/optimize/internal/engine/singlepath"
 )
 
 // Route chooses the routes that give the least mean delay. Capacities stay as they are.
@@ -43,9 +43,9 @@ func Route(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 
 // splitRoutes returns a solver that holds the best routes for some capacities and
 // rates, or the reason why none fit.
-func (j *job) splitRoutes(d indexed.Design, rates []float64, goal routing.Goal) (*routing.Solver, error) {
-	problem, room := routing.Open(j.Network, rates), routing.Room(j.Network, d.Capacity)
-	s := routing.New(problem, j.Eval.Threads)
+func (j *job) splitRoutes(d indexed.Design, rates []float64, goal multipath.Goal) (*multipath.Solver, error) {
+	problem, room := multipath.Open(j.Network, rates), multipath.Room(j.Network, d.Capacity)
+	s := multipath.New(problem, j.Eval.Threads)
 	s.SetRoom(room)
 	s.SetRoutes(d.Routes)
 	swamped := false // by background load alone
@@ -54,10 +54,10 @@ func (j *job) splitRoutes(d indexed.Design, rates []float64, goal routing.Goal) 
 	}
 	if !swamped {
 		status := s.Solve(j.ctx, goal)
-		if status == routing.Solved {
+		if status == multipath.Solved {
 			s.Tidy(j.ctx, goal)
 		}
-		if status == routing.Unreachable {
+		if status == multipath.Unreachable {
 			return nil, j.Unreachable(s.Stranded, j.Weights(d.Built))
 		} else if s.Fits() {
 			return s, nil
@@ -67,15 +67,15 @@ func (j *job) splitRoutes(d indexed.Design, rates []float64, goal routing.Goal) 
 }
 
 // overloaded returns the error for traffic that no routing fits into these capacities.
-func (j *job) overloaded(problem routing.Problem, capacity []float64) error {
+func (j *job) overloaded(problem multipath.Problem, capacity []float64) error {
 	j.Eval.Progress("finding how much fits", 0)
-	useful, background := routing.Useful(j.Network, capacity)
+	useful, background := multipath.Useful(j.Network, capacity)
 	for c, channel := range j.Channels {
 		if useful[c] == 0 && background[c] > 0 {
 			return &CapacityError{Bottlenecks: []string{j.Links[channel.Link].ID}}
 		}
 	}
-	limit := routing.Fit(j.ctx, problem, useful, background, j.Eval.Threads)
+	limit := multipath.Fit(j.ctx, problem, useful, background, j.Eval.Threads)
 	if err := j.ctx.Err(); err != nil {
 		return err
 	}
@@ -96,7 +96,7 @@ func (j *job) openRoutes(n *model.Network) ([]indexed.Routing, error) {
 			start.Routes[k] = indexed.Routing{}
 		}
 	}
-	s, err := j.splitRoutes(start, j.rates, routing.Goal{
+	s, err := j.splitRoutes(start, j.rates, multipath.Goal{
 		Gap: j.Gap, Deviation: j.Algorithm == Deviation,
 		Progress: func(gap float64) { j.Eval.Progress("routing", min(max(math.Log(gap)/math.Log(j.Gap), 0), 1)) },
 	})
@@ -109,7 +109,7 @@ func (j *job) openRoutes(n *model.Network) ([]indexed.Routing, error) {
 		r.Baselines = append(r.Baselines, j.openBaseline(Split, j.given.Capacity, s.Flow))
 		j.Eval.Progress("choosing single paths", 0)
 		routes, err = j.singleRoutes(j.rates, j.given.Capacity, s, j.roundingWork())
-		if given := j.openDelay(j.given.Routes); joint.Unsplit(j.given.Routes) && !math.IsInf(given, 1) && (err != nil || given < j.openDelay(routes)) {
+		if given := j.openDelay(j.given.Routes); annealing.Unsplit(j.given.Routes) && !math.IsInf(given, 1) && (err != nil || given < j.openDelay(routes)) {
 			routes = j.given.Routes
 		} else if err != nil {
 			return nil, err
@@ -139,8 +139,8 @@ func (j *job) roundingWork() float64 {
 }
 
 // singleRoutes turns a solver's routes into single paths that fit.
-func (j *job) singleRoutes(rates, capacity []float64, split *routing.Solver, work float64) ([]indexed.Routing, error) {
-	routes, fits := single.Round(j.ctx, j.Network, rates, routing.Room(j.Network, capacity), split.Routes(), j.rng, work)
+func (j *job) singleRoutes(rates, capacity []float64, split *multipath.Solver, work float64) ([]indexed.Routing, error) {
+	routes, fits := singlepath.Round(j.ctx, j.Network, rates, multipath.Room(j.Network, capacity), split.Routes(), j.rng, work)
 	if fits {
 		return routes, nil
 	} else if err := j.ctx.Err(); err != nil {

@@ -13,7 +13,7 @@ import (
 	"github.com/netopt/netopt/internal/graph"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize/internal/routing"
+	"github.com/netopt/netopt/optimize/internal/engine/multipath"
 )
 
 // A sweeper is one call of Sweep.
@@ -33,7 +33,7 @@ type sweeper struct {
 // A start is some routes, with the solver that found them.
 type start struct {
 	routes []indexed.Routing
-	solver *routing.Solver
+	solver *multipath.Solver
 }
 
 func newSweeper(ctx context.Context, n *model.Network, s Settings) (*sweeper, error) {

@@ -10,7 +10,7 @@ import (
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize/internal/routing"
+	"github.com/netopt/netopt/optimize/internal/engine/multipath"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -92,28 +92,28 @@ func (w *sweeper) try(ctx context.Context, index int) (*trial, error) {
 
 // routeBest finds the best routes for open chains, from a start. It leaves the routes as they are
 // if background load fills the only channel that a demand could take.
-func (t *trial) routeBest(ctx context.Context, from start, threads int) *routing.Solver {
-	s, routes := routing.New(routing.Open(t.Network, t.rates), threads), make([]indexed.Routing, len(t.kept))
+func (t *trial) routeBest(ctx context.Context, from start, threads int) *multipath.Solver {
+	s, routes := multipath.New(multipath.Open(t.Network, t.rates), threads), make([]indexed.Routing, len(t.kept))
 	for i, k := range t.kept {
 		routes[i] = from.routes[k]
 	}
 	if s.SetRoutes(routes); from.solver != nil {
 		s.CopyOrders(from.solver)
 	}
-	if s.SetRoom(routing.Room(t.Network, t.Capacity)); s.Solve(ctx, routing.Goal{Gap: t.w.Gap}) != routing.Unreachable {
+	if s.SetRoom(multipath.Room(t.Network, t.Capacity)); s.Solve(ctx, multipath.Goal{Gap: t.w.Gap}) != multipath.Unreachable {
 		t.Routes = s.Routes()
 	}
 	return s
 }
 
 // fit finds the most traffic that any routing fits.
-func (t *trial) fit(ctx context.Context) routing.Limit {
-	useful, background := routing.Useful(t.Network, t.Capacity)
+func (t *trial) fit(ctx context.Context) multipath.Limit {
+	useful, background := multipath.Useful(t.Network, t.Capacity)
 	rates := slices.Clone(t.rates)
 	for k, rate := range rates {
 		rates[k] = cmp.Or(rate, 1e-9*slices.Max(useful))
 	}
-	return routing.Fit(ctx, routing.Open(t.Network, rates), useful, background, 1)
+	return multipath.Fit(ctx, multipath.Open(t.Network, rates), useful, background, 1)
 }
 
 // load sets the utilizations under the offered flows, and reports whether those fit.

@@ -6,7 +6,7 @@ import (
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/units"
-	"github.com/netopt/netopt/optimize/internal/capacity"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -61,13 +61,13 @@ func (l *loop) firstBudget(routes []indexed.Routing, rates []float64) (float64, 
 	for factor := 1.0; ; factor /= 2 {
 		throttled := l.throttled(rates, factor)
 		total := floats.Sum(throttled)
-		links, inFlight := capacity.Open(l.Network, l.tariffs, open.Flows(l.Network, routes, throttled))
-		a, err := l.assign(links, capacity.Goal{Packets: l.MaxDelay * total / l.PacketSize, ByDelay: true}, inFlight)
+		links, inFlight := sizing.Open(l.Network, l.tariffs, open.Flows(l.Network, routes, throttled))
+		a, err := l.assign(links, sizing.Goal{Packets: l.MaxDelay * total / l.PacketSize, ByDelay: true}, inFlight)
 		if err == nil {
 			return max(a.Cost, 1e-9), nil
 		}
 		if e, late := err.(*DelayError); factor < 1e-3 {
-			if _, packets := capacity.Least(links); late {
+			if _, packets := sizing.Least(links); late {
 				e.Least = (packets + inFlight) * l.PacketSize / total
 			}
 			return 0, err

@@ -7,7 +7,7 @@ import (
 	"github.com/netopt/netopt/internal/chains"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
-	"github.com/netopt/netopt/optimize/internal/capacity"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
 // capacity is Capacity for a network with windows.
@@ -47,7 +47,7 @@ func (l *loop) startFromGiven(given *checked) {
 func (l *loop) bought() (indexed.Design, error) {
 	d, err := l.outcome()
 	if err == nil {
-		links, _ := capacity.Open(l.Network, l.tariffs, l.best.flows)
+		links, _ := sizing.Open(l.Network, l.tariffs, l.best.flows)
 		whole := math.Inf(1)
 		if gradient := l.gradient(l.best); gradient != nil {
 			links, whole = l.closedLinks(l.best, gradient, 0.5), 1
@@ -73,11 +73,11 @@ func (l *loop) throttled(rates []float64, factor float64) []float64 {
 
 // affordable throttles the virtual channels until a budget can carry them on some
 // routes, or as far as they go. It returns their rates, and the links at those.
-func (l *loop) affordable(budget float64, routes []indexed.Routing, rates []float64) (throttled []float64, links []capacity.Link, ok bool) {
+func (l *loop) affordable(budget float64, routes []indexed.Routing, rates []float64) (throttled []float64, links []sizing.Link, ok bool) {
 	for factor := 1.0; ; factor *= min(0.8, math.Sqrt(factor)+0.1) {
 		throttled = l.throttled(rates, factor)
-		links, _ = capacity.Open(l.Network, l.tariffs, open.Flows(l.Network, routes, throttled))
-		if least, _ := capacity.Least(links); least < 0.9*budget || factor < leastThrottle {
+		links, _ = sizing.Open(l.Network, l.tariffs, open.Flows(l.Network, routes, throttled))
+		if least, _ := sizing.Least(links); least < 0.9*budget || factor < leastThrottle {
 			return throttled, links, least <= budget
 		}
 	}
@@ -87,7 +87,7 @@ func (l *loop) affordable(budget float64, routes []indexed.Routing, rates []floa
 // routes and rates.
 func (l *loop) spend(budget float64, routes []indexed.Routing, rates []float64) error {
 	_, links, _ := l.affordable(budget, routes, rates)
-	a, err := l.assign(links, capacity.Goal{Budget: budget}, 0)
+	a, err := l.assign(links, sizing.Goal{Budget: budget}, 0)
 	if err != nil && l.best == nil {
 		return err
 	} else if err == nil {
@@ -119,21 +119,21 @@ func (l *loop) tuneCapacities(budget float64) {
 	}, 2e-6, 5)
 }
 
-func (l *loop) resize(from *checked, links []capacity.Link, budget float64) (indexed.Design, bool) {
-	a := capacity.Assign(l.ctx, links, capacity.Goal{Budget: budget}, 0, assignWork/20)
+func (l *loop) resize(from *checked, links []sizing.Link, budget float64) (indexed.Design, bool) {
+	a := sizing.Assign(l.ctx, links, sizing.Goal{Budget: budget}, 0, assignWork/20)
 	l.work += a.Work / 1e9
 	return indexed.Design{Capacity: a.Capacity, Routes: from.Routes}, a.Found && !slices.Equal(a.Capacity, from.Capacity)
 }
 
 // term returns the term that has this slope at a capacity, and no bound so far below it.
 // The nearer that pole, the more it curves, and the shorter the step that it leads to.
-func term(slope, at, reach float64) capacity.Term {
-	return capacity.Term{Weight: slope * reach * reach, Load: at - reach}
+func term(slope, at, reach float64) sizing.Term {
+	return sizing.Term{Weight: slope * reach * reach, Load: at - reach}
 }
 
 // openLinks returns the links under the equivalent open chains.
-func (l *loop) openLinks(from *checked, length float64) []capacity.Link {
-	links, _ := capacity.Open(l.Network, l.tariffs, from.flows)
+func (l *loop) openLinks(from *checked, length float64) []sizing.Link {
+	links, _ := sizing.Open(l.Network, l.tariffs, from.flows)
 	for i := range links {
 		for way, t := range links[i].Terms {
 			if at := from.Capacity[i]; t.Weight > 0 {
@@ -146,8 +146,8 @@ func (l *loop) openLinks(from *checked, length float64) []capacity.Link {
 }
 
 // closedLinks returns links whose packets stand for minus log power, near a design.
-func (l *loop) closedLinks(from *checked, gradient []float64, length float64) []capacity.Link {
-	links, _ := capacity.Open(l.Network, l.tariffs, open.Flows(l.Network, from.Routes, chains.OpenRates(l.Network)))
+func (l *loop) closedLinks(from *checked, gradient []float64, length float64) []sizing.Link {
+	links, _ := sizing.Open(l.Network, l.tariffs, open.Flows(l.Network, from.Routes, chains.OpenRates(l.Network)))
 	scale := 0.0
 	for c, slope := range gradient {
 		scale += math.Abs(slope) * from.Capacity[l.Channels[c].Link] / float64(len(gradient))
@@ -163,7 +163,7 @@ func (l *loop) closedLinks(from *checked, gradient []float64, length float64) []
 		// For an open queue, capacity ÷ (1 + queue) is the spare capacity.
 		if queue > 0 {
 			reach := length * min(2*at/(1+queue), 0.99*(at-need))
-			link.Terms, link.Floor = [2]capacity.Term{term(max(slope, 1e-6*scale/at), at, reach)}, need
+			link.Terms, link.Floor = [2]sizing.Term{term(max(slope, 1e-6*scale/at), at, reach)}, need
 		}
 	}
 	return links

@@ -3,14 +3,14 @@ package optimize
 import (
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
-	"github.com/netopt/netopt/optimize/internal/capacity"
-	"github.com/netopt/netopt/optimize/internal/joint"
+	"github.com/netopt/netopt/optimize/internal/engine/annealing"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
 // design is Design for a network with windows.
 func (l *loop) design(shortest []indexed.Routing) (indexed.Design, error) {
 	given := l.checkGiven()
-	widest, err := l.checkWidest(l.jointProblem(l.throttled(l.rates, leastThrottle), capacity.Goal{}, 0))
+	widest, err := l.checkWidest(l.jointProblem(l.throttled(l.rates, leastThrottle), sizing.Goal{}, 0))
 	if err != nil {
 		return indexed.Design{}, err
 	}
@@ -18,7 +18,7 @@ func (l *loop) design(shortest []indexed.Routing) (indexed.Design, error) {
 	if l.MaxDelay > 0 {
 		err = l.designForDelay(starts)
 	} else {
-		if given != nil && (!l.SinglePath || joint.Unsplit(given.Routes)) {
+		if given != nil && (!l.SinglePath || annealing.Unsplit(given.Routes)) {
 			l.startFromGiven(given)
 		}
 		l.addUsualPractice(shortest)
@@ -34,7 +34,7 @@ func (l *loop) design(shortest []indexed.Routing) (indexed.Design, error) {
 // budget buys those.
 func (l *loop) addUsualPractice(shortest []indexed.Routing) {
 	_, links, _ := l.affordable(l.Budget, shortest, l.rates)
-	a, err := l.assign(links, capacity.Goal{Budget: l.Budget}, 0)
+	a, err := l.assign(links, sizing.Goal{Budget: l.Budget}, 0)
 	if err != nil {
 		return
 	}
@@ -48,12 +48,12 @@ func (l *loop) addUsualPractice(shortest []indexed.Routing) {
 
 // designWithin finds the best design for a budget. Its first guess is made for these rates.
 func (l *loop) designWithin(budget float64, starts [][]indexed.Routing, rates []float64) error {
-	goal := capacity.Goal{Budget: budget}
+	goal := sizing.Goal{Budget: budget}
 	throttled, _, ok := l.affordable(budget, starts[0], rates)
 	p := l.jointProblem(throttled, goal, 0.3)
 	first := p.Search(l.ctx, starts...)
 	if !first.Meets && l.best == nil {
-		links, _ := capacity.Open(l.Network, l.tariffs, open.Flows(l.Network, first.Routes, throttled))
+		links, _ := sizing.Open(l.Network, l.tariffs, open.Flows(l.Network, first.Routes, throttled))
 		return l.unmet(p, first, links)
 	}
 	if first.Meets && ok {

@@ -5,13 +5,13 @@ import (
 
 	"github.com/netopt/netopt/internal/graph"
 	"github.com/netopt/netopt/internal/indexed"
-	"github.com/netopt/netopt/optimize/internal/joint"
-	"github.com/netopt/netopt/optimize/internal/routing"
+	"github.com/netopt/netopt/optimize/internal/engine/annealing"
+	"github.com/netopt/netopt/optimize/internal/engine/multipath"
 )
 
 // route is Route for a network with windows.
 func (l *loop) route() (indexed.Design, error) {
-	if given := l.checkGiven(); given != nil && (!l.SinglePath || joint.Unsplit(given.Routes)) {
+	if given := l.checkGiven(); given != nil && (!l.SinglePath || annealing.Unsplit(given.Routes)) {
 		l.record(given, true)
 	} else if l.err == nil {
 		// The virtual channels yield to whatever is left, so only open traffic has to fit.
@@ -29,7 +29,7 @@ func (l *loop) route() (indexed.Design, error) {
 
 // bestRoutes returns the best routes for open chains with these rates.
 func (l *loop) bestRoutes(d indexed.Design, rates []float64) ([]indexed.Routing, error) {
-	s, err := l.splitRoutes(d, rates, routing.Goal{Gap: max(l.Gap, 1e-4), Deviation: l.Algorithm == Deviation})
+	s, err := l.splitRoutes(d, rates, multipath.Goal{Gap: max(l.Gap, 1e-4), Deviation: l.Algorithm == Deviation})
 	if err != nil {
 		return nil, err
 	}

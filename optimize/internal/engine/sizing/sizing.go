@@ -1,4 +1,4 @@
-// Package capacity sizes links whose loads are given: for the fewest packets in the
+// Package sizing sizes links whose loads are given: for the fewest packets in the
 // network within a budget, or for the least cost within a number of packets.
 //
 // The two are one problem, with cost and packets in each other's roles: one is the
@@ -7,7 +7,7 @@
 // smoothly with it, as with linear or convex prices, and with concave ones on a new
 // link, that solves the problem. Where they jump, search closes the gap: dynamic
 // programming for options and modules, and branching for the rest.
-package capacity
+package sizing
 
 import (
 	"context"

@@ -1,7 +1,7 @@
-// Package single improves a routing that gives each demand one path, under any cost
+// Package singlepath improves a routing that gives each demand one path, under any cost
 // that is a sum over the links. The problem is hard, so this is local search: it
 // takes some demands out and puts each back on the path that adds least.
-package single
+package singlepath
 
 import (
 	"cmp"

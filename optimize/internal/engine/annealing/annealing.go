@@ -1,11 +1,11 @@
-// Package joint chooses capacities and routes together, for open chains.
+// Package annealing chooses capacities and routes together, for open chains.
 //
 // The best cost of a link is concave in its flow, or a staircase, so the problem has
 // a great many local optima, and alternating between the best routes and the best
 // capacities stops at the first. Two annealers search further. One moves paths, and
 // gives each link whatever capacity suits its flow; it decides which links to build.
 // The other moves options and modules, and finds the best split routes for each trial.
-package joint
+package annealing
 
 import (
 	"context"
@@ -15,9 +15,9 @@ import (
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/price"
-	"github.com/netopt/netopt/optimize/internal/capacity"
-	"github.com/netopt/netopt/optimize/internal/routing"
-	"github.com/netopt/netopt/optimize/internal/single"
+	"github.com/netopt/netopt/optimize/internal/engine/multipath"
+	"github.com/netopt/netopt/optimize/internal/engine/singlepath"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
 // Problem is a network to design.
@@ -26,7 +26,7 @@ type Problem struct {
 	Tariffs []price.Tariff
 	Rates   []float64
 	// Goal counts the packets on the wires too.
-	Goal       capacity.Goal
+	Goal       sizing.Goal
 	SinglePath bool
 	// Work is the nanoseconds to spend on all threads together, as predicted from
 	// operation counts.
@@ -40,7 +40,7 @@ type Problem struct {
 // those say how near its routes can come: their least cost, or their fewest packets.
 type Candidate struct {
 	indexed.Design
-	capacity.Outcome
+	sizing.Outcome
 	Meets bool
 	price float64
 }
@@ -67,7 +67,7 @@ func listedShare(tariffs []price.Tariff) float64 {
 // starts with its best capacities. The first start must give every demand paths. If
 // ctx ends, it returns the best so far.
 func (p *Problem) Search(ctx context.Context, starts ...[]indexed.Routing) Candidate {
-	best := Candidate{Outcome: capacity.Outcome{Cost: math.Inf(1), Packets: math.Inf(1)}, Design: indexed.Design{Routes: starts[0]}}
+	best := Candidate{Outcome: sizing.Outcome{Cost: math.Inf(1), Packets: math.Inf(1)}, Design: indexed.Design{Routes: starts[0]}}
 	for _, routes := range starts {
 		if p.SinglePath && !Unsplit(routes) {
 			continue
@@ -120,16 +120,16 @@ func (p *Problem) better(a, b Candidate) bool {
 
 // size gives some routes their best capacities, and returns the work that it took.
 func (p *Problem) size(ctx context.Context, routes []indexed.Routing, flows []float64, guess, maxWork float64) (Candidate, float64) {
-	links, inFlight := capacity.Open(p.Network, p.Tariffs, flows)
+	links, inFlight := sizing.Open(p.Network, p.Tariffs, flows)
 	c := Candidate{Design: indexed.Design{Routes: routes}, price: guess}
-	c.Cost, c.Packets = capacity.Least(links)
+	c.Cost, c.Packets = sizing.Least(links)
 	if c.Packets += inFlight; !p.Goal.Allows(c.Outcome) {
 		for i := range links {
 			c.Capacity = append(c.Capacity, links[i].Cheapest().Capacity)
 		}
 		return c, 100 * float64(len(links))
 	}
-	a := capacity.Assign(ctx, links, p.Goal.Beside(inFlight), guess, maxWork)
+	a := sizing.Assign(ctx, links, p.Goal.Beside(inFlight), guess, maxWork)
 	if a.Found {
 		c.Capacity, c.Cost, c.Packets, c.Meets, c.price = a.Capacity, a.Cost, a.Packets+inFlight, true, a.Price
 	}
@@ -143,18 +143,18 @@ func (p *Problem) unsplit(ctx context.Context, c Candidate) Candidate {
 	if !p.SinglePath || Unsplit(c.Routes) {
 		return c
 	}
-	routes, _ := single.Round(ctx, p.Network, p.Rates, routing.Room(p.Network, c.Capacity), c.Routes, p.rng(0), p.Work/50)
+	routes, _ := singlepath.Round(ctx, p.Network, p.Rates, multipath.Room(p.Network, c.Capacity), c.Routes, p.rng(0), p.Work/50)
 	c, _ = p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), c.price, 1e8)
 	return c
 }
 
 // reroute finds the best split routes for some capacities, and sizes the links for them.
-func (p *Problem) reroute(ctx context.Context, s *routing.Solver, capacities []float64, guess float64) (Candidate, bool) {
-	goal := routing.Goal{Gap: 1e-6, Rounds: 60}
-	s.SetRoom(routing.Room(p.Network, capacities))
-	if status := s.Solve(ctx, goal); status == routing.Unreachable || !s.Fits() {
+func (p *Problem) reroute(ctx context.Context, s *multipath.Solver, capacities []float64, guess float64) (Candidate, bool) {
+	goal := multipath.Goal{Gap: 1e-6, Rounds: 60}
+	s.SetRoom(multipath.Room(p.Network, capacities))
+	if status := s.Solve(ctx, goal); status == multipath.Unreachable || !s.Fits() {
 		return Candidate{}, false
-	} else if status == routing.Solved {
+	} else if status == multipath.Solved {
 		s.Tidy(ctx, goal)
 	}
 	routes := s.Routes()
@@ -186,7 +186,7 @@ func (p *Problem) alternate(ctx context.Context, best Candidate) Candidate {
 	if !best.Meets || p.SinglePath {
 		return best
 	}
-	s := routing.New(routing.Open(p.Network, p.Rates), p.Threads)
+	s := multipath.New(multipath.Open(p.Network, p.Rates), p.Threads)
 	s.SetRoutes(best.Routes)
 	for round := 0; round < 200 && ctx.Err() == nil && (round == 0 || s.Work < p.Work/20); round++ {
 		c, ok := p.reroute(ctx, s, best.Capacity, best.price)

@@ -1,4 +1,4 @@
-package single
+package singlepath
 
 import (
 	"cmp"
@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/indexed"
-	"github.com/netopt/netopt/optimize/internal/routing"
+	"github.com/netopt/netopt/optimize/internal/engine/multipath"
 )
 
 // Round turns split routes, each with its largest path first, into single paths with
@@ -20,13 +20,13 @@ func Round(ctx context.Context, n *indexed.Network, rates, room []float64, split
 			if flows[i] > 0 && room <= 0 {
 				return math.Inf(1)
 			} else if flows[i] > 0 {
-				packets += routing.Packets(flows[i], room, 1e-4)
+				packets += multipath.Packets(flows[i], room, 1e-4)
 			}
 		}
 		return packets
 	}, 15)
 	// The demands that were split are the ones out of place, so they go first.
-	order := routing.LargestFirst(rates)
+	order := multipath.LargestFirst(rates)
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(min(len(split[b].Paths), 2), min(len(split[a].Paths), 2)) })
 	s.Descend(order, 0.6*work)
 	s.Refresh()

@@ -1,4 +1,4 @@
-package joint
+package annealing
 
 import (
 	"context"
@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/price"
-	"github.com/netopt/netopt/optimize/internal/capacity"
-	"github.com/netopt/netopt/optimize/internal/routing"
+	"github.com/netopt/netopt/optimize/internal/engine/multipath"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
 // A rungWalker anneals the options and modules that are bought within a budget. It
@@ -20,7 +20,7 @@ import (
 type rungWalker struct {
 	*Problem
 	rng          *rand.Rand
-	now, trial   *routing.Solver
+	now, trial   *multipath.Solver
 	capacities   []float64 // of now
 	cost, budget float64
 	slack        float64
@@ -61,9 +61,9 @@ func (p *Problem) annealRungs(ctx context.Context, best Candidate, starts []Cand
 }
 
 func (p *Problem) newRungWalker(ctx context.Context, start Candidate, stream uint64) *rungWalker {
-	problem := routing.Open(p.Network, p.Rates)
+	problem := multipath.Open(p.Network, p.Rates)
 	w := &rungWalker{
-		Problem: p, rng: p.rng(stream), now: routing.New(problem, 1), trial: routing.New(problem, 1),
+		Problem: p, rng: p.rng(stream), now: multipath.New(problem, 1), trial: multipath.New(problem, 1),
 		capacities: slices.Clone(start.Capacity), best: start,
 	}
 	for i, t := range p.Tariffs {
@@ -75,8 +75,8 @@ func (p *Problem) newRungWalker(ctx context.Context, start Candidate, stream uin
 	}
 	w.cost = price.Total(p.Tariffs, w.capacities)
 	w.now.SetRoutes(start.Routes)
-	w.now.SetRoom(routing.Room(p.Network, w.capacities))
-	w.now.Solve(ctx, routing.Goal{Gap: 1e-3, Rounds: 10, Slack: 0.01})
+	w.now.SetRoom(multipath.Room(p.Network, w.capacities))
+	w.now.Solve(ctx, multipath.Goal{Gap: 1e-3, Rounds: 10, Slack: 0.01})
 	w.slack = min(max((1-w.now.Fullest())/3, 0.003), 0.05)
 	w.now.Solve(ctx, w.routingGoal(0))
 	w.record(ctx)
@@ -84,8 +84,8 @@ func (p *Problem) newRungWalker(ctx context.Context, start Candidate, stream uin
 	return w
 }
 
-func (w *rungWalker) routingGoal(cutoff float64) routing.Goal {
-	return routing.Goal{Gap: 1e-3, Cutoff: cutoff, Rounds: 15, Slack: w.slack}
+func (w *rungWalker) routingGoal(cutoff float64) multipath.Goal {
+	return multipath.Goal{Gap: 1e-3, Cutoff: cutoff, Rounds: 15, Slack: w.slack}
 }
 
 // aim sets the budget that the walker works to.
@@ -107,13 +107,13 @@ func (w *rungWalker) walk(ctx context.Context, until, all float64) {
 		if !w.propose(ctx) {
 			continue
 		}
-		room := routing.Room(w.Network, w.proposed)
+		room := multipath.Room(w.Network, w.proposed)
 		if w.now.BoundFor(room) > allowed {
 			continue
 		}
 		w.trial.CopyFrom(w.now)
 		w.trial.SetRoom(room)
-		if status := w.trial.Solve(ctx, w.routingGoal(allowed)); status == routing.Unreachable || status == routing.CutOff || w.trial.Packets > allowed {
+		if status := w.trial.Solve(ctx, w.routingGoal(allowed)); status == multipath.Unreachable || status == multipath.CutOff || w.trial.Packets > allowed {
 			continue
 		}
 		w.now, w.trial, w.cost = w.trial, w.now, w.proposedCost
@@ -154,10 +154,10 @@ func (w *rungWalker) follow(other *rungWalker) {
 }
 
 // openLink returns a link under the present flows.
-func (w *rungWalker) openLink(i int) capacity.Link {
-	l := capacity.Link{Tariff: &w.Tariffs[i]}
+func (w *rungWalker) openLink(i int) sizing.Link {
+	l := sizing.Link{Tariff: &w.Tariffs[i]}
 	for c := w.First[i]; c < w.First[i+1]; c++ {
-		l.Terms[c-w.First[i]] = capacity.OpenTerm(&w.Channels[c], w.now.Flow[c])
+		l.Terms[c-w.First[i]] = sizing.OpenTerm(&w.Channels[c], w.now.Flow[c])
 	}
 	return l
 }

@@ -1,4 +1,4 @@
-package joint
+package annealing
 
 import (
 	"context"
@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/price"
-	"github.com/netopt/netopt/optimize/internal/capacity"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
 // A proposal is the capacities of the next trial.
@@ -149,7 +149,7 @@ func (w *rungWalker) tournament(change func(link int) int, spare float64) bool {
 // present flows. It reports whether that is enough.
 func (w *rungWalker) sizeCurves(ctx context.Context) bool {
 	var curves []int
-	var links []capacity.Link
+	var links []sizing.Link
 	listed := w.proposedCost
 	for i := range w.Tariffs {
 		if t := &w.Tariffs[i]; t.Kind == price.Curve {
@@ -157,10 +157,10 @@ func (w *rungWalker) sizeCurves(ctx context.Context) bool {
 			curves, links, listed = append(curves, i), append(links, w.openLink(i)), listed-cost
 		}
 	}
-	if least, _ := capacity.Least(links); listed+least >= w.budget {
+	if least, _ := sizing.Least(links); listed+least >= w.budget {
 		return false
 	}
-	a := capacity.Assign(ctx, links, capacity.Goal{Budget: w.budget*(1-1e-12) - listed}, w.best.price, 0)
+	a := sizing.Assign(ctx, links, sizing.Goal{Budget: w.budget*(1-1e-12) - listed}, w.best.price, 0)
 	for j, c := range a.Capacity {
 		w.proposed[curves[j]], w.proposedCost = c, listed+a.Cost
 	}

@@ -1,4 +1,4 @@
-package joint
+package annealing
 
 import (
 	"context"
@@ -7,9 +7,9 @@ import (
 
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/price"
-	"github.com/netopt/netopt/optimize/internal/capacity"
-	"github.com/netopt/netopt/optimize/internal/routing"
-	"github.com/netopt/netopt/optimize/internal/single"
+	"github.com/netopt/netopt/optimize/internal/engine/multipath"
+	"github.com/netopt/netopt/optimize/internal/engine/singlepath"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
 // A pathWalker anneals single paths. A price of money in packets stands in for the
@@ -18,7 +18,7 @@ import (
 // price towards what that shows.
 type pathWalker struct {
 	*Problem
-	*single.Search
+	*singlepath.Search
 	rng            *rand.Rand
 	price, ceiling float64
 	current, best  Candidate
@@ -52,7 +52,7 @@ func (p *Problem) annealPaths(ctx context.Context, start Candidate, share float6
 		if i > 0 {
 			routes = p.scattered(w.rng)
 		}
-		w.Search = single.New(p.Network, p.Rates, routes, w.cost, costWork)
+		w.Search = singlepath.New(p.Network, p.Rates, routes, w.cost, costWork)
 		w.best.Cost, w.best.Packets, w.best.Routes = math.Inf(1), math.Inf(1), w.Routes()
 		population[i] = w
 	}
@@ -82,10 +82,10 @@ func (p *Problem) scattered(rng *rand.Rand) []indexed.Routing {
 }
 
 func (w *pathWalker) cost(link int32, flows [2]float64) float64 {
-	l := capacity.Link{Tariff: &w.Tariffs[link]}
+	l := sizing.Link{Tariff: &w.Tariffs[link]}
 	channels := w.Channels[w.First[link]:w.First[link+1]]
 	for i := range channels {
-		l.Terms[i] = capacity.OpenTerm(&channels[i], flows[i])
+		l.Terms[i] = sizing.OpenTerm(&channels[i], flows[i])
 	}
 	const slack = 1e-3
 	most := l.Most()
@@ -99,7 +99,7 @@ func (w *pathWalker) cost(link int32, flows [2]float64) float64 {
 		if room := most - (t.Load - t.Weight); t.Weight > 0 && room <= 0 {
 			return math.Inf(1)
 		} else if t.Weight > 0 {
-			value += routing.Packets(t.Weight, room, slack) * (1 + w.price*w.linkCost)
+			value += multipath.Packets(t.Weight, room, slack) * (1 + w.price*w.linkCost)
 		}
 	}
 	return value
@@ -107,7 +107,7 @@ func (w *pathWalker) cost(link int32, flows [2]float64) float64 {
 
 func (w *pathWalker) walk(ctx context.Context, until, all float64) {
 	const hot, cold = 0.015, 0.002 // temperatures, as shares of a link's packets
-	order := routing.LargestFirst(w.Rates)
+	order := multipath.LargestFirst(w.Rates)
 	for w.Search.Work < until && ctx.Err() == nil {
 		next := w.Search.Work + all/(4*epochs)
 		if w.current.Routes == nil {

@@ -1,4 +1,4 @@
-// Package routing splits open traffic over paths so that the mean number of packets
+// Package multipath splits open traffic over paths so that the mean number of packets
 // in the network, and with it the mean delay, is least.
 //
 // The problem is convex. Each round takes the derivative of the objective as the
@@ -9,7 +9,7 @@
 // No feasible start is needed. Above a knee close to its capacity a channel's term
 // goes on as a parabola, which lies under the true term, so the bound stays valid.
 // The knee rises until no flow is above it, or the lengths prove that no routing fits.
-package routing
+package multipath
 
 import (
 	"cmp"
