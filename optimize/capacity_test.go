@@ -11,6 +11,7 @@ import (
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
+	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 )
@@ -29,8 +30,8 @@ func run(t testing.TB, job optimizer, n *model.Network, s optimize.Settings) opt
 		t.Fatal(err)
 	case !reflect.DeepEqual(n, before):
 		t.Error("the input has changed")
-	case s.Budget > 0 && r.Cost > s.Budget*(1+1e-12), s.MaxDelay > 0 && r.Delay > s.MaxDelay*(1+1e-12):
-		t.Errorf("cost %g and delay %g miss the goal of %+v", r.Cost, r.Delay, s)
+	case !tolerance.Meets(r.Cost, s.Budget), !tolerance.Meets(r.Delay, s.MaxDelay):
+		t.Errorf("cost %g and delay %g miss the budget %g or the bound %g", r.Cost, r.Delay, s.Budget, s.MaxDelay)
 	case r.DelayBound > r.Delay*(1+1e-12), r.CostBound > r.Cost*(1+1e-12):
 		t.Errorf("cost %g and delay %g are below their bounds %g and %g", r.Cost, r.Delay, r.CostBound, r.DelayBound)
 	}

@@ -6,7 +6,24 @@ import (
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/optimize/internal/problem"
 )
+
+// public turns a search's error into the one that callers know.
+func public(err error) error {
+	switch e := err.(type) {
+	case *problem.TooDear:
+		return (*BudgetError)(e)
+	case *problem.TooFull:
+		return (*CapacityError)(e)
+	case *problem.TooSlow:
+		if e.Proven {
+			return &DelayError{e.MaxDelay, e.Least, "no budget meets", "with the most capacity on sale"}
+		}
+		return &DelayError{e.MaxDelay, e.Least, "no budget was found that meets", "at best"}
+	}
+	return err
+}
 
 // money prints an amount in full.
 func money(x float64) string { return string(units.AppendBare(nil, x)) }
@@ -41,19 +58,14 @@ func (e *BudgetError) Unwrap() error { return eval.ErrNoAnswer }
 // DelayError says that nothing was found to meet a delay bound. It matches eval.ErrNoAnswer.
 type DelayError struct {
 	MaxDelay float64
-	// Least is the least delay that was found.
+	// Least is the least delay that was found. As a bound it can be met.
 	Least float64
 
-	subject, best string
-}
-
-// unaffordable returns the error for a delay that no capacity on sale meets.
-func unaffordable(maxDelay, least float64) *DelayError {
-	return &DelayError{maxDelay, least, "no budget", "with the most capacity on sale"}
+	subject, best string // the words before the bound, and those before Least
 }
 
 func (e *DelayError) Error() string {
-	return fmt.Sprintf("%s meets a mean delay of %s: %s it is still %s", e.subject, units.Exact(e.MaxDelay, units.Time), e.best, units.Exact(units.Above(e.Least), units.Time))
+	return fmt.Sprintf("%s a mean delay of %s: %s it is still %s", e.subject, units.Exact(e.MaxDelay, units.Time), e.best, units.Exact(units.Above(e.Least), units.Time))
 }
 
 // Unwrap returns eval.ErrNoAnswer.

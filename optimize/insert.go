@@ -4,11 +4,16 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/internal/checkpoint"
+	"github.com/netopt/netopt/optimize/internal/insertion"
+	"github.com/netopt/netopt/optimize/internal/problem"
 )
 
 // DefaultCandidates is the default of Settings.Candidates.
@@ -66,44 +71,81 @@ func Insert(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	l, err := loopOn(ctx, n, s)
+	if s.Eval.Method == eval.Open {
+		return Result{}, fault.Invalid("insertion checks the closed network, so it cannot take method open")
+	}
+	p, err := newPossiblyIdleProblem(ctx, n, &s, 0)
 	if err != nil {
 		return Result{}, err
-	} else if err := l.startAsGiven(); err != nil {
+	}
+	var r Result
+	l := newLoop(ctx, p, problem.Unlimited(), s)
+	if err := r.startAsGiven(l); err != nil {
 		return Result{}, err
 	}
 	var refusals []error
 	for i := 0; i < len(requests) && ctx.Err() == nil; i++ {
-		l.Eval.Progress("placing requests", float64(i)/float64(len(requests)))
-		grown := *l.Network.Network
-		grown.Demands = append(slices.Clip(grown.Demands), requests[i])
-		next, err := loopOn(ctx, &grown, s)
-		if err != nil {
-			return Result{}, err
-		}
-		next.result, next.notes = l.result, l.notes
-		p := placement{loop: next, before: l.best, Insertion: Insertion{ID: requests[i].ID}}
-		switch err := p.place(); {
-		case err == nil:
-			l = next
+		s.Eval.Progress("placing requests", float64(i)/float64(len(requests)))
+		switch err := r.insert(l, requests[i], s); {
 		case errors.Is(err, eval.ErrNoAnswer):
-			p.Reason, refusals = err.Error(), append(refusals, err)
-		case ctx.Err() == nil || i == len(refusals):
+			refusals = append(refusals, err)
+		case err != nil && (ctx.Err() == nil || i == len(refusals)):
 			return Result{}, err
-		default:
-			continue
 		}
-		l.result, l.notes = next.result, next.notes
-		l.result.Insertions = append(l.result.Insertions, p.Insertion)
 	}
-	if len(refusals) == len(l.result.Insertions) {
+	if len(refusals) == len(r.Insertions) {
 		return Result{}, cmp.Or(ctx.Err(), errors.Join(refusals...))
 	}
-	d, err := l.outcome()
+	return r.finish(l, s)
+}
+
+// insert adds one request to the loop's best design, or leaves that as it is.
+func (r *Result) insert(l *checkpoint.Loop, request model.Demand, s Settings) error {
+	before := l.Best
+	grown := *before.Problem.Network.Network
+	grown.Demands = append(slices.Clip(grown.Demands), request)
+	p, err := newProblem(l.Context, &grown, &s, 0)
 	if err != nil {
-		return Result{}, err
+		return err
 	}
-	return l.finish(d)
+	l.Problem, l.Best = p, nil
+	found, err := insertion.Search(l, before, cmp.Or(s.Candidates, DefaultCandidates))
+	if slow, ok := err.(*problem.TooSlow); ok {
+		err = &DelayError{slow.MaxDelay, slow.Least, fmt.Sprintf("no path for %q meets", request.ID), "on the fastest"}
+	}
+	in := Insertion{ID: request.ID, Placed: err == nil}
+	for _, c := range found.Candidates {
+		out := Candidate{
+			Nodes: []string{request.From}, Estimate: c.Estimate, Figures: c.Demands[len(before.Demands)], DelayChange: c.Delay - before.Delay,
+			EstimatedChange: c.EstimatedChange, Power: c.Power, Missed: c.Missed, Pushes: c.Pushes, Chosen: c.Verdict == l.Best,
+		}
+		for _, channel := range c.Path {
+			_, to := p.Ends(channel)
+			out.Links, out.Nodes = append(out.Links, p.Link(channel).ID), append(out.Nodes, to)
+		}
+		in.Candidates = append(in.Candidates, out)
+	}
+	if r.Notes = append(r.Notes, found.Notes...); err == nil {
+		in.Affected = affected(before, l.Best)
+	} else {
+		in.Reason, l.Problem, l.Best, l.Err = err.Error(), before.Problem, before, nil
+	}
+	if err == nil || errors.Is(err, eval.ErrNoAnswer) {
+		r.Insertions = append(r.Insertions, in)
+	}
+	return err
+}
+
+// affected lists the few demands whose delay has risen by the largest share.
+func affected(before, after *checkpoint.Verdict) (effects []Effect) {
+	const listed = 5
+	for k, was := range before.Demands {
+		if now := after.Demands[k]; now.Delay > tolerance.Widen(was.Delay) {
+			effects = append(effects, Effect{before.Problem.Demands[k].ID, was, now})
+		}
+	}
+	slices.SortStableFunc(effects, func(a, b Effect) int { return cmp.Compare(b.After.Delay/b.Before.Delay, a.After.Delay/a.Before.Delay) })
+	return slices.Clone(effects[:min(listed, len(effects))])
 }
 
 // resolveRequests checks the requests against the network, and gives them ids and bounds.
@@ -126,15 +168,4 @@ func resolveRequests(n *model.Network, s Settings) ([]model.Demand, error) {
 		return nil, err
 	}
 	return resolved.Demands[first:], nil
-}
-
-func loopOn(ctx context.Context, n *model.Network, s Settings) (*loop, error) {
-	if s.Eval.Method == eval.Open {
-		return nil, fault.Invalid("insertion checks the closed network, so it cannot take method open")
-	}
-	j, err := newJob(ctx, n, s, 0)
-	if err != nil {
-		return nil, err
-	}
-	return j.newLoop(), nil
 }

@@ -4,171 +4,142 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
-	"github.com/netopt/netopt/internal/defaults"
+	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
-	"github.com/netopt/netopt/internal/open"
-	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
-	"gonum.org/v1/gonum/floats"
+	"github.com/netopt/netopt/optimize/internal/checkpoint"
+	"github.com/netopt/netopt/optimize/internal/problem"
 )
 
-// A job is one call of an optimiser.
-type job struct {
-	*indexed.Network
-	Settings
-	ctx     context.Context
-	rng     *rand.Rand
-	tariffs []price.Tariff
-	// given is the network's own design, with shortest routes for the demands that had
-	// none. It is whole if all of them found one on the links that are built.
-	given indexed.Design
-	whole bool
-	// rates are the offered ones. A source that always has data counts as average.
-	rates []float64
-	// windowed says that the checkpoint loop is needed.
-	windowed bool
+// This file has the steps that all jobs share: making the problem, and filling in the result.
 
-	notes  []string
-	result Result
-}
-
-// newJob prepares a job for open and windowed demands, and for any further features that it takes.
-func newJob(ctx context.Context, given *model.Network, s Settings, takes indexed.Features) (*job, error) {
-	if err := s.validate(); err != nil {
-		return nil, err
-	}
-	s.Gap, s.Effort = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.Effort, 1)
-	defaults.Fill(&s.Eval.Precision, &s.Eval.AutoTime, &s.Eval.ExactTime, &s.Eval.MaxMemory, &s.Eval.Threads, &s.Eval.Progress)
-	n, design, err := indexed.New(given)
-	if err != nil {
-		return nil, err
-	}
-	j := &job{
-		Network: n, Settings: s, ctx: ctx, rng: rand.New(rand.NewPCG(s.Eval.Seed, 0)), tariffs: price.Tariffs(n.Links),
-		rates: n.Rates(), windowed: n.Windowed() && s.Eval.Method != eval.Open,
-	}
-	j.result.Status, j.result.Checkpoints = Best, []Checkpoint{}
-	if err := j.check(takes); err != nil {
-		return nil, err
-	}
-	j.given = design.Clone()
-	if j.whole = j.routeShortest(j.given.Routes, design.Built) == nil; !j.whole {
-		j.given = design
-	}
-	offered, count := floats.Sum(j.rates), floats.Count(func(rate float64) bool { return rate > 0 }, j.rates)
-	for k, rate := range j.rates {
-		if rate == 0 {
-			j.rates[k] = cmp.Or(offered/float64(max(count, 1)), n.PacketSize)
-		}
-	}
-	return j, ctx.Err()
-}
-
-func newJobWithDemands(ctx context.Context, given *model.Network, s Settings, takes indexed.Features) (*job, error) {
-	j, err := newJob(ctx, given, s, takes)
-	if err == nil && len(j.Demands) == 0 {
+// newProblem prepares the settings, and a network of open and windowed demands and of any further
+// features that the job takes.
+func newProblem(ctx context.Context, n *model.Network, s *Settings, takes indexed.Features) (*problem.Problem, error) {
+	p, err := newPossiblyIdleProblem(ctx, n, s, takes)
+	if err == nil && len(p.Demands) == 0 {
 		return nil, fault.Invalid("the network has no demands")
 	}
-	return j, err
+	return p, err
 }
 
-// newDesignJob prepares a job that changes capacities or routes. By the conservation theorem
-// priorities leave the mean delay of open demands as it is, so there they may stay.
-func newDesignJob(ctx context.Context, given *model.Network, s Settings) (*job, error) {
-	j, err := newJobWithDemands(ctx, given, s, indexed.Priorities)
-	if err != nil || j.Features()&indexed.Priorities == 0 {
-		return j, err
-	} else if j.Windowed() || j.HasBackground() {
-		return nil, j.check(0)
+func newPossiblyIdleProblem(ctx context.Context, n *model.Network, s *Settings, takes indexed.Features) (*problem.Problem, error) {
+	if err := s.prepare(); err != nil {
+		return nil, err
 	}
-	j.note("the priorities stay as they are: they do not change the mean delay, but may need tuning again")
-	return j, nil
-}
-
-// check refuses what the optimisers' formulas do not cover.
-func (j *job) check(takes indexed.Features) error {
-	if clash := j.Features() &^ (takes | indexed.Windows); clash != 0 {
-		return fault.Invalid("this job cannot take %s; leave that out to optimise the rest, and put it back for eval or simulate", j.Describe(clash))
+	p, err := problem.New(n, problem.Settings{
+		ECMP: s.Eval.Routing == eval.ECMP, IgnoreWindows: s.Eval.Method == eval.Open, SinglePath: s.SinglePath, Threads: s.Eval.Threads,
+	})
+	if err != nil {
+		return nil, err
+	} else if clash := p.Features() &^ (takes | indexed.Windows); clash != 0 {
+		return nil, cannotTake(p, clash)
 	}
-	if k := slices.Index(j.rates, 0); k >= 0 && !j.windowed {
-		return fault.Invalid("demand %q has a window but no rate, so method open cannot take it", j.Demands[k].ID)
+	if k := slices.IndexFunc(p.Demands, func(d model.Demand) bool { return d.Rate == 0 }); k >= 0 && !p.Closed {
+		return nil, fault.Invalid("demand %q has a window but no rate, so method open cannot take it", p.Demands[k].ID)
 	}
-	for _, id := range j.Eval.Distributions {
-		if _, err := j.FindLink(id); err != nil {
-			return err
+	for _, id := range s.Eval.Distributions {
+		if _, err := p.FindLink(id); err != nil {
+			return nil, err
 		}
 	}
-	return nil
+	return p, ctx.Err()
 }
 
-func (j *job) note(format string, args ...any) {
-	j.notes = append(j.notes, fmt.Sprintf(format, args...))
+func cannotTake(p *problem.Problem, clash indexed.Features) error {
+	return fault.Invalid("this job cannot take %s; leave that out to optimise the rest, and put it back for eval or simulate", p.Describe(clash))
 }
 
-func (j *job) routeShortest(routes []indexed.Routing, usable func(link int) bool) error {
-	return j.RouteShortest(routes, j.Weights(usable), j.Eval.Routing == eval.ECMP, j.Eval.Threads)
+// newDesignProblem prepares for a job that changes capacities or routes. By the conservation theorem
+// priorities leave the mean delay of open demands as it is, so there they may stay.
+func newDesignProblem(ctx context.Context, n *model.Network, s *Settings, r *Result) (*problem.Problem, error) {
+	p, err := newProblem(ctx, n, s, indexed.Priorities)
+	if err != nil || p.Features()&indexed.Priorities == 0 {
+		return p, err
+	} else if p.Windowed() || p.HasBackground() {
+		return nil, cannotTake(p, indexed.Priorities)
+	}
+	r.note("the priorities stay as they are: they do not change the mean delay, but may need tuning again")
+	return p, nil
 }
 
-// obtainable reports whether a link has capacity, or can be given some.
-func (j *job) obtainable(link int) bool { return j.tariffs[link].Most() > 0 }
+func newLoop(ctx context.Context, p *problem.Problem, g problem.Goal, s Settings) *checkpoint.Loop {
+	// Power is a mean over all demands, so it is far more precise than the worst one.
+	s.Eval.Precision = max(s.Eval.Precision, 3*closed.DefaultPrecision)
+	return checkpoint.New(ctx, p, g, s.Effort, s.Eval)
+}
+
+// startAsGiven makes the network as it came the loop's best design, for a job that cannot mend an
+// overload or a missing link.
+func (r *Result) startAsGiven(l *checkpoint.Loop) error {
+	if l.Stranded != nil {
+		return l.Stranded
+	}
+	if len(l.Demands) == 0 { // it has queues, but neither a delay nor a power
+		l.Best = l.Check(l.Given)
+	} else {
+		l.Keep(r.addGivenBaseline(l))
+	}
+	if l.Best == nil && l.Err == nil {
+		_, err := eval.Evaluate(l.Context, l.Model(l.Given), eval.Settings{})
+		return err
+	}
+	return l.Err
+}
+
+func (r *Result) note(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
 
 // noteTables says that forwarding tables give way to routes.
-func (j *job) noteTables() {
+func (r *Result) noteTables(p *problem.Problem) {
 	tables := 0
-	for k := range j.Demands {
-		tables += min(len(j.Demands[k].Forward), 1)
+	for k := range p.Demands {
+		tables += min(len(p.Demands[k].Forward), 1)
 	}
 	if tables > 0 {
-		j.note("routes replace the forwarding tables of %s", words.Count(tables, "demand"))
+		r.note("routes replace the forwarding tables of %s", words.Count(tables, "demand"))
 	}
 }
 
-// delayOf turns packets in the network into their mean delay, for open chains.
-func (j *job) delayOf(packets float64) float64 { return packets * j.PacketSize / floats.Sum(j.rates) }
-
-// openBaseline describes open chains with these flows.
-func (j *job) openBaseline(name string, capacity, flows []float64) Baseline {
-	b := Baseline{Name: name, Feasible: true, Cost: price.Total(j.tariffs, capacity), Capacity: capacity, Utilization: make([]float64, len(capacity))}
-	for c, channel := range j.Channels {
-		if load, useful := flows[c]+channel.Background, capacity[channel.Link]*channel.Goodput; load > 0 {
-			if b.Feasible = b.Feasible && load < useful; useful > 0 {
-				b.MaxUtilization, b.Utilization[channel.Link] = max(b.MaxUtilization, load/useful), max(b.Utilization[channel.Link], load/useful)
-			}
-		}
+// failure returns why a search has left no design in its loop, or nil if it has left one.
+func failure(l *checkpoint.Loop, err error) error {
+	if err = cmp.Or(l.Err, public(err)); err == nil && l.Best == nil {
+		return cmp.Or(l.Context.Err(), fault.NoAnswer("no design that was found could be solved"))
 	}
-	if b.Feasible {
-		b.Throughput = floats.Sum(j.rates)
-		b.Delay = open.MeanDelay(j.Network, capacity, flows, b.Throughput)
-	}
-	return b
+	return err
 }
 
-// addGivenBaseline describes a network without windows as it came, if it is built.
-func (j *job) addGivenBaseline() {
-	if j.whole && slices.Max(j.given.Capacity) > 0 {
-		j.result.Baselines = append(j.result.Baselines, j.openBaseline(Given, j.given.Capacity, open.Flows(j.Network, j.given.Routes, j.rates)))
-	}
-}
-
-// finish evaluates the design as a user would, also after an interruption.
-func (j *job) finish(d indexed.Design) (Result, error) {
-	r := j.result
-	r.Network = j.Model(d)
-	if j.ctx.Err() != nil {
+// finish evaluates the loop's best design as a user would, also after an interruption.
+func (r *Result) finish(l *checkpoint.Loop, s Settings) (Result, error) {
+	p, sampled := l.Best.Problem, 0
+	r.Network, r.Status, r.Checkpoints = p.Model(l.Best.Design), cmp.Or(r.Status, Best), []Checkpoint{}
+	if l.Context.Err() != nil {
 		r.Status = Interrupted
 	}
-	var err error
-	if r.Result, err = eval.Evaluate(context.WithoutCancel(j.ctx), r.Network, j.Eval); err != nil {
+	// Without windows or limits there is nothing to check, and power says no more than delay.
+	held := p.Closed || r.Limits != nil
+	for i := 0; i < len(l.Log) && (held || r.Insertions != nil); i++ {
+		if r.Checkpoints = append(r.Checkpoints, Checkpoint(l.Log[i])); l.Log[i].Method == eval.Sample {
+			sampled++
+		}
+	}
+	if sampled > 0 && s.Eval.Method != eval.Sample {
+		r.note("%d of %d checkpoints were too large for the tree, and were sampled", sampled, len(r.Checkpoints))
+	}
+	notes := r.Notes
+	evaluated, err := eval.Evaluate(context.WithoutCancel(l.Context), r.Network, s.Eval)
+	if err != nil {
 		return Result{}, err
 	}
-	if r.Notes = append(j.notes, r.Notes...); j.windowed {
-		r.Power = power(j.rates, func(k int) float64 { return r.Demands[k].Throughput }, r.Delay)
+	if r.Result = evaluated; held {
+		r.Power = checkpoint.Power(p.Rates, func(k int) float64 { return r.Demands[k].Throughput }, r.Delay)
 	}
-	return r, nil
+	r.Notes = append(notes, r.Notes...)
+	return *r, nil
 }

@@ -12,9 +12,11 @@
 package optimize
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/defaults"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/model"
 )
@@ -72,7 +74,8 @@ type Settings struct {
 	Eval eval.Settings
 }
 
-func (s Settings) validate() error {
+// prepare checks the settings, and fills in their defaults.
+func (s *Settings) prepare() error {
 	for _, v := range []struct {
 		name  string
 		value float64
@@ -93,5 +96,9 @@ func (s Settings) validate() error {
 	case s.Algorithm != "" && s.Algorithm != Newton && s.Algorithm != Deviation:
 		return fault.Invalid("unknown algorithm %q: take newton or deviation", s.Algorithm)
 	}
-	return s.Eval.Validate()
+	e := &s.Eval
+	err := e.Validate()
+	s.Gap, s.Effort = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.Effort, 1)
+	defaults.Fill(&e.Precision, &e.AutoTime, &e.ExactTime, &e.MaxMemory, &e.Threads, &e.Progress)
+	return err
 }

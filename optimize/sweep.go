@@ -9,9 +9,11 @@ import (
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
-	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/sweepdir"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/scenario"
 )
 
 // Failure says what fails in the scenarios of a sweep.
@@ -57,19 +59,16 @@ const (
 	maxParts = 2000
 )
 
-// A part is a run of scenarios. It is what a folder's files hold, so its JSON must not change.
-type part struct {
-	Scenarios []Scenario `json:"scenarios"`
-	// Worst holds each link's most utilization, and Causes the index of its scenario.
-	Worst  []float64 `json:"worst"`
-	Causes []int     `json:"causes"`
-}
-
-// note takes in a link's utilization. The order in which parts come does not matter.
-func (p *part) note(link int, utilization float64, scenario int) {
-	if utilization > p.Worst[link] || utilization == p.Worst[link] && scenario < p.Causes[link] {
-		p.Worst[link], p.Causes[link] = utilization, scenario
-	}
+// A sweeper is one call of Sweep.
+type sweeper struct {
+	Settings
+	problem  *problem.Problem
+	failures scenario.Failures
+	notes    []string
+	// plain says that the open formulas are exact.
+	plain bool
+	// starts gives, for each growth, the best routes of the intact network.
+	starts []func() scenario.Start
 }
 
 // Sweep evaluates a network after each failure and at each growth. A scenario that is overloaded
@@ -80,11 +79,11 @@ func Sweep(ctx context.Context, n *model.Network, s Settings) (SweepResult, erro
 	if err != nil {
 		return SweepResult{}, err
 	}
-	total := w.failures * len(w.Sweep.Growth)
+	total := w.failures.Len() * len(w.Sweep.Growth)
 	size := (total + maxParts - 1) / maxParts
 	var folder *sweepdir.Folder
 	if w.Sweep.Dir != "" {
-		if folder, err = sweepdir.Open(w.Sweep.Dir, w.Network.Network, w.identity(), total, size); err != nil {
+		if folder, err = sweepdir.Open(w.Sweep.Dir, w.problem.Network.Network, w.identity(), total, size); err != nil {
 			return SweepResult{}, err
 		}
 		size = folder.PartSize
@@ -95,13 +94,13 @@ func Sweep(ctx context.Context, n *model.Network, s Settings) (SweepResult, erro
 			mine = append(mine, i)
 		}
 	}
-	all, err := w.runParts(folder, mine, size, total)
+	all, err := w.runParts(ctx, folder, mine, size, total)
 	if err != nil {
 		return SweepResult{}, err
 	} else if w.Sweep.Shards > 0 {
 		return SweepResult{Scenarios: all.Scenarios}, nil
 	}
-	return w.summarize(all)
+	return w.summarize(ctx, all)
 }
 
 func (s SweepSettings) withDefaults() (SweepSettings, error) {
@@ -133,60 +132,33 @@ func (w *sweeper) identity() map[string]any {
 	}
 }
 
-// runParts loads or computes some parts, and joins them.
-func (w *sweeper) runParts(folder *sweepdir.Folder, indices []int, size, total int) (*part, error) {
-	var (
-		lock     sync.Mutex
-		failure  error
-		finished int
-	)
-	all, scenarios := w.newPart(), make([][]Scenario, len(indices))
-	ctx, cancel := context.WithCancel(w.ctx)
-	defer cancel()
-	parallel.For(w.Eval.Threads, len(indices), func(_, i int) {
-		p, err := w.obtain(ctx, folder, indices[i], indices[i]*size, min((indices[i]+1)*size, total))
-		lock.Lock()
-		defer lock.Unlock()
-		if err != nil {
-			failure = cmp.Or(failure, err)
-			cancel()
-			return
-		}
-		for link, utilization := range p.Worst {
-			all.note(link, utilization, p.Causes[link])
-		}
-		scenarios[i], finished = p.Scenarios, finished+1
-		w.Eval.Progress("scenarios", float64(finished)/float64(len(indices)))
-	})
-	all.Scenarios = append([]Scenario{}, slices.Concat(scenarios...)...)
-	return all, failure
-}
-
-func (w *sweeper) newPart() *part {
-	return &part{Worst: make([]float64, len(w.Links)), Causes: slices.Repeat([]int{math.MaxInt32}, len(w.Links))}
-}
-
-// obtain returns the part with the scenarios from lo to hi.
-func (w *sweeper) obtain(ctx context.Context, folder *sweepdir.Folder, index, lo, hi int) (*part, error) {
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
+func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, err error) {
+	if s.Sweep, err = s.Sweep.withDefaults(); err != nil {
+		return nil, err
 	}
-	if kept := new(part); folder != nil && folder.Load(index, kept) && len(kept.Scenarios) == hi-lo && len(kept.Worst) == len(w.Links) && len(kept.Causes) == len(w.Links) {
-		return kept, nil
+	var p *problem.Problem
+	var notes Result
+	if s.Sweep.Reroute == RerouteOptimal {
+		p, err = newDesignProblem(ctx, n, &s, &notes)
+	} else {
+		p, err = newProblem(ctx, n, &s, math.MaxUint8)
 	}
-	p := w.newPart()
-	for i := lo; i < hi; i++ {
-		t, err := w.try(ctx, i)
-		if err = cmp.Or(ctx.Err(), err); err != nil {
-			return nil, err
-		}
-		p.Scenarios = append(p.Scenarios, t.Scenario)
-		for link, utilization := range t.utilization {
-			p.note(link, utilization, i)
-		}
+	if err != nil {
+		return nil, err
+	} else if !slices.ContainsFunc(p.Given.Capacity, func(c float64) bool { return c > 0 }) {
+		return nil, fault.Invalid("no link has a capacity; design the network first, or give a default capacity")
 	}
-	if folder == nil {
-		return p, nil
+	w = &sweeper{
+		Settings: s, problem: p, failures: scenario.NewFailures(p.Network, p.Given.Built, scenario.Kind(s.Sweep.Fail)), notes: notes.Notes,
+		plain: p.Features()&^indexed.Servers == 0 && slices.Contains([]eval.Method{"", eval.Auto, eval.Exact, eval.Open}, s.Eval.Method),
 	}
-	return p, folder.Save(index, p)
+	if total := w.failures.Len() * len(s.Sweep.Growth); total > maxScenarios {
+		return nil, fault.Invalid("%d scenarios are too many: the limit is %d", total, maxScenarios)
+	}
+	for g := range s.Sweep.Growth {
+		w.starts = append(w.starts, sync.OnceValue(func() scenario.Start {
+			return w.state(g*w.failures.Len()).RouteBest(ctx, scenario.Start{}, s.Gap, s.Eval.Threads)
+		}))
+	}
+	return w, nil
 }

@@ -2,13 +2,15 @@ package optimize
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/netopt/netopt/eval"
-	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/internal/scenario"
 )
 
 // Condition is how a network fares in a scenario.
@@ -72,59 +74,63 @@ type SweepResult struct {
 	Notes      []string `json:"notes,omitempty"`
 }
 
-func (w *sweeper) summarize(all *part) (SweepResult, error) {
-	r := SweepResult{Scenarios: all.Scenarios}
+func (w *sweeper) summarize(ctx context.Context, all *part) (SweepResult, error) {
+	r, p := SweepResult{Scenarios: all.Scenarios, Notes: w.notes}, w.problem
 	for link, utilization := range all.Worst {
-		if w.given.Built(link) {
-			r.WorstCases = append(r.WorstCases, WorstCase{w.Links[link].ID, utilization, all.Causes[link]})
+		if p.Given.Built(link) {
+			r.WorstCases = append(r.WorstCases, WorstCase{p.Links[link].ID, utilization, all.Causes[link]})
 		}
 	}
-	r.MaxGrowth, r.SafeGrowth = w.growths(all.Scenarios[:w.failures])
-	intact, err := w.try(w.ctx, 0)
+	intact, err := w.try(ctx, 0)
 	if err != nil {
 		return SweepResult{}, err
 	}
-	if r.Network = intact.model(); intact.Status == Working {
-		result, err := w.evaluate(w.ctx, r.Network, w.Eval.Threads)
+	if intact.MaxGrowth > 0 {
+		r.MaxGrowth, r.SafeGrowth = w.growths(ctx, all.Scenarios[:w.failures.Len()])
+	}
+	if r.Network = intact.state.Model(); intact.Status == Working {
+		result, err := w.evaluate(ctx, r.Network, w.Eval.Threads)
 		if err != nil {
 			return SweepResult{}, err
 		}
-		r.Result, r.Notes = &result, result.Notes
+		r.Result, r.Notes = &result, append(r.Notes, result.Notes...)
 	}
-	if w.HasBackground() && w.failures > 1 {
+	slices.SortStableFunc(all.Notes, func(a, b scenarioNote) int { return a.Scenario - b.Scenario })
+	for _, n := range all.Notes {
+		if !slices.Contains(r.Notes, n.Text) {
+			r.Notes = append(r.Notes, n.describe(all.Scenarios[n.Scenario]))
+		}
+	}
+	if p.HasBackground() && w.failures.Len() > 1 {
 		r.Notes = append(r.Notes, "the background load of a link that fails is not moved to others")
 	}
-	return r, w.ctx.Err()
+	return r, ctx.Err()
+}
+
+// describe says where a note arose.
+func (n scenarioNote) describe(s Scenario) string {
+	place := "intact"
+	if len(s.Failed) > 0 {
+		place = "without " + words.Names(s.Failed)
+	}
+	if s.Growth != 1 {
+		place += fmt.Sprintf(" at growth %g", s.Growth)
+	}
+	if n.Count > 1 {
+		place += ", and likewise in " + words.Count(n.Count-1, "more scenario")
+	}
+	return place + ": " + n.Text
 }
 
 // growths returns the growth that the intact network takes, and that all these scenarios do. Routes
-// for the least delay are not those that fit most, so those are sought too where it may matter.
-func (w *sweeper) growths(scenarios []Scenario) (intact, all float64) {
-	const searches = 8
-	growths, order := make([]float64, len(scenarios)), make([]int, len(scenarios))
+// for the least delay are not those that fit most, so under RerouteOptimal those are sought too.
+func (w *sweeper) growths(ctx context.Context, scenarios []Scenario) (intact, all float64) {
+	known := make([]float64, len(scenarios))
 	for i, s := range scenarios {
-		growths[i], order[i] = cmp.Or(s.MaxGrowth, math.Inf(1)), i
+		known[i] = cmp.Or(s.MaxGrowth, math.Inf(1))
 	}
-	slices.SortStableFunc(order[1:], func(a, b int) int { return cmp.Compare(growths[a], growths[b]) })
-	if w.Sweep.Reroute == RerouteOptimal {
-		var lock sync.Mutex
-		least := math.Inf(1)
-		parallel.For(w.Eval.Threads, min(len(order), 1+searches), func(_, rank int) {
-			i := order[rank]
-			lock.Lock()
-			w.Eval.Progress("finding how much fits", float64(rank)/(1+searches))
-			matters := rank == 0 || growths[i] < least
-			if lock.Unlock(); matters && scenarios[i].MaxGrowth > 0 {
-				t := w.newTrial(i)
-				growths[i] = max(growths[i], t.Growth*t.fit(w.ctx).Fits)
-				lock.Lock()
-				defer lock.Unlock()
-				least = min(least, growths[i])
-			}
-		})
+	if w.Sweep.Reroute != RerouteOptimal {
+		return known[0], slices.Min(known)
 	}
-	if scenarios[0].MaxGrowth == 0 {
-		return 0, 0
-	}
-	return growths[0], slices.Min(growths)
+	return scenario.MostGrowth(ctx, known, w.state, w.Eval.Threads, func(fraction float64) { w.Eval.Progress("finding how much fits", fraction) })
 }

@@ -59,6 +59,24 @@ type Routing struct {
 // Routed reports whether r has a route.
 func (r Routing) Routed() bool { return len(r.Paths) > 0 || r.Table != nil }
 
+// Unsplit reports whether every demand has exactly one path.
+func Unsplit(routes []Routing) bool {
+	return !slices.ContainsFunc(routes, func(r Routing) bool { return len(r.Paths) != 1 })
+}
+
+// OnPath returns the routing that takes one path.
+func OnPath(arcs []int32) Routing { return Routing{Paths: []graph.Path{{Arcs: arcs, Share: 1}}} }
+
+// Keeps reports whether a routing keeps to the usable links.
+func (n *Network) Keeps(r Routing, usable func(link int) bool) bool {
+	for c := range r.Visits {
+		if !usable(int(n.Channels[c].Link)) {
+			return false
+		}
+	}
+	return true
+}
+
 // Visits ranges over the channels of r, with the mean number of times that a
 // packet crosses each. A channel may come more than once.
 func (r Routing) Visits(yield func(channel int32, visits float64) bool) {

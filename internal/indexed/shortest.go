@@ -49,7 +49,7 @@ func (n *Network) RouteShortest(routes []Routing, lengths []float64, ecmp bool, 
 			case ecmp: // only a loop could fail, and equal-cost hops make none
 				routes[k], _ = n.tabulate(int(k), func(node int32) []Hop { return n.equalCostHops(nil, node, tree, lengths) })
 			default:
-				routes[k].Paths = []graph.Path{{Arcs: tree.AppendPath(nil, g, others[k]), Share: 1}}
+				routes[k] = OnPath(tree.AppendPath(nil, g, others[k]))
 			}
 		}
 	})

@@ -20,6 +20,19 @@ func Flows(n *indexed.Network, routes []indexed.Routing, rates []float64) []floa
 	return flows
 }
 
+// Utilization returns, by link, that of its busier channel under the demands' flows, and the most
+// of those. A link that is not built has none.
+func Utilization(n *indexed.Network, capacity, flows []float64) (links []float64, busiest float64) {
+	links = make([]float64, len(capacity))
+	for c, channel := range n.Channels {
+		if useful := capacity[channel.Link] * channel.Goodput; useful > 0 {
+			links[channel.Link] = max(links[channel.Link], (flows[c]+channel.Background)/useful)
+			busiest = max(busiest, links[channel.Link])
+		}
+	}
+	return links, busiest
+}
+
 // Stay is the time that a packet spends in a channel: an exponential time of mean
 // Always, and with the chance Waits another of mean Wait.
 type Stay struct {

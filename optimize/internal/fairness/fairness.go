@@ -10,10 +10,12 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strconv"
 
-	"github.com/netopt/netopt/internal/open"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/netopt/netopt/internal/open"
 )
 
 // span bounds the logarithm of a priority. Past it a priority is as good as absolute.
@@ -80,10 +82,24 @@ func (p *Problem) at(logs, gradient []float64) float64 {
 	return f
 }
 
-// Tune returns the best priorities that it finds in about so many nanoseconds. With classes
-// above 0 they take no more values than that.
-func (p *Problem) Tune(ctx context.Context, classes int, work float64, progress func(fraction float64)) []float64 {
-	t := tuner{Problem: p, ctx: ctx, start: p.work, all: work, progress: progress}
+// Settings says how to search.
+type Settings struct {
+	// Classes, unless it is 0, bounds the number of different priorities.
+	Classes int
+	// Anchored says that background load has priority 1, so that more than their ratios counts.
+	Anchored bool
+	Effort   float64
+	Progress func(fraction float64)
+}
+
+// leastWork is the nanoseconds that tuning may take, and hopWork those for each hop of a route where
+// that is more. They allow some hundred steps, after which F hardly falls.
+const leastWork, hopWork = 3e9, 1.2e4
+
+// Search returns the best priorities that it finds, which may be the given ones.
+func (p *Problem) Search(ctx context.Context, given []float64, s Settings) []float64 {
+	classes := s.Classes
+	t := tuner{Problem: p, ctx: ctx, start: p.work, all: s.Effort * max(leastWork, hopWork*float64(p.chains.Hops())), progress: s.Progress}
 	share := 1.0
 	if classes > 0 && classes < len(p.shares) {
 		share = 0.3
@@ -97,10 +113,36 @@ func (p *Problem) Tune(ctx context.Context, classes int, work float64, progress 
 	for k, x := range best {
 		best[k] = math.Exp(x)
 	}
+	tidy(best, s.Anchored)
+	if p.Unfairness(best) >= p.Unfairness(given) && (classes == 0 || len(slices.Compact(slices.Sorted(slices.Values(given)))) <= classes) {
+		return given
+	}
 	return best
 }
 
-// A tuner is one call of Tune.
+// tidy leaves five digits, and no step of more than 10,000 from one priority to the
+// next, which is as good as absolute. Only ratios count, so the median becomes 1 unless
+// background load has that place.
+func tidy(priorities []float64, anchored bool) {
+	anchor, levels := 1.0, slices.Sorted(slices.Values(priorities))
+	if !anchored {
+		anchor = levels[len(levels)/2]
+	}
+	levels = slices.Compact(slices.Sorted(slices.Values(append(levels, anchor))))
+	tidy := []float64{1}
+	for i, level := range levels[1:] {
+		tidy = append(tidy, tidy[i]*min(level/levels[i], 1e4))
+	}
+	of := func(level float64) float64 {
+		i, _ := slices.BinarySearch(levels, level)
+		return tidy[i]
+	}
+	for k, beta := range priorities {
+		priorities[k], _ = strconv.ParseFloat(strconv.FormatFloat(of(beta)/of(anchor), 'g', 5, 64), 64)
+	}
+}
+
+// A tuner is one call of Search.
 type tuner struct {
 	*Problem
 	ctx        context.Context

@@ -120,17 +120,31 @@ var methods = map[eval.Method]string{
 	eval.Admission: "admission limits", eval.Markov: "Markov chain", eval.Pairwise: "pairwise reduction", eval.Simulation: "simulation",
 }
 
-func accuracy(method eval.Method, exact bool) string {
-	text := "an approximation"
+// Accuracy says how far a method's figures can be trusted.
+type Accuracy string
+
+// The accuracies.
+const (
+	Exact       Accuracy = "exact"
+	Approximate Accuracy = "an approximation"
+	Estimated   Accuracy = "an estimate, with 95% intervals"
+)
+
+// describeMethod names a method with its accuracy, which it also adds to the page's.
+func (p *Page) describeMethod(method eval.Method, exact bool) string {
+	accuracy := Approximate
 	if exact {
-		text = "exact"
+		accuracy = Exact
 	} else if method == eval.Sample || method == eval.Simulation {
-		text = "an estimate, with 95% intervals"
+		accuracy = Estimated
 	}
-	return fmt.Sprintf("%s (%s)", methods[method], text)
+	if !slices.Contains(p.Accuracies, accuracy) {
+		p.Accuracies = append(p.Accuracies, accuracy)
+	}
+	return fmt.Sprintf("%s (%s)", methods[method], accuracy)
 }
 
-func (p *Page) method(r *eval.Result) { p.Method = "Method: " + accuracy(r.Method, r.Exact) }
+func (p *Page) method(r *eval.Result) { p.Method = "Method: " + p.describeMethod(r.Method, r.Exact) }
 
 func busiest(r *eval.Result) (utilization float64) {
 	for _, c := range r.Channels {

@@ -16,8 +16,10 @@ import (
 type Page struct {
 	// Title names the network, Answer is the result in a sentence, and Method says how it was found.
 	Title, Answer, Method string
-	Blocks                []Block
-	whole                 bool
+	// Accuracies holds those of the methods.
+	Accuracies []Accuracy
+	Blocks     []Block
+	whole      bool
 }
 
 // Block is a line of text, or a table under that as its title.

@@ -74,7 +74,9 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 func (p *Page) sweepMethod(r *optimize.SweepResult) {
 	var used []string
 	for _, s := range r.Scenarios {
-		if text := accuracy(s.Method, s.Exact); s.Method != "" && !slices.Contains(used, text) {
+		if s.Method == "" {
+			continue
+		} else if text := p.describeMethod(s.Method, s.Exact); !slices.Contains(used, text) {
 			used = append(used, text)
 		}
 	}

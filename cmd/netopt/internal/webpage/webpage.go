@@ -46,24 +46,18 @@ func (v *View) Write(w io.Writer, p *report.Page) error {
 		p.Blocks[i].Text = strings.TrimSpace(p.Blocks[i].Text)
 	}
 	return template.Must(template.New("").Parse(pageText)).Execute(w, map[string]any{
-		"Page": p, "View": v, "Accuracy": accuracy(p.Method), "Style": style, "Script": script, "Legend": shades,
+		"Page": p, "View": v, "Meanings": meanings, "Style": style, "Script": script, "Legend": shades,
 		"Data": map[string]any{"lead": p.Blocks[:lead], "rest": p.Blocks[lead:], "routes": v.Routes, "chosen": v.Chosen},
 	})
 }
 
-// accuracy says in plain words how far a method's figures can be trusted.
-func accuracy(method string) (text string) {
-	const assumed = "sources are Poisson, and each packet's length is drawn anew at every hop"
-	for _, c := range [][2]string{
-		{"(exact)", "Exact means that nothing is approximated once two things are granted: " + assumed + ". Real traffic is burstier. "},
-		{"approximation", "An approximation has no error bound, and also assumes that " + assumed + ". Simulation checks it. "},
-		{"intervals", "A figure with ± is an estimate: in 19 runs of 20, the true value lies within that margin. "},
-	} {
-		if strings.Contains(method, c[0]) {
-			text += c[1]
-		}
-	}
-	return text
+const assumed = "sources are Poisson, and each packet's length is drawn anew at every hop"
+
+// meanings says in plain words how far a method's figures can be trusted.
+var meanings = map[report.Accuracy]string{
+	report.Exact:       "Exact means that nothing is approximated once two things are granted: " + assumed + ". Real traffic is burstier.",
+	report.Approximate: "An approximation has no error bound, and also assumes that " + assumed + ". Simulation checks it.",
+	report.Estimated:   "A figure with ± is an estimate: in 19 runs of 20, the true value lies within that margin.",
 }
 
 // Evaluation shows a network under its result.

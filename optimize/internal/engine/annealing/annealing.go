@@ -18,21 +18,20 @@ import (
 	"github.com/netopt/netopt/optimize/internal/engine/multipath"
 	"github.com/netopt/netopt/optimize/internal/engine/singlepath"
 	"github.com/netopt/netopt/optimize/internal/engine/sizing"
+	"github.com/netopt/netopt/optimize/internal/problem"
 )
 
 // Problem is a network to design.
 type Problem struct {
-	*indexed.Network
-	Tariffs []price.Tariff
-	Rates   []float64
+	*problem.Problem
+	// Rates are those of the open chains, in place of the offered ones.
+	Rates []float64
 	// Goal counts the packets on the wires too.
-	Goal       sizing.Goal
-	SinglePath bool
+	Goal sizing.Goal
 	// Work is the nanoseconds to spend on all threads together, as predicted from
 	// operation counts.
 	Work     float64
 	Seed     uint64
-	Threads  int
 	Progress func(fraction float64)
 }
 
@@ -47,10 +46,10 @@ type Candidate struct {
 
 // DefaultWork returns the work that a network of this size deserves. Options and
 // modules take more than curves, which leave fewer near ties.
-func DefaultWork(n *indexed.Network, tariffs []price.Tariff) float64 {
+func DefaultWork(n *problem.Problem) float64 {
 	links := float64(len(n.Links))
 	trial := 5000 + 300*float64(len(n.Demands)) + 20*links*float64(len(n.Nodes))
-	trials := links * links * (80 + 220*listedShare(tariffs))
+	trials := links * links * (80 + 220*listedShare(n.Tariffs))
 	return min(trials*trial, 100e9)
 }
 
@@ -69,11 +68,9 @@ func listedShare(tariffs []price.Tariff) float64 {
 func (p *Problem) Search(ctx context.Context, starts ...[]indexed.Routing) Candidate {
 	best := Candidate{Outcome: sizing.Outcome{Cost: math.Inf(1), Packets: math.Inf(1)}, Design: indexed.Design{Routes: starts[0]}}
 	for _, routes := range starts {
-		if p.SinglePath && !Unsplit(routes) {
-			continue
+		if p.Allows(routes) {
+			best = p.best(best, p.Size(ctx, routes))
 		}
-		c, _ := p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), 0, 1e8)
-		best = p.best(best, c)
 	}
 	listed := listedShare(p.Tariffs)
 	share := 1 - 0.85*listed // of the work, for the paths
@@ -87,17 +84,16 @@ func (p *Problem) Search(ctx context.Context, starts ...[]indexed.Routing) Candi
 	if listed > 0 {
 		best = p.best(best, p.unsplit(ctx, p.annealRungs(ctx, best, ends, share)))
 	}
-	return p.alternate(ctx, best)
+	best, _ = p.alternate(ctx, best)
+	return best
 }
 
-// Unsplit reports whether every demand has exactly one path.
-func Unsplit(routes []indexed.Routing) bool {
-	for _, r := range routes {
-		if len(r.Paths) != 1 {
-			return false
-		}
-	}
-	return true
+// Settle returns the nearest design to some routes that neither other routes nor other capacities
+// alone make better, and the work that it took.
+func (p *Problem) Settle(ctx context.Context, routes []indexed.Routing) (Candidate, float64) {
+	c, first := p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), 0, sizingWork)
+	c, rest := p.alternate(ctx, c)
+	return c, first + rest
 }
 
 // best returns the better of two candidates, the first if they tie.
@@ -118,9 +114,18 @@ func (p *Problem) better(a, b Candidate) bool {
 	return a.Cost < b.Cost
 }
 
-// size gives some routes their best capacities, and returns the work that it took.
+// sizingWork is the nanoseconds for sizing a design that may be the answer.
+const sizingWork = 1e8
+
+// Size gives some routes their best capacities.
+func (p *Problem) Size(ctx context.Context, routes []indexed.Routing) Candidate {
+	c, _ := p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), 0, sizingWork)
+	return c
+}
+
+// size is Size from a guess at the price. It also returns the work that it took.
 func (p *Problem) size(ctx context.Context, routes []indexed.Routing, flows []float64, guess, maxWork float64) (Candidate, float64) {
-	links, inFlight := sizing.Open(p.Network, p.Tariffs, flows)
+	links, inFlight := sizing.Open(p.Problem, flows)
 	c := Candidate{Design: indexed.Design{Routes: routes}, price: guess}
 	c.Cost, c.Packets = sizing.Least(links)
 	if c.Packets += inFlight; !p.Goal.Allows(c.Outcome) {
@@ -140,12 +145,11 @@ func (p *Problem) rng(stream uint64) *rand.Rand { return rand.New(rand.NewPCG(p.
 
 // unsplit returns c, or if single paths are asked for the nearest design that has them.
 func (p *Problem) unsplit(ctx context.Context, c Candidate) Candidate {
-	if !p.SinglePath || Unsplit(c.Routes) {
+	if p.Allows(c.Routes) {
 		return c
 	}
 	routes, _ := singlepath.Round(ctx, p.Network, p.Rates, multipath.Room(p.Network, c.Capacity), c.Routes, p.rng(0), p.Work/50)
-	c, _ = p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), c.price, 1e8)
-	return c
+	return p.Size(ctx, routes)
 }
 
 // reroute finds the best split routes for some capacities, and sizes the links for them.
@@ -158,33 +162,16 @@ func (p *Problem) reroute(ctx context.Context, s *multipath.Solver, capacities [
 		s.Tidy(ctx, goal)
 	}
 	routes := s.Routes()
-	c, work := p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), guess, 1e8)
+	c, work := p.size(ctx, routes, open.Flows(p.Network, routes, p.Rates), guess, sizingWork)
 	s.Work += work
 	return c, true
 }
 
-// Widest returns the most capacity that each link can have; where there is no limit,
-// far more than all the traffic.
-func (p *Problem) Widest() []float64 {
-	total := 0.0
-	for _, rate := range p.Rates {
-		total += rate
-	}
-	widest := make([]float64, len(p.Tariffs))
-	for _, channel := range p.Channels {
-		t := &p.Tariffs[channel.Link]
-		if widest[channel.Link] = max(widest[channel.Link], t.Base+1e4*(total+channel.Background)/channel.Goodput); !math.IsInf(t.Most(), 1) {
-			widest[channel.Link] = t.Most()
-		}
-	}
-	return widest
-}
-
 // alternate takes the best routes for the capacities and the best capacities for the
 // routes, in turn, for as long as that pays.
-func (p *Problem) alternate(ctx context.Context, best Candidate) Candidate {
+func (p *Problem) alternate(ctx context.Context, best Candidate) (Candidate, float64) {
 	if !best.Meets || p.SinglePath {
-		return best
+		return best, 0
 	}
 	s := multipath.New(multipath.Open(p.Network, p.Rates), p.Threads)
 	s.SetRoutes(best.Routes)
@@ -192,12 +179,12 @@ func (p *Problem) alternate(ctx context.Context, best Candidate) Candidate {
 		c, ok := p.reroute(ctx, s, best.Capacity, best.price)
 		before := p.Goal.Objective(best.Outcome)
 		// The first round is kept even for no gain, since it leaves fewer routes.
-		if ok && c.Meets && p.Goal.Objective(c.Outcome) < before*(1+1e-6) && (round == 0 && !Unsplit(best.Routes) || p.better(c, best)) {
+		if ok && c.Meets && p.Goal.Objective(c.Outcome) < before*(1+1e-6) && (round == 0 && !indexed.Unsplit(best.Routes) || p.better(c, best)) {
 			best = c
 		}
 		if p.Goal.Objective(best.Outcome) > before*(1-1e-6) {
 			break
 		}
 	}
-	return best
+	return best, s.Work
 }

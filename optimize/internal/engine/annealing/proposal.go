@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
@@ -160,7 +161,7 @@ func (w *rungWalker) sizeCurves(ctx context.Context) bool {
 	if least, _ := sizing.Least(links); listed+least >= w.budget {
 		return false
 	}
-	a := sizing.Assign(ctx, links, sizing.Goal{Budget: w.budget*(1-1e-12) - listed}, w.best.price, 0)
+	a := sizing.Assign(ctx, links, sizing.Goal{Budget: w.budget/tolerance.Widen(1+tolerance.Relative) - listed}, w.best.price, 0)
 	for j, c := range a.Capacity {
 		w.proposed[curves[j]], w.proposedCost = c, listed+a.Cost
 	}

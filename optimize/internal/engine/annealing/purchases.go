@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/optimize/internal/engine/multipath"
 	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
@@ -90,7 +91,7 @@ func (w *rungWalker) routingGoal(cutoff float64) multipath.Goal {
 
 // aim sets the budget that the walker works to.
 func (w *rungWalker) aim() {
-	if w.budget = w.Goal.Budget * (1 + 1e-13); w.Goal.ByDelay || !w.best.Meets {
+	if w.budget = tolerance.Widen(w.Goal.Budget); w.Goal.ByDelay || !w.best.Meets {
 		w.budget = max(w.best.Cost*(1-1e-4), w.budget)
 	}
 }

@@ -17,6 +17,8 @@ type Limit struct {
 	Bottlenecks []int32
 	// Flow is each channel's, at the problem's own rates, under the routing that Fits.
 	Flow []float64
+	// Solver holds the last routing that was tried, which is near that one.
+	Solver *Solver
 }
 
 // Fit finds the most traffic that fits, to about a part in a thousand. Every demand
@@ -30,7 +32,7 @@ func Fit(ctx context.Context, p Problem, capacity, background []float64, threads
 	s, room := New(p, threads), slices.Clone(capacity)
 	s.SetRoom(room)
 	s.begin(0)
-	limit := Limit{Exceeds: math.Inf(1)}
+	limit := Limit{Exceeds: math.Inf(1), Solver: s}
 	for round, scale := 0, 0.0; round < 100 && ctx.Err() == nil; round++ {
 		s.measure()
 		holds := math.Inf(1)

@@ -41,6 +41,8 @@ type Goal struct {
 	// Slack, unless it is 0, fixes the knee that share of the room below capacity. The
 	// objective is then finite for any overload, and is minimised as it is.
 	Slack float64
+	// Fit ends the search at the first routing that fits, whatever its gap.
+	Fit bool
 	// Deviation takes plain flow deviation steps in place of Newton's.
 	Deviation bool
 	// Progress, if set, hears the gap after each round.
@@ -173,7 +175,9 @@ func (s *Solver) Solve(ctx context.Context, goal Goal) Status {
 		return Unreachable
 	}
 	for round, least, since := 1, math.Inf(1), 0; ; round++ {
-		s.measure()
+		if s.measure(); goal.Fit && s.Fits() {
+			return Solved
+		}
 		excess, distance := s.price()
 		s.Bound, s.Gap = max(s.Bound, s.Packets-excess), excess/s.Packets
 		kneed := goal.Slack == 0 && s.Fullest() > 1-s.slack

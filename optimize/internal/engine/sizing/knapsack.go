@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/netopt/netopt/internal/tolerance"
 )
 
 // maxStates bounds the dynamic programme's list.
@@ -155,7 +157,7 @@ func (k *knapsack) merge(out, kept, moved []state, c *change) []state {
 // complete sizes the curves for the most promising states, and offers the results.
 // It returns a lower bound on the objective of all states.
 func (k *knapsack) complete(states []state) float64 {
-	spare, least := k.limit()*(1+1e-13)-k.resource(k.sum), math.Inf(1)
+	spare, least := tolerance.Widen(k.limit())-k.resource(k.sum), math.Inf(1)
 	for first := true; ; first = false {
 		best, lowest := -1, math.Inf(1)
 		for i, s := range states {

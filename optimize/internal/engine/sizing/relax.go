@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/tolerance"
 )
 
 // A relaxation is what some links choose on both sides of the multiplier at which
@@ -33,6 +34,11 @@ func (s *search) choose(points []Point, links []int, multiplier float64) Outcome
 	return s.total(points, links)
 }
 
+// buysCurve reports whether capacity is bought on a curve for the demands' sake.
+func (s *search) buysCurve(points []Point) bool {
+	return slices.ContainsFunc(s.curves, func(i int) bool { return points[i].Cost > 0 && points[i].Packets > 0 })
+}
+
 // relax finds the multiplier at which some links just keep to a limit.
 func (s *search) relax(links []int, limit float64) (r relaxation) {
 	const reach = 60 // natural logarithms of the multiplier, from where it starts
@@ -48,7 +54,8 @@ func (s *search) relax(links []int, limit float64) (r relaxation) {
 		multiplier := math.Exp(log)
 		sum, to := s.choose(points, links, multiplier), &beyond
 		miss := s.resource(sum) - limit
-		if miss <= 1e-13*limit && !math.IsInf(sum.Packets, 1) {
+		// A curve that is bought can give way, so only whole purchases may use the tolerance.
+		if (miss <= 0 || miss <= tolerance.Relative*s.limit() && !s.buysCurve(points)) && !math.IsInf(sum.Packets, 1) {
 			to = &within
 		}
 		if bound := s.Objective(sum) + multiplier*miss; bound > r.bound {

@@ -14,6 +14,7 @@ import (
 	"math"
 
 	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/tolerance"
 )
 
 // Goal is the limit: a budget, or else a number of packets.
@@ -25,14 +26,14 @@ type Goal struct {
 
 func (g Goal) limit() float64 {
 	if g.ByDelay {
-		return g.Packets * (1 - 1e-12)
+		return g.Packets
 	}
 	return g.Budget
 }
 
 // Allows reports whether an outcome is within the limit, give or take the rounding of a sum.
 func (g Goal) Allows(p Outcome) bool {
-	return g.resource(p) <= g.limit()*(1+1e-13) && !math.IsInf(p.Packets, 1)
+	return g.resource(p) <= tolerance.Widen(g.limit()) && !math.IsInf(p.Packets, 1)
 }
 
 // Objective returns what is minimised.

@@ -1,15 +1,19 @@
-package optimize
+package checkpoint
 
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/chains"
 	"github.com/netopt/netopt/internal/open"
-	"gonum.org/v1/gonum/floats"
 )
 
-// gradient returns the derivative of log power by each channel's capacity, in the
+// slowSolution is the seconds from which exact solutions for a gradient would leave too few steps.
+const slowSolution = Work / 100.0
+
+// Gradient returns the derivative of log power by each channel's capacity, in the
 // closed network. It returns nil if it cannot be had.
 //
 // It takes two solutions, however many channels there are. Throughputs and queues are
@@ -18,10 +22,10 @@ import (
 // of the queue at c along the weights, by the symmetry of second derivatives.
 //
 // Where an exact solution is slow, or sampled, the two are Linearizer's.
-func (l *loop) gradient(at *checked) []float64 {
+func (l *Loop) Gradient(at *Verdict) []float64 {
 	latency, _ := chains.Stations(l.Network)
 	own := open.Flows(l.Network, at.Routes, chains.OpenRates(l.Network))
-	packets, offered := at.Delay*at.Throughput, floats.Sum(l.rates)
+	packets, offered := at.Delay*at.Throughput/l.PacketSize, floats.Sum(l.Rates)
 
 	// The weights of the closed queues and of the throughputs in log power.
 	room, byQueue, byThroughput := make([]float64, len(own)), make([]float64, len(own)), make([]float64, len(l.Demands))
@@ -32,10 +36,10 @@ func (l *loop) gradient(at *checked) []float64 {
 			largest = max(largest, -byQueue[c])
 		}
 	}
-	base := l.model(at.Design)
+	base := closedModel(at)
 	for k, chain := range base.Chains[:len(l.Demands)] {
-		if x := at.Chains[k].Throughput; chain.Population > 0 {
-			byThroughput[k] = l.rates[k]/offered/x + 1/at.Throughput
+		if x := at.Rates[k] / l.PacketSize; chain.Population > 0 {
+			byThroughput[k] = l.Rates[k]/offered/x + l.PacketSize/at.Throughput
 			for _, v := range chain.Visits {
 				if v.Station == latency {
 					byThroughput[k] -= v.Demand / packets
@@ -45,14 +49,14 @@ func (l *loop) gradient(at *checked) []float64 {
 		}
 	}
 
-	settings, step := l.settings, 1e-5/largest
-	if !at.Exact || at.work > l.maxWork/100 {
+	settings, step := l.Judge.settings.Closed(), 1e-5/largest
+	if !at.Exact || at.work > slowSolution*l.Effort {
 		settings.Method, step = closed.Linearizer, 1e-3/largest
 	}
 	// Think times cannot go below zero, so each side takes the weights of one sign.
 	derivative, queues := make([]float64, len(own)), make([]float64, len(own))
 	for _, side := range [2]float64{1, -1} {
-		m := l.model(at.Design)
+		m := closedModel(at)
 		for k, chain := range m.Chains[:len(l.Demands)] {
 			for i := 0; i < len(chain.Visits) && chain.Population > 0; i++ {
 				if v := &chain.Visits[i]; v.Station < len(own) {
@@ -62,7 +66,7 @@ func (l *loop) gradient(at *checked) []float64 {
 				}
 			}
 		}
-		r, _, err := l.solveModel(m, settings)
+		r, err := l.Judge.solveModel(l.Context, m, settings)
 		if err != nil {
 			return nil
 		}

@@ -1,4 +1,4 @@
-package optimize
+package windows
 
 import (
 	"cmp"
@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/netopt/netopt/optimize/internal/engine/onechain"
 )
 
 // A prospect is what a window would change, if the other traffic were open chains.
@@ -17,16 +19,17 @@ type prospect struct {
 
 // followOpenChains moves all windows at once towards those that would be best if each were the
 // only closed chain. Where that loses, fewer of them move.
-func (w *limiter) followOpenChains() {
-	for length, failures := 1.0, 0; failures < 5 && !w.done(); {
-		limits, changed := w.proposal(), false
+func (s *search) followOpenChains() {
+	const mostFailures = 5 // by then only one window in thirty moves, which climbing does better
+	for length, failures := 1.0, 0; s.Closed && failures < mostFailures && !s.Done(); {
+		limits, changed := s.proposal(), false
 		for i := range limits {
-			if w.rng.Float64() >= length {
-				limits[i] = w.limits[i]
+			if s.Rand.Float64() >= length {
+				limits[i] = s.best[i]
 			}
-			changed = changed || limits[i] != w.limits[i]
+			changed = changed || limits[i] != s.best[i]
 		}
-		if changed && w.try(limits) {
+		if changed && s.try(limits) {
 			length, failures = min(1.5*length, 1), 0
 		} else {
 			length, failures = length/2, failures+1
@@ -36,14 +39,14 @@ func (w *limiter) followOpenChains() {
 
 // proposal returns each window's best prospect. Under a delay bound, packets get the least
 // price at which the prospects meet it.
-func (w *limiter) proposal() []int {
-	all, limits := make([][]prospect, len(w.limits)), make([]int, len(w.limits))
+func (s *search) proposal() []int {
+	all, limits := make([][]prospect, len(s.best)), make([]int, len(s.best))
 	for i := range all {
-		all[i] = w.prospects(i)
+		all[i] = s.prospects(i)
 	}
-	delay := cmp.Or(w.MaxDelay, w.best.Delay)
+	delay := cmp.Or(s.Goal.MaxDelay, s.Best.Delay)
 	choose := func(price float64) (excess float64) {
-		excess = (w.best.Delay + w.best.DelayError - delay) * w.best.Throughput
+		excess = (s.Best.Delay + s.Best.DelayError - delay) * s.Best.Throughput / s.PacketSize
 		for i, prospects := range all {
 			value := func(p prospect) float64 { return p.gain - price*(p.packets-delay*p.rate) }
 			best := slices.MaxFunc(prospects, func(a, b prospect) int { return cmp.Compare(value(a), value(b)) })
@@ -51,8 +54,8 @@ func (w *limiter) proposal() []int {
 		}
 		return excess
 	}
-	price := 1 / (delay * w.best.Throughput) // that of power
-	for step := 8.0; w.MaxDelay > 0 && step > 1e-4; step /= 2 {
+	price := 1 / (delay * s.Best.Throughput / s.PacketSize) // that of power
+	for step := 8.0; s.Goal.MaxDelay > 0 && step > 1e-4; step /= 2 {
 		price *= math.Exp(math.Copysign(step, choose(price)))
 	}
 	choose(price * 1.001)
@@ -60,25 +63,26 @@ func (w *limiter) proposal() []int {
 }
 
 // prospects returns those of a virtual channel, for windows from 1 to about twice its own.
-func (w *limiter) prospects(limit int) (prospects []prospect) {
-	k, at := w.demands[limit], w.best
-	var c lone
+func (s *search) prospects(limit int) (prospects []prospect) {
+	k, at := s.demands[limit], s.Best
+	var services []float64
+	latency := 0.0
 	var others []float64 // by visit: the packets of the other demands
 	for channel, visits := range at.Routes[k].Visits {
-		queue, load := at.Stations[channel].Queue, at.flows[channel]+w.Channels[channel].Background
-		own, useful := visits*at.rates[k]/load, at.Capacity[w.Channels[channel].Link]*w.Channels[channel].Goodput
+		queue, load := at.Queues[channel], at.Flows[channel]+s.Channels[channel].Background
+		own, useful := visits*at.Rates[k]/load, at.Capacity[s.Channels[channel].Link]*s.Channels[channel].Goodput
 		// They were there before its own packets held them up.
 		found := queue * (1 - own) / (1 + queue*own)
-		c.services, c.latency = append(c.services, visits*(1+found)*w.PacketSize/useful), c.latency+visits*w.Channels[channel].Latency
+		services, latency = append(services, visits*(1+found)*s.PacketSize/useful), latency+visits*s.Channels[channel].Latency
 		others = append(others, found)
 	}
-	share := w.rates[k] / floats.Sum(w.rates)
-	for c.start(&w.Demands[k], w.PacketSize); c.window <= 2*w.limits[limit]; {
-		c.widen()
-		packets := c.throughput*c.delay + floats.Dot(others, c.queues[:len(others)])
-		prospects = append(prospects, prospect{share*math.Log(c.throughput) - w.leastGain(limit)*float64(c.window), packets, c.throughput})
+	share := s.Rates[k] / floats.Sum(s.Rates)
+	for c := onechain.New(&s.Demands[k], s.PacketSize, services, latency); c.Window <= 2*s.best[limit]; {
+		c.Widen()
+		packets := c.Throughput*c.Delay + floats.Dot(others, c.Queues[:len(others)])
+		prospects = append(prospects, prospect{share*math.Log(c.Throughput) - s.toll(limit)*float64(c.Window), packets, c.Throughput})
 	}
-	now := prospects[w.limits[limit]-1]
+	now := prospects[s.best[limit]-1]
 	for i, p := range prospects {
 		prospects[i] = prospect{p.gain - now.gain, p.packets - now.packets, p.rate - now.rate}
 	}

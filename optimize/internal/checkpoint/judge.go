@@ -1,0 +1,180 @@
+package checkpoint
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/eval/closed"
+	"github.com/netopt/netopt/internal/chains"
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/optimize/internal/problem"
+)
+
+// Verdict is what a design is worth.
+type Verdict struct {
+	Problem *problem.Problem
+	indexed.Design
+	Method eval.Method
+	Exact  bool
+	// Figures are the whole network's, and Demands each demand's.
+	eval.Figures
+	Demands []eval.Figures
+	// Rates, by demand, and Flows, by channel, are those of the equivalent open chains.
+	Rates, Flows []float64
+	// Queues holds each channel's mean packets.
+	Queues      []float64
+	Power, Cost float64
+	// Handicap is the logarithm of a factor by which a search holds the design's objective down.
+	Handicap float64
+
+	work float64 // the seconds that it took, as predicted
+}
+
+// Judge says what designs are worth, by the method that eval takes for them.
+type Judge struct {
+	// Work is the seconds of one core spent so far, as predicted from operation counts. The searches
+	// add their own.
+	Work float64
+
+	settings eval.Settings
+	solver   closed.Solver
+}
+
+// Check judges a design. It returns nil if the design does not carry its open traffic.
+func (j *Judge) Check(ctx context.Context, p *problem.Problem, d indexed.Design) (*Verdict, error) {
+	v, before := &Verdict{Problem: p, Design: d, Cost: price.Total(p.Tariffs, d.Capacity)}, j.Work
+	var err error
+	switch {
+	case p.Admission.Total > 0 || len(p.Admission.Groups) > 0:
+		err = j.evaluate(ctx, v)
+	case !carries(p, d):
+		return nil, nil
+	case p.Closed:
+		err = j.solveClosed(ctx, v)
+	default:
+		j.solveOpen(v)
+	}
+	if err != nil {
+		return nil, err
+	}
+	v.Power, v.work = Power(p.Rates, func(k int) float64 { return v.Rates[k] }, v.Delay), j.Work-before
+	return v, nil
+}
+
+// Power returns the geometric mean of the throughputs, with these weights, over the delay.
+func Power(weights []float64, throughput func(demand int) float64, delay float64) float64 {
+	sum := 0.0
+	for k, weight := range weights {
+		sum += weight * math.Log(throughput(k))
+	}
+	return math.Exp(sum/floats.Sum(weights)) / delay
+}
+
+// carries reports whether every channel in use is built, and has room for its open traffic.
+func carries(p *problem.Problem, d indexed.Design) bool {
+	used := open.Flows(p.Network, d.Routes, p.Rates)
+	flows := used
+	if p.Closed {
+		flows = open.Flows(p.Network, d.Routes, p.Throttled(p.Rates, 0))
+	}
+	for c, channel := range p.Channels {
+		if used[c]+channel.Background > 0 && flows[c]+channel.Background >= d.Capacity[channel.Link]*channel.Goodput {
+			return false
+		}
+	}
+	return true
+}
+
+func (j *Judge) solveOpen(v *Verdict) {
+	p := v.Problem
+	v.Method, v.Exact, v.Rates, v.Flows = eval.Open, true, p.Rates, open.Flows(p.Network, v.Routes, p.Rates)
+	stays := open.Stays(p.Network, v.Capacity, v.Flows)
+	v.Demands, v.Queues = make([]eval.Figures, len(p.Rates)), make([]float64, len(stays))
+	for k, rate := range p.Rates {
+		v.Demands[k] = eval.Figures{Delay: open.Delay(p.Network, v.Routes[k], stays), Throughput: rate}
+	}
+	for c, channel := range p.Channels {
+		if load := v.Flows[c] + channel.Background; load > 0 {
+			v.Queues[c] = load / p.PacketSize * stays[c].Mean()
+		}
+	}
+	if v.Throughput = floats.Sum(p.Rates); v.Throughput > 0 {
+		v.Delay = open.MeanDelay(p.Network, v.Capacity, v.Flows, v.Throughput)
+	}
+	j.Work += 1e-7 * float64(len(p.Rates)+len(stays))
+}
+
+func closedModel(v *Verdict) *closed.Model {
+	m := new(closed.Model)
+	chains.Build(v.Problem.Network, v.Design, &m.Stations, &m.Chains)
+	return m
+}
+
+func (j *Judge) solveClosed(ctx context.Context, v *Verdict) error {
+	p := v.Problem
+	r, err := j.solveModel(ctx, closedModel(v), j.settings.Closed())
+	if err != nil {
+		return err
+	}
+	inBits := func(f closed.Figures) eval.Figures {
+		return eval.Figures{Delay: f.Delay, Throughput: f.Throughput * p.PacketSize, DelayError: f.DelayError, ThroughputError: f.ThroughputError * p.PacketSize}
+	}
+	v.Method, v.Exact, v.Figures = eval.Method(r.Method), r.Exact, inBits(r.Figures)
+	v.Rates = chains.Throughputs(p.Network, func(k int) float64 { return r.Chains[k].Throughput })
+	v.Flows, v.Demands, v.Queues = open.Flows(p.Network, v.Routes, v.Rates), make([]eval.Figures, len(p.Rates)), make([]float64, len(p.Channels))
+	for k := range v.Demands {
+		v.Demands[k] = inBits(r.Chains[k].Figures)
+	}
+	for c := range v.Queues {
+		v.Queues[c] = r.Stations[c].Queue
+	}
+	return nil
+}
+
+// solveModel solves a closed model, and counts the work.
+func (j *Judge) solveModel(ctx context.Context, m *closed.Model, s closed.Settings) (closed.Result, error) {
+	r, err := j.solver.Solve(ctx, m, s)
+	if err != nil {
+		return r, err
+	}
+	visits, states := 0.0, 1.0
+	for _, c := range m.Chains {
+		visits, states = visits+float64(len(c.Visits)), states*float64(c.Population+1)
+	}
+	j.Work += 1e-6 * visits
+	switch r.Method {
+	case closed.Tree:
+		j.Work += 1.5 * r.Plan.Time // with its planning
+	case closed.Sample:
+		j.Work += 0.3 + 1.2e-8*visits*float64(r.Sweeps)
+	case closed.Linearizer:
+		j.Work += 4e-7 * visits * float64(len(m.Chains))
+	case closed.MVA:
+		j.Work += 2e-9 * visits * states
+	}
+	return r, nil
+}
+
+// evaluate takes the long way through package eval, for admission limits.
+func (j *Judge) evaluate(ctx context.Context, v *Verdict) error {
+	r, err := eval.Evaluate(ctx, v.Problem.Model(v.Design), j.settings)
+	if j.Work += 1e-3 + 2e-5*float64(len(v.Routes)); err != nil {
+		return err
+	} else if r.Plan != nil {
+		j.Work += 1.5 * r.Plan.Time
+	}
+	v.Method, v.Exact, v.Figures = r.Method, r.Exact, r.Figures
+	for _, d := range r.Demands {
+		v.Demands, v.Rates = append(v.Demands, d.Figures), append(v.Rates, d.Throughput)
+	}
+	for _, c := range r.Channels {
+		v.Queues = append(v.Queues, c.Queue)
+	}
+	v.Flows = open.Flows(v.Problem.Network, v.Routes, v.Rates)
+	return nil
+}

@@ -1,0 +1,50 @@
+package checkpoint
+
+import (
+	"math"
+
+	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/optimize/internal/problem"
+)
+
+// SureDelay returns the mean delay at the top of its interval. That is what must meet a bound.
+func (v *Verdict) SureDelay() float64 { return v.Delay + v.DelayError }
+
+// Meets reports whether a design keeps a goal's limits. A nil design does not.
+func (v *Verdict) Meets(g problem.Goal) bool { return v != nil && v.shortfall(g) == 0 }
+
+// shortfall is 0 if the design keeps the limits, and else the most that a figure is of its limit.
+func (v *Verdict) shortfall(g problem.Goal) (ratio float64) {
+	if v.Cost > tolerance.Widen(g.Budget) {
+		ratio = v.Cost / g.Budget
+	}
+	if !tolerance.Meets(v.SureDelay(), g.MaxDelay) {
+		ratio = max(ratio, v.SureDelay()/g.MaxDelay)
+	}
+	return ratio
+}
+
+// Beats is the one order on designs: limits kept, then the objective, then cost. A sampled design
+// must win by more than its noise. Any design beats nil.
+func (v *Verdict) Beats(other *Verdict, g problem.Goal) bool {
+	if v == nil || other == nil {
+		return v != nil
+	}
+	if own, others := v.shortfall(g), other.shortfall(g); own+others > 0 {
+		return tolerance.Widen(own) < others
+	}
+	cheaper, dearer := tolerance.Widen(v.Cost) < other.Cost, v.Cost > tolerance.Widen(other.Cost)
+	if g.Objective == problem.LeastCost && (cheaper || dearer) {
+		return cheaper
+	}
+	gain := math.Log(v.Power/other.Power) - v.Handicap + other.Handicap
+	if g.Objective == problem.MostThroughput {
+		gain += math.Log(v.Delay / other.Delay)
+	}
+	return gain > tolerance.Relative+math.Hypot(v.noise(), other.noise()) || gain >= -tolerance.Relative && cheaper
+}
+
+// noise returns the half-width of the power's interval, as a share of it.
+func (v *Verdict) noise() float64 {
+	return math.Hypot(v.DelayError/v.Delay, v.ThroughputError/v.Throughput)
+}

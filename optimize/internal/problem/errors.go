@@ -1,0 +1,28 @@
+package problem
+
+// These errors hold the figure that would do. Package optimize turns each into its public
+// counterpart, which words the message and describes the fields.
+
+// TooDear is an optimize.BudgetError.
+type TooDear struct {
+	Budget, Enough, Bound float64
+	Proven                bool
+}
+
+func (*TooDear) Error() string { return "the budget is too small" }
+
+// TooSlow is an optimize.DelayError. Proven says that no design at all meets the bound.
+type TooSlow struct {
+	MaxDelay, Least float64
+	Proven          bool
+}
+
+func (*TooSlow) Error() string { return "the delay bound is too tight" }
+
+// TooFull is an optimize.CapacityError.
+type TooFull struct {
+	Bottlenecks   []string
+	Fits, Exceeds float64
+}
+
+func (*TooFull) Error() string { return "the traffic does not fit" }

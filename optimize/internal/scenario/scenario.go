@@ -1,0 +1,130 @@
+// Package scenario works out what becomes of a design's traffic after a failure and under growth:
+// which demands are cut off, where the others go, and how full that makes the links. It counts
+// offered rates, and leaves delays to its callers.
+package scenario
+
+import (
+	"slices"
+
+	"github.com/netopt/netopt/internal/graph"
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/internal/problem"
+)
+
+// State is a design in one scenario. Its network has only the demands that still have a path, and
+// the background load that has grown.
+type State struct {
+	*indexed.Network
+	indexed.Design
+	Failure Failure
+	Growth  float64
+	// Kept holds its demands as the problem numbers them, and Rates what they offer.
+	Kept  []int
+	Rates []float64
+	// CutOff counts the demands without a path, and CutOffRate is what they offer. Disconnected says
+	// that one of them still has both its ends.
+	CutOff       int
+	CutOffRate   float64
+	Disconnected bool
+
+	// Flows is by channel and Utilization by link. Peak is the most of that.
+	Flows, Utilization []float64
+	Peak               float64
+	// Unbuilt lists the links that have traffic, but no capacity.
+	Unbuilt []int
+}
+
+// New returns a design after a failure, with the share of each broken path on a shortest one.
+func New(p *problem.Problem, d indexed.Design, f Failure, growth float64) *State {
+	s := &State{Failure: f, Growth: growth, Design: indexed.Design{Capacity: slices.Clone(d.Capacity)}}
+	for _, link := range f.Links {
+		s.Capacity[link] = 0
+	}
+	for k, r := range s.mend(p, d.Routes) {
+		if rate := growth * p.Demands[k].Rate; r.Routed() {
+			s.Kept, s.Routes, s.Rates = append(s.Kept, k), append(s.Routes, r), append(s.Rates, rate)
+		} else {
+			s.CutOff, s.CutOffRate, s.Disconnected = s.CutOff+1, s.CutOffRate+rate, s.Disconnected || p.Source[k] != f.Node && p.Sink[k] != f.Node
+		}
+	}
+	s.Network = p.Subset(s.Kept)
+	s.Channels = slices.Clone(s.Channels)
+	for c := range s.Channels {
+		if s.Channels[c].Background *= growth; !s.up(int(s.Channels[c].Link)) {
+			s.Channels[c].Background = 0
+		}
+	}
+	s.SetRoutes(s.Routes)
+	return s
+}
+
+// up reports whether a link has not failed.
+func (s *State) up(link int) bool { return s.Built(link) || !slices.Contains(s.Failure.Links, link) }
+
+// mend returns routes whose broken paths have moved. A demand that came without routes is routed
+// anew as a whole, and one that is cut off is left without.
+func (s *State) mend(p *problem.Problem, given []indexed.Routing) []indexed.Routing {
+	routes, broken := slices.Clone(given), []int(nil)
+	for k, r := range routes {
+		if !p.Keeps(r, s.up) {
+			routes[k], broken = indexed.Routing{}, append(broken, k)
+		}
+	}
+	_ = p.RouteShortest(routes, p.Weights(s.Built), p.ECMP, 1) // the rest are cut off
+	for _, k := range broken {
+		whole := slices.DeleteFunc(slices.Clone(given[k].Paths), func(path graph.Path) bool { return !p.Keeps(indexed.OnPath(path.Arcs), s.up) })
+		if !p.CameRouted(k) || len(whole) == 0 || routes[k].Table != nil {
+			continue
+		}
+		left := 1.0
+		for _, path := range whole {
+			left -= path.Share
+		}
+		for _, path := range routes[k].Paths {
+			whole = append(whole, graph.Path{Arcs: path.Arcs, Share: max(left, 0) * path.Share})
+		}
+		routes[k].Paths = whole
+	}
+	return routes
+}
+
+// SetRoutes gives the demands other routes, and works out the loads.
+func (s *State) SetRoutes(routes []indexed.Routing) {
+	s.Routes, s.Unbuilt = routes, nil
+	s.setFlows(open.Flows(s.Network, routes, s.Rates))
+	// A source that always has data offers no rate, and still needs its links.
+	used := s.Flows
+	if slices.Contains(s.Rates, 0) {
+		used = open.Flows(s.Network, routes, slices.Repeat([]float64{1}, len(routes)))
+	}
+	for c, channel := range s.Channels {
+		if link := int(channel.Link); !s.Built(link) && used[c]+channel.Background > 0 && !slices.Contains(s.Unbuilt, link) {
+			s.Unbuilt = append(s.Unbuilt, link)
+		}
+	}
+}
+
+func (s *State) setFlows(flows []float64) {
+	s.Flows = flows
+	s.Utilization, s.Peak = open.Utilization(s.Network, s.Capacity, flows)
+}
+
+// Fits reports whether the links carry the offered traffic.
+func (s *State) Fits() bool { return s.Peak < 1 && s.Unbuilt == nil }
+
+// Model returns the scenario as a network of its own.
+func (s *State) Model() *model.Network {
+	n := s.Network.Model(s.Design)
+	for k := range n.Demands {
+		n.Demands[k].Rate = s.Rates[k]
+	}
+	for i := range n.Links {
+		l := &n.Links[i]
+		if l.Background = [2]float64{s.Growth * l.Background[0], s.Growth * l.Background[1]}; !s.up(i) {
+			l.Installed, l.Background = 0, [2]float64{}
+		}
+	}
+	return n
+}

@@ -1,0 +1,144 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/internal/scenario"
+)
+
+// An outcome is a scenario with its figures.
+type outcome struct {
+	Scenario
+	state       *scenario.State
+	utilization []float64 // by link
+	notes       []string
+}
+
+// state returns a scenario with its broken routes moved to shortest paths.
+func (w *sweeper) state(index int) *scenario.State {
+	return scenario.New(w.problem, w.problem.Given, w.failures.At(index%w.failures.Len()), w.Sweep.Growth[index/w.failures.Len()])
+}
+
+// try works a scenario out.
+func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
+	s := w.state(index)
+	if w.Sweep.Reroute == RerouteOptimal && !w.problem.Closed {
+		s.RouteBest(ctx, w.starts[index/w.failures.Len()](), w.Gap, 1)
+	}
+	o := &outcome{state: s, Scenario: Scenario{Failed: s.Failure.Names, Growth: s.Growth, Status: Working, CutOff: s.CutOff, CutOffRate: s.CutOffRate}}
+	fits, err := s.Fits(), error(nil)
+	switch {
+	case len(s.Kept) == 0:
+	case !w.plain:
+		fits, err = w.solve(ctx, o)
+	case fits:
+		o.solveOpen()
+	}
+	if o.utilization == nil {
+		o.utilization = s.Utilization
+	}
+	if o.MaxUtilization = slices.Max(o.utilization); o.MaxUtilization > 0 {
+		o.Busiest = s.Links[slices.Index(o.utilization, o.MaxUtilization)].ID
+	}
+	if s.Unbuilt != nil {
+		ids := make([]string, len(s.Unbuilt))
+		for i, link := range s.Unbuilt {
+			ids[i] = s.Links[link].ID
+		}
+		o.notes = append(o.notes, fmt.Sprintf("there is traffic but no capacity on %s: %s", words.Count(len(ids), "link"), words.Names(ids)))
+	} else if s.Peak > 0 {
+		o.MaxGrowth = s.Growth / s.Peak
+	}
+	if s.Disconnected {
+		o.Status = Disconnected
+	} else if !fits {
+		o.Status = Overloaded
+	}
+	return o, err
+}
+
+func (o *outcome) solveOpen() {
+	s := o.state
+	o.Method, o.Exact, o.Throughput = eval.Open, true, floats.Sum(s.Rates)
+	o.Delay = open.MeanDelay(s.Network, s.Capacity, s.Flows, o.Throughput)
+	stays := open.Stays(s.Network, s.Capacity, s.Flows)
+	for k := range s.Demands {
+		if bound := s.Demands[k].MaxDelay; bound > 0 && !tolerance.Meets(open.Delay(s.Network, s.Routes[k], stays), bound) {
+			o.Missed++
+		}
+	}
+}
+
+// rerouteEffort is the share of Route's effort that one scenario with windows gets.
+const rerouteEffort = 1.0 / 30
+
+// solve evaluates a scenario by any method, and reports whether its traffic fits.
+func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
+	var r eval.Result
+	var err error
+	if w.Sweep.Reroute == RerouteOptimal && w.problem.Closed {
+		s := Settings{Gap: w.Gap, Effort: w.Effort * rerouteEffort, Eval: w.Eval}
+		s.Eval.Threads, s.Eval.Progress = 1, nil
+		var routed Result
+		if routed, err = Route(ctx, o.state.Model(), s); err == nil {
+			var d indexed.Design
+			_, d, err = indexed.New(routed.Network)
+			r = routed.Result
+			o.state.SetRoutes(d.Routes)
+		}
+	} else {
+		r, err = w.evaluate(ctx, o.state.Model(), 1)
+	}
+	_, overload := errors.AsType[*eval.OverloadError](err)
+	_, full := errors.AsType[*CapacityError](err)
+	if stuck, ok := errors.AsType[stuckError](err); ok {
+		o.notes = append(o.notes, stuck.Error())
+		return false, nil
+	} else if overload || full {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	o.Method, o.Exact, o.Figures, o.notes, o.utilization = r.Method, r.Exact, r.Figures, r.Notes, make([]float64, len(o.state.Links))
+	for c, channel := range r.Channels {
+		link := o.state.Channels[c].Link
+		o.utilization[link] = max(o.utilization[link], channel.Utilization)
+	}
+	for _, d := range r.Demands {
+		if d.Missed {
+			o.Missed++
+		}
+	}
+	return true, nil
+}
+
+// A stuckError is that of a simulation that finds no steady state.
+type stuckError struct{ error }
+
+func (e stuckError) Unwrap() error { return e.error }
+
+// evaluate takes the method asked for. Under auto it simulates what no other method takes.
+func (w *sweeper) evaluate(ctx context.Context, n *model.Network, threads int) (eval.Result, error) {
+	s := w.Eval
+	s.Threads, s.Progress = threads, nil
+	r, err := eval.Evaluate(ctx, n, s)
+	if _, overload := errors.AsType[*eval.OverloadError](err); err == nil || overload || ctx.Err() != nil || cmp.Or(s.Method, eval.Auto) != eval.Auto {
+		return r, err
+	}
+	if r, err = eval.Simulate(ctx, n, s); errors.Is(err, eval.ErrNoAnswer) {
+		err = stuckError{err}
+	}
+	return r, err
+}
