@@ -108,6 +108,7 @@ func EvaluateClosed(ctx context.Context, m *closed.Model, s Settings) (Result, e
 	}
 	for c, station := range solved.Stations {
 		r.Channels[c] = Channel{Link: names[c], Utilization: station.Utilization, Queue: station.Queue, Distribution: station.Distribution}
+		r.MaxUtilization = max(r.MaxUtilization, station.Utilization)
 	}
 	return r, nil
 }

@@ -35,6 +35,7 @@ func Evaluate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 		return Result{}, err
 	}
 	j.addCost()
+	j.addRequirements()
 	return j.result, nil
 }
 

@@ -24,6 +24,10 @@ type Result struct {
 	Loss float64 `json:"loss,omitempty"`
 	// Cost is the price of the capacity beyond what is installed.
 	Cost float64 `json:"cost"`
+	// MaxUtilization is that of the busiest of Channels.
+	MaxUtilization float64 `json:"max_utilization"`
+	// Requirements says how the network keeps its ceilings and its demands' delay bounds.
+	Requirements []Requirement `json:"requirements,omitempty"`
 	// Plan is set by Tree.
 	Plan *closed.Plan `json:"plan,omitempty"`
 	// Run is set by Simulate, and so is Analytic if Evaluate can take the network.

@@ -68,6 +68,9 @@ type Settings struct {
 	Method Method
 	// Routing defaults to Shortest.
 	Routing Routing
+	// MaxUtilization is a ceiling on every channel, up to 1, in all periods. It counts offered rates.
+	// Result.Requirements says whether it is kept.
+	MaxUtilization float64
 	// Distributions lists the links whose channels' queue-length distributions are wanted.
 	Distributions []string
 	// Lengths is Simulate's. It defaults to Independent.
@@ -101,7 +104,7 @@ func (s Settings) Validate() error {
 	if s.Routing != "" && s.Routing != Shortest && s.Routing != ECMP {
 		return fault.Invalid("unknown routing %q: take shortest or ecmp", s.Routing)
 	}
-	return s.Closed().Validate()
+	return cmp.Or(fault.Ceiling("max utilization", s.MaxUtilization), s.Closed().Validate())
 }
 
 // Closed returns the same settings for package closed, without Distributions. A method

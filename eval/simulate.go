@@ -60,6 +60,7 @@ func Simulate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 	j.addSimulated(&x)
 	j.noteSimulated(&x)
 	j.addCost()
+	j.addRequirements()
 	return j.result, nil
 }
 

@@ -48,6 +48,7 @@ var linkFields = []field[Link]{
 	positive("weight", units.Number, func(l *Link) *float64 { return &l.Weight }),
 	{"background", readBackground, writeBackground},
 	quantity("error_rate", units.Number, func(l *Link) *float64 { return &l.ErrorRate }),
+	names("risks", func(l *Link) *[]string { return &l.Risks }),
 	quantity("installed", units.Rate, func(l *Link) *float64 { return &l.Installed }),
 	nested("cost", costFields, func(l *Link) *Cost { return &l.Cost }, func(c *Cost) bool { return *c == Cost{} }),
 	offers("options", func(l *Link) *[]Offer { return &l.Options }),
@@ -78,6 +79,7 @@ var demandFields = []field[Demand]{
 	text("from", func(d *Demand) *string { return &d.From }),
 	text("to", func(d *Demand) *string { return &d.To }),
 	positive("rate", units.Rate, func(d *Demand) *float64 { return &d.Rate }),
+	{"periods", readPeriods, writePeriods},
 	whole("window", func(d *Demand) *int { return &d.Window }),
 	quantity("ack_delay", units.Time, func(d *Demand) *float64 { return &d.AckDelay }),
 	positive("sink_rate", units.Rate, func(d *Demand) *float64 { return &d.SinkRate }),
@@ -154,6 +156,16 @@ func writeBackground(e *encoder, l *Link) {
 		e.close(']')
 	case forward != 0:
 		e.key("background").number(forward, units.Rate)
+	}
+}
+
+func readPeriods(d *decoder, v document.Value, demand *Demand) {
+	demand.Periods = readMap(d, v, "periods", func(v document.Value) float64 { return d.number(v, "a period's rate", units.Rate) })
+}
+
+func writePeriods(e *encoder, d *Demand) {
+	if len(d.Periods) > 0 {
+		writeMap(e.key("periods"), d.Periods, func(rate float64) { e.number(rate, units.Rate) })
 	}
 }
 

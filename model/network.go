@@ -58,6 +58,8 @@ type Link struct {
 	Background [2]float64
 	// ErrorRate is the chance that a packet has to be sent again.
 	ErrorRate float64
+	// Risks names what the link depends on, such as a duct. Links that share a name fail together.
+	Risks []string
 
 	// Installed is capacity that is already owned. Prices apply to what is added.
 	Installed float64
@@ -93,6 +95,9 @@ type Demand struct {
 	ID, From, To string
 	// Rate is the offered traffic. A virtual channel without it always has data.
 	Rate float64
+	// Periods holds its rate in each named period, which may be 0. In a period that it does not
+	// name it has Rate. Routes are the same in all periods, and delays are those at Rate.
+	Periods map[string]float64
 
 	// Window is the most packets that may be unacknowledged.
 	Window int
@@ -145,10 +150,12 @@ func (n *Network) Clone() *Network {
 	for i := range c.Links {
 		l := &c.Links[i]
 		l.Options, l.Modules, l.SCV = slices.Clone(l.Options), slices.Clone(l.Modules), clonePointer(l.SCV)
+		l.Risks = slices.Clone(l.Risks)
 	}
 	for i := range c.Demands {
 		d := &c.Demands[i]
 		d.Priority, d.Routes, d.Forward = clonePointer(d.Priority), slices.Clone(d.Routes), maps.Clone(d.Forward)
+		d.Periods = maps.Clone(d.Periods)
 		for j := range d.Routes {
 			r := &d.Routes[j]
 			r.Links, r.Via = slices.Clone(r.Links), slices.Clone(r.Via)

@@ -85,6 +85,11 @@ func (r *resolver) checkLink(l *Link) {
 	if l.SCV != nil {
 		r.amount(*l.SCV, "scv")
 	}
+	for i, risk := range l.Risks {
+		if r.text(risk, "risks"); risk == "" {
+			r.fail(at("risks", i), "a risk needs a name")
+		}
+	}
 	r.checkPrices(l)
 }
 
@@ -124,6 +129,9 @@ func (r *resolver) checkOffers(name string, offers []Offer) {
 func (r *resolver) checkDemand(d *Demand) {
 	ends := r.checkEnds(d.From, d.To)
 	r.amount(d.Rate, "rate")
+	if len(d.Periods) > 0 {
+		r.checkPeriods(d.Periods)
+	}
 	r.count(d.Window, limits.Packets, "window")
 	r.amount(d.AckDelay, "ack_delay")
 	r.amount(d.SinkRate, "sink_rate")
@@ -154,5 +162,14 @@ func (r *resolver) checkDemand(d *Demand) {
 		r.resolveRoutes(d)
 	case ends && len(d.Forward) > 0:
 		r.checkForward(d)
+	}
+}
+
+func (r *resolver) checkPeriods(periods map[string]float64) {
+	for _, name := range slices.Sorted(maps.Keys(periods)) {
+		if r.text(name, "periods"); name == "" {
+			r.fail(at("periods"), "a period needs a name")
+		}
+		r.amount(periods[name], "periods", name)
 	}
 }

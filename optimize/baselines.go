@@ -49,3 +49,12 @@ func (r *Result) addGivenBaseline(l *checkpoint.Loop) *checkpoint.Verdict {
 	}
 	return v
 }
+
+// addUsual describes the usual practice under the same requirements, which is nil if it does not keep them.
+func (r *Result) addUsual(v *checkpoint.Verdict) {
+	if v != nil {
+		r.addBaseline(Usual, v)
+	} else {
+		r.Baselines = append(r.Baselines, Baseline{Name: Usual})
+	}
+}

@@ -9,14 +9,15 @@ import (
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/protection"
 )
 
 // Capacity chooses the capacities that give the least mean delay within a budget, or
-// the least cost within a mean delay. Routes stay as they are. If there is no answer,
-// the error is a *BudgetError, a *DelayError or a *CapacityError.
+// the least cost within a mean delay or under ceilings. Routes stay as they are. If there is no
+// answer, the error is a *BudgetError, a *DelayError, a *CapacityError or a *RequirementError.
 //
 // With linear prices this is Kleinrock's square-root rule. Without windows the answer
-// is proven best, or comes with its bound.
+// is proven best, or comes with its bound. To survive failures it may buy links that no route uses.
 func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	var r Result
 	s.SinglePath = false // the routes are not its to choose
@@ -31,11 +32,12 @@ func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error)
 	search := func(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*problem.Proof, error) {
 		return capacity.Search(l, routes, near...)
 	}
-	if err := r.order(l, search, r.addGivenBaseline(l)); err != nil {
+	guarded := protection.NewRouted(l, routes)
+	if err := r.order(l, search, guarded); err != nil {
 		return Result{}, err
 	}
 	if s.Curve {
-		for _, p := range budget.Curve(l, search, max(r.Budget, l.Best.Cost)) {
+		for _, p := range budget.Curve(l, guarded.Beside(search), max(r.Budget, l.Best.Cost)) {
 			r.Curve = append(r.Curve, CurvePoint{p.Budget, p.Cost, p.Delay, p.Throughput})
 		}
 	}

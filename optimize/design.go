@@ -8,11 +8,12 @@ import (
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
 	"github.com/netopt/netopt/optimize/internal/joint"
+	"github.com/netopt/netopt/optimize/internal/protection"
 )
 
 // Design chooses which links to build, their capacities and the routes: for the least
-// mean delay within a budget, or the least cost within a mean delay. If it finds no
-// answer, the error is a *BudgetError, a *DelayError or a *CapacityError.
+// mean delay within a budget, or the least cost within a mean delay or under ceilings. If it finds
+// no answer, the error is a *BudgetError, a *DelayError, a *CapacityError or a *RequirementError.
 //
 // The problem is hard, and the search is a heuristic whose length Settings.Effort sets.
 // Without windows the result has a lower bound, which is valid but loose.
@@ -27,15 +28,20 @@ func Design(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 		return Result{}, public(err)
 	}
 	r.noteTables(l.Problem)
-	if err := r.order(l, searcher.Search, r.addGivenBaseline(l)); err != nil {
+	if err := r.order(l, searcher.Search, protection.New(l, searcher.Starts()...)); err != nil {
 		return Result{}, err
 	}
-	r.addUsualPractice(l, searcher.Shortest)
+	if l.Ceiling == 0 {
+		r.addShortest(l, searcher.Shortest)
+	}
+	if l.Survive == nil {
+		r.CuttingFailures = new(cuttingFailures(l.Best))
+	}
 	return r.finish(l, s)
 }
 
-// addUsualPractice describes shortest routes with the capacities that are best for them as open chains.
-func (r *Result) addUsualPractice(l *checkpoint.Loop, shortest []indexed.Routing) {
+// addShortest describes shortest routes with the capacities that are best for them as open chains.
+func (r *Result) addShortest(l *checkpoint.Loop, shortest []indexed.Routing) {
 	d, _, err := capacity.Propose(l, shortest, l.Rates)
 	if err != nil && !l.Closed {
 		r.Baselines = append(r.Baselines, Baseline{Name: Shortest})

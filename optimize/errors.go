@@ -1,7 +1,9 @@
 package optimize
 
 import (
+	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/units"
@@ -14,6 +16,10 @@ func public(err error) error {
 	switch e := err.(type) {
 	case *problem.TooDear:
 		return (*BudgetError)(e)
+	case *problem.Unmet:
+		return &RequirementError{eval.Requirement{
+			Name: eval.RequirementName(e.Name), Limit: e.Limit, Worst: e.Worst, Link: e.Link, Demand: e.Demand, Failed: e.Failed, Period: e.Period,
+		}, e.Enough, e.Bound, e.Others}
 	case *problem.TooFull:
 		return (*CapacityError)(e)
 	case *problem.TooSlow:
@@ -38,15 +44,19 @@ type BudgetError struct {
 	Bound float64
 	// Proven says that no budget below Enough works, to six digits.
 	Proven bool
+	// Requirements words what a design must do, if that is more than to carry the traffic.
+	Requirements string
 }
 
 func (e *BudgetError) Error() string {
-	if e.Proven {
-		return fmt.Sprintf("budget %s cannot carry the traffic: the least that can is %s (proven)", money(e.Budget), money(e.Enough))
-	}
-	verdict := "no design was found within budget " + money(e.Budget)
-	if e.Budget < e.Bound {
-		verdict = fmt.Sprintf("budget %s cannot carry the traffic", money(e.Budget))
+	verdict := fmt.Sprintf("budget %s cannot %s", money(e.Budget), cmp.Or(e.Requirements, "carry the traffic"))
+	switch {
+	case e.Proven:
+		return fmt.Sprintf("%s: the least that can is %s (proven)", verdict, money(e.Enough))
+	case e.Budget >= e.Bound && e.Requirements != "":
+		verdict = fmt.Sprintf("no design was found within budget %s to %s", money(e.Budget), e.Requirements)
+	case e.Budget >= e.Bound:
+		verdict = "no design was found within budget " + money(e.Budget)
 	}
 	return fmt.Sprintf("%s: the cheapest found to work is %s; that is not proven least, but none costs less than %s",
 		verdict, money(e.Enough), money(units.Below(e.Bound)))
@@ -91,3 +101,43 @@ func (e *CapacityError) Error() string {
 
 // Unwrap returns eval.ErrNoAnswer.
 func (e *CapacityError) Unwrap() error { return eval.ErrNoAnswer }
+
+// RequirementError says that nothing was found to keep a requirement, even with the most capacity
+// that the job may buy. It matches eval.ErrNoAnswer.
+type RequirementError struct {
+	// Requirement has the figure of the nearest design that was found.
+	eval.Requirement
+	// Enough is a limit that this design keeps, and Bound one below which it is proven that none does.
+	Enough, Bound float64
+
+	others int // further demands that miss their bounds
+}
+
+func (e *RequirementError) Error() string {
+	verdict, proof := "nothing was found to keep", ""
+	if e.Bound > e.Limit {
+		verdict, proof = "nothing can keep", " (proven)"
+	}
+	if e.Name == eval.MaxDelay {
+		text := fmt.Sprintf("%s demand %q within its max_delay of %s%s: a bound of %s would do", verdict, e.Demand, units.Exact(e.Limit, units.Time), proof, units.Exact(e.Enough, units.Time))
+		if e.others > 0 {
+			text += fmt.Sprintf("; the max_delay of %s is missed too", words.Count(e.others, "more demand"))
+		}
+		return text
+	}
+	scenario := "in the intact network"
+	if e.Failed != nil {
+		scenario = "after the failure of " + words.Names(e.Failed)
+	}
+	if e.Period != "" {
+		scenario += fmt.Sprintf(" in period %q", e.Period)
+	}
+	remedy := fmt.Sprintf("a %s of %s would do there", strings.ReplaceAll(string(e.Name), "_", " "), units.ExactPercent(e.Enough))
+	if e.Enough > 1 {
+		remedy = "it takes more capacity, or less traffic"
+	}
+	return fmt.Sprintf("%s every channel within %s %s%s: at best link %q reaches %s; %s", verdict, units.ExactPercent(e.Limit), scenario, proof, e.Link, units.Percent(e.Worst), remedy)
+}
+
+// Unwrap returns eval.ErrNoAnswer.
+func (e *RequirementError) Unwrap() error { return eval.ErrNoAnswer }

@@ -64,6 +64,9 @@ type Effect struct {
 // solves the network for the first few whose delay meets the request's bound. The one with the
 // most power wins, among those that push no other demand past its own bound.
 //
+// No path is taken that would pass a ceiling, in any period or after any failure that is to be
+// survived. The network must keep those already, or the error is a *RequirementError.
+//
 // A request that cannot be placed is listed as such. If none can, that is an error, and a
 // *DelayError where the request's own bound is the cause.
 func Insert(ctx context.Context, n *model.Network, s Settings) (Result, error) {
@@ -74,6 +77,7 @@ func Insert(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	if s.Eval.Method == eval.Open {
 		return Result{}, fault.Invalid("insertion checks the closed network, so it cannot take method open")
 	}
+	s.Cheapest = false // it buys nothing
 	p, err := newPossiblyIdleProblem(ctx, n, &s, 0)
 	if err != nil {
 		return Result{}, err
@@ -82,6 +86,11 @@ func Insert(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	l := newLoop(ctx, p, problem.Unlimited(), s)
 	if err := r.startAsGiven(l); err != nil {
 		return Result{}, err
+	}
+	if err := guardGiven(l, problem.BoundsIgnored); err != nil {
+		return Result{}, err
+	} else if l.Guard != nil && l.Excess(l.Given) > 0 {
+		return Result{}, fmt.Errorf("before any request is placed, on the network's own routes: %w", public(l.Guard.Breach(ctx, l.Given)))
 	}
 	var refusals []error
 	for i := 0; i < len(requests) && ctx.Err() == nil; i++ {
@@ -108,10 +117,16 @@ func (r *Result) insert(l *checkpoint.Loop, request model.Demand, s Settings) er
 	if err != nil {
 		return err
 	}
+	guard := l.Guard
 	l.Problem, l.Best = p, nil
+	if err := guardGiven(l, problem.BoundsIgnored); err != nil {
+		return err
+	}
 	found, err := insertion.Search(l, before, cmp.Or(s.Candidates, DefaultCandidates))
 	if slow, ok := err.(*problem.TooSlow); ok {
 		err = &DelayError{slow.MaxDelay, slow.Least, fmt.Sprintf("no path for %q meets", request.ID), "on the fastest"}
+	} else if unmet, ok := err.(*problem.Unmet); ok {
+		err = fmt.Errorf("no path for %q: %w", request.ID, public(unmet))
 	}
 	in := Insertion{ID: request.ID, Placed: err == nil}
 	for _, c := range found.Candidates {
@@ -128,7 +143,7 @@ func (r *Result) insert(l *checkpoint.Loop, request model.Demand, s Settings) er
 	if r.Notes = append(r.Notes, found.Notes...); err == nil {
 		in.Affected = affected(before, l.Best)
 	} else {
-		in.Reason, l.Problem, l.Best, l.Err = err.Error(), before.Problem, before, nil
+		in.Reason, l.Problem, l.Guard, l.Best, l.Err = err.Error(), before.Problem, guard, before, nil
 	}
 	if err == nil || errors.Is(err, eval.ErrNoAnswer) {
 		r.Insertions = append(r.Insertions, in)

@@ -34,6 +34,7 @@ func newPossiblyIdleProblem(ctx context.Context, n *model.Network, s *Settings, 
 	}
 	p, err := problem.New(n, problem.Settings{
 		ECMP: s.Eval.Routing == eval.ECMP, IgnoreWindows: s.Eval.Method == eval.Open, SinglePath: s.SinglePath, Threads: s.Eval.Threads,
+		Requirements: s.requirements(),
 	})
 	if err != nil {
 		return nil, err
@@ -133,6 +134,7 @@ func (r *Result) finish(l *checkpoint.Loop, s Settings) (Result, error) {
 		r.note("%d of %d checkpoints were too large for the tree, and were sampled", sampled, len(r.Checkpoints))
 	}
 	notes := r.Notes
+	s.Eval.MaxUtilization = p.Ceiling
 	evaluated, err := eval.Evaluate(context.WithoutCancel(l.Context), r.Network, s.Eval)
 	if err != nil {
 		return Result{}, err
@@ -141,5 +143,6 @@ func (r *Result) finish(l *checkpoint.Loop, s Settings) (Result, error) {
 		r.Power = checkpoint.Power(p.Rates, func(k int) float64 { return r.Demands[k].Throughput }, r.Delay)
 	}
 	r.Notes = append(notes, r.Notes...)
+	r.addRequirements(l, s)
 	return *r, nil
 }

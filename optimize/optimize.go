@@ -7,6 +7,9 @@
 // weighted by their offered rates. The optimisers then take cheap steps on open
 // chains, and check them at checkpoints by solving the closed network.
 //
+// Capacity, Design, Route and Insert also keep requirements: ceilings on utilization in every period
+// and after failures, and the demands' own delay bounds.
+//
 // No function changes the network that it is given. If ctx ends after a design has
 // been found, that design is returned, with the status Interrupted and no error.
 package optimize
@@ -38,13 +41,30 @@ const DefaultGap = 1e-6
 
 // Settings says what to optimise for. The zero value works.
 type Settings struct {
-	// Budget is the most that Capacity and Design may spend. With neither it nor
-	// MaxDelay, it is what the network's own capacities cost.
+	// Budget is the most that Capacity and Design may spend. With neither it nor MaxDelay, they
+	// take Cheapest if there is a ceiling or a failure to survive, and else what the network's own
+	// capacities cost.
 	Budget float64
 	// MaxDelay asks them instead for the least budget whose best design has no more
 	// than this mean delay. For Windows it bounds the mean delay too, and for Insert that of
 	// each request without a bound of its own.
 	MaxDelay float64
+	// Cheapest asks them for the least cost that keeps the requirements, and at that cost the least
+	// delay. Each demand's own MaxDelay is then a requirement. Without it, such a bound is kept if a
+	// design that keeps it is found.
+	Cheapest bool
+
+	// MaxUtilization is a ceiling, up to 1, on every channel of the intact network in every period. It
+	// counts offered rates, also where windows would hold traffic back. The default is Eval's, or else
+	// FailureUtilization where there are failures to survive.
+	MaxUtilization float64
+	// Survive lists the kinds of failure after any one of which all demands must be connected, and
+	// keep FailureUtilization. That defaults to DefaultCeiling, but for Sweep to none.
+	Survive            []Failure
+	FailureUtilization float64
+	// Reroute says where the traffic goes after a failure. The default is RerouteShortest.
+	Reroute Reroute
+
 	// Curve asks Capacity for Result.Curve.
 	Curve bool
 	// Gap is the relative gap that Route must prove. The default is DefaultGap.
@@ -87,6 +107,8 @@ func (s *Settings) prepare() error {
 	switch {
 	case s.Budget > 0 && s.MaxDelay > 0:
 		return fault.Invalid("give a budget or a max delay, not both")
+	case s.Budget > 0 && s.Cheapest:
+		return fault.Invalid("give a budget or ask for the cheapest plan, not both")
 	case s.Candidates < 0 || s.Classes < 0:
 		return fault.Invalid("candidates and classes cannot be negative")
 	case s.Target != "" && s.Target != Equal && s.Target != Hops && s.Target != Weights:
@@ -97,7 +119,9 @@ func (s *Settings) prepare() error {
 		return fault.Invalid("unknown algorithm %q: take newton or deviation", s.Algorithm)
 	}
 	e := &s.Eval
-	err := e.Validate()
+	s.MaxUtilization = cmp.Or(s.MaxUtilization, e.MaxUtilization)
+	_, unknown := failureKinds(s.Survive...)
+	err := cmp.Or(unknown, s.Reroute.validate(), fault.Ceiling("max utilization", s.MaxUtilization), fault.Ceiling("failure utilization", s.FailureUtilization), e.Validate())
 	s.Gap, s.Effort = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.Effort, 1)
 	defaults.Fill(&e.Precision, &e.AutoTime, &e.ExactTime, &e.MaxMemory, &e.Threads, &e.Progress)
 	return err

@@ -14,19 +14,24 @@ import (
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/protection"
+	"github.com/netopt/netopt/optimize/internal/scenario"
 )
 
 // This file has what the two jobs that order capacity share.
 
 // startOrdering settles the goal of Capacity or Design.
 func (r *Result) startOrdering(ctx context.Context, n *model.Network, s *Settings) (*checkpoint.Loop, error) {
+	if kinds, _ := failureKinds(s.Survive...); s.Budget == 0 && s.MaxDelay == 0 {
+		s.Cheapest = s.Cheapest || kinds != nil || cmp.Or(s.MaxUtilization, s.Eval.MaxUtilization) > 0
+	}
 	p, err := newDesignProblem(ctx, n, s, r)
 	if err != nil {
 		return nil, err
 	}
-	if r.Budget = s.Budget; s.Budget == 0 && s.MaxDelay == 0 {
+	if r.Budget = s.Budget; s.Budget == 0 && s.MaxDelay == 0 && !s.Cheapest {
 		if r.Budget = price.Total(p.Tariffs, p.Given.Capacity); r.Budget == 0 {
-			return nil, fault.Invalid("give a budget or a max delay; the network has no priced capacities whose cost could serve as one")
+			return nil, fault.Invalid("give a budget, a max delay or a ceiling; the network has no priced capacities whose cost could serve as one")
 		}
 		r.note("no budget or max delay is given, so the budget is what the network's own capacities cost: %s", units.Format(r.Budget, units.Number))
 	}
@@ -45,10 +50,13 @@ func (r *Result) startOrdering(ctx context.Context, n *model.Network, s *Setting
 	if partial := partialLadders(p); partial > 0 {
 		r.note("the modules of %s combine in too many ways to try all; a large order may not be the cheapest of its size", words.Count(partial, "link"))
 	}
-	if s.MaxDelay > 0 {
-		return newLoop(ctx, p, problem.Meeting(problem.LeastCost, s.MaxDelay), *s), nil
+	goal := problem.Within(r.Budget)
+	if s.MaxDelay > 0 || s.Cheapest {
+		goal = problem.Meeting(problem.LeastCost, s.MaxDelay)
 	}
-	return newLoop(ctx, p, problem.Within(r.Budget), *s), nil
+	l := newLoop(ctx, p, goal, *s)
+	l.Guard, err = scenario.NewGuard(p)
+	return l, err
 }
 
 func partialLadders(p *problem.Problem) (count int) {
@@ -61,10 +69,14 @@ func partialLadders(p *problem.Problem) (count int) {
 }
 
 // order runs a search for the loop's goal, also from the network as it came, and lists what to buy.
-func (r *Result) order(l *checkpoint.Loop, search budget.Search, given *checkpoint.Verdict) error {
-	proof, err := budget.Reach(l, search, given)
+// guarded is the search under the loop's requirements.
+func (r *Result) order(l *checkpoint.Loop, search budget.Search, guarded *protection.Searcher) error {
+	proof, err := budget.Reach(l, guarded.Beside(search), r.addGivenBaseline(l))
 	if err := failure(l, err); err != nil {
 		return err
+	}
+	if proof == nil && l.Goal.Objective == problem.LeastCost && l.Ceiling > 0 { // the ceilings' bound holds with windows too
+		proof = &problem.Proof{Bound: guarded.CostBound()}
 	}
 	if proof != nil {
 		objective, bound := l.Best.Delay, &r.DelayBound
@@ -78,11 +90,15 @@ func (r *Result) order(l *checkpoint.Loop, search budget.Search, given *checkpoi
 			r.Status = Optimal
 		}
 	}
+	setBy := causes(l)
 	for i, next := range capacity.Upgrades(l) {
 		if t, now := &l.Tariffs[i], l.Best.Capacity[i]; t.Kind != price.Unpriced {
 			cost, _ := t.Cost(now)
-			r.Orders = append(r.Orders, Order{l.Links[i].ID, max(now-t.Base, 0), cost, items(t, &l.Links[i], now), (*Upgrade)(next)})
+			r.Orders = append(r.Orders, Order{l.Links[i].ID, max(now-t.Base, 0), cost, items(t, &l.Links[i], now), (*Upgrade)(next), setBy[i]})
 		}
+	}
+	if l.Ceiling > 0 {
+		r.addUsual(guarded.Usual(l))
 	}
 	return nil
 }

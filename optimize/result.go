@@ -35,9 +35,16 @@ type Result struct {
 	// ones. With windows there is no bound.
 	Gap *float64 `json:"gap,omitempty"`
 	// DelayBound is a mean delay that no design can beat, and CostBound, under
-	// MaxDelay, a cost.
+	// MaxDelay or Cheapest, a cost.
 	DelayBound float64 `json:"delay_bound,omitempty"`
 	CostBound  float64 `json:"cost_bound,omitempty"`
+
+	// Unprotected lists the demands that Settings.Survive cannot save. They are left out of the
+	// scenarios that cut them off.
+	Unprotected []Unprotected `json:"unprotected,omitzero"`
+	// CuttingFailures counts, for a Design that need survive none, the links whose failure alone would
+	// cut traffic off.
+	CuttingFailures *int `json:"cutting_failures,omitempty"`
 
 	// Baselines holds the network as it was given, and what the usual practice gives.
 	Baselines []Baseline `json:"baselines,omitempty"`
@@ -71,6 +78,9 @@ const (
 	// Shortest is shortest-path routing: for Route on the given capacities, and for
 	// Design with the best capacities for those routes.
 	Shortest = "shortest"
+	// Usual is, under a ceiling, the usual practice: shortest paths over all links, or for Capacity the
+	// given routes, with each link sized for its worst scenario and for the delay bounds.
+	Usual = "usual"
 	// ECMP is equal-cost multipath routing on the given capacities.
 	ECMP = "ecmp"
 	// Split is, under SinglePath, the best routing that may split demands.
@@ -80,7 +90,8 @@ const (
 // Baseline is a design to compare with.
 type Baseline struct {
 	Name string `json:"name"`
-	// Feasible says that it carries the traffic. If not, it has no delay.
+	// Feasible says that it carries the traffic, and for Usual that it keeps the requirements. If not,
+	// it has no delay.
 	Feasible       bool    `json:"feasible"`
 	Delay          float64 `json:"delay,omitempty"`
 	Throughput     float64 `json:"throughput,omitempty"`
@@ -117,6 +128,8 @@ type Order struct {
 	Items []Item `json:"items,omitempty"`
 	// Next is the best further purchase for this link, if any helps.
 	Next *Upgrade `json:"next,omitempty"`
+	// SetBy is nil unless a ceiling keeps the link from being smaller.
+	SetBy *Cause `json:"set_by,omitempty"`
 }
 
 // Item is a number of one option or module.

@@ -8,17 +8,20 @@ import (
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/protection"
 	"github.com/netopt/netopt/optimize/internal/routing"
 )
 
 // Route chooses the routes that give the least mean delay. Capacities stay as they are.
 // It starts from the network's own routes, which need not fit. If no routing does, the
-// error is a *CapacityError.
+// error is a *CapacityError, and if none keeps the requirements a *RequirementError.
 //
-// Without windows the answer is proven to be within Settings.Gap of the best, over all
-// paths. With windows it never has less power than the network came with.
+// Without windows the answer is proven to be within Settings.Gap of the best, over all paths, or
+// comes with its bound. With windows it never has less power than the network came with, unless
+// that misses a requirement.
 func Route(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	var r Result
+	s.Cheapest = false // it buys nothing
 	p, err := newDesignProblem(ctx, n, &s, &r)
 	if err != nil {
 		return Result{}, err
@@ -27,6 +30,9 @@ func Route(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	}
 	r.noteTables(p)
 	l := newLoop(ctx, p, problem.Unlimited(), s)
+	if err := guardGiven(l, problem.BoundsWished); err != nil {
+		return Result{}, err
+	}
 	// Open traffic gets its shortest paths as a baseline of their own.
 	var given *checkpoint.Verdict
 	if p.Closed || slices.ContainsFunc(p.Demands, func(d model.Demand) bool { return len(d.Routes)+len(d.Forward) > 0 }) {
@@ -34,7 +40,7 @@ func Route(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	} else if p.SinglePath {
 		given = l.Check(p.Given)
 	}
-	proof, err := routing.Search(l, routing.Settings{Gap: s.Gap, Deviation: s.Algorithm == Deviation}, given)
+	proof, err := protection.Route(l, routing.Settings{Gap: s.Gap, Deviation: s.Algorithm == Deviation}, given)
 	if err := failure(l, err); err != nil {
 		return Result{}, err
 	}
@@ -49,13 +55,16 @@ func (r *Result) addRoutingProof(l *checkpoint.Loop, proof *routing.Proof, gap f
 	for _, name := range []string{Shortest, ECMP} {
 		r.addOpenBaseline(name, l.Problem, l.ShortestFlows(l.Rates, l.Weights(l.Given.Built), name == ECMP))
 	}
-	if r.Gap, r.DelayBound = &proof.Gap, proof.Bound; l.SinglePath {
-		r.addOpenBaseline(Split, l.Problem, proof.Flows)
+	own := !l.SinglePath && !proof.Relaxed // the proof is of these very routes
+	if r.Gap, r.DelayBound = &proof.Gap, proof.Bound; !own {
 		r.Gap = new(max(1-r.DelayBound/l.Best.Delay, 0))
+	}
+	if l.SinglePath {
+		r.addOpenBaseline(Split, l.Problem, proof.Flows)
 	}
 	if *r.Gap <= gap {
 		r.Status = Optimal
-	} else if !l.SinglePath && l.Context.Err() == nil {
+	} else if own && l.Context.Err() == nil {
 		r.note("the gap stopped falling at %.2g, with the fullest channel at %s", proof.Gap, units.Percent(proof.Fullest))
 	}
 }

@@ -3,8 +3,10 @@ package optimize
 import (
 	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/netopt/netopt/eval"
@@ -16,32 +18,11 @@ import (
 	"github.com/netopt/netopt/optimize/internal/scenario"
 )
 
-// Failure says what fails in the scenarios of a sweep.
-type Failure string
-
-// The failures.
-const (
-	FailNone  Failure = "none"
-	FailLinks Failure = "links" // each link that is built
-	FailNodes Failure = "nodes"
-	FailPairs Failure = "pairs" // each two links that are built
-)
-
-// Reroute says what becomes of the routes in a scenario.
-type Reroute string
-
-// The ways.
-const (
-	// RerouteShortest moves only the routes that a failure broke, by Settings.Eval.Routing.
-	RerouteShortest Reroute = "shortest"
-	// RerouteOptimal chooses all routes as Route does, in the intact network too.
-	RerouteOptimal Reroute = "optimal"
-)
-
 // SweepSettings says which scenarios to try. The zero value is the network as it stands.
 type SweepSettings struct {
-	// Fail defaults to FailNone, and Reroute to RerouteShortest.
-	Fail    Failure
+	// Fail defaults to FailNone. It may list several kinds, with commas between.
+	Fail Failure
+	// Reroute defaults to Settings.Reroute.
 	Reroute Reroute
 	// Growth lists the factors on all rates and background load. The default is 1 alone.
 	Growth []float64
@@ -63,15 +44,17 @@ const (
 type sweeper struct {
 	Settings
 	problem  *problem.Problem
+	kinds    []problem.FailureKind
 	failures scenario.Failures
 	notes    []string
 	// plain says that the open formulas are exact.
 	plain bool
-	// starts gives, for each growth, the best routes of the intact network.
+	// starts gives, for each growth and period, the best routes of the intact network.
 	starts []func() scenario.Start
 }
 
-// Sweep evaluates a network after each failure and at each growth. A scenario that is overloaded
+// Sweep evaluates a network after each failure, in each period and at each growth. It judges them by
+// Settings.MaxUtilization and FailureUtilization, where those are given. A scenario that is overloaded
 // or cut apart is a result, not an error. If ctx ends, that is the error, and the work that was
 // finished stays in SweepSettings.Dir.
 func Sweep(ctx context.Context, n *model.Network, s Settings) (SweepResult, error) {
@@ -79,7 +62,7 @@ func Sweep(ctx context.Context, n *model.Network, s Settings) (SweepResult, erro
 	if err != nil {
 		return SweepResult{}, err
 	}
-	total := w.failures.Len() * len(w.Sweep.Growth)
+	total := w.failures.Len() * len(w.starts)
 	size := (total + maxParts - 1) / maxParts
 	var folder *sweepdir.Folder
 	if w.Sweep.Dir != "" {
@@ -103,15 +86,13 @@ func Sweep(ctx context.Context, n *model.Network, s Settings) (SweepResult, erro
 	return w.summarize(ctx, all)
 }
 
-func (s SweepSettings) withDefaults() (SweepSettings, error) {
-	if s.Fail, s.Reroute = cmp.Or(s.Fail, FailNone), cmp.Or(s.Reroute, RerouteShortest); len(s.Growth) == 0 {
+func (s SweepSettings) withDefaults(reroute Reroute) (SweepSettings, error) {
+	if s.Reroute = cmp.Or(s.Reroute, reroute, RerouteShortest); len(s.Growth) == 0 {
 		s.Growth = []float64{1}
 	}
 	switch {
-	case !slices.Contains([]Failure{FailNone, FailLinks, FailNodes, FailPairs}, s.Fail):
-		return s, fault.Invalid("unknown failure %q: take none, links, nodes or pairs", s.Fail)
-	case s.Reroute != RerouteShortest && s.Reroute != RerouteOptimal:
-		return s, fault.Invalid("unknown way to reroute %q: take shortest or optimal", s.Reroute)
+	case s.Reroute.validate() != nil:
+		return s, s.Reroute.validate()
 	case !(slices.Min(s.Growth) >= 1e-9 && slices.Max(s.Growth) <= 1e9):
 		return s, fault.Invalid("growth factors must lie between 1e-9 and 1e9, got %g", s.Growth)
 	case s.Shard > s.Shards || s.Shard < min(s.Shards, 1) || s.Shards < 0:
@@ -122,18 +103,29 @@ func (s SweepSettings) withDefaults() (SweepSettings, error) {
 	return s, nil
 }
 
-// identity returns the settings that a folder's results depend on.
+// identity returns the settings that a folder's results depend on. One that is not given is left out,
+// so that the folders of older releases match.
 func (w *sweeper) identity() map[string]any {
-	e := w.Eval
-	return map[string]any{
-		"fail": w.Sweep.Fail, "growth": w.Sweep.Growth, "reroute": w.Sweep.Reroute, "gap": w.Gap, "effort": w.Effort,
+	e, kinds := w.Eval, make([]string, len(w.kinds))
+	for i, kind := range w.kinds {
+		kinds[i] = string(kind)
+	}
+	identity := map[string]any{
+		"fail": cmp.Or(strings.Join(kinds, ","), string(FailNone)), "growth": w.Sweep.Growth, "reroute": w.Sweep.Reroute, "gap": w.Gap, "effort": w.Effort,
 		"method": cmp.Or(e.Method, eval.Auto), "routing": cmp.Or(e.Routing, eval.Shortest), "seed": e.Seed,
 		"precision": e.Precision, "max-memory": e.MaxMemory, "auto-time": e.AutoTime, "exact-time": e.ExactTime,
+		"max-utilization": w.MaxUtilization, "failure-utilization": w.FailureUtilization,
 	}
+	maps.DeleteFunc(identity, func(name string, value any) bool { return strings.HasSuffix(name, "utilization") && value == 0.0 })
+	return identity
 }
 
 func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, err error) {
-	if s.Sweep, err = s.Sweep.withDefaults(); err != nil {
+	if s.Sweep, err = s.Sweep.withDefaults(s.Reroute); err != nil {
+		return nil, err
+	}
+	kinds, err := failureKinds(s.Sweep.Fail)
+	if err != nil {
 		return nil, err
 	}
 	var p *problem.Problem
@@ -149,15 +141,20 @@ func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, 
 		return nil, fault.Invalid("no link has a capacity; design the network first, or give a default capacity")
 	}
 	w = &sweeper{
-		Settings: s, problem: p, failures: scenario.NewFailures(p.Network, p.Given.Built, scenario.Kind(s.Sweep.Fail)), notes: notes.Notes,
+		Settings: s, problem: p, kinds: kinds, notes: notes.Notes,
 		plain: p.Features()&^indexed.Servers == 0 && slices.Contains([]eval.Method{"", eval.Auto, eval.Exact, eval.Open}, s.Eval.Method),
 	}
-	if total := w.failures.Len() * len(s.Sweep.Growth); total > maxScenarios {
+	w.Eval.MaxUtilization = 0 // the sweep judges by the ceilings itself
+	if w.failures, err = scenario.NewFailures(p.Network, p.Given.Built, kinds); err != nil {
+		return nil, err
+	}
+	runs := len(s.Sweep.Growth) * len(p.Periods)
+	if total := w.failures.Len() * runs; total > maxScenarios {
 		return nil, fault.Invalid("%d scenarios are too many: the limit is %d", total, maxScenarios)
 	}
-	for g := range s.Sweep.Growth {
+	for run := range runs {
 		w.starts = append(w.starts, sync.OnceValue(func() scenario.Start {
-			return w.state(g*w.failures.Len()).RouteBest(ctx, scenario.Start{}, s.Gap, s.Eval.Threads)
+			return w.state(run*w.failures.Len()).RouteBest(ctx, scenario.Start{}, s.Gap, s.Eval.Threads)
 		}))
 	}
 	return w, nil

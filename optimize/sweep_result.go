@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/scenario"
@@ -20,6 +22,8 @@ type Condition string
 const (
 	Working    Condition = "ok"
 	Overloaded Condition = "overloaded"
+	// OverCeiling means that the traffic fits, but passes the scenario's ceiling.
+	OverCeiling Condition = "over_ceiling"
 	// Disconnected means that a demand has no path, although its ends have not failed.
 	Disconnected Condition = "disconnected"
 )
@@ -27,8 +31,10 @@ const (
 // Scenario is a network after a failure and growth. Its figures are those of the demands that
 // still have a path.
 type Scenario struct {
-	// Failed holds the ids of the links, or of the node.
-	Failed []string  `json:"failed"`
+	// Failed holds the ids of the links, or that of the node, or the name of the risk.
+	Failed []string `json:"failed"`
+	// Period is empty for the demands' own rates.
+	Period string    `json:"period,omitempty"`
 	Growth float64   `json:"growth"`
 	Status Condition `json:"status"`
 	// Method and Figures are empty if the traffic does not fit.
@@ -39,6 +45,10 @@ type Scenario struct {
 	// RerouteOptimal then the least that any routing reaches.
 	MaxUtilization float64 `json:"max_utilization"`
 	Busiest        string  `json:"busiest,omitempty"`
+	// Offered is what a ceiling is held against, where there is one: the utilization of the link
+	// MostOffered if no window held any traffic back.
+	Offered     float64 `json:"offered_utilization,omitempty"`
+	MostOffered string  `json:"most_offered,omitempty"`
 	// MaxGrowth is the growth at which the offered rates fill a channel on these routes, or 0 if
 	// nothing is offered.
 	MaxGrowth float64 `json:"max_growth,omitempty"`
@@ -63,11 +73,13 @@ type SweepResult struct {
 	// evaluation there unless it is overloaded or cut apart.
 	Network *model.Network `json:"-"`
 	*eval.Result
-	// Scenarios is in the order of the growth factors, and for each starts with the intact network.
-	// A shard has only its own, and nothing else.
+	// Requirements holds the ceilings, each with its worst scenario.
+	Requirements []eval.Requirement `json:"requirements,omitempty"`
+	// Scenarios is in the order of the growth factors and then of the periods, and for each starts with
+	// the intact network. A shard has only its own, and nothing else.
 	Scenarios  []Scenario  `json:"scenarios"`
 	WorstCases []WorstCase `json:"worst_cases,omitempty"`
-	// MaxGrowth is the growth below which the offered traffic fits the intact network, and
+	// MaxGrowth is the growth below which the offered traffic of all periods fits the intact network, and
 	// SafeGrowth that below which what is not cut off fits after every failure.
 	MaxGrowth  float64  `json:"max_growth,omitempty"`
 	SafeGrowth float64  `json:"safe_growth,omitempty"`
@@ -85,15 +97,20 @@ func (w *sweeper) summarize(ctx context.Context, all *part) (SweepResult, error)
 	if err != nil {
 		return SweepResult{}, err
 	}
-	if intact.MaxGrowth > 0 {
-		r.MaxGrowth, r.SafeGrowth = w.growths(ctx, all.Scenarios[:w.failures.Len()])
+	for period := 0; period < len(p.Periods) && intact.MaxGrowth > 0; period++ {
+		most, safe := w.growths(ctx, all.Scenarios, period*w.failures.Len())
+		r.MaxGrowth, r.SafeGrowth = min(cmp.Or(r.MaxGrowth, most), most), min(cmp.Or(r.SafeGrowth, safe), safe)
 	}
-	if r.Network = intact.state.Model(); intact.Status == Working {
+	if r.Network = intact.state.Model(); intact.Status == Working || intact.Status == OverCeiling {
 		result, err := w.evaluate(ctx, r.Network, w.Eval.Threads)
 		if err != nil {
 			return SweepResult{}, err
 		}
 		r.Result, r.Notes = &result, append(r.Notes, result.Notes...)
+	}
+	w.addPeriods(r.Network, intact.state)
+	if r.Requirements = w.requirements(all.Scenarios); r.Result != nil {
+		r.Requirements = append(r.Requirements, r.Result.Requirements...)
 	}
 	slices.SortStableFunc(all.Notes, func(a, b scenarioNote) int { return a.Scenario - b.Scenario })
 	for _, n := range all.Notes {
@@ -107,11 +124,36 @@ func (w *sweeper) summarize(ctx context.Context, all *part) (SweepResult, error)
 	return r, ctx.Err()
 }
 
+// addPeriods gives the model of a scenario its demands' periods, at its growth.
+func (w *sweeper) addPeriods(n *model.Network, s *scenario.State) {
+	for i, k := range s.Kept {
+		n.Demands[i].Periods = maps.Clone(w.problem.Demands[k].Periods)
+		for name := range n.Demands[i].Periods {
+			n.Demands[i].Periods[name] *= s.Growth
+		}
+	}
+}
+
+// requirements returns each ceiling that is given and has scenarios, with the worst of them.
+func (w *sweeper) requirements(scenarios []Scenario) []eval.Requirement {
+	both := []eval.Requirement{{Name: eval.MaxUtilization}, {Name: eval.FailureUtilization}}
+	for _, s := range scenarios {
+		if q := &both[min(len(s.Failed), 1)]; s.Offered > q.Worst {
+			q.Limit, q.Worst, q.Link, q.Failed, q.Period = w.ceiling(s.Failed), s.Offered, s.MostOffered, s.Failed, s.Period
+			q.Met = tolerance.Under(q.Worst, q.Limit)
+		}
+	}
+	return slices.DeleteFunc(both, func(q eval.Requirement) bool { return q.Limit == 0 })
+}
+
 // describe says where a note arose.
 func (n scenarioNote) describe(s Scenario) string {
 	place := "intact"
 	if len(s.Failed) > 0 {
 		place = "without " + words.Names(s.Failed)
+	}
+	if s.Period != "" {
+		place += fmt.Sprintf(" in period %q", s.Period)
 	}
 	if s.Growth != 1 {
 		place += fmt.Sprintf(" at growth %g", s.Growth)
@@ -122,15 +164,16 @@ func (n scenarioNote) describe(s Scenario) string {
 	return place + ": " + n.Text
 }
 
-// growths returns the growth that the intact network takes, and that all these scenarios do. Routes
-// for the least delay are not those that fit most, so under RerouteOptimal those are sought too.
-func (w *sweeper) growths(ctx context.Context, scenarios []Scenario) (intact, all float64) {
-	known := make([]float64, len(scenarios))
-	for i, s := range scenarios {
-		known[i] = cmp.Or(s.MaxGrowth, math.Inf(1))
+// growths returns the growth that the intact network at an index takes, and that all its failures do.
+// Routes for the least delay are not those that fit most, so under RerouteOptimal those are sought too.
+func (w *sweeper) growths(ctx context.Context, scenarios []Scenario, first int) (intact, all float64) {
+	known := make([]float64, w.failures.Len())
+	for i := range known {
+		known[i] = cmp.Or(scenarios[first+i].MaxGrowth, math.Inf(1))
 	}
-	if w.Sweep.Reroute != RerouteOptimal {
+	if w.Sweep.Reroute != RerouteOptimal || math.IsInf(known[0], 1) {
 		return known[0], slices.Min(known)
 	}
-	return scenario.MostGrowth(ctx, known, w.state, w.Eval.Threads, func(fraction float64) { w.Eval.Progress("finding how much fits", fraction) })
+	state := func(i int) *scenario.State { return w.state(first + i) }
+	return scenario.MostGrowth(ctx, known, state, w.Eval.Threads, func(fraction float64) { w.Eval.Progress("finding how much fits", fraction) })
 }

@@ -28,16 +28,29 @@ type outcome struct {
 
 // state returns a scenario with its broken routes moved to shortest paths.
 func (w *sweeper) state(index int) *scenario.State {
-	return scenario.New(w.problem, w.problem.Given, w.failures.At(index%w.failures.Len()), w.Sweep.Growth[index/w.failures.Len()])
+	run := index / w.failures.Len()
+	return scenario.New(w.problem, w.problem.Given, w.failures.At(index%w.failures.Len()), run%len(w.problem.Periods), w.Sweep.Growth[run/len(w.problem.Periods)])
+}
+
+// ceiling returns that of a scenario, or 0.
+func (w *sweeper) ceiling(failed []string) float64 {
+	if len(failed) > 0 {
+		return w.FailureUtilization
+	}
+	return w.MaxUtilization
 }
 
 // try works a scenario out.
 func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 	s := w.state(index)
+	run, ceiling := index/w.failures.Len(), w.ceiling(s.Failure.Names)
 	if w.Sweep.Reroute == RerouteOptimal && !w.problem.Closed {
-		s.RouteBest(ctx, w.starts[index/w.failures.Len()](), w.Gap, 1)
+		s.RouteBest(ctx, w.starts[run](), w.Gap, 1)
+		s.KeepUnder(ctx, ceiling, w.Gap)
 	}
-	o := &outcome{state: s, Scenario: Scenario{Failed: s.Failure.Names, Growth: s.Growth, Status: Working, CutOff: s.CutOff, CutOffRate: s.CutOffRate}}
+	o := &outcome{state: s, Scenario: Scenario{
+		Failed: s.Failure.Names, Period: w.problem.Periods[run%len(w.problem.Periods)], Growth: s.Growth, Status: Working, CutOff: s.CutOff, CutOffRate: s.CutOffRate,
+	}}
 	fits, err := s.Fits(), error(nil)
 	switch {
 	case len(s.Kept) == 0:
@@ -61,10 +74,16 @@ func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 	} else if s.Peak > 0 {
 		o.MaxGrowth = s.Growth / s.Peak
 	}
-	if s.Disconnected {
+	if ceiling > 0 && s.Peak > 0 {
+		o.Offered, o.MostOffered = s.Peak, s.Links[slices.Index(s.Utilization, s.Peak)].ID
+	}
+	switch {
+	case s.Disconnected:
 		o.Status = Disconnected
-	} else if !fits {
+	case !fits:
 		o.Status = Overloaded
+	case ceiling > 0 && !tolerance.Under(s.Peak, ceiling):
+		o.Status = OverCeiling
 	}
 	return o, err
 }
@@ -89,10 +108,8 @@ func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
 	var r eval.Result
 	var err error
 	if w.Sweep.Reroute == RerouteOptimal && w.problem.Closed {
-		s := Settings{Gap: w.Gap, Effort: w.Effort * rerouteEffort, Eval: w.Eval}
-		s.Eval.Threads, s.Eval.Progress = 1, nil
 		var routed Result
-		if routed, err = Route(ctx, o.state.Model(), s); err == nil {
+		if routed, err = w.route(ctx, o); err == nil {
 			var d indexed.Design
 			_, d, err = indexed.New(routed.Network)
 			r = routed.Result
@@ -122,6 +139,22 @@ func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
 		}
 	}
 	return true, nil
+}
+
+// route finds the best routes for a scenario with windows: under its ceiling or, if none are found, under the
+// lowest that some keep.
+func (w *sweeper) route(ctx context.Context, o *outcome) (Result, error) {
+	s := Settings{Gap: w.Gap, Effort: w.Effort * rerouteEffort, MaxUtilization: w.ceiling(o.Failed), Eval: w.Eval}
+	s.Eval.Threads, s.Eval.Progress = 1, nil
+	for {
+		r, err := Route(ctx, o.state.Model(), s)
+		over, ok := errors.AsType[*RequirementError](err)
+		if !ok {
+			return r, err
+		} else if s.MaxUtilization = max(over.Enough, 1.001*s.MaxUtilization); s.MaxUtilization > 1 {
+			s.MaxUtilization = 0
+		}
+	}
 }
 
 // A stuckError is that of a simulation that finds no steady state.

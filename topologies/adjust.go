@@ -2,6 +2,7 @@ package topologies
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -40,6 +41,9 @@ func (r *Result) adjust(s Settings) error {
 	for i := range n.Demands {
 		d := &n.Demands[i]
 		d.Rate *= scale
+		for name := range d.Periods {
+			d.Periods[name] *= scale
+		}
 		d.Window = cmp.Or(d.Window, s.DefaultWindow)
 	}
 	return nil
@@ -57,6 +61,7 @@ func (r *Result) mirrorDemands() {
 	for _, d := range n.Demands {
 		back := d
 		back.ID, back.From, back.To, back.Routes, back.Forward = "", d.To, d.From, nil, nil
+		back.Periods = maps.Clone(d.Periods)
 		for _, route := range d.Routes {
 			if slices.ContainsFunc(route.Links, func(id string) bool { return oneWay[id] }) {
 				back.Routes = nil

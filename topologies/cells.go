@@ -3,12 +3,14 @@ package topologies
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
-	"golang.org/x/text/unicode/norm"
 )
 
 // A cell is a value under a column: of a table's row, or among a graph's attributes.
@@ -120,6 +122,24 @@ func (r *cellReader) offers(c cell) (offers []model.Offer) {
 	return offers
 }
 
+// periods reads a list such as "day: 8 Mbit/s | night: 3 Mbit/s". A name may hold a colon, as 20:00 does.
+func (r *cellReader) periods(c cell) map[string]float64 {
+	rates := map[string]float64{}
+	for _, item := range split(c.text, "|;") {
+		colon := strings.LastIndexByte(item, ':')
+		if colon < 0 {
+			r.fail("%s: expected NAME: RATE | NAME: RATE, got %q", c.header, c.text)
+			return nil
+		}
+		name := strings.TrimSpace(item[:colon])
+		if _, twice := rates[name]; twice {
+			r.fail("%s: %q is given twice", c.header, name)
+		}
+		rates[name] = r.quantity(cell{c.column, item[colon+1:]}, units.Rate)
+	}
+	return rates
+}
+
 // The setters report whether the cell's field is one of their item's.
 
 func (r *cellReader) setNode(v *model.Node, c cell) bool {
@@ -188,6 +208,8 @@ func (r *cellReader) setLink(l *model.Link, c cell) bool {
 		l.Options = r.offers(c)
 	case "modules":
 		l.Modules = r.offers(c)
+	case "risks":
+		l.Risks = slices.DeleteFunc(split(c.text, "|;,"), blank)
 	case "servers":
 		l.Servers = r.whole(c)
 	case "buffer":
@@ -234,6 +256,8 @@ func (r *cellReader) setDemand(d *model.Demand, c cell) bool {
 		d.To = c.text
 	case "rate":
 		d.Rate = r.quantity(c, units.Rate)
+	case "periods":
+		d.Periods = r.periods(c)
 	case "sink_rate":
 		d.SinkRate = r.quantity(c, units.Rate)
 	case "window":

@@ -4,8 +4,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/netopt/netopt/internal/units"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/netopt/netopt/internal/units"
 )
 
 // A column is what the header of a table, or the name of a graph's attribute, says.
@@ -29,6 +30,8 @@ var synonyms = map[string]string{
 	"weight":      "weight metric igpweight igpmetric ospfcost",
 	"background":  "background backgroundload",
 	"error_rate":  "errorrate",
+	"risks":       "risks risk srlg srlgs sharedrisk sharedrisks duct ducts",
+	"periods":     "periods",
 	"installed":   "installed installedcapacity preinstalled",
 	"fixed":       "fixed costfixed fixedcost setup setupcost",
 	"unit_cost":   "cost price costunit unitcost unitprice",

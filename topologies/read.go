@@ -135,21 +135,24 @@ func (s Settings) validate() error {
 
 // read reads a network or, given a base, one part of it anew.
 func read(file File, s Settings, base *model.Network, part string) (Result, error) {
-	if err := s.validate(); err != nil {
+	return newDraft(file.Name, s, base, part).read(file)
+}
+
+func (d *draft) read(file File) (Result, error) {
+	if err := d.validate(); err != nil {
 		return Result{}, err
 	}
 	data, err := input.Read(file.Reader, file.Name)
 	if err != nil {
 		return Result{}, err
 	}
-	d := newDraft(file.Name, s, base, part)
 	find := func(binary, loose bool) int {
 		return slices.IndexFunc(formats, func(f format) bool { return f.binary == binary && f.loose == loose && f.recognize(data) })
 	}
 	i := find(true, false)
 	if i < 0 {
 		var note string
-		if data, note, err = input.Text(data, file.Name, s.Encoding); err != nil {
+		if data, note, err = input.Text(data, file.Name, d.Encoding); err != nil {
 			return Result{}, err
 		} else if note != "" {
 			d.notes = append(d.notes, note)

@@ -3,19 +3,21 @@ package main
 import (
 	"slices"
 
-	"github.com/netopt/netopt/optimize"
 	"github.com/spf13/cobra"
+
+	"github.com/netopt/netopt/optimize"
 )
 
 func capacityCommand() *cobra.Command {
 	return newCommand(&cobra.Command{
 		Use:   "capacity FILE",
 		Short: "Choose capacities for the given routes",
-		Long: `Choose capacities for the given routes: for the least mean delay within --budget, or
-the least cost within --max-delay. Demands without routes take shortest paths.
+		Long: `Choose capacities for the given routes: for the least mean delay within --budget, the
+least cost within --max-delay, or the --cheapest that keep the requirements. Demands
+without routes take shortest paths.
 
 Without windows the answer is proven best, or comes with its bound.`,
 		Example: `  netopt capacity net.yaml --budget 30000 --curve
   netopt capacity net.yaml --max-delay 12ms --out plan.yaml`,
-	}, slices.Concat([]string{"budget", "max-delay", "curve", "effort"}, solving, reading, reporting), optimizer(optimize.Capacity))
+	}, slices.Concat([]string{"budget", "max-delay", "cheapest"}, requiring, []string{"curve", "effort"}, solving, reading, reporting), optimizer(optimize.Capacity))
 }

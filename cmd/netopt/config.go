@@ -8,12 +8,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+	"github.com/spf13/viper"
+
 	"github.com/netopt/netopt/internal/document"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/input"
 	"github.com/netopt/netopt/internal/words"
-	"github.com/spf13/cobra"
-	"github.com/spf13/viper"
 )
 
 func variable(name string) string {
@@ -33,20 +34,23 @@ func settingNamed(name string) (setting, bool) {
 func newCommand(c *cobra.Command, names []string, run func(s *session) error) *cobra.Command {
 	names = append(slices.Clone(names), "out", "json", "quiet")
 	addFlags(c, names)
-	c.Args = func(_ *cobra.Command, args []string) error {
-		if len(args) == 2 && slices.Contains(names, "demands") {
+	var path string
+	c.Args = func(c *cobra.Command, args []string) error {
+		switch args = takePeriods(c, args); {
+		case len(args) == 2 && slices.Contains(names, "demands"):
 			return fmt.Errorf("%s takes one FILE, got 2; traffic goes with --demands, and output with --out", c.Name())
-		} else if len(args) != 1 {
+		case len(args) != 1:
 			return fmt.Errorf("%s takes one %s, got %d", c.Name(), strings.Fields(c.Use)[1], len(args))
 		}
+		path = args[0]
 		return nil
 	}
-	c.RunE = func(c *cobra.Command, args []string) error {
+	c.RunE = func(c *cobra.Command, _ []string) error {
 		o, err := load(c, names)
 		if err != nil {
 			return err
 		}
-		s := newSession(c, args[0], o)
+		s := newSession(c, path, o)
 		defer s.progress.clear()
 		if err := errors.Join(s.checkOutput(s.out, c.Name() != "sweep" && (s.format == "yaml" || s.format == "json")), s.checkOutput(s.report, false)); err != nil {
 			return err
@@ -56,6 +60,22 @@ func newCommand(c *cobra.Command, names []string, run func(s *session) error) *c
 	return c
 }
 
+// takePeriods gives --periods the further files that follow it, and returns the other arguments. If none
+// stands before the flag, the last is the network.
+func takePeriods(c *cobra.Command, args []string) []string {
+	flag := c.Flags().Lookup("periods")
+	if flag == nil || !flag.Changed || len(args) < 2 {
+		return args
+	}
+	periods := flag.Value.(*flagText)
+	others, files := args[:periods.after], args[periods.after:]
+	if len(others) == 0 {
+		others, files = files[len(files)-1:], files[:len(files)-1]
+	}
+	periods.text = strings.Join(append([]string{periods.text}, files...), "\n")
+	return others
+}
+
 func addFlags(c *cobra.Command, names []string) {
 	flags := c.Flags()
 	flags.SortFlags = false
@@ -63,11 +83,11 @@ func addFlags(c *cobra.Command, names []string) {
 		if s, _ := settingNamed(name); s.value == "" {
 			flags.Bool(name, false, s.usage)
 		} else {
-			flags.Var(&flagText{s.fallback, s.value}, name, s.usage)
+			flags.Var(&flagText{text: s.fallback, kind: s.value, arguments: flags.NArg}, name, s.usage)
 			addCompletion(c, s)
 		}
 	}
-	flags.Var(&flagText{"", "FILE"}, "config", "read settings from this YAML or JSON file")
+	flags.Var(&flagText{kind: "FILE", arguments: flags.NArg}, "config", "read settings from this YAML or JSON file")
 }
 
 // addCompletion lets a shell offer a setting's words, and files only where it takes one.
@@ -76,24 +96,31 @@ func addCompletion(c *cobra.Command, s setting) {
 	if choices, ok := errors.AsType[*notAChoice](s.set(new(options), "?")); ok {
 		names = choices.names
 	}
-	if s.value != "FILE" && s.value != "FOLDER" && s.value != "PAGE" {
+	if !strings.HasPrefix(s.value, "FILE") && s.value != "FOLDER" && s.value != "PAGE" {
 		_ = c.RegisterFlagCompletionFunc(s.name, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)) // the flag was just added
 	}
 }
 
 // flagText is a flag that stays text, so that it is read in the same way as a variable
 // or a key of the config file.
-type flagText struct{ text, kind string }
+type flagText struct {
+	text, kind string
+	// times counts how often it was given, and after the arguments before the first time.
+	times, after int
+	arguments    func() int
+}
 
 func (f *flagText) String() string { return f.text }
 func (f *flagText) Type() string   { return f.kind }
 
-// Set takes the last value, but for options, which add up.
+// Set takes the last value, but for lists of options, files and failures, which add up.
 func (f *flagText) Set(text string) error {
-	if f.kind == "OPTIONS" {
-		text = f.text + " " + text
+	if separator := map[string]string{"OPTIONS": " ", "FILE...": "\n", "KINDS": ","}[f.kind]; f.times == 0 {
+		f.after = f.arguments()
+	} else if separator != "" {
+		text = f.text + separator + text
 	}
-	f.text = text
+	f.text, f.times = text, f.times+1
 	return nil
 }
 
@@ -133,12 +160,20 @@ func load(c *cobra.Command, names []string) (*options, error) {
 			mistakes = append(mistakes, fault.Invalid("%s: %v", place, err))
 		}
 	}
-	// The two goals exclude each other, so the one from the stronger source wins.
+	// A budget excludes the other goals, so the one from the stronger source wins.
 	_, budget := origin("budget")
 	if _, delay := origin("max-delay"); budget > delay && o.Budget > 0 {
 		o.MaxDelay = 0
 	} else if delay > budget {
 		o.Budget = 0
+	}
+	if _, cheapest := origin("cheapest"); budget > cheapest && o.Budget > 0 {
+		o.Cheapest = false
+	} else if cheapest > budget && o.Cheapest {
+		o.Budget = 0
+	}
+	if flag := c.Flags().Lookup("demands"); flag != nil && flag.Value.(*flagText).times > 1 {
+		o.notes = append(o.notes, fmt.Sprintf("only the last --demands counts, %s; for traffic at several times of day, give the files to --periods", o.demands))
 	}
 	return o, errors.Join(mistakes...)
 }

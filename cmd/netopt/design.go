@@ -3,8 +3,9 @@ package main
 import (
 	"slices"
 
-	"github.com/netopt/netopt/optimize"
 	"github.com/spf13/cobra"
+
+	"github.com/netopt/netopt/optimize"
 )
 
 func designCommand() *cobra.Command {
@@ -12,13 +13,15 @@ func designCommand() *cobra.Command {
 		Use:   "design FILE",
 		Short: "Choose the links to build, their capacities and the routes",
 		Long: `Choose the links to build, their capacities and the routes: for the least mean delay
-within --budget, or the least cost within --max-delay.
+within --budget, the least cost within --max-delay, or the --cheapest plan that keeps the
+requirements: a ceiling on utilization, failures to survive, and each demand's max_delay.
 
 The search takes seconds for a dozen nodes and about a minute for fifty; --effort
 scales that. Ctrl-C stops it and keeps the best design so far. With windows, designs
 are ranked by power (throughput ÷ delay), and checked on the closed network.`,
-		Example: `  netopt design net.yaml --budget 30000 --out plan.yaml
+		Example: `  netopt design net.yaml --max-utilization 70% --survive links,risks
+  netopt design net.yaml --budget 30000 --out plan.yaml
   netopt design net.yaml --max-delay 12ms --single-path
   netopt design pdh.txt --budget 2e7 --default-window 4`,
-	}, slices.Concat([]string{"budget", "max-delay", "effort", "single-path"}, solving, reading, reporting), optimizer(optimize.Design))
+	}, slices.Concat([]string{"budget", "max-delay", "cheapest"}, requiring, []string{"effort", "single-path"}, solving, reading, reporting), optimizer(optimize.Design))
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/spf13/cobra"
+
 	"github.com/netopt/netopt/cmd/netopt/internal/report"
 	"github.com/netopt/netopt/cmd/netopt/internal/webpage"
 	"github.com/netopt/netopt/eval"
@@ -13,7 +15,6 @@ import (
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies"
-	"github.com/spf13/cobra"
 )
 
 func evalCommand() *cobra.Command {
@@ -29,7 +30,7 @@ buffers each have a method of their own; simulate takes any mix of them.`,
   netopt eval plan.yaml --default-window 4 --plan
   netopt eval plan.yaml --distribution east --json
   netopt eval model.jmva`,
-	}, slices.Concat(solving, []string{"plan", "distribution"}, reading, reporting), runEval)
+	}, slices.Concat(solving, []string{"max-utilization", "plan", "distribution"}, reading, reporting), runEval)
 }
 
 func runEval(s *session) error {
@@ -52,6 +53,7 @@ func runEval(s *session) error {
 }
 
 func (s *session) evaluate(n *model.Network, job func(context.Context, *model.Network, eval.Settings) (eval.Result, error)) error {
+	s.Eval.MaxUtilization = s.MaxUtilization
 	r, err := job(s.ctx, n, s.Eval)
 	if err != nil {
 		return err
@@ -65,12 +67,15 @@ func (s *session) evaluate(n *model.Network, job func(context.Context, *model.Ne
 }
 
 func (s *session) evalJMVA(data []byte) error {
-	if s.read != (topologies.Settings{Scale: 1}) || s.defaultCapacity+s.gravity != "" || s.demands+s.nodes+s.out != "" {
+	if s.read != (topologies.Settings{Scale: 1}) || s.defaultCapacity+s.gravity != "" || s.demands+s.nodes+s.out != "" || s.periods != nil {
 		return fault.Invalid("%s is a JMVA file, not a network, so the settings that change or write a network do not apply", nameOf(s.path))
 	}
 	file, err := jmva.Read(bytes.NewReader(data), nameOf(s.path))
 	if err != nil {
 		return err
+	}
+	if s.MaxUtilization > 0 {
+		s.tell([]string{"max-utilization has no effect on a JMVA file, whose stations have no offered rates"})
 	}
 	if s.tell(file.Notes); s.plan {
 		settings := s.Eval.Closed()

@@ -103,10 +103,25 @@ func (s *session) decode(data []byte) (n *model.Network, err error) {
 		return nil, err
 	}
 	r, err := interruptible(s, func() (topologies.Result, error) { return topologies.Read(input.FromBytes(data), name, settings) })
-	s.tell(r.Notes)
+	if s.tell(r.Notes); err == nil && s.periods != nil {
+		r, err = s.addPeriods(r.Network, settings)
+		s.tell(r.Notes)
+	}
 	loaded := func(l model.Link) bool { return l.Background != [2]float64{} }
 	if err == nil && len(r.Network.Demands) == 0 && !slices.ContainsFunc(r.Network.Links, loaded) {
 		s.tell([]string{name + " has no traffic; --demands FILE or --gravity RATE gives it some"})
 	}
 	return r.Network, cmp.Or(err, s.ctx.Err())
+}
+
+func (s *session) addPeriods(n *model.Network, settings topologies.Settings) (topologies.Result, error) {
+	var files []topologies.File
+	for _, path := range s.periods {
+		file, err := s.file(path)
+		if err != nil {
+			return topologies.Result{}, err
+		}
+		files = append(files, *file)
+	}
+	return interruptible(s, func() (topologies.Result, error) { return topologies.ReadPeriods(files, n, settings) })
 }

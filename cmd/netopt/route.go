@@ -3,8 +3,9 @@ package main
 import (
 	"slices"
 
-	"github.com/netopt/netopt/optimize"
 	"github.com/spf13/cobra"
+
+	"github.com/netopt/netopt/optimize"
 )
 
 func routeCommand() *cobra.Command {
@@ -17,6 +18,7 @@ Without windows the answer is proven to be within --gap of the best. If the traf
 cannot fit, the error names the bottlenecks and the largest --scale that does.`,
 		Example: `  netopt route plan.yaml --out routed.yaml
   netopt route plan.yaml --scale 1.3 --single-path
+  netopt route plan.yaml --max-utilization 70% --survive links
   netopt route polska.txt --default-capacity 2.5G`,
-	}, slices.Concat([]string{"gap", "algorithm", "single-path", "effort"}, solving, reading, reporting), optimizer(optimize.Route))
+	}, slices.Concat([]string{"gap", "algorithm", "single-path", "effort"}, requiring, solving, reading, reporting), optimizer(optimize.Route))
 }

@@ -22,6 +22,7 @@ type options struct {
 
 	defaultCapacity, gravity, rate rateText
 	demands, nodes, requests       string // further files
+	periods                        []string
 	out, format, report            string
 	json, quiet, plan, slurm       bool
 	tasks                          int
@@ -46,6 +47,18 @@ var settings = []setting{
 	{"budget", "COST", "", "the most to spend (default: what the network's own capacities cost)",
 		positive(units.Number, func(o *options) *float64 { return &o.Budget })},
 	{"max-delay", "TIME", "", "a bound on the mean delay", setMaxDelay},
+	{"cheapest", "", "false", "the least cost that keeps the requirements (default: if there is one, and no budget or max-delay)",
+		toggle(func(o *options) *bool { return &o.Cheapest })},
+	{"max-utilization", "SHARE", "", "a ceiling on every channel of the intact network, such as 70%",
+		ceiling(func(o *options) *float64 { return &o.MaxUtilization })},
+	{"survive", "KINDS", "", "failures to survive: links, nodes, pairs, spans or risks, with commas between", func(o *options, text string) (err error) {
+		o.Survive, err = parseFailures(text)
+		return err
+	}},
+	{"failure-utilization", "SHARE", "", "the ceiling after a failure (default: 95% with --survive)",
+		ceiling(func(o *options) *float64 { return &o.FailureUtilization })},
+	{"reroute", "RULE", string(optimize.RerouteShortest), "after a failure: shortest moves only broken routes; optimal chooses all anew",
+		choice(func(o *options) *optimize.Reroute { return &o.Reroute }, optimize.RerouteShortest, optimize.RerouteOptimal)},
 	{"curve", "", "false", "also give the least delay for a range of budgets", toggle(func(o *options) *bool { return &o.Curve })},
 	{"gap", "SHARE", units.Exact(optimize.DefaultGap, units.Number), "the relative gap to prove",
 		positive(units.Number, func(o *options) *float64 { return &o.Gap })},
@@ -70,11 +83,8 @@ var settings = []setting{
 	{"classes", "N", "", "use no more than this many priorities", whole(1, func(o *options) *int { return &o.Classes })},
 	{"verify", "", "false", "simulate the result, beside the prediction", toggle(func(o *options) *bool { return &o.Verify })},
 
-	{"fail", "WHAT", string(optimize.FailNone), "none, links, nodes, or pairs of links",
-		choice(func(o *options) *optimize.Failure { return &o.Sweep.Fail }, optimize.FailNone, optimize.FailLinks, optimize.FailNodes, optimize.FailPairs)},
+	{"fail", "KINDS", string(optimize.FailNone), "none, or any of links, nodes, pairs, spans and risks, with commas between", setFail},
 	{"growth", "FACTORS", "1", "factors on the traffic, with commas between", setGrowth},
-	{"reroute", "RULE", string(optimize.RerouteShortest), "shortest moves only broken routes; optimal chooses all anew",
-		choice(func(o *options) *optimize.Reroute { return &o.Sweep.Reroute }, optimize.RerouteShortest, optimize.RerouteOptimal)},
 	{"dir", "FOLDER", "", "keep finished work here, and go on from it", text(func(o *options) *string { return &o.Sweep.Dir })},
 	{"shard", "I/N", "", "do only the Ith of N parts, into --dir", setShard},
 	{"slurm", "", "false", "run the sweep as a Slurm job array over --dir", toggle(func(o *options) *bool { return &o.slurm })},
@@ -117,6 +127,7 @@ var settings = []setting{
 	{"background", "", "false", "give the traffic as background load, without demands", toggle(func(o *options) *bool { return &o.generator.Background })},
 
 	{"demands", "FILE", "", "take the demands from this file", text(func(o *options) *string { return &o.demands })},
+	{"periods", "FILE...", "", "traffic in other periods, one for each file or sheet", setPeriods},
 	{"nodes", "FILE", "", "add this table of nodes", text(func(o *options) *string { return &o.nodes })},
 	{"gravity", "RATE", "", "make demands between all nodes, with this total", bigRate("gravity", func(o *options) *rateText { return &o.gravity })},
 	{"scale", "FACTOR", "1", "multiply all rates and background load", positive(units.Number, func(o *options) *float64 { return &o.read.Scale })},
@@ -143,6 +154,7 @@ var settings = []setting{
 // The settings that several commands share.
 var (
 	solving   = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
+	requiring = []string{"max-utilization", "survive", "failure-utilization", "reroute"}
 	reporting = []string{"report"}
-	reading   = []string{"demands", "nodes", "gravity", "routing", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal"}
+	reading   = []string{"demands", "periods", "nodes", "gravity", "routing", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal"}
 )

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/spf13/cobra"
+
 	"github.com/netopt/netopt/cmd/netopt/internal/report"
 	"github.com/netopt/netopt/cmd/netopt/internal/slurm"
 	"github.com/netopt/netopt/cmd/netopt/internal/webpage"
@@ -15,22 +17,22 @@ import (
 	"github.com/netopt/netopt/internal/sweepdir"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
-	"github.com/spf13/cobra"
 )
 
 // sweeping lists the settings that a sweep's tasks need.
-var sweeping = slices.Concat([]string{"fail", "growth", "reroute", "gap", "effort"}, solving)
+var sweeping = slices.Concat([]string{"fail", "growth", "reroute", "max-utilization", "failure-utilization", "gap", "effort"}, solving)
 
 func sweepCommand() *cobra.Command {
 	return newCommand(&cobra.Command{
 		Use:   "sweep FILE",
 		Short: "Try failures and growth",
-		Long: `Evaluate the network after each failure, at each growth of its traffic. A scenario that
-is overloaded or cut apart is a result, not an error.
+		Long: `Evaluate the network after each failure, in each period and at each growth of its traffic.
+A scenario that is over its ceiling, overloaded or cut apart is a result, not an error.
 
 With --dir a sweep that is killed goes on where it stopped. --slurm spreads it over a
 cluster that shares that folder, and --shard does so under other schedulers.`,
 		Example: `  netopt sweep plan.yaml --fail links --growth 1,1.5
+  netopt sweep plan.yaml --fail links,risks --max-utilization 70% --failure-utilization 95%
   netopt sweep plan.yaml --fail pairs --reroute optimal --dir pairs
   netopt sweep plan.yaml --fail pairs --dir pairs --slurm --sbatch "--partition short --time 30"`,
 	}, slices.Concat(sweeping, []string{"dir", "shard", "slurm", "tasks", "sbatch"}, reading, reporting), runSweep)
@@ -42,9 +44,6 @@ func runSweep(s *session) error {
 		return fault.Invalid("--slurm needs --dir, a folder that all nodes see, and takes no --shard")
 	case !s.slurm && (s.tasks > 0 || s.sbatch != nil):
 		s.tell([]string{"tasks and sbatch have no effect without --slurm"})
-	}
-	if cmp.Or(s.Sweep.Fail, optimize.FailNone) == optimize.FailNone && len(s.Sweep.Growth) <= 1 {
-		s.tell([]string{"this sweep has one scenario; --fail links or --growth 1,1.5 adds more"})
 	}
 	if s.Sweep.Shards > 0 && s.out+s.report != "" {
 		return fault.Invalid("a shard has no result to write; run the sweep once more without --shard for that")
@@ -62,6 +61,9 @@ func runSweep(s *session) error {
 			s.tell([]string{fmt.Sprintf("what was finished is kept in %s; the same command goes on from there", s.Sweep.Dir)})
 		}
 		return err
+	}
+	if len(r.Scenarios) == 1 && s.Sweep.Shards == 0 {
+		s.tell([]string{"this sweep has one scenario; --fail links or --growth 1,1.5 adds more"})
 	}
 	s.tell(r.Notes)
 	return s.deliver(outcome{

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/optimize"
 )
 
 // These functions read the text of a setting into the options.
@@ -124,6 +126,54 @@ func share(field func(*options) *float64) func(*options, string) error {
 		}
 		return err
 	}
+}
+
+// ceiling reads a share of a channel's capacity.
+func ceiling(field func(*options) *float64) func(*options, string) error {
+	return func(o *options, text string) error {
+		err := share(field)(o, text)
+		switch x := *field(o); {
+		case err != nil || x <= 1:
+			return err
+		case x <= 100 && !strings.HasSuffix(text, "%"):
+			return fmt.Errorf("%s is more than all of a channel; write %[1]s%% or %g", text, x/100)
+		}
+		return fmt.Errorf("%s is more than all of a channel; a ceiling is at most 100%%", text)
+	}
+}
+
+func parseFailures(text string) (failures []optimize.Failure, err error) {
+	for word := range strings.SplitSeq(text, ",") {
+		failures = append(failures, "")
+		read := choice(func(*options) *optimize.Failure { return &failures[len(failures)-1] },
+			optimize.FailNone, optimize.FailLinks, optimize.FailNodes, optimize.FailPairs, optimize.FailSpans, optimize.FailRisks)
+		if err := read(nil, strings.TrimSpace(word)); err != nil {
+			return nil, err
+		}
+	}
+	return failures, nil
+}
+
+func setFail(o *options, text string) error {
+	o.Sweep.Fail = optimize.Failure(strings.ToLower(text))
+	_, err := parseFailures(text)
+	return err
+}
+
+// setPeriods splits at commas, unless the name of a file holds them.
+func setPeriods(o *options, text string) error {
+	for name := range strings.SplitSeq(text, "\n") {
+		if _, err := os.Stat(name); err == nil {
+			o.periods = append(o.periods, name)
+			continue
+		}
+		for part := range strings.SplitSeq(name, ",") {
+			if o.periods = append(o.periods, strings.TrimSpace(part)); strings.TrimSpace(part) == "" {
+				return fmt.Errorf("%q has an empty name among its files", name)
+			}
+		}
+	}
+	return nil
 }
 
 // A rateText is a valid rate, or empty. It waits for the packet size, since it may be in pkt/s.

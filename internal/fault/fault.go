@@ -31,3 +31,11 @@ func Invalid(format string, args ...any) error {
 func NoAnswer(format string, args ...any) error {
 	return marked{ErrNoAnswer, fmt.Sprintf(format, args...)}
 }
+
+// Ceiling returns the error for a setting that is no utilization, or nil. 0 stands for none.
+func Ceiling(name string, share float64) error {
+	if !(0 <= share && share <= 1) {
+		return Invalid("%s must be a share between 0 and 1, got %g", name, share)
+	}
+	return nil
+}

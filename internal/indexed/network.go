@@ -5,6 +5,7 @@ package indexed
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/netopt/netopt/internal/graph"
@@ -24,6 +25,8 @@ type Network struct {
 	Source, Sink []int32
 	// LinkIndex finds a link by its id.
 	LinkIndex map[string]int32
+	// Periods holds the names of the periods in order, after "" for the demands' own rates.
+	Periods []string
 }
 
 // Channel is one direction of a link.
@@ -131,7 +134,8 @@ func New(given *model.Network) (*Network, Design, error) {
 			return nil, Design{}, err
 		}
 	}
-	return n, d, nil
+	n.Periods, err = periodsOf(m.Demands)
+	return n, d, err
 }
 
 // leaving returns the channel of a link that leaves a node.
@@ -177,6 +181,7 @@ func (n *Network) Model(d Design) *model.Network {
 		if demand.Routes, demand.Forward = nil, nil; demand.Priority != nil {
 			demand.Priority = new(*demand.Priority)
 		}
+		demand.Periods = maps.Clone(demand.Periods)
 		for _, p := range routing.Paths {
 			links := make([]string, len(p.Arcs))
 			for i, c := range p.Arcs {

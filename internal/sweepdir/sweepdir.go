@@ -4,6 +4,7 @@ package sweepdir
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -73,8 +74,9 @@ func Open(path string, n *model.Network, settings map[string]any, scenarios, par
 	} else if err != nil {
 		return nil, err
 	}
-	for _, name := range slices.Sorted(maps.Keys(f.Settings)) {
-		if was, is := f.Settings[name], wanted.Settings[name]; !bytes.Equal(was, is) {
+	text := func(value json.RawMessage) string { return cmp.Or(string(value), "not given") }
+	for _, name := range slices.Concat(slices.Sorted(maps.Keys(f.Settings)), slices.Sorted(maps.Keys(wanted.Settings))) {
+		if was, is := text(f.Settings[name]), text(wanted.Settings[name]); was != is {
 			return nil, fault.Invalid("%s holds a sweep with other settings: %s was %s, and is now %s; take another folder", path, name, was, is)
 		}
 	}

@@ -11,3 +11,7 @@ func Widen(limit float64) float64 { return limit * (1 + Relative) }
 
 // Meets reports whether a figure is within a limit. A limit of 0 stands for none.
 func Meets(figure, limit float64) bool { return limit == 0 || figure <= Widen(limit) }
+
+// Under reports whether a utilization keeps a ceiling. A full channel never does, since its queue
+// has no end.
+func Under(utilization, ceiling float64) bool { return utilization < 1 && Meets(utilization, ceiling) }

@@ -71,6 +71,9 @@ func Percent(x float64) string {
 	return strconv.FormatFloat(100*x, 'f', 1, 64) + "%"
 }
 
+// ExactPercent prints a fraction as a percentage with all the digits that a user may have given.
+func ExactPercent(x float64) string { return strconv.FormatFloat(100*x, 'g', 10, 64) + "%" }
+
 // Above rounds x up to six digits, for a figure that must suffice when typed back in.
 func Above(x float64) float64 {
 	return roundBy(x, 6, func(y float64) float64 { return math.Ceil(y - 1e-7) })

@@ -25,7 +25,7 @@ type Search func(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*problem.Proo
 // delay bound. given is the network as it came, or nil.
 func Reach(l *checkpoint.Loop, search Search, given *checkpoint.Verdict) (*problem.Proof, error) {
 	proof, err := search(l, given)
-	if l.Goal.Objective != problem.LeastCost {
+	if l.Goal.MaxDelay == 0 {
 		return proof, err
 	}
 	if _, slow := errors.AsType[*problem.TooSlow](err); err != nil && !(slow && l.Closed) || proof != nil && proof.Optimal {

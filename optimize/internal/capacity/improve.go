@@ -64,6 +64,14 @@ func openLinks(from *checkpoint.Verdict) []sizing.Link {
 			t.Load = min(t.Load, (1-1e-6)*from.Capacity[i])
 		}
 	}
+	return withFloors(links, from)
+}
+
+// withFloors holds some links to the ceilings of a design.
+func withFloors(links []sizing.Link, from *checkpoint.Verdict) []sizing.Link {
+	for i, floor := range from.Floors {
+		links[i].Least = floor
+	}
 	return links
 }
 
@@ -99,7 +107,7 @@ func (s *slopes) links(from *checkpoint.Verdict, length float64) []sizing.Link {
 			link.Terms, link.Floor = [2]sizing.Term{}, at-reach/2
 		}
 	}
-	return links
+	return withFloors(links, from)
 }
 
 // follow steps along the gradient. A short step spends little of the money that is left, since the

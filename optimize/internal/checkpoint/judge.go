@@ -29,6 +29,12 @@ type Verdict struct {
 	// Queues holds each channel's mean packets.
 	Queues      []float64
 	Power, Cost float64
+	// Floors holds the least capacity of each link that keeps the ceilings. Excess is 0 if they are kept, and
+	// else the most that a utilization is of its ceiling. Missed counts the demands that miss their own
+	// bounds, and Overdue is the most that one is of its bound, if they are required. All are empty without a guard.
+	Floors          []float64
+	Excess, Overdue float64
+	Missed          int
 	// Handicap is the logarithm of a factor by which a search holds the design's objective down.
 	Handicap float64
 

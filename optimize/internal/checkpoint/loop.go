@@ -19,6 +19,7 @@ import (
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/scenario"
 )
 
 // Work is the seconds of one core that a loop may take at an effort of 1. More lets large
@@ -30,6 +31,8 @@ type Loop struct {
 	*problem.Problem
 	Goal  problem.Goal
 	Judge *Judge
+	// Guard holds the requirements, or is nil.
+	Guard *scenario.Guard
 	// Best is the best design so far, or nil. Log lists the checkpoints.
 	Best *Verdict
 	Log  []Entry
@@ -67,7 +70,7 @@ func New(ctx context.Context, p *problem.Problem, g problem.Goal, effort float64
 // Fork returns a fresh loop with the same judge, for another goal and a share of the effort.
 func (l *Loop) Fork(g problem.Goal, share float64) *Loop {
 	return &Loop{
-		Problem: l.Problem, Goal: g, Judge: l.Judge, Context: l.Context, Effort: share * l.Effort, Progress: l.Progress,
+		Problem: l.Problem, Goal: g, Judge: l.Judge, Guard: l.Guard, Context: l.Context, Effort: share * l.Effort, Progress: l.Progress,
 		Rand: rand.New(rand.NewPCG(l.Judge.settings.Seed, 0)), until: l.Judge.Work + Work*share*l.Effort,
 	}
 }
@@ -97,8 +100,8 @@ func (l *Loop) Stage(seconds float64, run func()) {
 	l.until = until
 }
 
-// Check judges a design. It returns nil if the design does not work, or cannot be solved. The
-// first check is not interrupted, so that there is a design to return.
+// Check judges a design. It returns nil if the design does not work, cannot be solved, or is over a
+// ceiling that the best keeps. The first check is not interrupted, so that there is a design to return.
 func (l *Loop) Check(d indexed.Design) *Verdict {
 	ctx, first := l.Context, true
 	for above := l; above != nil; above = above.parent {
@@ -107,7 +110,11 @@ func (l *Loop) Check(d indexed.Design) *Verdict {
 	if first {
 		ctx = context.WithoutCancel(ctx)
 	}
+	if l.Guard != nil && l.Best != nil && l.Best.Excess == 0 && l.Excess(d) > 0 { // it is not worth solving
+		return nil
+	}
 	v, err := l.Judge.Check(ctx, l.Problem, d)
+	l.guard(v)
 	if err != nil && (first || !errors.Is(err, eval.ErrNoAnswer) && ctx.Err() == nil) {
 		l.Err = err
 	}

@@ -15,8 +15,11 @@ func (v *Verdict) Meets(g problem.Goal) bool { return v != nil && v.shortfall(g)
 
 // shortfall is 0 if the design keeps the limits, and else the most that a figure is of its limit.
 func (v *Verdict) shortfall(g problem.Goal) (ratio float64) {
-	if v.Cost > tolerance.Widen(g.Budget) {
-		ratio = v.Cost / g.Budget
+	if v.Excess > 0 { // no delay makes up for that
+		return 1e30 * v.Excess
+	}
+	if ratio = v.Overdue; v.Cost > tolerance.Widen(g.Budget) {
+		ratio = max(ratio, v.Cost/g.Budget)
 	}
 	if !tolerance.Meets(v.SureDelay(), g.MaxDelay) {
 		ratio = max(ratio, v.SureDelay()/g.MaxDelay)
@@ -24,14 +27,16 @@ func (v *Verdict) shortfall(g problem.Goal) (ratio float64) {
 	return ratio
 }
 
-// Beats is the one order on designs: limits kept, then the objective, then cost. A sampled design
-// must win by more than its noise. Any design beats nil.
+// Beats is the one order on designs: limits and requirements kept, then the fewest delay bounds missed,
+// then the objective, then cost. A sampled design must win by more than its noise. Any design beats nil.
 func (v *Verdict) Beats(other *Verdict, g problem.Goal) bool {
 	if v == nil || other == nil {
 		return v != nil
 	}
 	if own, others := v.shortfall(g), other.shortfall(g); own+others > 0 {
 		return tolerance.Widen(own) < others
+	} else if v.Missed != other.Missed {
+		return v.Missed < other.Missed
 	}
 	cheaper, dearer := tolerance.Widen(v.Cost) < other.Cost, v.Cost > tolerance.Widen(other.Cost)
 	if g.Objective == problem.LeastCost && (cheaper || dearer) {

@@ -58,6 +58,10 @@ type search struct {
 	// the queue; those with the latency; and those in the queue of the equivalent open chains.
 	metric, stays, delays, openStays []float64
 	tried                            map[string]bool
+	// nearest is the design that passes the ceilings by least, of breaches that were found to pass them.
+	nearest  indexed.Design
+	excess   float64
+	breaches int
 }
 
 // Search finds a path for the last demand of the loop's problem, and makes that its best design. It
@@ -66,6 +70,7 @@ func Search(l *checkpoint.Loop, before *checkpoint.Verdict, compare int) (Result
 	k := len(l.Demands) - 1
 	s := &search{Loop: l, before: before, last: k, request: &l.Demands[k], bound: tolerance.Widen(cmp.Or(l.Demands[k].MaxDelay, math.Inf(1))), tried: map[string]bool{}}
 	s.measure()
+	s.closeFullChannels()
 	var fastest graph.Tree
 	if fastest.Grow(l.Graph, l.Source[k], s.delays); !fastest.Reaches(l.Sink[k]) {
 		return Result{}, cmp.Or(l.Stranded, fault.NoAnswer("no path has room for the rate of %q; with a window it would take what there is", s.request.ID))
@@ -139,7 +144,7 @@ func (s *search) rank(metric []float64, enough int) {
 			if ranking.GaveUp {
 				s.Notes = append(s.Notes, fmt.Sprintf("the search for %q grew too large, so paths may have been missed", s.request.ID))
 			}
-			if path == nil || s.Stopped() || len(s.Candidates) >= most {
+			if path == nil || s.Stopped() || len(s.Candidates) >= most || s.breaches >= s.mostBreaches() {
 				return
 			}
 			if _, delay := s.alone(path, s.stays); delay > sieve {
@@ -164,7 +169,11 @@ func (s *search) check(path []int32) bool {
 		return false
 	}
 	s.tried[key] = true
-	after := s.Check(indexed.Design{Capacity: s.before.Capacity, Routes: append(slices.Clip(s.before.Routes), indexed.OnPath(path))})
+	d := indexed.Design{Capacity: s.before.Capacity, Routes: append(slices.Clip(s.before.Routes), indexed.OnPath(path))}
+	if !s.keepsCeilings(d) {
+		return false
+	}
+	after := s.Check(d)
 	if after == nil {
 		return false
 	}
@@ -227,6 +236,8 @@ func (s *search) avoiding(ids []string) []float64 {
 func (s *search) refusal() error {
 	if harmed := s.harmed(); len(harmed) > 0 {
 		return fault.NoAnswer("none of the %s checked for %q keeps the max_delay of %s", words.Count(len(s.Candidates), "path"), s.request.ID, words.Names(harmed))
+	} else if len(s.Candidates) == 0 && s.breaches > 0 {
+		return s.breach()
 	} else if len(s.Candidates) == 0 {
 		return fault.NoAnswer("the network could not be solved with %q on any path", s.request.ID)
 	}

@@ -39,7 +39,7 @@ type Searcher struct {
 
 // New makes sure that the most capacity on sale would carry the traffic.
 func New(l *checkpoint.Loop) (*Searcher, error) {
-	s := &Searcher{root: l, Shortest: make([]indexed.Routing, len(l.Demands))}
+	s := &Searcher{root: l.Unguarded(), Shortest: make([]indexed.Routing, len(l.Demands))}
 	if err := l.RouteShortest(s.Shortest, l.Weights(l.Obtainable), false, l.Threads); err != nil {
 		return nil, err
 	}
@@ -71,9 +71,12 @@ func (s *Searcher) routeWidest(gap float64) error {
 	return nil
 }
 
+// Starts returns the routes that every search starts from, the shortest first.
+func (s *Searcher) Starts() [][]indexed.Routing { return slices.Clip(s.starts) }
+
 // Search is a budget.Search.
 func (s *Searcher) Search(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*problem.Proof, error) {
-	starts, share := slices.Clip(s.starts), 1.0
+	starts, share := s.Starts(), 1.0
 	for _, v := range near {
 		if v != nil && obtainable(l.Problem, v.Routes) {
 			starts = append(starts, v.Routes)

@@ -7,6 +7,7 @@ package problem
 type TooDear struct {
 	Budget, Enough, Bound float64
 	Proven                bool
+	Requirements          string
 }
 
 func (*TooDear) Error() string { return "the budget is too small" }
@@ -26,3 +27,15 @@ type TooFull struct {
 }
 
 func (*TooFull) Error() string { return "the traffic does not fit" }
+
+// Unmet is an optimize.RequirementError.
+type Unmet struct {
+	Name                        string
+	Limit, Worst, Enough, Bound float64
+	Link, Demand, Period        string
+	Failed                      []string
+	// Others counts the further demands that miss their bounds.
+	Others int
+}
+
+func (*Unmet) Error() string { return "a requirement is not met" }

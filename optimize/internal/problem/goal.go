@@ -33,6 +33,9 @@ func Meeting(objective Objective, maxDelay float64) Goal {
 	return Goal{objective, math.Inf(1), maxDelay}
 }
 
+// IsCheapest reports whether the goal is the least cost, at any mean delay.
+func (g Goal) IsCheapest() bool { return g.Objective == LeastCost && g.MaxDelay == 0 }
+
 // Proof is what a search for capacities can prove of open traffic.
 type Proof struct {
 	// Bound is a cost under LeastCost, and else a mean delay, that no design can beat.

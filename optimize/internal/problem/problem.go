@@ -24,6 +24,7 @@ type Settings struct {
 	// SinglePath requires one path for each demand.
 	SinglePath bool
 	Threads    int
+	Requirements
 }
 
 // Problem is a network to improve. It is never changed once made.

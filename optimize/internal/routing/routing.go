@@ -31,6 +31,8 @@ type Proof struct {
 	// Flows are theirs, and Fullest the share of its room that they take of the fullest channel.
 	Flows   []float64
 	Fullest float64
+	// Relaxed says that they miss a requirement which the routes that were chosen keep.
+	Relaxed bool
 }
 
 // Search leaves in the loop the best routes for the given capacities. given is the verdict on the
@@ -85,7 +87,7 @@ func prove(l *checkpoint.Loop, start indexed.Design, rates []float64, s Settings
 	if err != nil {
 		return nil, nil, err
 	}
-	routes, proof := solver.Routes(), &Proof{l.Delay(max(solver.Packets*(1-solver.Gap), 0), rates), solver.Gap, solver.Flow, solver.Fullest()}
+	routes, proof := solver.Routes(), &Proof{Bound: l.Delay(max(solver.Packets*(1-solver.Gap), 0), rates), Gap: solver.Gap, Flows: solver.Flow, Fullest: solver.Fullest()}
 	if !l.SinglePath {
 		return routes, proof, nil
 	}

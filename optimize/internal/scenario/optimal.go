@@ -8,6 +8,8 @@ import (
 
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/optimize/internal/engine/capped"
 	"github.com/netopt/netopt/optimize/internal/engine/multipath"
 	"github.com/netopt/netopt/optimize/internal/problem"
 )
@@ -49,6 +51,20 @@ func (s *State) RouteBest(ctx context.Context, from Start, gap float64, threads 
 		s.setFlows(s.fit(ctx).Flow)
 	}
 	return Start{s.Kept, s.Routes, solver}
+}
+
+// KeepUnder gives open chains whose routes pass a ceiling those of least delay under it. If none are found,
+// they get those that come nearest.
+func (s *State) KeepUnder(ctx context.Context, ceiling, gap float64) {
+	const work = 2e9
+	if tolerance.Under(s.Peak, ceiling) || s.Peak >= 1 {
+		return
+	}
+	if solver := capped.New(s.Network, s.Capacity, ceiling, s.Rates); solver.Fit() {
+		s.SetRoutes(solver.LeastDelay(ctx, s.Routes, gap, work).Routes)
+	} else {
+		s.SetRoutes(s.fit(ctx).Solver.Routes())
+	}
 }
 
 // traffic returns the rates, with a trickle for each source that always has data.

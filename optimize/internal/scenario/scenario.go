@@ -1,12 +1,13 @@
-// Package scenario works out what becomes of a design's traffic after a failure and under growth:
-// which demands are cut off, where the others go, and how full that makes the links. It counts
-// offered rates, and leaves delays to its callers.
+// Package scenario works out what becomes of a design's traffic after a failure, in a period and
+// under growth: which demands are cut off, where the others go, and how full that makes the links.
+// It counts offered rates, and leaves delays to its callers.
+//
+// A State is one scenario, for a sweep. A Guard holds all those that a design is required to pass.
 package scenario
 
 import (
 	"slices"
 
-	"github.com/netopt/netopt/internal/graph"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/model"
@@ -36,16 +37,17 @@ type State struct {
 	Unbuilt []int
 }
 
-// New returns a design after a failure, with the share of each broken path on a shortest one.
-func New(p *problem.Problem, d indexed.Design, f Failure, growth float64) *State {
-	s := &State{Failure: f, Growth: growth, Design: indexed.Design{Capacity: slices.Clone(d.Capacity)}}
-	for _, link := range f.Links {
-		s.Capacity[link] = 0
-	}
-	for k, r := range s.mend(p, d.Routes) {
-		if rate := growth * p.Demands[k].Rate; r.Routed() {
+// New returns a design after a failure, with the share of each broken path on a shortest one. A
+// demand that came without routes is routed anew as a whole.
+func New(p *problem.Problem, d indexed.Design, f Failure, period int, growth float64) *State {
+	s := &State{Failure: f, Growth: growth, Design: indexed.Design{Capacity: f.Remaining(d.Capacity)}}
+	rates := p.RatesIn(period)
+	for k, r := range mend(p, d, f, func(k int) bool { return !p.CameRouted(k) }) {
+		switch rate := growth * rates[k]; {
+		case p.Silent(k, period):
+		case r.Routed():
 			s.Kept, s.Routes, s.Rates = append(s.Kept, k), append(s.Routes, r), append(s.Rates, rate)
-		} else {
+		default:
 			s.CutOff, s.CutOffRate, s.Disconnected = s.CutOff+1, s.CutOffRate+rate, s.Disconnected || p.Source[k] != f.Node && p.Sink[k] != f.Node
 		}
 	}
@@ -62,33 +64,6 @@ func New(p *problem.Problem, d indexed.Design, f Failure, growth float64) *State
 
 // up reports whether a link has not failed.
 func (s *State) up(link int) bool { return s.Built(link) || !slices.Contains(s.Failure.Links, link) }
-
-// mend returns routes whose broken paths have moved. A demand that came without routes is routed
-// anew as a whole, and one that is cut off is left without.
-func (s *State) mend(p *problem.Problem, given []indexed.Routing) []indexed.Routing {
-	routes, broken := slices.Clone(given), []int(nil)
-	for k, r := range routes {
-		if !p.Keeps(r, s.up) {
-			routes[k], broken = indexed.Routing{}, append(broken, k)
-		}
-	}
-	_ = p.RouteShortest(routes, p.Weights(s.Built), p.ECMP, 1) // the rest are cut off
-	for _, k := range broken {
-		whole := slices.DeleteFunc(slices.Clone(given[k].Paths), func(path graph.Path) bool { return !p.Keeps(indexed.OnPath(path.Arcs), s.up) })
-		if !p.CameRouted(k) || len(whole) == 0 || routes[k].Table != nil {
-			continue
-		}
-		left := 1.0
-		for _, path := range whole {
-			left -= path.Share
-		}
-		for _, path := range routes[k].Paths {
-			whole = append(whole, graph.Path{Arcs: path.Arcs, Share: max(left, 0) * path.Share})
-		}
-		routes[k].Paths = whole
-	}
-	return routes
-}
 
 // SetRoutes gives the demands other routes, and works out the loads.
 func (s *State) SetRoutes(routes []indexed.Routing) {
@@ -114,11 +89,11 @@ func (s *State) setFlows(flows []float64) {
 // Fits reports whether the links carry the offered traffic.
 func (s *State) Fits() bool { return s.Peak < 1 && s.Unbuilt == nil }
 
-// Model returns the scenario as a network of its own.
+// Model returns the scenario as a network of its own, without periods.
 func (s *State) Model() *model.Network {
 	n := s.Network.Model(s.Design)
 	for k := range n.Demands {
-		n.Demands[k].Rate = s.Rates[k]
+		n.Demands[k].Rate, n.Demands[k].Periods = s.Rates[k], nil
 	}
 	for i := range n.Links {
 		l := &n.Links[i]

@@ -3,6 +3,7 @@ package export
 import (
 	"encoding/csv"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/netopt/netopt/eval"
@@ -49,12 +50,16 @@ func CSV(w io.Writer, n *model.Network, r *eval.Result) error {
 // Scenarios writes those of a sweep, one to a row.
 func Scenarios(w io.Writer, scenarios []optimize.Scenario) error {
 	out := csv.NewWriter(w)
-	_ = out.Write([]string{"failed", "growth", "status", "method", "delay_s", "throughput_bps", "max_utilization", "busiest", "cut_off", "cut_off_bps"})
+	header := []string{"failed", "growth", "status", "method", "delay_s", "throughput_bps", "max_utilization", "busiest", "cut_off", "cut_off_bps", "period"}
+	if !slices.ContainsFunc(scenarios, func(s optimize.Scenario) bool { return s.Period != "" }) {
+		header = header[:len(header)-1]
+	}
+	_ = out.Write(header)
 	for _, s := range scenarios {
 		_ = out.Write([]string{
 			text(strings.Join(s.Failed, " + ")), number(s.Growth), string(s.Status), string(s.Method), optional(s.Delay), optional(s.Throughput),
-			number(s.MaxUtilization), text(s.Busiest), number(float64(s.CutOff)), number(s.CutOffRate),
-		})
+			number(s.MaxUtilization), text(s.Busiest), number(float64(s.CutOff)), number(s.CutOffRate), text(s.Period),
+		}[:len(header)])
 	}
 	out.Flush()
 	return out.Error()

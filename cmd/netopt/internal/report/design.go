@@ -19,6 +19,8 @@ func Design(r *optimize.Result, whole bool) *Page {
 	p.Answer = answer(r)
 	p.verdict(r)
 	p.comparison(r)
+	p.requirements(r.Requirements)
+	p.exposure(r)
 	p.orders(r)
 	p.insertions(r)
 	p.fairness(r)
@@ -90,6 +92,7 @@ func (p *Page) verdict(r *optimize.Result) {
 
 var baselines = map[string]string{
 	optimize.Given: "before", optimize.Shortest: "shortest paths", optimize.ECMP: "ECMP", optimize.Split: "best split routes",
+	optimize.Usual: "usual practice",
 }
 
 func (p *Page) comparison(r *optimize.Result) {
@@ -109,7 +112,7 @@ func (p *Page) comparison(r *optimize.Result) {
 	}
 	p.table("", 1, append(rows, []string{
 		"this design", delay(r.Figures), throughput(r.Figures),
-		power(r.Power), cost(r.Cost), percent(busiest(&r.Result)),
+		power(r.Power), cost(r.Cost), percent(r.MaxUtilization),
 	}))
 }
 
@@ -127,7 +130,7 @@ func (p *Page) orders(r *optimize.Result) {
 		s.utilization = max(s.utilization, c.Utilization)
 		links[c.Link] = s
 	}
-	rows := [][]string{{"link", "from", "to", "order", "capacity", "cost", "utilization"}}
+	rows := [][]string{{"link", "from", "to", "order", "sized for", "capacity", "cost", "utilization"}}
 	dearest := highest(r.Orders, len(r.Orders), func(o *optimize.Order) float64 { return o.Cost + min(o.Added, 1e-300) })
 	for _, i := range dearest {
 		o, s := r.Orders[i], links[r.Orders[i].Link]
@@ -138,13 +141,13 @@ func (p *Page) orders(r *optimize.Result) {
 		if items == nil {
 			items = []string{rate(o.Added)}
 		}
-		rows = append(rows, []string{o.Link, s.from, s.to, strings.Join(items, " + "), rate(s.capacity), number(o.Cost), percent(s.utilization)})
+		rows = append(rows, []string{o.Link, s.from, s.to, strings.Join(items, " + "), sizedFor(o, r), rate(s.capacity), number(o.Cost), percent(s.utilization)})
 	}
 	title := fmt.Sprintf("To order: %d of %s", len(dearest), words.Count(len(r.Orders), "link"))
 	if r.Budget > 0 {
 		title += fmt.Sprintf(", for %s of a budget of %s", units.Format(r.Cost, units.Number), number(r.Budget))
 	}
-	if p.list(title, 4, rows); len(dearest) == 0 && r.Orders != nil {
+	if p.list(title, 5, rows); len(dearest) == 0 && r.Orders != nil {
 		p.line("\nNothing needs to be ordered.")
 	}
 

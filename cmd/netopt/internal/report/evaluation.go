@@ -17,7 +17,7 @@ func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
 	p := &Page{whole: whole}
 	p.heading(n)
 	p.method(r)
-	if p.Answer = fmt.Sprintf("The busiest channel is %s full.", percent(busiest(r))); r.Delay > 0 {
+	if p.Answer = fmt.Sprintf("The busiest channel is %s full.", percent(r.MaxUtilization)); r.Delay > 0 {
 		p.Answer = fmt.Sprintf("The mean delay is %s, at a throughput of %s. %s", delay(r.Figures), rate(r.Throughput), p.Answer)
 	}
 	cost := ""
@@ -28,13 +28,14 @@ func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
 		p.line("Run: %d replications of %s after a warm-up of %s; %d packets, lengths %s", run.Replications, seconds(run.Time), seconds(run.WarmUp), run.Packets, run.Lengths)
 	}
 	row := func(name string, r *eval.Result) []string {
-		return []string{name, delay(r.Figures), throughput(r.Figures), percent(r.Loss), cost, percent(busiest(r))}
+		return []string{name, delay(r.Figures), throughput(r.Figures), percent(r.Loss), cost, percent(r.MaxUtilization)}
 	}
 	rows := [][]string{{"", "mean delay", "throughput", "lost", "cost", "busiest channel"}, row("", r)}
 	if a := r.Analytic; a != nil {
 		rows = append(rows[:1], row("simulated", r), row(methods[a.Method], a))
 	}
 	p.table("", 1, rows)
+	p.requirements(r.Requirements)
 	rows = [][]string{{"group", "limit", "throughput", "lost", "delay"}}
 	for _, i := range highest(r.Groups, p.most(8*top), func(g *eval.Group) float64 { return 1 + g.Loss }) {
 		g := r.Groups[i]
@@ -145,13 +146,6 @@ func (p *Page) describeMethod(method eval.Method, exact bool) string {
 }
 
 func (p *Page) method(r *eval.Result) { p.Method = "Method: " + p.describeMethod(r.Method, r.Exact) }
-
-func busiest(r *eval.Result) (utilization float64) {
-	for _, c := range r.Channels {
-		utilization = max(utilization, c.Utilization)
-	}
-	return utilization
-}
 
 func (p *Page) details(r *eval.Result) {
 	rows := [][]string{{"link", "from", "to", "capacity", "flow", "utilization", "queue"}}

@@ -11,18 +11,22 @@ import (
 	"github.com/netopt/netopt/optimize"
 )
 
-// Failed names what failed in a scenario.
-func Failed(s optimize.Scenario) string { return cmp.Or(strings.Join(s.Failed, " + "), "nothing") }
+// Failed names what failed in a scenario, with its period.
+func Failed(s optimize.Scenario) string {
+	return inPeriod(cmp.Or(strings.Join(s.Failed, " + "), "nothing"), s.Period)
+}
 
 // WorstFirst ranks scenarios: those that are cut apart by the traffic that they lose, then the
-// overloaded by their utilization, then the rest by their delay.
+// overloaded and those over a ceiling by their utilization, then the rest by their delay.
 func WorstFirst(scenarios []optimize.Scenario) []optimize.Scenario {
 	badness := func(s optimize.Scenario) (int, float64) {
 		switch s.Status {
 		case optimize.Disconnected:
-			return 2, s.CutOffRate
+			return 3, s.CutOffRate
 		case optimize.Overloaded:
-			return 1, s.MaxUtilization
+			return 2, s.MaxUtilization
+		case optimize.OverCeiling:
+			return 1, s.Offered
 		}
 		return 0, s.Delay
 	}
@@ -43,6 +47,7 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 	p.heading(r.Network)
 	p.sweepMethod(r)
 	p.growths(r)
+	p.requirements(r.Requirements)
 	if r.MaxGrowth > 0 {
 		p.line("\nThe offered traffic fits the intact network up to growth %g.", units.Below(r.MaxGrowth))
 	}
@@ -84,7 +89,7 @@ func (p *Page) sweepMethod(r *optimize.SweepResult) {
 }
 
 func (p *Page) growths(r *optimize.SweepResult) {
-	rows, working := [][]string{{"growth", "scenarios", "ok", "overloaded", "disconnected", "delay intact", "worst delay", "most cut off"}}, 0
+	rows, working := [][]string{{"period", "growth", "scenarios", "ok", "over ceiling", "overloaded", "disconnected", "delay intact", "worst delay", "most cut off"}}, 0
 	for rest := r.Scenarios; len(rest) > 0; {
 		count := 1 + slices.IndexFunc(append(rest[1:len(rest):len(rest)], optimize.Scenario{}), func(s optimize.Scenario) bool { return len(s.Failed) == 0 })
 		counts, slowest, cut := map[optimize.Condition]int{}, 0.0, 0.0
@@ -93,11 +98,15 @@ func (p *Page) growths(r *optimize.SweepResult) {
 			slowest, cut = max(slowest, s.Delay), max(cut, s.CutOffRate)
 		}
 		rows = append(rows, []string{
-			number(rest[0].Growth), fmt.Sprint(count), fmt.Sprint(counts[optimize.Working]), fmt.Sprint(counts[optimize.Overloaded]),
+			rest[0].Period, number(rest[0].Growth), fmt.Sprint(count), fmt.Sprint(counts[optimize.Working]), number(float64(counts[optimize.OverCeiling])), fmt.Sprint(counts[optimize.Overloaded]),
 			fmt.Sprint(counts[optimize.Disconnected]), delay(rest[0].Figures), seconds(slowest), rate(cut),
 		})
 		rest, working = rest[count:], working+counts[optimize.Working]
 	}
-	p.Answer = fmt.Sprintf("The network carries its traffic in %d of %s.", working, words.Count(len(r.Scenarios), "scenario"))
-	p.table("", 0, rows)
+	how := ""
+	if slices.ContainsFunc(r.Scenarios, func(s optimize.Scenario) bool { return s.Offered > 0 }) {
+		how = " within the ceilings"
+	}
+	p.Answer = fmt.Sprintf("The network carries its traffic%s in %d of %s.", how, working, words.Count(len(r.Scenarios), "scenario"))
+	p.table("", 1, rows)
 }

@@ -3,6 +3,8 @@ package multipath
 import (
 	"context"
 	"slices"
+
+	"github.com/netopt/netopt/internal/indexed"
 )
 
 // dust is the share of a demand below which a path is not worth setting up.
@@ -102,4 +104,12 @@ func trade(f, g fork) {
 	amount := min(f.a.flow, g.b.flow)
 	f.a.flow, f.b.flow = f.a.flow-amount, f.b.flow+amount
 	g.b.flow, g.a.flow = g.b.flow-amount, g.a.flow+amount
+}
+
+// Consolidated returns routes that give each channel the same flow, with fewer demands split.
+func Consolidated(p Problem, routes []indexed.Routing) []indexed.Routing {
+	s := New(p, 1)
+	s.SetRoutes(routes)
+	s.consolidate()
+	return s.Routes()
 }

@@ -18,11 +18,11 @@ func (l *Link) onCurve(added float64) Point {
 
 // leastAdded returns what must be added, if anything is.
 func (l *Link) leastAdded() float64 {
-	need := l.Need()
-	if paid := func(t Term) bool { return t.Weight > 0 && t.Load == need }; !paid(l.Terms[0]) && !paid(l.Terms[1]) {
+	need := l.load()
+	if paid := func(t Term) bool { return t.Weight > 0 && t.Load == need }; need >= l.Least && !paid(l.Terms[0]) && !paid(l.Terms[1]) {
 		need *= 1 + headroom
 	}
-	return max(need-l.Base, 0)
+	return max(max(need, l.Least)-l.Base, 0)
 }
 
 func (l *Link) bestWithin(a allowance, at, tolerance float64) Point {

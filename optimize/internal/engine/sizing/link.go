@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/tolerance"
 )
 
 // Term is one channel of a link. At capacity C it holds Weight/(C − Load) packets.
@@ -15,6 +16,8 @@ type Link struct {
 	Terms [2]Term
 	// Floor is a capacity that the link must exceed, beyond what its terms ask.
 	Floor float64
+	// Least is a capacity that it must have at least.
+	Least float64
 }
 
 // Outcome is what one link or many cost, and the packets that they hold.
@@ -36,7 +39,12 @@ const headroom = 1e-3
 var impossible = Point{0, Outcome{math.Inf(1), math.Inf(1)}}
 
 // Need returns the capacity that the link must exceed, or 0 if it may go without.
-func (l *Link) Need() float64 { return max(l.Terms[0].Load, l.Terms[1].Load, l.Floor, 0) }
+func (l *Link) Need() float64 { return max(l.load(), l.Least*JustBelow) }
+
+// JustBelow is the factor that turns a capacity that will do into one that must be exceeded.
+const JustBelow = 1 - tolerance.Relative/2
+
+func (l *Link) load() float64 { return max(l.Terms[0].Load, l.Terms[1].Load, l.Floor, 0) }
 
 // Packets returns the packets that the link holds at a capacity.
 func (l *Link) Packets(capacity float64) (packets float64) {
@@ -67,13 +75,13 @@ func (l *Link) Gain(capacity float64) (gain, fall float64) {
 func (l *Link) base() Point { return Point{l.Base, Outcome{0, l.Packets(l.Base)}} }
 
 // Best returns the capacity whose Value is least. On a curve it is right to about
-// the square of tolerance.
-func (l *Link) Best(at, tolerance float64) Point {
+// the square of precision.
+func (l *Link) Best(at, precision float64) Point {
 	best := l.base()
 	switch {
 	case l.Terms[0].Weight+l.Terms[1].Weight == 0 && best.Packets == 0:
 	case l.Kind == price.Curve:
-		best = l.bestWithin(whole, at, tolerance)
+		best = l.bestWithin(whole, at, precision)
 	case l.Kind == price.Listed:
 		limit := best.Value(at)
 		l.rungs(at, &limit, func(p Point) { best, limit = p, p.Value(at) })

@@ -1,0 +1,76 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/optimize"
+)
+
+var requirementNames = map[eval.RequirementName]string{
+	eval.MaxUtilization: "utilization", eval.FailureUtilization: "after a failure", eval.MeanDelay: "mean delay", eval.MaxDelay: "max_delay",
+}
+
+func (p *Page) requirements(all []eval.Requirement) {
+	rows := [][]string{{"requirement", "met", "where", "worst", "limit"}}
+	for _, q := range all {
+		row := []string{requirementNames[q.Name], map[bool]string{true: "yes", false: "NO"}[q.Met], q.Demand, seconds(q.Worst), seconds(q.Limit)}
+		if q.Name == eval.MaxUtilization || q.Name == eval.FailureUtilization {
+			if row[2], row[3], row[4] = q.Link, units.Percent(q.Worst), units.ExactPercent(q.Limit); len(q.Failed) > 0 {
+				row[2] += " without " + strings.Join(q.Failed, " + ")
+			}
+			row[2] = inPeriod(row[2], q.Period)
+		}
+		rows = append(rows, row)
+	}
+	p.table("", 3, rows)
+}
+
+func inPeriod(text, period string) string {
+	if period == "" {
+		return text
+	}
+	return fmt.Sprintf("%s (%s)", text, period)
+}
+
+// exposure says which failures still cut traffic off.
+func (p *Page) exposure(r *optimize.Result) {
+	if r.CuttingFailures != nil && *r.CuttingFailures > 0 {
+		built := 0
+		for _, l := range r.Network.Links {
+			if l.Capacity > 0 {
+				built++
+			}
+		}
+		p.line("\nFailures: %d of its %s would cut traffic off; --survive links plans for that.", *r.CuttingFailures, words.Count(built, "link"))
+	} else if r.CuttingFailures != nil {
+		p.line("\nFailures: no single link would cut traffic off; --survive links also makes sure that it fits.")
+	}
+	rows := [][]string{{"demand", "cut off by"}}
+	for _, u := range r.Unprotected[:min(len(r.Unprotected), p.most(top))] {
+		var failures []string
+		for _, names := range u.Failures {
+			failures = append(failures, strings.Join(names, " + "))
+		}
+		rows = append(rows, []string{u.Demand, words.Some(failures)})
+	}
+	p.table(fmt.Sprintf("What nothing can protect (%s)", words.Count(len(r.Unprotected), "demand")), 2, rows)
+}
+
+// sizedFor names what sets the size of a link, in a design that has ceilings.
+func sizedFor(o optimize.Order, r *optimize.Result) string {
+	switch {
+	case o.SetBy != nil && o.SetBy.Failed != nil:
+		return inPeriod("loss of "+strings.Join(o.SetBy.Failed, " + "), o.SetBy.Period)
+	case o.SetBy != nil:
+		return cmp.Or(o.SetBy.Period, "normal load")
+	case slices.ContainsFunc(r.Requirements, func(q eval.Requirement) bool { return q.Name == eval.MaxUtilization }):
+		return "delay"
+	}
+	return ""
+}

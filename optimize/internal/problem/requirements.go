@@ -1,0 +1,102 @@
+package problem
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/units"
+)
+
+// FailureKind is an optimize.Failure.
+type FailureKind string
+
+// The kinds of failure.
+const (
+	Links FailureKind = "links"
+	Nodes FailureKind = "nodes"
+	Pairs FailureKind = "pairs"
+	Spans FailureKind = "spans"
+	Risks FailureKind = "risks"
+)
+
+// FailureKinds lists them all, in the order of their scenarios.
+var FailureKinds = []FailureKind{Links, Nodes, Pairs, Spans, Risks}
+
+// Requirements are what a design must keep, whatever its goal.
+type Requirements struct {
+	// Ceiling bounds the utilization of the intact network, and FailureCeiling that after a failure.
+	// Each is 0 for none.
+	Ceiling, FailureCeiling float64
+	// Survive lists the kinds of failure that all demands must outlive.
+	Survive []FailureKind
+	// RerouteAll chooses all routes anew after a failure. Else only the broken ones move.
+	RerouteAll bool
+	Bounds     BoundRule
+}
+
+// BoundRule says what the demands' own delay bounds mean to a job.
+type BoundRule int
+
+// The rules.
+const (
+	BoundsIgnored BoundRule = iota
+	// BoundsWished prefers the design that misses fewer, and BoundsRequired takes none that misses one.
+	BoundsWished
+	BoundsRequired
+)
+
+// HasCeilings reports whether a design must do more than carry its traffic at the demands' own rates.
+func (p *Problem) HasCeilings() bool { return p.Ceiling > 0 || len(p.Periods) > 1 }
+
+// DelayBounds returns each demand's own bound, or nil if there are none to keep.
+func (p *Problem) DelayBounds() []float64 {
+	bounds := make([]float64, len(p.Demands))
+	for k := range bounds {
+		bounds[k] = p.Demands[k].MaxDelay
+	}
+	if p.Bounds == BoundsIgnored || !slices.ContainsFunc(bounds, func(bound float64) bool { return bound > 0 }) {
+		return nil
+	}
+	return bounds
+}
+
+// Usable returns the share of a channel that a search may fill under a ceiling. A ceiling of 1, or
+// none, still leaves a little, since a full channel never empties.
+func Usable(ceiling float64) float64 { return min(cmp.Or(ceiling, 1), 1-1e-6) }
+
+// Frozen returns the problem in which the links have these capacities, and nothing is on sale.
+func (p *Problem) Frozen(capacity []float64) *Problem {
+	frozen := *p
+	frozen.Tariffs = make([]price.Tariff, len(capacity))
+	for i, c := range capacity {
+		frozen.Tariffs[i].Base = c
+	}
+	return &frozen
+}
+
+// Sells reports whether any link is sold in this way.
+func (p *Problem) Sells(kind price.Kind) bool {
+	return slices.ContainsFunc(p.Tariffs, func(t price.Tariff) bool { return t.Kind == kind })
+}
+
+// Wording words the ceilings as what a design must do.
+func (p *Problem) Wording() string {
+	text := "carry the traffic"
+	if p.Ceiling > 0 {
+		text = "keep every channel within " + units.ExactPercent(p.Ceiling)
+	}
+	if len(p.Periods) > 1 {
+		text += " in every period"
+	}
+	if len(p.Survive) > 0 {
+		kinds := make([]string, len(p.Survive))
+		for i, kind := range p.Survive {
+			kinds[i] = string(kind)
+		}
+		text += fmt.Sprintf(", and within %s after any failure of %s", units.ExactPercent(p.FailureCeiling), strings.Join(kinds, " or "))
+	}
+	return text
+}
