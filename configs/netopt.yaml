@@ -2,9 +2,17 @@
 # --config or NETOPT_CONFIG. A flag (--max-delay) beats a variable (NETOPT_MAX_DELAY), which
 # beats the file. A command ignores the settings that it has no flag for.
 
-# Goals. With neither, the budget is what the network's own capacities cost.
+# Goals. With none, it is the cheapest plan if there is a ceiling or a failure to survive. Else the
+# budget is what the network's own capacities cost.
 budget:
 max-delay:
+cheapest: false
+
+# Requirements
+max-utilization:
+survive:
+failure-utilization: # 95% with survive
+reroute: shortest
 
 # Optimisers
 curve: false
@@ -31,7 +39,6 @@ verify: false
 # sweep
 fail: none
 growth: [1]
-reroute: shortest
 dir:
 shard:
 slurm: false
@@ -58,6 +65,7 @@ background: false
 
 # Reading a network
 demands:
+periods:
 nodes:
 gravity:
 scale: 1

@@ -2,6 +2,7 @@ package optimize_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"math/rand/v2"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/netopt/netopt/internal/fixture"
+	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 	"github.com/netopt/netopt/topologies"
 )
@@ -71,7 +73,7 @@ func BenchmarkBestKnown(b *testing.B) {
 		"polska": {30000, 2.117728251030876e-05}, "pdh": {2e7, 9.105452499458993e-06}, "germany50": {780000, 0.00035698274164904864},
 	} {
 		b.Run(name, func(b *testing.B) {
-			n := fixture.Must(topologies.Read(bytes.NewReader(fixture.Must(os.ReadFile(fixture.Data(b, "sndlib/"+name+".txt")[0]))), name, topologies.Settings{})).Network
+			n := sndlib(b, name)
 			for b.Loop() {
 				b.ReportMetric(run(b, optimize.Design, n, optimize.Settings{Budget: known.budget}).Delay/known.delay, "x-best-known")
 			}
@@ -86,4 +88,52 @@ func BenchmarkFair(b *testing.B) {
 		r := fixture.Must(optimize.Fair(b.Context(), n, optimize.Settings{Target: optimize.Hops}))
 		b.ReportMetric(*r.Unfairness / *r.UnfairnessBefore, "x-unfairness")
 	}
+}
+
+func sndlib(b *testing.B, name string) *model.Network {
+	return fixture.Must(topologies.Read(bytes.NewReader(fixture.Must(os.ReadFile(fixture.Data(b, "sndlib/"+name+".txt")[0]))), name, topologies.Settings{})).Network
+}
+
+var survivable = optimize.Settings{MaxUtilization: 0.7, Survive: []optimize.Failure{optimize.FailLinks}}
+
+// BenchmarkSurviveBesideHiGHS designs polska for free rerouting, and gives HiGHS five times as long.
+func BenchmarkSurviveBesideHiGHS(b *testing.B) {
+	n, s := sndlib(b, "polska"), survivable
+	s.Reroute = optimize.RerouteOptimal
+	var file bytes.Buffer
+	fixture.Must(0, model.Write(&file, n, model.JSON))
+	for b.Loop() {
+		var r optimize.Result
+		seconds := fixture.Seconds(1, func() { r = run(b, optimize.Design, n, s) })
+		theirs := fixture.Python(b, "highs.py", map[string]any{"model": json.RawMessage(file.Bytes()), "ceiling": 0.7, "failure_ceiling": 0.95, "seconds": 5 * seconds})
+		b.ReportMetric(seconds, "s")
+		b.ReportMetric(r.Cost, "cost")
+		b.ReportMetric(theirs/r.Cost, "x-cost-of-HiGHS")
+	}
+}
+
+// BenchmarkSurvive finds the cheapest plan that survives any link's failure, beside the usual practice.
+// For germany50 the time is beside that of a design that need survive nothing.
+func BenchmarkSurvive(b *testing.B) {
+	measure := func(b *testing.B, n *model.Network) (seconds float64) {
+		var r optimize.Result
+		memory := fixture.PeakMemory(b, func() { seconds = fixture.Seconds(1, func() { r = run(b, optimize.Design, n, survivable) }) })
+		b.ReportMetric(seconds, "s")
+		b.ReportMetric(memory/(1<<20), "MiB")
+		b.ReportMetric(100*(1-r.Cost/r.Baselines[len(r.Baselines)-1].Cost), "%-saved")
+		b.ReportMetric(100*r.CostBound/r.Cost, "%-bound")
+		return seconds
+	}
+	b.Run("germany50", func(b *testing.B) {
+		for n := sndlib(b, "germany50"); b.Loop(); {
+			b.ReportMetric(measure(b, n)/fixture.Seconds(1, func() { run(b, optimize.Design, n, optimize.Settings{Budget: 780000}) }), "x-unprotected")
+		}
+	})
+	b.Run("backbone", func(b *testing.B) {
+		n := fixture.Must(topologies.Generate(topologies.Generator{Kind: topologies.Backbone, Size: 200})).Network
+		rand.New(rand.NewPCG(1, 1)).Shuffle(len(n.Demands), func(i, j int) { n.Demands[i], n.Demands[j] = n.Demands[j], n.Demands[i] })
+		for n.Demands = n.Demands[:10_000]; b.Loop(); {
+			measure(b, n)
+		}
+	})
 }

@@ -83,7 +83,7 @@ var settings = []setting{
 	{"classes", "N", "", "use no more than this many priorities", whole(1, func(o *options) *int { return &o.Classes })},
 	{"verify", "", "false", "simulate the result, beside the prediction", toggle(func(o *options) *bool { return &o.Verify })},
 
-	{"fail", "KINDS", string(optimize.FailNone), "none, or any of links, nodes, pairs, spans and risks, with commas between", setFail},
+	{"fail", "WHAT", string(optimize.FailNone), "none, or any of links, nodes, pairs, spans and risks, with commas between", setFail},
 	{"growth", "FACTORS", "1", "factors on the traffic, with commas between", setGrowth},
 	{"dir", "FOLDER", "", "keep finished work here, and go on from it", text(func(o *options) *string { return &o.Sweep.Dir })},
 	{"shard", "I/N", "", "do only the Ith of N parts, into --dir", setShard},

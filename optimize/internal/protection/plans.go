@@ -28,13 +28,13 @@ const (
 // usualWork returns the nanoseconds that a search on this network deserves. Past a minute of one core
 // it grows only with the demands, each of which must be moved a few hundred times.
 func (s *Searcher) usualWork() float64 {
-	const each, plenty, perDemand = 2e6, 60e9, 2e7
+	const each, plenty, perDemand = 2e6, 60e9, 1.2e7
 	links, demands := float64(len(s.Links)), float64(len(s.Demands))
 	work := each * links * (demands + links) * min(links/24, 1)
 	if len(s.Failures) == 0 {
 		work /= 2
 	}
-	return min(work, max(plenty, min(perDemand*demands, 4*plenty)))
+	return min(work, max(plenty, min(perDemand*demands, 2*plenty)))
 }
 
 // findCheapest returns the cheapest plan that it finds to keep the ceilings, or else the nearest.
@@ -216,12 +216,12 @@ func (s *Searcher) floorsWithin(capacity []float64, routes []indexed.Routing) []
 // failureFloors returns what the failures need of some capacities, if all routes are then chosen anew.
 func (s *Searcher) failureFloors(capacity []float64, routes []indexed.Routing) []float64 {
 	const margin = 1.001 // so that the routes are quickly found again
-	floors := make([]float64, len(capacity))
-	if len(s.Failures) > 0 {
-		for i, load := range s.Loads(indexed.Design{Capacity: capacity, Routes: routes}).Failed {
-			need := load.Rate / problem.Usable(s.FailureCeiling)
-			floors[i] = max(min(margin*need, capacity[i]), need)
-		}
+	if len(s.Failures) == 0 {
+		return nil
+	}
+	floors := s.FailureFloors(s.Loads(indexed.Design{Capacity: capacity, Routes: routes}))
+	for i, need := range floors {
+		floors[i] = max(min(margin*need, capacity[i]), need)
 	}
 	return floors
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/netopt/netopt/internal/graph"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
@@ -11,6 +13,7 @@ import (
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
+	"github.com/netopt/netopt/optimize/internal/engine/capped"
 	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/scenario"
@@ -49,9 +52,9 @@ func (s *Searcher) widened(d indexed.Design) indexed.Design {
 func (s *Searcher) overCeiling(l *checkpoint.Loop, nearest sizing.Plan) error {
 	d := s.widened(nearest.Design)
 	peak := scenario.PeakOf(s.Loads(d).Intact, d.Capacity)
-	if !tolerance.Under(peak.Utilization, s.Ceiling) && !s.keepRoutes && !s.SinglePath && len(s.Offered) == 1 {
-		if least, _ := scenario.LeastPeak(l.Context, s.Network, s.Widest(), s.Offered[0]); least.Utilization < peak.Utilization {
-			peak.Utilization, peak.Link = least.Utilization, least.Link
+	if !tolerance.Under(peak.Utilization, s.Ceiling) && !s.keepRoutes && !s.SinglePath {
+		if least := s.leastIntactPeak(l); least.Utilization < peak.Utilization {
+			peak = least
 		}
 	}
 	if tolerance.Under(peak.Utilization, s.Ceiling) && len(s.Failures) > 0 {
@@ -66,6 +69,25 @@ func (s *Searcher) overCeiling(l *checkpoint.Loop, nearest sizing.Plan) error {
 		_, e.Bound = scenario.LeastPeak(l.Context, s.Network, capacity, s.RatesAfter(peak.Place))
 	}
 	return cmp.Or(l.Context.Err(), error(e))
+}
+
+// leastIntactPeak returns the busiest link of all periods, under the split routes that keep it lowest.
+func (s *Searcher) leastIntactPeak(l *checkpoint.Loop) scenario.Peak {
+	const precision, roomy = 2e-4, 1e6 // the links are taken to be so much larger, so that overloads are measured too
+	widest, peak := s.Widest(), scenario.Peak{Utilization: math.Inf(1)}
+	larger := floats.ScaleTo(make([]float64, len(widest)), roomy, widest)
+	for lo, hi := problem.Usable(s.Ceiling), roomy; hi > lo*(1+precision) && !l.Stopped(); {
+		middle := math.Sqrt(lo * hi)
+		if solver := capped.New(s.Network, larger, middle/roomy, s.Carried()...); solver.Fit() {
+			if found := scenario.PeakOf(s.IntactLoads(solver.Routes()).Intact, widest); found.Utilization < peak.Utilization {
+				peak = found
+			}
+			hi = middle
+		} else {
+			lo = middle
+		}
+	}
+	return peak
 }
 
 // missedBound returns the error for the demand that is furthest from its bound, with the most capacity on sale.

@@ -26,9 +26,9 @@ type Guard struct {
 	// Work counts the nanoseconds spent so far, as predicted from operation counts.
 	Work float64
 
-	// hint is a rate too small to matter, for a demand that only needs its links to exist.
-	hint float64
-	last *Loads
+	// typical is the rate of an average demand.
+	typical float64
+	last    *Loads
 }
 
 // maxLoads bounds the scenarios times the channels. A search keeps a few numbers for each.
@@ -45,7 +45,7 @@ func NewGuard(p *problem.Problem) (*Guard, error) {
 	} else if count, most := failures.Len()*len(p.Periods), maxLoads/len(p.Channels); count > most {
 		return nil, fault.Invalid("%d scenarios are too many to plan for: the limit for %d channels is %d; take fewer kinds of failure or fewer periods, and check the rest with a sweep", count, len(p.Channels), most)
 	}
-	g := &Guard{Problem: p, hint: 1e-6 * floats.Sum(p.Rates) / float64(max(len(p.Rates), 1))}
+	g := &Guard{Problem: p, typical: floats.Sum(p.Rates) / float64(max(len(p.Rates), 1))}
 	seen := map[string]bool{}
 	for i := 1; i < failures.Len(); i++ {
 		f := failures.At(i)
@@ -63,13 +63,15 @@ func NewGuard(p *problem.Problem) (*Guard, error) {
 	return g, nil
 }
 
-// Carried returns Offered for a search, in which every demand has some traffic in the first period.
+// Carried returns Offered for a search. There a demand that offers nothing needs some traffic, so that it
+// gets a path. It is too little to pass a ceiling by more than the tolerance.
 func (g *Guard) Carried() [][]float64 {
+	const trace = 1e-14
 	rates := slices.Clone(g.Offered)
 	rates[0] = slices.Clone(rates[0])
 	for k, rate := range rates[0] {
 		if rate == 0 {
-			rates[0][k] = g.hint
+			rates[0][k] = trace * g.typical
 		}
 	}
 	return rates

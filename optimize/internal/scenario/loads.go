@@ -162,10 +162,22 @@ func (l *Loads) merge(part *Loads) {
 
 // Floors returns the least capacity of each link under which these loads keep the ceilings.
 func (g *Guard) Floors(l *Loads) []float64 {
+	floors := g.FailureFloors(l)
+	for i := range floors {
+		floors[i] = max(floors[i], l.Intact[i].Rate/problem.Usable(g.Ceiling))
+	}
+	return floors
+}
+
+// FailureFloors is Floors for the failures alone. A link that only demands without an offered rate use
+// must still be built, and gets a token capacity.
+func (g *Guard) FailureFloors(l *Loads) []float64 {
+	const token = 1e-3 // of an average demand
 	floors := make([]float64, len(g.Links))
 	for i := range floors {
-		if floors[i] = max(l.Intact[i].Rate/problem.Usable(g.Ceiling), l.Failed[i].Rate/problem.Usable(g.FailureCeiling)); floors[i] == 0 && l.used[i] {
-			floors[i] = g.hint
+		t := &g.Tariffs[i]
+		if floors[i] = l.Failed[i].Rate / problem.Usable(g.FailureCeiling); floors[i]+l.Intact[i].Rate+t.Base == 0 && l.used[i] {
+			floors[i] = min(token*g.typical, t.Most())
 		}
 	}
 	return floors

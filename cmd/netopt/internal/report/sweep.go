@@ -90,6 +90,7 @@ func (p *Page) sweepMethod(r *optimize.SweepResult) {
 
 func (p *Page) growths(r *optimize.SweepResult) {
 	rows, working := [][]string{{"period", "growth", "scenarios", "ok", "over ceiling", "overloaded", "disconnected", "delay intact", "worst delay", "most cut off"}}, 0
+	hasCeilings := slices.ContainsFunc(r.Scenarios, func(s optimize.Scenario) bool { return s.Offered > 0 })
 	for rest := r.Scenarios; len(rest) > 0; {
 		count := 1 + slices.IndexFunc(append(rest[1:len(rest):len(rest)], optimize.Scenario{}), func(s optimize.Scenario) bool { return len(s.Failed) == 0 })
 		counts, slowest, cut := map[optimize.Condition]int{}, 0.0, 0.0
@@ -97,14 +98,18 @@ func (p *Page) growths(r *optimize.SweepResult) {
 			counts[s.Status]++
 			slowest, cut = max(slowest, s.Delay), max(cut, s.CutOffRate)
 		}
+		over := ""
+		if hasCeilings {
+			over = fmt.Sprint(counts[optimize.OverCeiling])
+		}
 		rows = append(rows, []string{
-			rest[0].Period, number(rest[0].Growth), fmt.Sprint(count), fmt.Sprint(counts[optimize.Working]), number(float64(counts[optimize.OverCeiling])), fmt.Sprint(counts[optimize.Overloaded]),
+			rest[0].Period, number(rest[0].Growth), fmt.Sprint(count), fmt.Sprint(counts[optimize.Working]), over, fmt.Sprint(counts[optimize.Overloaded]),
 			fmt.Sprint(counts[optimize.Disconnected]), delay(rest[0].Figures), seconds(slowest), rate(cut),
 		})
 		rest, working = rest[count:], working+counts[optimize.Working]
 	}
 	how := ""
-	if slices.ContainsFunc(r.Scenarios, func(s optimize.Scenario) bool { return s.Offered > 0 }) {
+	if hasCeilings {
 		how = " within the ceilings"
 	}
 	p.Answer = fmt.Sprintf("The network carries its traffic%s in %d of %s.", how, working, words.Count(len(r.Scenarios), "scenario"))

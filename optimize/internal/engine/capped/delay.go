@@ -34,6 +34,7 @@ type Routing struct {
 func (s *Solver) LeastDelay(ctx context.Context, start []indexed.Routing, gap, maxWork float64) Routing {
 	s.withDelay, s.aim = true, 1-1e-3
 	best := Routing{Routes: s.Routes(), Packets: s.packets()}
+	s.raisePrices(0)
 	s.setRoutes(start)
 	s.setStiffness(best.Packets)
 	maxWork += s.Work

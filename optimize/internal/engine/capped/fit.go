@@ -10,13 +10,16 @@ import (
 
 const (
 	// fitRounds ends a search that is so near the edge that it can neither fit nor prove that nothing does.
-	fitRounds = 400
+	fitRounds = 240
 	// firstAim is the share of the limits that the search aims at until it knows that it cannot be
 	// reached. Aiming below them lets it arrive in few rounds.
 	firstAim = 0.9
 	// memory is the share of a channel's penalty that stays as its price. That carries the search
 	// along where it would creep, and being below 1 it lets a price fade.
 	memory = 0.9
+	// Prices can make a few large demands swing between their paths. So each time that calmRounds have
+	// passed, the prices count for less, and the shares are balanced once more.
+	calmRounds = 40
 )
 
 // Fit looks for routes that keep all limits, and reports whether it has found them. It always
@@ -29,7 +32,7 @@ func (s *Solver) Fit() bool {
 	if !s.start() {
 		return false
 	}
-	for range fitRounds {
+	for round := range fitRounds {
 		if s.measure(); s.fullest() <= 1 {
 			return true
 		}
@@ -42,8 +45,8 @@ func (s *Solver) Fit() bool {
 			s.aim = aim
 			s.measure()
 		}
-		s.balance(1)
-		s.raisePrices(memory)
+		s.balance(1 + round/calmRounds)
+		s.raisePrices(memory / float64(1+round/calmRounds))
 	}
 	return false
 }

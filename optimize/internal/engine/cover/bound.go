@@ -15,7 +15,9 @@ func (p *Problem) Bound(known, maxWork float64) float64 {
 	const (
 		mostRounds = 3000
 		memory     = 0.93 // of the average
-		patience   = 20   // rounds without gain before the steps shrink
+		// mostSurplus keeps one link that is bought far too large from swamping the average.
+		mostSurplus = 5
+		patience    = 20 // rounds without gain before the steps shrink
 	)
 	var proven []Cut
 	for _, cut := range p.Cuts {
@@ -38,15 +40,17 @@ func (p *Problem) Bound(known, maxWork float64) float64 {
 				norm += d * d
 			}
 		}
-		if norm == 0 {
-			break
+		if norm == 0 { // the average has lost its way, or nothing is lacking
+			t.relax(best, most, direction)
+			length /= 2
+			continue
 		}
 		for j := range trial {
 			trial[j] = max(best[j]+length*(1.02*known-bound)/norm*direction[j], 0)
 		}
 		value, _ := t.relax(trial, most, lack)
 		for j := range direction {
-			direction[j] = memory*direction[j] + (1-memory)*lack[j]
+			direction[j] = memory*direction[j] + (1-memory)*max(lack[j], -mostSurplus)
 		}
 		if failures++; value > bound {
 			bound, best, trial, length, failures = value, trial, best, min(1.1*length, 2), 0

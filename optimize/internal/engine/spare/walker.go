@@ -9,6 +9,7 @@ import (
 
 	"github.com/netopt/netopt/internal/graph"
 	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
@@ -99,8 +100,14 @@ func (w *walker) setFirstPrices() {
 	}
 	w.scale, w.unitValue = value/math.Sqrt(float64(len(w.Links)*max(len(w.Links), len(w.Rates)))), value/carried
 	w.overflow, w.queues = stiff*value/float64(len(w.Links)), w.packet > 0 || w.Bounds != nil
+	if w.onlyFits() {
+		w.overflow = w.scale / 2
+	}
 	w.setUrgencies()
 }
+
+// onlyFits reports whether nothing but overflow has a price. That then has nothing to outweigh.
+func (w *walker) onlyFits() bool { return !w.queues && !w.Sells(price.Curve) && !w.Sells(price.Listed) }
 
 // walk anneals through one epoch, of a walk with so much work in all.
 func (w *walker) walk(ctx context.Context, epoch int, all float64) {
@@ -160,7 +167,7 @@ func (w *walker) assess(ctx context.Context, maxWork float64) {
 func (w *walker) adjustPrices() {
 	// The most that the price of a packet moves in one epoch, and that overflow may cost in typical moves.
 	const stride, dearest = 3, 1e7
-	if w.recent.Overflow > 0 {
+	if w.recent.Overflow > 0 && !w.onlyFits() {
 		w.overflow = min(2*w.overflow, dearest*w.scale)
 	}
 	if wanted := w.packet / stride; w.packet > 0 && w.recent.Overflow == 0 && w.recent.Cost > 0 {
