@@ -4,7 +4,7 @@
 //
 // The exact methods are tree convolution, whose cost depends on how the chains
 // overlap rather than on their number, and mean value analysis. Past their reach
-// there are a Gibbs sampler, which gives confidence intervals, and Linearizer.
+// there are a sampler, which gives confidence intervals, and Linearizer.
 package closed
 
 import (

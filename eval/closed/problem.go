@@ -40,7 +40,7 @@ type station struct {
 	open    float64 // the open chains' load
 	rates   []float64
 	// fixed says that its rate does not depend on its queue. Open load then only
-	// slows it, and its users' demands say so. Otherwise logFactors holds, for 0 to
+	// slows it, and its users' demands say so. Otherwise logFactors, once tabulated, holds for 0 to
 	// packets+1 closed jobs, the logarithm of its factor in the product form.
 	fixed      bool
 	logFactors []float64
@@ -90,11 +90,17 @@ func newProblem(m *Model, s Settings) (*problem, error) {
 		if len(st.users) > 1 {
 			p.shared = append(p.shared, c)
 		}
-		if !st.fixed {
+	}
+	return p, nil
+}
+
+// tabulate fills in the factors of the stations whose rates depend on their queues.
+func (p *problem) tabulate() {
+	for c := range p.stations {
+		if st := &p.stations[c]; !st.fixed && st.logFactors == nil {
 			st.logFactors = logFactors(st.rates, st.open, st.packets+1)
 		}
 	}
-	return p, nil
 }
 
 func (p *problem) addChain(index int) {

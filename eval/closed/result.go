@@ -1,6 +1,9 @@
 package closed
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Result is a solved model. Throughputs are in jobs per second, and delays in
 // seconds at the stations that are not External.
@@ -15,8 +18,10 @@ type Result struct {
 	Stations []StationResult
 	// Plan is set by Tree.
 	Plan *Plan
-	// Sweeps is set by Sample: how many times it placed every job.
+	// Sweeps is set by Sample: the number of draws that it rests on. Work is the seconds of one core that
+	// it took, as predicted from operation counts.
 	Sweeps int
+	Work   float64
 	// Notes tells of a fallback, or a precision that was not reached.
 	Notes []string
 }
@@ -34,6 +39,9 @@ type ChainResult struct {
 	Figures
 	// Queues holds the chain's mean number of jobs for each of its Visits.
 	Queues []float64
+	// Runs holds what each of Sample's independent runs gives. Under one seed, the runs of similar models
+	// have the same luck, so their differences tell the models apart far better than the intervals do.
+	Runs []Figures
 }
 
 // StationResult is the state of one station.
@@ -53,10 +61,11 @@ type solution struct {
 	throughputs []float64
 	queues      [][]float64 // by chain and visit
 	lengths     [][]float64 // by general station that has users: the distribution of its closed jobs
+	stays       []float64   // by station: what openStays gives, where the method knows it, and else 0
 }
 
 func (p *problem) newSolution() solution {
-	x := solution{make([]float64, len(p.chains)), make([][]float64, len(p.chains)), make([][]float64, len(p.stations))}
+	x := solution{make([]float64, len(p.chains)), make([][]float64, len(p.chains)), make([][]float64, len(p.stations)), make([]float64, len(p.stations))}
 	for k, c := range p.chains {
 		x.queues[k] = make([]float64, len(c.visits))
 	}
@@ -133,6 +142,11 @@ func (p *problem) openStays(x solution) []float64 {
 		switch st := &p.stations[c]; {
 		case p.model.Stations[c].Delay:
 			stays[c] = 1
+		case x.stays[c] > 0:
+			stays[c] = x.stays[c]
+		case len(st.users) == 0 && !st.fixed:
+			factors := logFactors(st.rates, st.open, 1)
+			stays[c] = math.Exp(factors[1])
 		case st.fixed:
 			found := 0.0
 			for _, u := range st.users {

@@ -6,120 +6,188 @@ import (
 	"math"
 	"slices"
 
-	"github.com/netopt/netopt/eval/internal/tree"
-	"github.com/netopt/netopt/internal/parallel"
-	"github.com/netopt/netopt/internal/units"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/netopt/netopt/eval/internal/sampler"
+	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/internal/units"
 )
 
-const (
-	// replicas is the number of independent runs. Intervals come from their spread,
-	// so they hold however strongly one sweep depends on the last.
-	replicas = 32
-	// placeTime is the seconds that a sweep spends on one visit or one job.
-	placeTime = 8e-9
-)
-
-// sample estimates the solution by Gibbs sampling, until it is precise enough.
+// sample estimates the solution, until it is precise enough or the time is up.
 func (p *problem) sample(ctx context.Context) (Result, error) {
-	s := p.scale()
-	w := s.treeWeights()
-	runs := make([]*replica, replicas)
-	for i := range runs {
-		runs[i] = newReplica(s, w, p.Seed, i)
-	}
-	// A queue of n jobs changes by about √n in a sweep, so it forgets its start in
-	// some n sweeps.
-	warmUp, sweepTime := 30, 0.0
-	for _, c := range p.shared {
-		warmUp = max(warmUp, 30+8*int(min(s.stays[c]/p.stations[c].growth(0), float64(p.stations[c].packets))))
-	}
-	for _, c := range p.chains {
-		sweepTime += replicas * placeTime * float64(len(c.visits)+c.population)
-	}
-	run := func(sweeps int, measure bool) {
-		parallel.For(p.Threads, replicas, func(_, i int) {
-			for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
-				runs[i].sweep(measure)
-			}
-		})
+	const (
+		firstDraws, settlingRounds = 40, 5
+		// A run that must become longRun times as long is tuned once more, on all that it has seen.
+		longRun = 6
+	)
+	limit := p.ExactTime
+	if p.Method == Auto {
+		limit = p.AutoTime
 	}
 	p.Progress("sampling", 0)
-	run(warmUp, false)
-	for done, next := 0, max(warmUp, 100); ; {
-		if run(next-done, true); ctx.Err() != nil {
+	places, sampled := p.forSampler()
+	s := sampler.New(sampled, p.Seed, p.Threads)
+	s.Settle(ctx, settlingRounds)
+	for draws, retuned := firstDraws, false; ; {
+		before := s.Work
+		if s.Draw(ctx, draws); ctx.Err() != nil {
 			return Result{}, ctx.Err()
 		}
-		done = next
-		result, worst := s.estimate(runs, done)
-		result.Sweeps = replicas * (warmUp + done)
-		if math.IsNaN(worst) {
+		affordable := (limit - s.Work) / ((s.Work - before + 1e-9) / float64(draws))
+		result, worst := p.estimate(s, places)
+		needed := worst * worst / (p.Precision * p.Precision)
+		switch {
+		case math.IsNaN(worst):
 			return Result{}, fmt.Errorf("the sampler left the range of floating point: %w", ErrNoAnswer)
-		}
-		if worst <= p.Precision {
+		case needed <= 1:
 			return result, nil
-		}
-		if float64(done)*sweepTime > p.ExactTime {
+		case affordable < 0.1*float64(s.Draws):
 			result.Notes = []string{fmt.Sprintf("sampling reached its time limit at a precision of %s", units.Percent(worst))}
 			return result, nil
 		}
-		needed := worst * worst / (p.Precision * p.Precision)
-		p.Progress("sampling", 1/needed)
-		next = int(float64(done) * min(1.15*needed, 3))
+		p.Progress("sampling", max(1/needed, s.Work/limit))
+		draws = int(min(float64(s.Draws)*min(1.2*needed-1, 3), affordable)) + 1
+		if !retuned && needed > longRun && affordable > longRun*firstDraws {
+			s.Settle(ctx, 2)
+			retuned = true
+		}
 	}
 }
 
-// estimate pools the replicas. It also returns the widest interval of any chain,
-// relative to its figure.
-func (s *scaling) estimate(runs []*replica, sweeps int) (pooled Result, worst float64) {
-	results := make([]Result, len(runs))
-	parallel.For(s.Threads, len(runs), func(_, i int) {
-		results[i] = s.result(s.solution(mean(runs[i:i+1], sweeps)), Sample)
-	})
-	pooled = s.result(s.solution(mean(runs, sweeps)), Sample)
-	factor := distuv.StudentsT{Sigma: 1, Nu: replicas - 1}.Quantile(0.975) / math.Sqrt(replicas)
-	throughputs, delays := make([]float64, len(runs)), make([]float64, len(runs))
-	setErrors := func(f *Figures, of func(*Result) Figures) {
-		for i := range results {
-			throughputs[i], delays[i] = of(&results[i]).Throughput, of(&results[i]).Delay
+// forSampler returns the problem as the sampler takes it, and each station's place in it, or -1 for one that is
+// a chain's own.
+func (p *problem) forSampler() (places []int, sampled sampler.Problem) {
+	places = slices.Repeat([]int{-1}, len(p.stations))
+	for c := range p.stations {
+		if st := &p.stations[c]; len(st.users) > 1 || len(st.users) == 1 && st.general() {
+			rate, growth := st.split()
+			places[c], sampled.Stations = len(sampled.Stations), append(sampled.Stations, sampler.Station{ID: c, Rate: rate, Growth: growth, Counted: st.wanted})
 		}
-		// A figure that no draw affects still has its rounding error.
-		f.ThroughputError = max(factor*stat.StdDev(throughputs, nil), 1e-13*f.Throughput)
-		f.DelayError = max(factor*stat.StdDev(delays, nil), 1e-13*f.Delay)
+	}
+	for _, c := range p.chains {
+		chain := sampler.Chain{Population: c.population, Think: c.think}
+		for _, v := range c.visits {
+			if places[v.station] < 0 {
+				chain.Own = append(chain.Own, v.demand)
+			} else {
+				chain.Visits = append(chain.Visits, sampler.Visit{Station: places[v.station], Demand: v.demand})
+			}
+		}
+		sampled.Chains = append(sampled.Chains, chain)
+	}
+	return places, sampled
+}
+
+// sampled turns an estimate into a solution.
+func (p *problem) sampled(e sampler.Estimate, places []int) solution {
+	x := p.newSolution()
+	x.throughputs = e.Throughputs
+	for k, c := range p.chains {
+		queues := e.Queues[k]
+		for _, own := range []bool{false, true} {
+			for i, v := range c.visits {
+				if places[v.station] < 0 == own {
+					x.queues[k][i], queues = queues[0], queues[1:]
+				}
+			}
+		}
+	}
+	for c, place := range places {
+		if place >= 0 && p.stations[c].wanted {
+			x.lengths[c] = e.Counts[place]
+		}
+		if place >= 0 && !p.stations[c].fixed {
+			x.stays[c] = e.Stays[place]
+		}
+	}
+	return x
+}
+
+// estimate pools the runs. It also returns the widest interval of any chain, relative to its figure. The intervals
+// come from the runs' spread, so they hold however strongly one draw depends on the last.
+func (p *problem) estimate(s *sampler.Sampler, places []int) (pooled Result, worst float64) {
+	all, each := s.Estimates()
+	var results [sampler.Runs]Result
+	brief := *p
+	brief.stations = slices.Clone(p.stations)
+	for c := range brief.stations {
+		brief.stations[c].wanted = false
+	}
+	parallel.For(p.Threads, len(each), func(_, i int) { results[i] = brief.result(brief.sampled(each[i], places), Sample) })
+	pooled = p.result(p.sampled(all, places), Sample)
+	pooled.Sweeps, pooled.Work = sampler.Runs*s.Draws, s.Work
+	factor := distuv.StudentsT{Sigma: 1, Nu: sampler.Runs - 1}.Quantile(0.975) / math.Sqrt(sampler.Runs)
+	// What is too rare to have been drawn shows in no spread, and neither does the error of the chains' tables.
+	unseen := max(2/float64(pooled.Sweeps), 2e-5)
+	setErrors := func(f *Figures, of func(*Result) Figures) (runs []Figures) {
+		var throughputs, delays [sampler.Runs]float64
+		for i := range results {
+			runs = append(runs, of(&results[i]))
+			throughputs[i], delays[i] = runs[i].Throughput, runs[i].Delay
+		}
+		f.ThroughputError = math.Hypot(factor*stat.StdDev(throughputs[:], nil), unseen*f.Throughput)
+		f.DelayError = math.Hypot(factor*stat.StdDev(delays[:], nil), unseen*f.Delay)
+		return runs
 	}
 	setErrors(&pooled.Figures, func(r *Result) Figures { return r.Figures })
 	for k := range pooled.Chains {
-		f := &pooled.Chains[k].Figures
-		if setErrors(f, func(r *Result) Figures { return r.Chains[k].Figures }); f.Throughput != 0 {
-			worst = max(worst, f.ThroughputError/f.Throughput)
+		c := &pooled.Chains[k]
+		if c.Runs = setErrors(&c.Figures, func(r *Result) Figures { return r.Chains[k].Figures }); p.model.Chains[k].Population == 0 {
+			c.ThroughputError = 0
+		} else {
+			worst = max(worst, c.ThroughputError/math.Abs(c.Throughput))
 		}
-		if f.Delay != 0 {
-			worst = max(worst, f.DelayError/f.Delay)
+		if c.Delay != 0 {
+			worst = max(worst, c.DelayError/c.Delay)
 		}
 	}
 	return pooled, worst
 }
 
-// mean averages what some replicas have summed.
-func mean(runs []*replica, sweeps int) tree.Marginals {
-	average := func(of func(*tree.Marginals) [][]float64) [][]float64 {
-		rows := slices.Clone(of(&runs[0].sums))
-		for i, row := range rows {
-			if row == nil {
-				continue
-			}
-			rows[i] = make([]float64, len(row))
-			for _, r := range runs {
-				floats.AddScaled(rows[i], 1/float64(len(runs)*sweeps), of(&r.sums)[i])
-			}
+// split returns a station as a queue of fixed rate in series with a crowd.
+//
+// With β(t) the product of the first t rates, the station's weights Σ zᵗ/β(t) are P(z)/(1 − z/R) for any R. If no rate
+// is above R, then P has no negative terms. Its derivatives at the open load are the factors of the crowd. Where the
+// rates rise to the last, and R is that, P ends there.
+func (s *station) split() (rate float64, growth []float64) {
+	if s.fixed {
+		return 1, nil
+	}
+	top := slices.Max(s.rates)
+	if !slices.IsSorted(s.rates) {
+		top *= 2
+		// P = (1 − z/R) × the whole, by Leibniz's rule.
+		factors := logFactors(s.rates, s.open, s.packets+1)
+		for n := len(factors) - 1; n > 0; n-- {
+			factors[n] += math.Log(1 - s.open/top - float64(n)/top*math.Exp(factors[n-1]-factors[n]))
 		}
-		return rows
+		factors[0] += math.Log(1 - s.open/top)
+		return top - s.open, growths(factors)
 	}
-	return tree.Marginals{
-		Rest:          average(func(m *tree.Marginals) [][]float64 { return m.Rest }),
-		Queues:        average(func(m *tree.Marginals) [][]float64 { return m.Queues }),
-		Distributions: average(func(m *tree.Marginals) [][]float64 { return m.Distributions }),
+	terms := make([]float64, slices.Index(s.rates, top)+1) // the logarithms of P's coefficients, times t!
+	for t, logBeta := 1, 0.0; t < len(terms); t++ {
+		logBeta += math.Log(s.rates[t-1])
+		terms[t] = math.Log(1-s.rates[t-1]/top) - logBeta + logFactorial(t)
 	}
+	factors := slices.Clone(terms[:min(len(terms), s.packets+2)])
+	if s.open > 0 {
+		powers, sum := make([]float64, len(terms)), make([]float64, len(terms))
+		for i := range powers {
+			powers[i] = float64(i)*math.Log(s.open) - logFactorial(i)
+		}
+		for n := range factors {
+			factors[n] = floats.LogSumExp(floats.AddTo(sum[n:], terms[n:], powers[:len(terms)-n]))
+		}
+	}
+	return top - s.open, growths(factors)
+}
+
+func growths(logFactors []float64) []float64 {
+	growth := make([]float64, len(logFactors)-1)
+	for n := range growth {
+		growth[n] = math.Exp(logFactors[n+1] - logFactors[n])
+	}
+	return growth
 }

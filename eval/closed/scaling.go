@@ -3,8 +3,9 @@ package closed
 import (
 	"math"
 
-	"github.com/netopt/netopt/internal/kernel"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/netopt/netopt/internal/kernel"
 )
 
 // A scaling multiplies each chain's demands by a rough throughput: the one at
@@ -20,6 +21,7 @@ type scaling struct {
 // scale finds the scaling by a fixed point that keeps every population whole at
 // each step, and so never overloads a station by much.
 func (p *problem) scale() *scaling {
+	p.tabulate()
 	s := &scaling{p, make([]float64, len(p.chains)), make([]float64, len(p.stations))}
 	queues, most := make([]float64, len(p.stations)), 0
 	for c := range p.stations {

@@ -26,7 +26,8 @@ const (
 	MVA Method = "mva"
 	// Linearizer is Chandy and Neuse's approximation to MVA. It has no error bound.
 	Linearizer Method = "linearizer"
-	// Sample is Gibbs sampling. It gives 95% confidence intervals.
+	// Sample is Hamiltonian Monte Carlo, whose cost does not depend on the populations. It gives 95%
+	// confidence intervals.
 	Sample Method = "sample"
 )
 

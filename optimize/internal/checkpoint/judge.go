@@ -157,7 +157,7 @@ func (j *Judge) solveModel(ctx context.Context, m *closed.Model, s closed.Settin
 	case closed.Tree:
 		j.Work += 1.5 * r.Plan.Time // with its planning
 	case closed.Sample:
-		j.Work += 0.3 + 1.2e-8*visits*float64(r.Sweeps)
+		j.Work += r.Work
 	case closed.Linearizer:
 		j.Work += 4e-7 * visits * float64(len(m.Chains))
 	case closed.MVA:

@@ -1,0 +1,183 @@
+package sampler
+
+import (
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// alone is the solution of a chain at its delay and its own stations, for each number of jobs there. It ends
+// where more jobs only lengthen the queue of the slowest.
+type alone struct {
+	rates, logWeights []float64
+	queues            []float64 // by jobs, and then by station
+	stations, slowest int
+}
+
+func newAlone(c Chain) *alone {
+	a := &alone{rates: []float64{0}, logWeights: []float64{0}, queues: make([]float64, len(c.Own)), stations: len(c.Own)}
+	// A chain with nothing of its own gets a delay too short to matter, so that it is no special case.
+	think := c.Think
+	if a.stations > 0 {
+		a.slowest = floats.MaxIdx(c.Own)
+	} else if think == 0 {
+		for _, v := range c.Visits {
+			think += 1e-10 * v.Demand
+		}
+	}
+	for jobs := 1; jobs <= c.Population; jobs++ {
+		before, cycle := a.queues[len(a.queues)-a.stations:], think
+		for i, demand := range c.Own {
+			cycle += demand * (1 + before[i])
+		}
+		rate := float64(jobs) / cycle
+		for i, demand := range c.Own {
+			a.queues = append(a.queues, rate*demand*(1+before[i]))
+		}
+		a.rates, a.logWeights = append(a.rates, rate), append(a.logWeights, a.logWeights[jobs-1]-math.Log(rate))
+		if a.stations > 0 && rate*c.Own[a.slowest] > 1-1e-13 && jobs > 2 {
+			break
+		}
+	}
+	return a
+}
+
+func (a *alone) rate(jobs int) float64 { return a.rates[min(jobs, len(a.rates)-1)] }
+
+func (a *alone) logWeight(jobs int) float64 {
+	last := min(jobs, len(a.rates)-1)
+	if jobs == last {
+		return a.logWeights[jobs]
+	}
+	return a.logWeights[last] - float64(jobs-last)*math.Log(a.rates[last])
+}
+
+// addQueues adds a multiple of the stations' queues to sums.
+func (a *alone) addQueues(sums []float64, jobs int, factor float64) {
+	last := min(jobs, len(a.rates)-1)
+	for i, queue := range a.queues[last*a.stations : (last+1)*a.stations] {
+		sums[i] += factor * queue
+	}
+	if jobs > last {
+		sums[a.slowest] += factor * float64(jobs-last)
+	}
+}
+
+// spread calls visit for each likely number of a chain's jobs that are away in a further delay y, with a weight
+// in proportion to its chance. It returns the logarithm of the weight that 1 stands for.
+func (a *alone) spread(jobs int, y float64, visit func(away int, weight float64)) float64 {
+	const negligible, least = 1e-14, 3
+	likeliest := sort.Search(jobs, func(away int) bool { return y*a.rate(jobs-away) <= float64(away+1) })
+	for away, weight := likeliest, 1.0; away <= jobs && (weight > negligible || away <= likeliest+least); away++ {
+		visit(away, weight)
+		weight *= y * a.rate(jobs-away) / float64(away+1)
+	}
+	for away, weight := likeliest-1, 1.0; away >= 0 && (weight > negligible || away >= likeliest-least); away-- {
+		weight *= float64(away+1) / (y * a.rate(jobs-away))
+		visit(away, weight)
+	}
+	if likeliest == 0 {
+		return a.logWeight(jobs)
+	}
+	factorial, _ := math.Lgamma(float64(likeliest + 1))
+	return float64(likeliest)*math.Log(y) - factorial + a.logWeight(jobs-likeliest)
+}
+
+// A point is a chain's solution at one further delay. Each slope is by that delay.
+type point struct {
+	logWeight, rate, slope float64
+	queues, queueSlopes    []float64
+}
+
+func (a *alone) at(jobs int, y float64) point {
+	both := make([]float64, 2*a.stations)
+	p, total := point{queues: both[:a.stations], queueSlopes: both[a.stations:]}, 0.0
+	p.logWeight = a.spread(jobs, y, func(away int, weight float64) {
+		if total += weight; away < jobs {
+			rate := weight * a.rate(jobs-away)
+			p.rate, p.slope = p.rate+rate, p.slope+rate*a.rate(jobs-away-1)
+			a.addQueues(p.queues, jobs-away, weight)
+			a.addQueues(p.queueSlopes, jobs-away-1, rate)
+		}
+	})
+	floats.Scale(1/total, both)
+	p.logWeight, p.rate = p.logWeight+math.Log(total), p.rate/total
+	p.slope = min(p.slope/total-p.rate*p.rate, 0)
+	floats.AddScaled(p.queueSlopes, -p.rate, p.queues)
+	return p
+}
+
+// A table holds a chain's solution as cubics in the further delay, each made when it is first needed. Its cells
+// are told by the leading bits of that delay plus an offset, so they are about as wide as the knee at which the
+// window begins to hold the chain back, and grow in proportion beyond it.
+type table struct {
+	*alone
+	jobs   int
+	offset float64
+	shift  uint
+	lowest uint64 // the number of cells[0]
+	cells  []cell
+	// queues holds the cubics of the own stations, for one cell after another.
+	queues []cubic
+	// fewer holds the tables for 1, 2, ... jobs fewer, for a chain with some in crowds.
+	fewer []table
+}
+
+type cubic [4]float64
+
+func (c *cubic) at(t float64) float64    { return c[0] + t*(c[1]+t*(c[2]+t*c[3])) }
+func (c *cubic) slope(t float64) float64 { return c[1] + t*(2*c[2]+3*t*c[3]) }
+
+func through(width, from, fromSlope, to, toSlope float64) cubic {
+	chord := (to - from) / width
+	return cubic{from, fromSlope, (3*chord - 2*fromSlope - toSlope) / width, (fromSlope + toSlope - 2*chord) / (width * width)}
+}
+
+type cell struct {
+	start, logWeight float64
+	rate             cubic
+	queues           int32
+	made             bool
+}
+
+// logWeightAt integrates the rate.
+func (c *cell) logWeightAt(t float64) float64 {
+	return c.logWeight + t*(c.rate[0]+t*(c.rate[1]/2+t*(c.rate[2]/3+t*c.rate[3]/4)))
+}
+
+func (t *table) prepare(a *alone, jobs int) {
+	t.alone, t.jobs, t.shift = a, jobs, 52-uint(max(4, 2+math.Ceil(math.Log2(float64(jobs+1))/2)))
+	if t.offset = 1; jobs > 0 {
+		t.offset = t.edge(math.Float64bits(float64(jobs)/a.rate(jobs)) >> t.shift)
+	}
+}
+
+func (t *table) edge(number uint64) float64 { return math.Float64frombits(number << t.shift) }
+
+// cell returns that of a delay.
+func (t *table) cell(y float64) *cell {
+	number := math.Float64bits(y+t.offset) >> (t.shift & 63)
+	if i := number - t.lowest; i < uint64(len(t.cells)) && t.cells[i].made {
+		return &t.cells[i]
+	}
+	return t.make(number)
+}
+
+func (t *table) make(number uint64) *cell {
+	if t.cells == nil {
+		t.lowest = number
+	} else if number < t.lowest {
+		more := min(t.lowest-number+uint64(len(t.cells)/2), t.lowest)
+		t.cells, t.lowest = append(make([]cell, more), t.cells...), t.lowest-more
+	}
+	t.cells = append(t.cells, make([]cell, max(int(number-t.lowest)+1-len(t.cells), 0))...)
+	start, end := t.edge(number)-t.offset, t.edge(number+1)-t.offset
+	from, to := t.at(t.jobs, start), t.at(t.jobs, end)
+	c := &t.cells[number-t.lowest]
+	*c = cell{start, from.logWeight, through(end-start, from.rate, from.slope, to.rate, to.slope), int32(len(t.queues)), true}
+	for i := range t.stations {
+		t.queues = append(t.queues, through(end-start, from.queues[i], from.queueSlopes[i], to.queues[i], to.queueSlopes[i]))
+	}
+	return c
+}
