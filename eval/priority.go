@@ -7,20 +7,19 @@ import (
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/graph"
 	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/meanvalue"
 	"github.com/netopt/netopt/internal/open"
 )
 
-// solvePriority evaluates open chains, or those equivalent to the virtual channels, under
-// time-dependent priorities.
+// solvePriority solves the network without its time-dependent priorities, and then adds what they change.
 func (j *job) solvePriority(ctx context.Context) error {
 	windowed, oneHop := j.Windowed(), !slices.ContainsFunc(j.design.Routes, func(r indexed.Routing) bool {
 		return r.Table != nil || slices.ContainsFunc(r.Paths, func(p graph.Path) bool { return len(p.Arcs) > 1 })
 	})
-	exact := !windowed && (oneHop || j.Features()&indexed.Priorities == 0)
-	if j.Method == Exact && !exact {
+	equal := j.Features()&indexed.Priorities == 0
+	if j.Method == Exact && !equal && (windowed || !oneHop) {
 		return fault.NoAnswer("no exact method takes %s; method priority approximates it, and simulate checks that", j.Describe(indexed.Priorities))
 	}
-	// Priorities change neither the throughputs of open chains nor any channel's whole queue.
 	var err error
 	if windowed {
 		err = j.solveClosed(ctx)
@@ -30,24 +29,36 @@ func (j *job) solvePriority(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	before, rates, priorities := j.result.Demands, make([]float64, len(j.Demands)), make([]float64, len(j.Demands))
-	for k, d := range before {
-		if rates[k], priorities[k] = d.Throughput, j.Priority(k); j.Demands[k].Window > 0 && (d.OpenDelay == 0 || d.OpenDelay > 1e6*d.Delay) {
-			return fault.NoAnswer("demand %q fills a channel, so no open chain is equivalent to it; simulate can take its priority", d.ID)
-		}
+	r := &j.result
+	if r.Method, r.Exact = Priority, r.Exact && (equal || oneHop && !windowed); equal {
+		return nil
 	}
-	delays, closedDelay := make([]float64, len(rates)), j.result.Delay
-	open.NewPriorities(j.Network, j.design, rates).Delays(delays, priorities)
-	j.addDemands(func(k int) Figures { return Figures{Delay: delays[k], Throughput: rates[k]} })
-	for k := range before {
-		j.result.Demands[k].Offered = before[k].Offered
+	before, f := *r, meanvalue.Figures{}
+	for _, d := range r.Demands {
+		f.Throughputs, f.Delays = append(f.Throughputs, d.Throughput), append(f.Delays, d.Delay)
 	}
-	if j.addTotals(); windowed {
-		j.note("the delays are those of open chains with the throughputs that the windows give without priorities; their mean is %.3g times the closed network's", j.result.Delay/closedDelay)
-		if j.result.Delay > 2*closedDelay {
-			j.note("the windows hold so much back that these delays cannot be trusted; simulate measures them")
-		}
+	for _, c := range r.Channels {
+		f.Queues = append(f.Queues, c.Queue)
 	}
-	j.result.Method, j.result.Exact = Priority, exact
+	if _, err := f.Prioritize(j.Network, j.design); err != nil {
+		return err
+	}
+	j.addDemands(func(k int) Figures { return before.Demands[k].scaledTo(f.Delays[k], f.Throughputs[k]) })
+	for k, d := range before.Demands {
+		r.Demands[k].Offered = d.Offered
+	}
+	if j.addTotals(); !windowed { // each channel's whole queue is then as it was
+		return nil
+	}
+	r.Figures = before.scaledTo(r.Delay, r.Throughput)
+	j.addChannels(open.Flows(j.Network, j.design.Routes, f.Throughputs), func(c int) float64 { return f.Queues[c] })
+	if j.wanted != nil {
+		j.note("method priority gives no queue-length distributions where there are windows; simulate does")
+	}
 	return nil
+}
+
+// scaledTo returns other figures, whose intervals are as wide in proportion.
+func (f Figures) scaledTo(delay, throughput float64) Figures {
+	return Figures{delay, throughput, f.DelayError * delay / f.Delay, f.ThroughputError * throughput / f.Throughput}
 }

@@ -25,8 +25,8 @@ const (
 	MVA        = Method(closed.MVA)
 	Linearizer = Method(closed.Linearizer)
 	Sample     = Method(closed.Sample)
-	// Priority takes time-dependent priorities. It assumes Poisson arrivals at every channel,
-	// and with windows it works on the equivalent open chains.
+	// Priority takes time-dependent priorities. It assumes Poisson arrivals at every channel. With
+	// windows it scales the closed network's figures by what the priorities change in an approximation.
 	Priority Method = "priority"
 	// Admission takes admission limits on open demands. It is exact.
 	Admission Method = "admission"

@@ -9,6 +9,7 @@ import (
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
@@ -78,7 +79,7 @@ func Insert(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 		return Result{}, fault.Invalid("insertion checks the closed network, so it cannot take method open")
 	}
 	s.Cheapest = false // it buys nothing
-	p, err := newPossiblyIdleProblem(ctx, n, &s, 0)
+	p, err := newPossiblyIdleProblem(ctx, n, &s, indexed.Priorities)
 	if err != nil {
 		return Result{}, err
 	}
@@ -113,7 +114,7 @@ func (r *Result) insert(l *checkpoint.Loop, request model.Demand, s Settings) er
 	before := l.Best
 	grown := *before.Problem.Network.Network
 	grown.Demands = append(slices.Clip(grown.Demands), request)
-	p, err := newProblem(l.Context, &grown, &s, 0)
+	p, err := newProblem(l.Context, &grown, &s, indexed.Priorities)
 	if err != nil {
 		return err
 	}

@@ -39,7 +39,9 @@ func newPossiblyIdleProblem(ctx context.Context, n *model.Network, s *Settings, 
 	if err != nil {
 		return nil, err
 	} else if clash := p.Features() &^ (takes | indexed.Windows); clash != 0 {
-		return nil, cannotTake(p, clash)
+		return nil, fault.Invalid("this job cannot take %s; leave that out to optimise the rest, and put it back for eval or simulate", p.Describe(clash))
+	} else if m := s.Eval.Method; p.Ranked && m != "" && m != eval.Auto && m != eval.Exact && m != eval.Priority {
+		return nil, fault.Invalid("method %s cannot take %s; auto and priority can", m, p.Describe(indexed.Priorities))
 	}
 	if k := slices.IndexFunc(p.Demands, func(d model.Demand) bool { return d.Rate == 0 }); k >= 0 && !p.Closed {
 		return nil, fault.Invalid("demand %q has a window but no rate, so method open cannot take it", p.Demands[k].ID)
@@ -52,26 +54,23 @@ func newPossiblyIdleProblem(ctx context.Context, n *model.Network, s *Settings, 
 	return p, ctx.Err()
 }
 
-func cannotTake(p *problem.Problem, clash indexed.Features) error {
-	return fault.Invalid("this job cannot take %s; leave that out to optimise the rest, and put it back for eval or simulate", p.Describe(clash))
-}
-
-// newDesignProblem prepares for a job that changes capacities or routes. By the conservation theorem
-// priorities leave the mean delay of open demands as it is, so there they may stay.
+// newDesignProblem prepares for a job that changes capacities or routes.
 func newDesignProblem(ctx context.Context, n *model.Network, s *Settings, r *Result) (*problem.Problem, error) {
 	p, err := newProblem(ctx, n, s, indexed.Priorities)
-	if err != nil || p.Features()&indexed.Priorities == 0 {
-		return p, err
-	} else if p.Windowed() || p.HasBackground() {
-		return nil, cannotTake(p, indexed.Priorities)
+	if err == nil && p.Ranked {
+		r.note("the priorities stay as they are, and may need tuning again")
 	}
-	r.note("the priorities stay as they are: they do not change the mean delay, but may need tuning again")
-	return p, nil
+	return p, err
 }
 
 func newLoop(ctx context.Context, p *problem.Problem, g problem.Goal, s Settings) *checkpoint.Loop {
 	// Power is a mean over all demands, so it is far more precise than the worst one.
 	s.Eval.Precision = max(s.Eval.Precision, 3*closed.DefaultPrecision)
+	// A sample ranks designs as well as a slow tree does, but only the tree is sure of a bound.
+	const slowTree = 1
+	if s.MaxDelay == 0 && !slices.ContainsFunc(slices.Concat(p.Demands, s.Requests), func(d model.Demand) bool { return d.MaxDelay > 0 }) {
+		s.Eval.AutoTime = min(s.Eval.AutoTime, slowTree*s.Effort)
+	}
 	return checkpoint.New(ctx, p, g, s.Effort, s.Eval)
 }
 
@@ -131,7 +130,7 @@ func (r *Result) finish(l *checkpoint.Loop, s Settings) (Result, error) {
 		}
 	}
 	if sampled > 0 && s.Eval.Method != eval.Sample {
-		r.note("%d of %d checkpoints were too large for the tree, and were sampled", sampled, len(r.Checkpoints))
+		r.note("%d of %d checkpoints were sampled, since the tree would have taken long", sampled, len(r.Checkpoints))
 	}
 	notes := r.Notes
 	s.Eval.MaxUtilization = p.Ceiling

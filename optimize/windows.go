@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
@@ -30,7 +31,7 @@ type Limit struct {
 // Where the limits are few, all their combinations are tried, and else the search is local.
 // It widens a limit only if that gains 0.01% of a demand's share.
 func Windows(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	p, err := newProblem(ctx, n, &s, indexed.Admission|indexed.Servers|indexed.Buffers|indexed.SCV)
+	p, err := newProblem(ctx, n, &s, math.MaxUint8)
 	if err != nil {
 		return Result{}, err
 	}
@@ -39,7 +40,7 @@ func Windows(ctx context.Context, n *model.Network, s Settings) (Result, error) 
 		return Result{}, fault.Invalid("the network has no windows and no admission limits to tune; a default window gives each demand one")
 	case s.Eval.Method == eval.Open:
 		return Result{}, fault.Invalid("method open ignores windows, so it cannot tune them")
-	case p.Closed && has&^(indexed.Windows|indexed.Servers) != 0:
+	case (p.Closed || p.Ranked) && has&^(indexed.Windows|indexed.Servers) != 0 && has != indexed.Windows|indexed.Priorities:
 		return Result{}, fault.Invalid("no analytic method takes %s together; simulate runs any mix", p.Describe(has))
 	}
 	var r Result

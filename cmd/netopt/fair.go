@@ -3,8 +3,9 @@ package main
 import (
 	"slices"
 
-	"github.com/netopt/netopt/optimize"
 	"github.com/spf13/cobra"
+
+	"github.com/netopt/netopt/optimize"
 )
 
 func fairCommand() *cobra.Command {
@@ -14,7 +15,8 @@ func fairCommand() *cobra.Command {
 		Long: `Tune the demands' time-dependent priorities so that their delays are equal, in proportion
 to their hops, or in proportion to their target fields, as nearly as they can be.
 
-Delays under priorities are an approximation; --verify simulates the result.`,
+Delays under priorities are an approximation; --verify simulates the result. With windows,
+only priorities that a simulation shows to be fairer are kept.`,
 		Example: `  netopt fair plan.yaml --target hops --out fair.yaml
   netopt fair plan.yaml --classes 4 --verify`,
 	}, slices.Concat([]string{"target", "classes", "verify", "effort"}, solving, reading, reporting), optimizer(optimize.Fair))

@@ -28,16 +28,19 @@ const (
 // then along the closed network's own gradient, and last by single purchases. Open chains must be
 // carried in full, so on a tight budget they miss what throttling a costly channel would gain.
 func Improve(l *checkpoint.Loop) {
-	if l.Best == nil {
-		return
+	if l.Best != nil {
+		l.Rehearse(improve)
 	}
+}
+
+func improve(l *checkpoint.Loop) {
 	l.Run(func(from *checkpoint.Verdict, _ float64) (indexed.Design, bool) {
 		return resize(l, from, openLinks(from), l.Goal.Budget)
 	}, openGain, 0)
 	s := &slopes{Loop: l}
 	s.follow()
 	l.Stage(min(l.Left(), exchangeWork*l.Effort), func() {
-		for l.Best.Exact && s.exchange() { // one link's effect is lost in a sample's noise
+		for !l.Best.Sampled() && s.exchange() { // one link's effect is lost in a sample's noise
 			s.follow()
 		}
 	})

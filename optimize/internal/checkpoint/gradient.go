@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/chains"
+	"github.com/netopt/netopt/internal/meanvalue"
 	"github.com/netopt/netopt/internal/open"
 )
 
@@ -21,9 +21,8 @@ const slowSolution = Work / 100.0
 // channel's service time. So the derivative of any weighted sum of them by θ(c) is that
 // of the queue at c along the weights, by the symmetry of second derivatives.
 //
-// Where an exact solution is slow, or sampled, the two are Linearizer's.
+// Where an exact solution is slow, or sampled, the two are approximations. Priorities are left out.
 func (l *Loop) Gradient(at *Verdict) []float64 {
-	latency, _ := chains.Stations(l.Network)
 	own := open.Flows(l.Network, at.Routes, chains.OpenRates(l.Network))
 	packets, offered := at.Delay*at.Throughput/l.PacketSize, floats.Sum(l.Rates)
 
@@ -36,48 +35,36 @@ func (l *Loop) Gradient(at *Verdict) []float64 {
 			largest = max(largest, -byQueue[c])
 		}
 	}
-	base := closedModel(at)
-	for k, chain := range base.Chains[:len(l.Demands)] {
-		if x := at.Rates[k] / l.PacketSize; chain.Population > 0 {
+	for k, d := range l.Demands {
+		if x := at.Rates[k] / l.PacketSize; d.Window > 0 {
 			byThroughput[k] = l.Rates[k]/offered/x + l.PacketSize/at.Throughput
-			for _, v := range chain.Visits {
-				if v.Station == latency {
-					byThroughput[k] -= v.Demand / packets
-				}
+			for c, visits := range at.Routes[k].Visits {
+				byThroughput[k] -= visits * l.Channels[c].Latency / packets
 			}
 			largest = max(largest, math.Abs(byThroughput[k]*x))
 		}
 	}
 
-	settings, step := l.Judge.settings.Closed(), 1e-5/largest
-	if !at.Exact || at.work > slowSolution*l.Effort {
-		settings.Method, step = closed.Linearizer, 1e-3/largest
+	solve, step := l.closedQueues, 1e-5/largest
+	if at.Sampled() || l.Judge.standIn != nil || at.work > slowSolution*l.Effort {
+		solve, step = l.approximateQueues, 1e-3/largest
 	}
 	// Think times cannot go below zero, so each side takes the weights of one sign.
 	derivative, queues := make([]float64, len(own)), make([]float64, len(own))
 	for _, side := range [2]float64{1, -1} {
-		m := closedModel(at)
-		for k, chain := range m.Chains[:len(l.Demands)] {
-			for i := 0; i < len(chain.Visits) && chain.Population > 0; i++ {
-				if v := &chain.Visits[i]; v.Station < len(own) {
-					v.Demand *= math.Exp(side * step / 2 * byQueue[v.Station])
-				} else if i == len(chain.Visits)-1 {
-					v.Demand += step * max(side*byThroughput[k], 0)
-				}
-			}
+		stretch, think := make([]float64, len(own)), make([]float64, len(l.Demands))
+		for c := range stretch {
+			stretch[c] = math.Exp(side * step / 2 * byQueue[c])
 		}
-		r, err := l.Judge.solveModel(l.Context, m, settings)
-		if err != nil {
+		for k := range think {
+			think[k] = step * max(side*byThroughput[k], 0)
+		}
+		found := solve(at, stretch, think)
+		if found == nil {
 			return nil
 		}
-		for k, chain := range m.Chains {
-			for i, v := range chain.Visits {
-				if v.Station < len(own) && chain.Population > 0 {
-					derivative[v.Station] += side * r.Chains[k].Queues[i] / step
-					queues[v.Station] += r.Chains[k].Queues[i] / 2
-				}
-			}
-		}
+		floats.AddScaled(derivative, side/step, found)
+		floats.AddScaled(queues, 0.5, found)
 	}
 	for c, channel := range l.Channels {
 		if room[c] > 0 { // the open chains' own packets also grow with θ directly
@@ -85,4 +72,47 @@ func (l *Loop) Gradient(at *Verdict) []float64 {
 		}
 	}
 	return derivative
+}
+
+// closedQueues returns the virtual channels' packets at each channel, when their service times are stretched and they
+// think for longer. It is nil if that cannot be solved.
+func (l *Loop) closedQueues(at *Verdict, stretch, think []float64) []float64 {
+	m := closedModel(at)
+	for k, chain := range m.Chains[:len(think)] {
+		for i := 0; i < len(chain.Visits) && chain.Population > 0; i++ {
+			if v := &chain.Visits[i]; v.Station < len(stretch) {
+				v.Demand *= stretch[v.Station]
+			} else if i == len(chain.Visits)-1 {
+				v.Demand += think[k]
+			}
+		}
+	}
+	r, err := l.Judge.solveModel(l.Context, m, l.Judge.settings.Closed())
+	if err != nil {
+		return nil
+	}
+	queues := make([]float64, len(stretch))
+	for k, chain := range m.Chains {
+		for i, v := range chain.Visits {
+			if v.Station < len(queues) && chain.Population > 0 {
+				queues[v.Station] += r.Chains[k].Queues[i]
+			}
+		}
+	}
+	return queues
+}
+
+// approximateQueues is closedQueues by package meanvalue.
+func (l *Loop) approximateQueues(at *Verdict, stretch, think []float64) (queues []float64) {
+	a := meanvalue.New(at.Problem.Network, at.Design)
+	for k := range think {
+		if c := &a.Chains[k]; c.Window > 0 {
+			c.Stretch, c.Think = stretch, c.Think+think[k]
+		}
+	}
+	if a.StartFrom(at.Queues); a.Solve(1e-11) {
+		_, queues = a.Queues()
+	}
+	l.Judge.Work += a.Work
+	return queues
 }

@@ -3,6 +3,7 @@ package checkpoint
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/chains"
 	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/meanvalue"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/optimize/internal/problem"
@@ -20,7 +22,6 @@ type Verdict struct {
 	Problem *problem.Problem
 	indexed.Design
 	Method eval.Method
-	Exact  bool
 	// Figures are the whole network's, and Demands each demand's.
 	eval.Figures
 	Demands []eval.Figures
@@ -39,7 +40,14 @@ type Verdict struct {
 	Handicap float64
 
 	work float64 // the seconds that it took, as predicted
+	// luck holds, for each run of a sample, the logarithms of its power and its delay.
+	luck [][2]float64
+	// blur is the share of its power that is lost in the rounding of an approximation.
+	blur float64
 }
+
+// Sampled reports whether the figures have noise, in which the effect of one demand or link is lost.
+func (v *Verdict) Sampled() bool { return v.DelayError > 0 }
 
 // Judge says what designs are worth, by the method that eval takes for them.
 type Judge struct {
@@ -49,6 +57,8 @@ type Judge struct {
 
 	settings eval.Settings
 	solver   closed.Solver
+	// standIn, unless it is nil, judges in place of the closed network.
+	standIn *standIn
 }
 
 // Check judges a design. It returns nil if the design does not carry its open traffic.
@@ -60,10 +70,15 @@ func (j *Judge) Check(ctx context.Context, p *problem.Problem, d indexed.Design)
 		err = j.evaluate(ctx, v)
 	case !carries(p, d):
 		return nil, nil
+	case j.standIn != nil:
+		err = j.approximate(v)
 	case p.Closed:
 		err = j.solveClosed(ctx, v)
 	default:
 		j.solveOpen(v)
+	}
+	if err == nil && p.Ranked && j.standIn == nil {
+		err = j.prioritize(v)
 	}
 	if err != nil {
 		return nil, err
@@ -98,7 +113,7 @@ func carries(p *problem.Problem, d indexed.Design) bool {
 
 func (j *Judge) solveOpen(v *Verdict) {
 	p := v.Problem
-	v.Method, v.Exact, v.Rates, v.Flows = eval.Open, true, p.Rates, open.Flows(p.Network, v.Routes, p.Rates)
+	v.Method, v.Rates, v.Flows = eval.Open, p.Rates, open.Flows(p.Network, v.Routes, p.Rates)
 	stays := open.Stays(p.Network, v.Capacity, v.Flows)
 	v.Demands, v.Queues = make([]eval.Figures, len(p.Rates)), make([]float64, len(stays))
 	for k, rate := range p.Rates {
@@ -130,7 +145,7 @@ func (j *Judge) solveClosed(ctx context.Context, v *Verdict) error {
 	inBits := func(f closed.Figures) eval.Figures {
 		return eval.Figures{Delay: f.Delay, Throughput: f.Throughput * p.PacketSize, DelayError: f.DelayError, ThroughputError: f.ThroughputError * p.PacketSize}
 	}
-	v.Method, v.Exact, v.Figures = eval.Method(r.Method), r.Exact, inBits(r.Figures)
+	v.Method, v.Figures = eval.Method(r.Method), inBits(r.Figures)
 	v.Rates = chains.Throughputs(p.Network, func(k int) float64 { return r.Chains[k].Throughput })
 	v.Flows, v.Demands, v.Queues = open.Flows(p.Network, v.Routes, v.Rates), make([]eval.Figures, len(p.Rates)), make([]float64, len(p.Channels))
 	for k := range v.Demands {
@@ -139,7 +154,44 @@ func (j *Judge) solveClosed(ctx context.Context, v *Verdict) error {
 	for c := range v.Queues {
 		v.Queues[c] = r.Stations[c].Queue
 	}
+	for run := 0; len(v.Demands) > 0 && run < len(r.Chains[0].Runs); run++ {
+		throughput, packets := 0.0, 0.0
+		for _, c := range r.Chains[:len(v.Demands)] {
+			throughput, packets = throughput+c.Runs[run].Throughput, packets+c.Runs[run].Throughput*c.Runs[run].Delay
+		}
+		power := Power(p.Rates, func(k int) float64 { return max(r.Chains[k].Runs[run].Throughput, r.Chains[k].Throughput/2) }, packets/throughput)
+		v.luck = append(v.luck, [2]float64{math.Log(power), math.Log(packets / throughput)})
+	}
 	return nil
+}
+
+// prioritize adds to a verdict what the priorities change, as eval does.
+func (j *Judge) prioritize(v *Verdict) error {
+	f := meanvalue.Figures{Throughputs: slices.Clone(v.Rates), Queues: v.Queues}
+	for _, d := range v.Demands {
+		f.Delays = append(f.Delays, d.Delay)
+	}
+	work, err := f.Prioritize(v.Problem.Network, v.Design)
+	if j.Work += work; err == nil {
+		v.Method = eval.Priority
+		v.setFigures(f)
+	}
+	return err
+}
+
+// setFigures gives a verdict other figures. Their intervals stay as wide in proportion.
+func (v *Verdict) setFigures(f meanvalue.Figures) {
+	scale := func(old *eval.Figures, delay, throughput float64) {
+		if old.DelayError > 0 {
+			old.DelayError, old.ThroughputError = old.DelayError*delay/old.Delay, old.ThroughputError*throughput/old.Throughput
+		}
+		old.Delay, old.Throughput = delay, throughput
+	}
+	v.Rates, v.Queues, v.Flows = f.Throughputs, f.Queues, open.Flows(v.Problem.Network, v.Routes, f.Throughputs)
+	for k := range v.Demands {
+		scale(&v.Demands[k], f.Delays[k], f.Throughputs[k])
+	}
+	scale(&v.Figures, floats.Dot(f.Throughputs, f.Delays)/floats.Sum(f.Throughputs), floats.Sum(f.Throughputs))
 }
 
 // solveModel solves a closed model, and counts the work.
@@ -174,7 +226,7 @@ func (j *Judge) evaluate(ctx context.Context, v *Verdict) error {
 	} else if r.Plan != nil {
 		j.Work += 1.5 * r.Plan.Time
 	}
-	v.Method, v.Exact, v.Figures = r.Method, r.Exact, r.Figures
+	v.Method, v.Figures = r.Method, r.Figures
 	for _, d := range r.Demands {
 		v.Demands, v.Rates = append(v.Demands, d.Figures), append(v.Rates, d.Throughput)
 	}

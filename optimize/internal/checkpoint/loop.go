@@ -135,6 +135,9 @@ func (l *Loop) Record(v *Verdict, accepted bool) {
 	if accepted {
 		l.Best = v
 	}
+	if accepted && l.Judge.standIn != nil {
+		l.Judge.standIn.remember(v)
+	}
 }
 
 // Keep records a design if it is the best so far, and reports whether it is. It is for steps that

@@ -3,6 +3,8 @@ package checkpoint
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/optimize/internal/problem"
 )
@@ -42,14 +44,33 @@ func (v *Verdict) Beats(other *Verdict, g problem.Goal) bool {
 	if g.Objective == problem.LeastCost && (cheaper || dearer) {
 		return cheaper
 	}
+	gain := v.gain(other, g)
+	return gain > tolerance.Relative+v.noise(other, g) || gain >= -tolerance.Relative && cheaper
+}
+
+// gain returns the logarithm of the ratio of two powers, or throughputs.
+func (v *Verdict) gain(other *Verdict, g problem.Goal) float64 {
 	gain := math.Log(v.Power/other.Power) - v.Handicap + other.Handicap
 	if g.Objective == problem.MostThroughput {
 		gain += math.Log(v.Delay / other.Delay)
 	}
-	return gain > tolerance.Relative+math.Hypot(v.noise(), other.noise()) || gain >= -tolerance.Relative && cheaper
+	return gain
 }
 
-// noise returns the half-width of the power's interval, as a share of it.
-func (v *Verdict) noise() float64 {
-	return math.Hypot(v.DelayError/v.Delay, v.ThroughputError/v.Throughput)
+// noise returns the half-width of the interval for the logarithm of the ratio of two objectives. All samples are
+// drawn from the same random numbers, so most of their luck cancels run by run.
+func (v *Verdict) noise(other *Verdict, g problem.Goal) float64 {
+	differences := make([]float64, max(len(v.luck), len(other.luck)))
+	if len(differences) == 0 {
+		return max(v.blur, other.blur)
+	}
+	for side, luck := range [2][][2]float64{v.luck, other.luck} {
+		for run, logs := range luck {
+			if differences[run] += float64(1-2*side) * logs[0]; g.Objective == problem.MostThroughput {
+				differences[run] += float64(1-2*side) * logs[1]
+			}
+		}
+	}
+	const quantile = 2.07 // Student's, for the sampler's runs
+	return quantile * stat.StdErr(stat.StdDev(differences, nil), float64(len(differences)))
 }

@@ -1,9 +1,9 @@
-// Package fairness tunes time-dependent priorities so that each open chain's delay comes
+// Package fairness tunes time-dependent priorities so that each demand's delay comes
 // close to its target. It minimises Wong and Lam's measure
 //
 //	F = Σ share × (delay − target)² ÷ (mean delay)²
 //
-// over the logarithms of the priorities, with exact gradients: by steps on their signs, and then L-BFGS.
+// over the logarithms of the priorities, by steps on the signs of its gradient, and then L-BFGS.
 package fairness
 
 import (
@@ -12,112 +12,80 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
-
-	"github.com/netopt/netopt/internal/open"
 )
 
-// span bounds the logarithm of a priority. Past it a priority is as good as absolute.
-const span = 25
-
-// Problem is a set of chains with their targets.
-type Problem struct {
-	// Targets holds the delay that each chain should have, and Delays those of the last
-	// priorities that were measured.
-	Targets, Delays []float64
-
-	chains        *open.Priorities
-	shares        []float64 // of the traffic
-	mean          float64
-	priorities    []float64
-	weights       []float64
-	work, measure float64 // in nanoseconds, as predicted: so far, and for one value of F
+// A Measure says how unfair some priorities are.
+type Measure interface {
+	// At returns F, and the nanoseconds that it took as predicted. Unless gradient is nil, it fills in the derivatives
+	// by the logarithms of the priorities.
+	At(priorities, gradient []float64) (f, work float64)
 }
 
-// New returns the problem of making delays proportional to alphas. By the conservation
-// theorem their mean is what it is without priorities, and that fixes the targets.
-func New(chains *open.Priorities, rates, alphas []float64) *Problem {
-	n := len(rates)
-	p := &Problem{
-		Targets: make([]float64, n), Delays: make([]float64, n), chains: chains, shares: slices.Clone(rates),
-		priorities: slices.Repeat([]float64{1}, n), weights: make([]float64, n), measure: 12*float64(chains.Hops()) + 100*float64(n),
-	}
-	floats.Scale(1/floats.Sum(rates), p.shares)
-	chains.Delays(p.Delays, p.priorities)
-	p.mean = floats.Dot(p.shares, p.Delays)
-	floats.ScaleTo(p.Targets, p.mean/floats.Dot(p.shares, alphas), alphas)
-	return p
-}
-
-// Unfairness returns F for some priorities.
-func (p *Problem) Unfairness(priorities []float64) float64 {
-	p.chains.Delays(p.Delays, priorities)
-	p.work += p.measure
-	return p.Of(p.Delays)
-}
-
-// Of returns F for some delays.
-func (p *Problem) Of(delays []float64) (f float64) {
-	for k, delay := range delays {
-		miss := (delay - p.Targets[k]) / p.mean
-		f += p.shares[k] * miss * miss
-	}
-	return f
-}
-
-// at returns F for the logarithms of some priorities, and fills in its gradient unless that is nil.
-func (p *Problem) at(logs, gradient []float64) float64 {
-	for k, x := range logs {
-		p.priorities[k] = math.Exp(x)
-	}
-	f := p.Unfairness(p.priorities)
-	if gradient != nil {
-		for k, delay := range p.Delays {
-			p.weights[k] = 2 * p.shares[k] * (delay - p.Targets[k]) / (p.mean * p.mean)
-		}
-		p.chains.Gradient(gradient, p.weights)
-		p.work += p.measure
-	}
-	return f
-}
+// Absolute is a span of priorities that is as good as none at all.
+const Absolute = 5e21
 
 // Settings says how to search.
 type Settings struct {
-	// Classes, unless it is 0, bounds the number of different priorities.
+	// Shares holds each demand's share of the traffic.
+	Shares []float64
+	// Classes, unless it is 0, bounds the number of different priorities, and Span the ratio of the highest to the lowest.
 	Classes int
+	Span    float64
 	// Anchored says that background load has priority 1, so that more than their ratios counts.
 	Anchored bool
-	Effort   float64
+	// Work is the nanoseconds to spend.
+	Work     float64
 	Progress func(fraction float64)
 }
 
-// leastWork is the nanoseconds that tuning may take, and hopWork those for each hop of a route where
-// that is more. They allow some hundred steps, after which F hardly falls.
-const leastWork, hopWork = 3e9, 1.2e4
-
-// Search returns the best priorities that it finds, which may be the given ones.
-func (p *Problem) Search(ctx context.Context, given []float64, s Settings) []float64 {
-	classes := s.Classes
-	t := tuner{Problem: p, ctx: ctx, start: p.work, all: s.Effort * max(leastWork, hopWork*float64(p.chains.Hops())), progress: s.Progress}
+// Search returns the best priorities that it finds. They span no more than it takes to come near the least F.
+func Search(ctx context.Context, m Measure, s Settings) []float64 {
+	t := tuner{Measure: m, ctx: ctx, shares: s.Shares, all: s.Work, progress: s.Progress, span: math.Log(s.Span) / 2, priorities: make([]float64, len(s.Shares))}
 	share := 1.0
-	if classes > 0 && classes < len(p.shares) {
+	if s.Classes > 0 && s.Classes < len(s.Shares) {
 		share = 0.3
 	}
-	best := make([]float64, len(p.shares))
-	t.stride(best, 0.6*share)
-	t.minimize(best, p.shares, p.at, 2000, share)
+	best := make([]float64, len(s.Shares))
+	equal := t.at(best, nil)
+	t.stride(best, 0.5*share)
+	best = t.narrow(best, equal, t.minimize(best, t.shares, t.at, 2000, 0.8*share), s.Anchored, share)
 	if share < 1 {
-		best = t.classify(best, classes)
+		best = t.classify(best, s.Classes)
 	}
 	for k, x := range best {
 		best[k] = math.Exp(x)
 	}
 	tidy(best, s.Anchored)
-	if p.Unfairness(best) >= p.Unfairness(given) && (classes == 0 || len(slices.Compact(slices.Sorted(slices.Values(given)))) <= classes) {
-		return given
-	}
 	return best
+}
+
+// narrow returns the logarithms of the least span, of a few, whose F is nearly the least. equal is F without priorities.
+// Unless they are anchored, it is their differences that count.
+func (t *tuner) narrow(logs []float64, equal, least float64, anchored bool, share float64) []float64 {
+	// What may be given up: so much of what is left, but no more than so much of what was gained.
+	const ofRest, ofGain, rounding = 0.005, 0.02, 1e-7
+	allowed := least + min(ofRest*least, ofGain*(equal-least)) + rounding*equal
+	spans := slices.DeleteFunc([]float64{1e6, 1e4, 1000, 100, 30, 10, 3, 1}, func(span float64) bool { return math.Log(span)/2 >= t.span })
+	widest := t.span
+	for i, span := range spans {
+		trial, middle := slices.Clone(logs), 0.0
+		if t.span = max(math.Log(span)/2, 1e-9); !anchored {
+			sorted := slices.Sorted(slices.Values(logs))
+			middle = (sorted[len(logs)/10] + sorted[len(logs)-1-len(logs)/10]) / 2
+		}
+		for k, x := range trial {
+			trial[k] = min(max(x-middle, -t.span), t.span)
+		}
+		if until := share * (0.8 + 0.2*float64(i+1)/float64(len(spans))); t.at(trial, nil) > allowed {
+			if t.stride(trial, until); t.at(trial, nil) > allowed {
+				break
+			}
+		}
+		logs, widest = trial, t.span
+	}
+	t.span = widest
+	return logs
 }
 
 // tidy leaves five digits, and no step of more than 10,000 from one priority to the
@@ -144,14 +112,28 @@ func tidy(priorities []float64, anchored bool) {
 
 // A tuner is one call of Search.
 type tuner struct {
-	*Problem
-	ctx        context.Context
-	start, all float64
-	progress   func(float64)
+	Measure
+	ctx       context.Context
+	shares    []float64
+	work, all float64
+	progress  func(float64)
+	// span bounds the logarithms of the priorities on either side.
+	span       float64
+	priorities []float64
 }
 
 // spent reports whether this share of the work is.
-func (t *tuner) spent(share float64) bool { return t.work-t.start > share*t.all || t.ctx.Err() != nil }
+func (t *tuner) spent(share float64) bool { return t.work > share*t.all || t.ctx.Err() != nil }
+
+// at returns F for the logarithms of some priorities, and fills in its gradient unless that is nil.
+func (t *tuner) at(logs, gradient []float64) float64 {
+	for k, x := range logs {
+		t.priorities[k] = math.Exp(x)
+	}
+	f, work := t.At(t.priorities, gradient)
+	t.work += work
+	return f
+}
 
 // stride improves logs in place by Riedmiller and Braun's resilient steps: each grows while its
 // derivative keeps its sign, and shrinks when that turns. The derivatives differ by orders of
@@ -160,7 +142,7 @@ func (t *tuner) stride(logs []float64, share float64) {
 	n := len(logs)
 	at, steps, gradient, last := slices.Clone(logs), slices.Repeat([]float64{0.1}, n), make([]float64, n), make([]float64, n)
 	for least, since := math.Inf(1), 0; since < 30 && !t.spent(share); since++ {
-		t.progress((t.work - t.start) / t.all)
+		t.progress(t.work / t.all)
 		if f := t.at(at, gradient); f < least {
 			if f < least*(1-1e-5) {
 				since = 0
@@ -175,7 +157,7 @@ func (t *tuner) stride(logs []float64, share float64) {
 				steps[k] = min(1.2*steps[k], 1)
 			}
 			if last[k] = g; g != 0 {
-				at[k] = min(max(at[k]-math.Copysign(steps[k], g), -0.99*span), 0.99*span)
+				at[k] = min(max(at[k]-math.Copysign(steps[k], g), -t.span), t.span)
 			}
 		}
 	}
@@ -184,7 +166,7 @@ func (t *tuner) stride(logs []float64, share float64) {
 // minimize improves logs in place, until it has taken so many steps or a share of the work is
 // spent, and returns the value there. The curvature in each is taken to be as its weight.
 func (t *tuner) minimize(logs, weights []float64, f func(logs, gradient []float64) float64, steps int, share float64) float64 {
-	n := len(logs)
+	n, span := len(logs), t.span
 	scales, start, trial, gradient, last := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), []float64(nil)
 	for k, x := range logs {
 		scales[k] = 1 / (span * math.Sqrt(weights[k]))
@@ -212,7 +194,7 @@ func (t *tuner) minimize(logs, weights []float64, f func(logs, gradient []float6
 		Func: evaluate,
 		Grad: func(into, u []float64) { evaluate(u); copy(into, gradient) },
 		Status: func() (optimize.Status, error) {
-			if t.progress(min((t.work-t.start)/t.all, 1)); t.spent(share) {
+			if t.progress(min(t.work/t.all, 1)); t.spent(share) {
 				return optimize.RuntimeLimit, nil
 			}
 			return optimize.NotTerminated, nil

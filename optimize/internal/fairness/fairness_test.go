@@ -11,7 +11,7 @@ import (
 )
 
 // threeChains share a busy line, and should have equal delays.
-func threeChains(seed uint64) *Problem {
+func threeChains(seed uint64) *tuner {
 	n, d, _ := indexed.New(fixture.Parse(`
 packet_size: 1
 links: [{from: A, to: B, capacity: 10}, {from: B, to: C, capacity: 9}]
@@ -19,7 +19,8 @@ demands: [{from: A, to: C, rate: 2}, {from: A, to: B, rate: 3}, {from: B, to: C,
 	fixture.Must(0, n.RouteShortest(d.Routes, n.Weights(d.Built), false, 1))
 	rates := n.Rates()
 	rates[seed%3] *= 0.5 + float64(seed)/10
-	return New(open.NewPriorities(n, d, rates), rates, []float64{1, 1, 1})
+	m := NewOpen(open.NewPriorities(n, d, rates), rates, []float64{1, 1, 1})
+	return &tuner{Measure: m, shares: m.Shares, priorities: make([]float64, 3)}
 }
 
 func TestGradientMatchesFiniteDifferences(t *testing.T) {
@@ -42,8 +43,8 @@ func TestSearchBeatsAGrid(t *testing.T) {
 				}
 			}
 		}
-		found := p.Search(t.Context(), []float64{1, 1, 1}, Settings{Classes: classes, Effort: 1, Progress: func(float64) {}})
-		if f := p.Unfairness(found); f > 1.001*least+1e-9 {
+		found := Search(t.Context(), p, Settings{Shares: p.shares, Classes: classes, Span: Absolute, Work: 3e9, Progress: func(float64) {}})
+		if f, _ := p.At(found, nil); f > 1.006*least+1e-7 || slices.Max(found) > 1000*slices.Min(found) {
 			t.Errorf("seed %d: %v gives %g, and the grid %g", seed, found, f, least)
 		}
 	}

@@ -20,7 +20,7 @@ const (
 // misses a link that only pays once a demand is split, or at the rates that the windows give.
 func toggleLinks(l *checkpoint.Loop) {
 	l.Stage(toggleWork*l.Effort, func() {
-		for link, quiet := 0, 0; quiet < len(l.Links) && !l.Done() && l.Best.Exact; link, quiet = (link+1)%len(l.Links), quiet+1 {
+		for link, quiet := 0, 0; quiet < len(l.Links) && !l.Done() && !l.Best.Sampled(); link, quiet = (link+1)%len(l.Links), quiet+1 {
 			before := l.Best
 			if toggle(l.Branch(l.Goal, toggleShare), before, link); l.Best.Power > (1+roundGain)*before.Power || l.Best.Cost < (1-roundGain)*before.Cost {
 				quiet = 0

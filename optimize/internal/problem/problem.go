@@ -38,7 +38,10 @@ type Problem struct {
 	Stranded error
 	// Rates are the offered ones. A source that always has data counts as an average one.
 	Rates []float64
-	// Closed says that windows hold traffic back, so that the open formulas are only a guide.
+	// Ranked says that the priorities differ.
+	Ranked bool
+	// Closed says that the open formulas are only a guide, since windows hold traffic back. It is set too where
+	// priorities change a figure that counts: the mean delay beside background load, or a delay under a bound.
 	Closed bool
 }
 
@@ -48,7 +51,9 @@ func New(given *model.Network, s Settings) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Problem{Network: n, Settings: s, Tariffs: price.Tariffs(n.Links), Given: design, Rates: n.Rates(), Closed: n.Windowed() && !s.IgnoreWindows}
+	p := &Problem{Network: n, Settings: s, Tariffs: price.Tariffs(n.Links), Given: design, Rates: n.Rates(), Ranked: n.Features()&indexed.Priorities != 0}
+	bounded := slices.ContainsFunc(n.Demands, func(d model.Demand) bool { return d.MaxDelay > 0 })
+	p.Closed = !s.IgnoreWindows && (n.Windowed() || p.Ranked && (bounded || n.HasBackground()))
 	p.Stranded = p.Complete(design.Routes, design.Built)
 	typical := p.typicalRate()
 	for k, rate := range p.Rates {

@@ -19,7 +19,9 @@ const (
 
 // Improve betters the routes of the loop's best design: all at once on the equivalent open chains,
 // and one demand at a time on the closed network.
-func Improve(l *checkpoint.Loop) {
+func Improve(l *checkpoint.Loop) { l.Rehearse(improve) }
+
+func improve(l *checkpoint.Loop) {
 	var at *checkpoint.Verdict
 	var target []indexed.Routing
 	together := func(from *checkpoint.Verdict, length float64) (indexed.Design, bool) {

@@ -28,7 +28,7 @@ const (
 // misjudge such a move, since a virtual channel's rate changes with its path. Once no move gains,
 // it makes a few at random and descends again from there.
 func moveSingly(l *checkpoint.Loop) {
-	if !l.Best.Exact { // one demand's effect is lost in a sample's noise
+	if l.Best.Sampled() { // one demand's effect is lost in a sample's noise
 		return
 	}
 	r := mover{Loop: l, trials: int(trialsPerDemand * l.Effort * float64(len(l.Demands)))}
@@ -58,11 +58,11 @@ type mover struct {
 
 func (r *mover) done() bool { return r.Done() || r.trials <= 0 }
 
-// try checks a design, and keeps it if it is the best so far. It returns nil unless that was exact.
+// try checks a design, and keeps it if it is the best so far. It returns nil if that was sampled.
 func (r *mover) try(d indexed.Design) *checkpoint.Verdict {
 	r.trials--
 	v := r.Check(d)
-	if v == nil || !v.Exact {
+	if v == nil || v.Sampled() {
 		return nil
 	}
 	r.Keep(v)

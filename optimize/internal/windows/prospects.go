@@ -82,6 +82,7 @@ func (s *search) prospects(limit int) (prospects []prospect) {
 		packets := c.Throughput*c.Delay + floats.Dot(others, c.Queues[:len(others)])
 		prospects = append(prospects, prospect{share*math.Log(c.Throughput) - s.toll(limit)*float64(c.Window), packets, c.Throughput})
 	}
+	s.Judge.Work += 3e-7 * float64(len(prospects))
 	now := prospects[s.best[limit]-1]
 	for i, p := range prospects {
 		prospects[i] = prospect{p.gain - now.gain, p.packets - now.packets, p.rate - now.rate}

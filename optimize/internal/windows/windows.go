@@ -41,41 +41,52 @@ type search struct {
 // Search leaves in the loop the best limits that it finds, and lists them. The loop's best design
 // must be the given one.
 func Search(l *checkpoint.Loop) []Limit {
+	given := newSearch(l)
+	l.Best.Handicap = given.handicap(given.best)
+	l.Rehearse(func(l *checkpoint.Loop) { newSearch(l).run() })
+	for i, limit := range newSearch(l).best {
+		given.limits[i].After = limit
+	}
+	return given.limits
+}
+
+// newSearch starts from the limits of the loop's best design.
+func newSearch(l *checkpoint.Loop) *search {
 	s := &search{Loop: l, given: l.Problem, tried: map[string]bool{}}
-	s.list()
-	l.Best.Handicap, s.tried[fmt.Sprint(s.best)] = s.handicap(s.best), true
+	s.list(l.Best.Problem)
+	s.tried[fmt.Sprint(s.best)] = true
+	return s
+}
+
+func (s *search) run() {
 	// No step looks at the delay bound before some limits meet it. So the least delay that is found is
 	// found again when that is asked for.
-	if !l.Best.Meets(l.Goal) {
+	if !s.Best.Meets(s.Goal) {
 		s.climb()
 		s.searchGrid()
 	}
-	if l.Best.Meets(l.Goal) {
+	if s.Best.Meets(s.Goal) {
 		s.followOpenChains()
 		for s.climb(); s.searchGrid(); {
 			s.climb()
 		}
 	}
-	for i := range s.limits {
-		s.limits[i].After = s.best[i]
-	}
-	return s.limits
 }
 
-func (s *search) list() {
+func (s *search) list(p *problem.Problem) {
 	add := func(kind, id string, limit int) {
 		if limit > 0 {
 			s.best, s.limits = append(s.best, limit), append(s.limits, Limit{kind, id, limit, limit})
 		}
 	}
-	for k, d := range s.Demands {
+	for k, d := range p.Demands {
 		if add("window", d.ID, d.Window); d.Window > 0 {
 			s.demands = append(s.demands, k)
 		}
 	}
-	add("total", "", s.Admission.Total)
-	for _, name := range slices.Sorted(maps.Keys(s.Admission.Groups)) {
-		add("group", name, s.Admission.Groups[name])
+	add("total", "", p.Admission.Total)
+	for _, name := range slices.Sorted(maps.Keys(p.Admission.Groups)) {
+		add("group", name, p.Admission.Groups[name])
 	}
 }
 
@@ -112,8 +123,11 @@ func (s *search) handicap(limits []int) (sum float64) {
 
 // try judges some limits, and keeps them if they are the best so far.
 func (s *search) try(limits []int) bool {
+	if s.Done() {
+		return false
+	}
 	key := fmt.Sprint(limits)
-	if s.tried[key] || s.Done() || slices.Min(limits) < 1 || slices.Max(limits) > max(maxLimit, slices.Max(s.best)) {
+	if s.Judge.Work += 1e-7 * float64(len(limits)); s.tried[key] || slices.Min(limits) < 1 || slices.Max(limits) > max(maxLimit, slices.Max(s.best)) {
 		return false
 	}
 	before := s.Judge.Work
@@ -151,7 +165,7 @@ func (s *search) climb() {
 				}
 			}) || gained
 		}
-		if !s.Best.Exact && len(s.best) > 1 { // one limit's effect is lost in a sample's noise
+		if s.Best.Sampled() && len(s.best) > 1 { // one limit's effect is lost in a sample's noise
 			continue
 		}
 		for i := 0; i < 2*len(s.best) && !s.Done(); i++ {

@@ -75,18 +75,25 @@ func (p *Page) fairness(r *optimize.Result) {
 		return
 	}
 	simulated := ""
+	if r.UnfairnessSimulated != nil {
+		simulated = fmt.Sprintf("; simulated %.4g", *r.UnfairnessSimulated)
+	}
 	if r.Simulated != nil {
-		simulated = fmt.Sprintf("; simulated %.4g, with a mean delay of %s", *r.UnfairnessSimulated, delay(r.Simulated.Figures))
+		simulated += ", with a mean delay of " + delay(r.Simulated.Figures)
 	}
 	p.line("\nUnfairness F: %.4g before, %.4g after%s", *r.UnfairnessBefore, *r.Unfairness, simulated)
 	furthest := highest(r.Fairness, len(r.Fairness), func(f *optimize.Fairness) float64 { return 1e-300 + math.Abs(f.Before-f.Target) })
-	rows := [][]string{{"demand", "priority", "target", "before", "after", "simulated"}}
+	rows := [][]string{{"demand", "priority", "target", "before", "after", "simulated", "throughput", "change"}}
 	for _, k := range furthest {
 		f, simulated := r.Fairness[k], ""
 		if r.Simulated != nil {
 			simulated = delay(r.Simulated.Demands[k].Figures)
 		}
-		rows = append(rows, []string{f.ID, units.Format(f.Priority, units.Number), seconds(f.Target), seconds(f.Before), seconds(f.Delay), simulated})
+		carried, change := "", ""
+		if r.Network.Demands[k].Window > 0 {
+			carried, change = rate(f.Throughput), fmt.Sprintf("%+.1f%%", 100*(f.Throughput/f.ThroughputBefore-1))
+		}
+		rows = append(rows, []string{f.ID, units.Format(f.Priority, units.Number), seconds(f.Target), seconds(f.Before), seconds(f.Delay), simulated, carried, change})
 	}
 	p.list("Delays beside their targets, the furthest off first", 1, rows)
 	var slow, fast []string
