@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -125,6 +126,8 @@ func (r *Result) tuneOpen(l *checkpoint.Loop, alphas []float64, search fairness.
 func (r *Result) tuneWindowed(l *checkpoint.Loop, alphas []float64, search fairness.Settings, s Settings) (func(*eval.Result) float64, error) {
 	// The nanoseconds for tuning on the approximation; the precision of a checkpoint, and the most seconds for one.
 	const tuningWork, precision, simulationTime = 6e9, 0.004, 8
+	// A simulation that is cut short, and this far from the mean delay that is expected, is still filling its queues.
+	const unsettled = 0.1
 	given, equal := meanvalue.Priorities(l.Network), slices.Repeat([]float64{1}, len(alphas))
 	plain, err := eval.Evaluate(context.WithoutCancel(l.Context), withPriorities(l.Problem, equal).Model(l.Given), s.Eval)
 	if err != nil {
@@ -139,6 +142,9 @@ func (r *Result) tuneWindowed(l *checkpoint.Loop, alphas []float64, search fairn
 		e.Precision, e.ExactTime, e.AutoTime, e.Distributions = min(e.Precision, precision), min(e.ExactTime, 10*simulationTime*s.Effort), min(e.AutoTime, 0.1), nil
 		simulated, err := eval.Simulate(l.Context, withPriorities(l.Problem, priorities).Model(l.Given), e)
 		if err != nil {
+			return nil
+		} else if a := simulated.Analytic; !simulated.Run.Converged && (a == nil || math.Abs(simulated.Delay/a.Delay-1) > unsettled) {
+			r.note("a simulation did not settle within its time, as happens where very wide windows fill a channel; more effort gives it longer")
 			return nil
 		}
 		return &simulated

@@ -2,12 +2,14 @@ package closed_test
 
 import (
 	"fmt"
+	"math"
 	"reflect"
 	"testing"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fixture"
+	"github.com/netopt/netopt/internal/fixture/busy"
 	"github.com/netopt/netopt/internal/kernel"
 )
 
@@ -113,6 +115,36 @@ func BenchmarkTreeBesideOctave(b *testing.B) {
 			m := ring(chains)
 			seconds := fixture.Seconds(2, func() { fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Threads: 1})) })
 			b.ReportMetric(octave/seconds, fmt.Sprintf("x-octave/%d-chains", chains))
+		}
+	}
+}
+
+// BenchmarkWideWindows samples busy networks until every demand is within 2%, beside a simulation that is
+// stopped after 10 s of one core.
+func BenchmarkWideWindows(b *testing.B) {
+	for _, size := range [][3]int{{14, 21, 91}, {30, 50, 400}} {
+		for _, window := range []int{64, 200, 1000, 10_000} {
+			b.Run(fmt.Sprintf("%d-of-%d", size[2], window), func(b *testing.B) {
+				n := busy.Mesh(1, size[0], size[1], size[2], window, 1.5)
+				for b.Loop() {
+					var sampled, simulated eval.Result
+					var seconds float64
+					memory := fixture.PeakMemory(b, func() {
+						seconds = fixture.Seconds(1, func() { sampled = fixture.Must(eval.Evaluate(b.Context(), n, eval.Settings{Precision: 0.02})) })
+					})
+					slow := fixture.Seconds(1, func() {
+						simulated = fixture.Must(eval.Simulate(b.Context(), n, eval.Settings{Precision: 1e-4, ExactTime: 100}))
+					})
+					worst := 0.0
+					for k, d := range simulated.Demands {
+						worst = max(worst, math.Abs(d.Delay/sampled.Demands[k].Delay-1))
+					}
+					b.ReportMetric(seconds, "s")
+					b.ReportMetric(memory/(1<<20), "MiB")
+					b.ReportMetric(slow/seconds, "x-simulate")
+					b.ReportMetric(100*worst, "%-simulation-still-off")
+				}
+			})
 		}
 	}
 }

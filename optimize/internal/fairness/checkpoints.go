@@ -52,7 +52,7 @@ func (m *Windowed) Search(ctx context.Context, s Settings, before Trial, simulat
 		}
 		t := m.Try(simulate, priorities)
 		if failures++; t == nil {
-			continue
+			break
 		}
 		printed, _, _ := m.spread(priorities)
 		trials, tuner.Factors = append(trials, t), m.Calibrate(FiguresOf(t.Simulated))

@@ -20,6 +20,8 @@ type move struct {
 const (
 	// trialsPerDemand bounds the solutions for a small network, whose work would allow very many.
 	trialsPerDemand = 300
+	// restartWork is the seconds for descending again from random moves, which gains little on a large network.
+	restartWork = 0.7
 	// partShare is what a move takes of a demand, the one time in three that it does not take all.
 	partShare = 0.3
 )
@@ -34,7 +36,8 @@ func moveSingly(l *checkpoint.Loop) {
 	r := mover{Loop: l, trials: int(trialsPerDemand * l.Effort * float64(len(l.Demands)))}
 	l.Stage(l.Left()/2, func() {
 		r.descend(l.Best)
-		for r.balance(); !r.done(); {
+		r.balance()
+		for until := l.Judge.Work + restartWork*l.Effort; !r.done() && l.Judge.Work < until; {
 			d := l.Best.Clone()
 			for range 2 + l.Rand.IntN(2) {
 				if moves := r.moves(l.Best, l.Rand.IntN(len(l.Demands)), 4); len(moves) > 0 {

@@ -39,7 +39,7 @@ func verdictOn(c optimize.Candidate) string {
 
 func (p *Page) insertions(r *optimize.Result) {
 	if len(r.Insertions) == 1 {
-		p.insertion(r.Insertions[0])
+		p.insertion(r.Insertions[0], r.Power > 0)
 		return
 	}
 	placed, refused := [][]string{{"request", "route", "delay when placed", "throughput", "ΔT"}}, [][]string{{"request", "reason"}}
@@ -57,15 +57,17 @@ func (p *Page) insertions(r *optimize.Result) {
 	p.list("Refused", 2, refused)
 }
 
-func (p *Page) insertion(in optimize.Insertion) {
+// insertion shows the estimates and the others' throughputs only with windows, since without they tell nothing new.
+func (p *Page) insertion(in optimize.Insertion, windows bool) {
+	ifWindows := func(text string) string { return map[bool]string{true: text}[windows] }
 	rows := [][]string{{"route", "", "open estimate", "delay", "throughput", "ΔT", "power"}}
 	for _, c := range in.Candidates {
-		rows = append(rows, []string{path(c.Nodes), verdictOn(c), seconds(c.Estimate), delay(c.Figures), throughput(c.Figures), signed(c.DelayChange), power(c.Power)})
+		rows = append(rows, []string{path(c.Nodes), verdictOn(c), ifWindows(seconds(c.Estimate)), delay(c.Figures), throughput(c.Figures), signed(c.DelayChange), power(c.Power)})
 	}
 	p.list(fmt.Sprintf("Candidates for %s (ΔT is the change in the network's mean delay)", in.ID), 2, rows)
 	rows = [][]string{{"demand", "delay before", "after", "rise", "throughput before", "after"}}
 	for _, e := range in.Affected {
-		rows = append(rows, []string{e.ID, delay(e.Before), delay(e.After), percent(e.After.Delay/e.Before.Delay - 1), throughput(e.Before), throughput(e.After)})
+		rows = append(rows, []string{e.ID, delay(e.Before), delay(e.After), percent(e.After.Delay/e.Before.Delay - 1), ifWindows(throughput(e.Before)), ifWindows(throughput(e.After))})
 	}
 	p.table("Demands that suffer most", 1, rows)
 }
