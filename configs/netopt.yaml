@@ -12,13 +12,17 @@ cheapest: false
 max-utilization:
 survive:
 failure-utilization: # 95% with survive
-reroute: shortest
+reroute: # shortest, or with igp or waypoints igp
 
 # Optimisers
 curve: false
 gap: 1e-6
 algorithm: newton
 single-path: false
+minimize: delay
+igp: false
+waypoints:
+max-changes:
 effort: 1
 
 # insert; generate takes rate too
@@ -56,7 +60,7 @@ exact-time: 1200 s
 max-memory: 4 GiB
 seed: 0
 threads: 0 # all cores
-routing: shortest
+routing: # the file's, or shortest
 
 # Generating a network
 size:
@@ -74,6 +78,7 @@ default-window:
 default-capacity:
 unit:
 geo-delay: false
+ignore-routes: false
 both-ways: false
 encoding:
 decimal:

@@ -8,6 +8,7 @@ package eval
 
 import (
 	"context"
+	"slices"
 
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
@@ -33,6 +34,9 @@ func Evaluate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 	}
 	if err != nil {
 		return Result{}, err
+	}
+	if s.Routing == ECMP && len(j.Demands) > 0 && !slices.ContainsFunc(j.Demands, func(d model.Demand) bool { return len(d.Routes)+len(d.Forward) == 0 }) {
+		j.note("routing ecmp changed nothing, since every demand has its routes; the ignore-routes setting drops them")
 	}
 	j.addCost()
 	j.addRequirements()
@@ -102,5 +106,5 @@ func newJob(given *model.Network, s Settings) (*job, error) {
 			j.wanted = append(j.wanted, int(c))
 		}
 	}
-	return j, n.RouteShortest(design.Routes, n.Weights(design.Built), s.Routing == ECMP, s.Threads)
+	return j, n.RouteByRule(design.Routes, design.Built, n.SplitsEqually(string(s.Routing)), s.Threads)
 }

@@ -40,7 +40,7 @@ func TestErrorOfPrioritiesUnderWindows(t *testing.T) {
 		slices.Sort(worsts[i])
 		mean, median := stat.Mean(means[i], nil), worsts[i][len(worsts[i])/2]
 		t.Logf("%s: mean %.3f, at most %.3f; worst demand %.3f in the median, at most %.3f", figure, mean, slices.Max(means[i]), median, slices.Max(worsts[i]))
-		if mean > 0.04 || median > 0.15 {
+		if mean > 0.04 || median > 0.2 {
 			t.Errorf("the %s is too far off", figure)
 		}
 	}

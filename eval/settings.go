@@ -66,7 +66,7 @@ const (
 type Settings struct {
 	// Method defaults to Auto.
 	Method Method
-	// Routing defaults to Shortest.
+	// Routing defaults to the network's own, or else to Shortest.
 	Routing Routing
 	// MaxUtilization is a ceiling on every channel, up to 1, in all periods. It counts offered rates.
 	// Result.Requirements says whether it is kept.

@@ -20,6 +20,7 @@ var networkFields = []field[Network]{
 	{"version", func(*decoder, document.Value, *Network) {}, func(e *encoder, _ *Network) { e.key("version").number(Version, units.Number) }},
 	text("name", func(n *Network) *string { return &n.Name }),
 	positive("packet_size", units.Size, func(n *Network) *float64 { return &n.PacketSize }),
+	text("routing", func(n *Network) *string { return &n.Routing }),
 	part("nodes", nodeFields, func(n *Network) *[]Node { return &n.Nodes }),
 	part("links", linkFields, func(n *Network) *[]Link { return &n.Links }),
 	demandsField,
@@ -87,6 +88,7 @@ var demandFields = []field[Demand]{
 	positive("target", units.Number, func(d *Demand) *float64 { return &d.Target }),
 	positive("max_delay", units.Time, func(d *Demand) *float64 { return &d.MaxDelay }),
 	text("group", func(d *Demand) *string { return &d.Group }),
+	names("waypoints", func(d *Demand) *[]string { return &d.Waypoints }),
 	{"routes", readRoutes, writeRoutes},
 	{"forward", readForward, writeForward},
 }

@@ -23,6 +23,9 @@ type Network struct {
 	Name string
 	// PacketSize is the mean packet length. The default is DefaultPacketSize.
 	PacketSize float64
+	// Routing is the rule for demands without routes, "shortest" or "ecmp", where a job's settings give none.
+	// The default is "shortest".
+	Routing string
 	// Nodes may be left out; the links' ends then name them.
 	Nodes     []Node
 	Links     []Link
@@ -113,6 +116,10 @@ type Demand struct {
 	// It may hold loops.
 	Forward map[string]map[string]float64
 
+	// Waypoints are nodes that a demand without Routes or Forward passes in order. Each leg follows the
+	// rule for such demands.
+	Waypoints []string
+
 	// Priority is the rate β at which a waiting packet gains priority. The default is 1.
 	Priority *float64
 	// Target is the demand's weight α in a fairness target. The default is 1.
@@ -155,7 +162,7 @@ func (n *Network) Clone() *Network {
 	for i := range c.Demands {
 		d := &c.Demands[i]
 		d.Priority, d.Routes, d.Forward = clonePointer(d.Priority), slices.Clone(d.Routes), maps.Clone(d.Forward)
-		d.Periods = maps.Clone(d.Periods)
+		d.Periods, d.Waypoints = maps.Clone(d.Periods), slices.Clone(d.Waypoints)
 		for j := range d.Routes {
 			r := &d.Routes[j]
 			r.Links, r.Via = slices.Clone(r.Links), slices.Clone(r.Via)

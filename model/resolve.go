@@ -47,6 +47,9 @@ func resolve(n *Network) []Mistake {
 	}
 	r.amount(n.PacketSize, "packet_size")
 	r.text(n.Name, "name")
+	if n.Routing != "" && n.Routing != "shortest" && n.Routing != "ecmp" {
+		r.fail(at("routing"), "routing must be shortest or ecmp, got %q", n.Routing)
+	}
 	r.checkAdmission()
 	if len(n.Nodes) == 0 {
 		r.inferNodes()

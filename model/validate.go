@@ -155,7 +155,14 @@ func (r *resolver) checkDemand(d *Demand) {
 	if _, known := r.Admission.Groups[d.Group]; !known && d.Group != "" && len(r.Admission.Groups) > 0 {
 		r.unknown(at("group"), "admission group", d.Group, r.Admission.Groups)
 	}
+	for i, node := range d.Waypoints {
+		if !r.hasNode(node) {
+			r.unknown(at("waypoints", i), "node", node, r.nodes)
+		}
+	}
 	switch {
+	case len(d.Waypoints) > 0 && len(d.Routes)+len(d.Forward) > 0:
+		r.fail(at("waypoints"), "give waypoints, or else routes or forward, not both")
 	case len(d.Routes) > 0 && len(d.Forward) > 0:
 		r.fail(at("forward"), "give routes or forward, not both")
 	case ends && len(d.Routes) > 0:

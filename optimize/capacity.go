@@ -20,7 +20,7 @@ import (
 // is proven best, or comes with its bound. To survive failures it may buy links that no route uses.
 func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	var r Result
-	s.SinglePath = false // the routes are not its to choose
+	s.SinglePath, s.IGP, s.Waypoints, s.MaxChanges = false, false, 0, 0 // the routes are not its to choose
 	l, err := r.startOrdering(ctx, n, &s)
 	if err != nil {
 		return Result{}, err
@@ -33,7 +33,7 @@ func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error)
 		return capacity.Search(l, routes, near...)
 	}
 	guarded := protection.NewRouted(l, routes)
-	if err := r.order(l, search, guarded); err != nil {
+	if err := r.order(l, guarded.Beside(search), guarded); err != nil {
 		return Result{}, err
 	}
 	if s.Curve {

@@ -3,12 +3,15 @@ package optimize
 import (
 	"context"
 
+	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
 	"github.com/netopt/netopt/optimize/internal/joint"
 	"github.com/netopt/netopt/optimize/internal/protection"
+	"github.com/netopt/netopt/optimize/internal/routers"
+	"github.com/netopt/netopt/optimize/internal/scenario"
 )
 
 // Design chooses which links to build, their capacities and the routes: for the least
@@ -19,6 +22,9 @@ import (
 // Without windows the result has a lower bound, which is valid but loose.
 func Design(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	var r Result
+	if s.Waypoints > 0 || s.MaxChanges > 0 {
+		return Result{}, fault.Invalid("waypoints and max changes are for routing; design first, and then route")
+	}
 	l, err := r.startOrdering(ctx, n, &s)
 	if err != nil {
 		return Result{}, err
@@ -27,12 +33,31 @@ func Design(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	if err != nil {
 		return Result{}, public(err)
 	}
-	r.noteTables(l.Problem)
-	if err := r.order(l, searcher.Search, protection.New(l, searcher.Starts()...)); err != nil {
+	own := l.Problem
+	if s.IGP && l.Guard == nil {
+		l.Guard, _ = scenario.GuardOf(own) // only failures can be too many
+	}
+	guarded := protection.New(l, searcher.Starts()...)
+	search := guarded.Beside(searcher.Search)
+	if s.IGP {
+		tuner, err := routers.New(l, routers.Settings{})
+		if err != nil {
+			return Result{}, err
+		}
+		search = tuner.Design(guarded)
+	} else {
+		r.noteTables(own)
+	}
+	if err := r.order(l, search, guarded); err != nil {
 		return Result{}, err
 	}
+	if s.IGP {
+		r.addChanges(own, l.Best.Problem, l.Best.Design)
+	}
 	if l.Ceiling == 0 {
-		r.addShortest(l, searcher.Shortest)
+		usual := l.Unguarded()
+		usual.Problem = own
+		r.addShortest(usual, searcher.Shortest)
 	}
 	if l.Survive == nil {
 		r.CuttingFailures = new(cuttingFailures(l.Best))

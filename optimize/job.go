@@ -33,7 +33,7 @@ func newPossiblyIdleProblem(ctx context.Context, n *model.Network, s *Settings, 
 		return nil, err
 	}
 	p, err := problem.New(n, problem.Settings{
-		ECMP: s.Eval.Routing == eval.ECMP, IgnoreWindows: s.Eval.Method == eval.Open, SinglePath: s.SinglePath, Threads: s.Eval.Threads,
+		Rule: string(s.Eval.Routing), IgnoreWindows: s.Eval.Method == eval.Open, SinglePath: s.SinglePath, Threads: s.Eval.Threads,
 		Requirements: s.requirements(),
 	})
 	if err != nil {
@@ -118,6 +118,10 @@ func failure(l *checkpoint.Loop, err error) error {
 // finish evaluates the loop's best design as a user would, also after an interruption.
 func (r *Result) finish(l *checkpoint.Loop, s Settings) (Result, error) {
 	p, sampled := l.Best.Problem, 0
+	if p.ECMP && slices.ContainsFunc(l.Best.Routes, func(r indexed.Routing) bool { return r.ByRule }) {
+		p = p.Variant()
+		p.Routing = string(eval.ECMP)
+	}
 	r.Network, r.Status, r.Checkpoints = p.Model(l.Best.Design), cmp.Or(r.Status, Best), []Checkpoint{}
 	if l.Context.Err() != nil {
 		r.Status = Interrupted
@@ -133,7 +137,7 @@ func (r *Result) finish(l *checkpoint.Loop, s Settings) (Result, error) {
 		r.note("%d of %d checkpoints were sampled, since the tree would have taken long", sampled, len(r.Checkpoints))
 	}
 	notes := r.Notes
-	s.Eval.MaxUtilization = p.Ceiling
+	s.Eval.MaxUtilization, s.Eval.Routing = p.Ceiling, "" // the network has its routes, or its rule
 	evaluated, err := eval.Evaluate(context.WithoutCancel(l.Context), r.Network, s.Eval)
 	if err != nil {
 		return Result{}, err

@@ -36,6 +36,17 @@ const (
 	Deviation Algorithm = "deviation"
 )
 
+// Objective says what Route makes least.
+type Objective string
+
+// The objectives.
+const (
+	// Delay is the mean delay, or with windows the inverse of power.
+	Delay Objective = "delay"
+	// Utilization is that of the busiest channel in any period, at the offered rates.
+	Utilization Objective = "utilization"
+)
+
 // DefaultGap is the default of Settings.Gap.
 const DefaultGap = 1e-6
 
@@ -73,6 +84,15 @@ type Settings struct {
 	Algorithm Algorithm
 	// SinglePath makes Route and Design give each demand one path.
 	SinglePath bool
+	// Minimize is Route's objective. The default is Delay.
+	Minimize Objective
+	// IGP makes Route and Design choose whole link weights, under which each node splits its traffic equally over its
+	// channels on shortest paths. Waypoints makes Route keep the weights, and send each demand through up to so many
+	// nodes. With either, Reroute defaults to RerouteIGP.
+	IGP       bool
+	Waypoints int
+	// MaxChanges bounds the weights that Route changes, or the demands that it gives waypoints. The default is no bound.
+	MaxChanges int
 	// Requests are the demands that Insert is to place. They have no routes.
 	Requests []model.Demand
 	// Candidates is how many paths that meet its bound Insert compares for a request. The
@@ -111,12 +131,25 @@ func (s *Settings) prepare() error {
 		return fault.Invalid("give a budget or ask for the cheapest plan, not both")
 	case s.Candidates < 0 || s.Classes < 0:
 		return fault.Invalid("candidates and classes cannot be negative")
+	case s.Waypoints < 0 || s.MaxChanges < 0:
+		return fault.Invalid("waypoints and max changes cannot be negative")
+	case s.Minimize != "" && s.Minimize != Delay && s.Minimize != Utilization:
+		return fault.Invalid("unknown objective %q: take delay or utilization", s.Minimize)
+	case s.IGP && s.Waypoints > 0:
+		return fault.Invalid("choose weights with igp, or keep them and choose waypoints, not both; one job may run on the other's result")
+	case s.SinglePath && s.tunesRouters():
+		return fault.Invalid("routers split traffic over equal-cost paths, so single path goes with neither igp nor waypoints")
+	case s.MaxChanges > 0 && !s.tunesRouters():
+		return fault.Invalid("max changes counts weights or tunnels, so it needs igp or waypoints")
 	case s.Target != "" && s.Target != Equal && s.Target != Hops && s.Target != Weights:
 		return fault.Invalid("unknown target %q: take equal, hops or weights", s.Target)
 	case s.Gap >= 1:
 		return fault.Invalid("gap must lie between 0 and 1, got %g", s.Gap)
 	case s.Algorithm != "" && s.Algorithm != Newton && s.Algorithm != Deviation:
 		return fault.Invalid("unknown algorithm %q: take newton or deviation", s.Algorithm)
+	}
+	if s.tunesRouters() {
+		s.Reroute, s.Eval.Routing = cmp.Or(s.Reroute, RerouteIGP), eval.ECMP
 	}
 	e := &s.Eval
 	s.MaxUtilization = cmp.Or(s.MaxUtilization, e.MaxUtilization)
@@ -126,3 +159,5 @@ func (s *Settings) prepare() error {
 	defaults.Fill(&e.Precision, &e.AutoTime, &e.ExactTime, &e.MaxMemory, &e.Threads, &e.Progress)
 	return err
 }
+
+func (s *Settings) tunesRouters() bool { return s.IGP || s.Waypoints > 0 }

@@ -13,6 +13,7 @@ import (
 	"github.com/netopt/netopt/optimize/internal/budget"
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/protection"
 	"github.com/netopt/netopt/optimize/internal/scenario"
@@ -71,12 +72,15 @@ func partialLadders(p *problem.Problem) (count int) {
 // order runs a search for the loop's goal, also from the network as it came, and lists what to buy.
 // guarded is the search under the loop's requirements.
 func (r *Result) order(l *checkpoint.Loop, search budget.Search, guarded *protection.Searcher) error {
-	proof, err := budget.Reach(l, guarded.Beside(search), r.addGivenBaseline(l))
+	usual := l.Fork(l.Goal, 1)
+	proof, err := budget.Reach(l, search, r.addGivenBaseline(l))
 	if err := failure(l, err); err != nil {
 		return err
+	} else if l.Best.Problem != l.Problem {
+		l.Switch(l.Best.Problem)
 	}
 	if proof == nil && l.Goal.Objective == problem.LeastCost && l.Ceiling > 0 { // the ceilings' bound holds with windows too
-		proof = &problem.Proof{Bound: guarded.CostBound()}
+		proof = &problem.Proof{Bound: guarded.CostBound(sizing.Plan{Design: l.Best.Design, Outcome: sizing.Outcome{Cost: l.Best.Cost}})}
 	}
 	if proof != nil {
 		objective, bound := l.Best.Delay, &r.DelayBound
@@ -98,7 +102,7 @@ func (r *Result) order(l *checkpoint.Loop, search budget.Search, guarded *protec
 		}
 	}
 	if l.Ceiling > 0 {
-		r.addUsual(guarded.Usual(l))
+		r.addUsual(guarded.Usual(usual))
 	}
 	return nil
 }

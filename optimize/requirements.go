@@ -39,6 +39,9 @@ const (
 	RerouteShortest Reroute = "shortest"
 	// RerouteOptimal chooses all routes anew. A sweep does so in the intact network too.
 	RerouteOptimal Reroute = "optimal"
+	// RerouteIGP lets all routers converge again: each demand splits equally over its shortest paths, through those of
+	// its waypoints that it can still reach.
+	RerouteIGP Reroute = "igp"
 )
 
 // DefaultCeiling is the default of Settings.FailureUtilization, and under Settings.Cheapest that of
@@ -79,15 +82,15 @@ func failureKinds(failures ...Failure) (kinds []problem.FailureKind, err error) 
 }
 
 func (r Reroute) validate() error {
-	if r != "" && r != RerouteShortest && r != RerouteOptimal {
-		return fault.Invalid("unknown way to reroute %q: take shortest or optimal", r)
+	if r != "" && r != RerouteShortest && r != RerouteOptimal && r != RerouteIGP {
+		return fault.Invalid("unknown way to reroute %q: take shortest, optimal or igp", r)
 	}
 	return nil
 }
 
 // requirements returns those of prepared settings.
 func (s *Settings) requirements() problem.Requirements {
-	q := problem.Requirements{Ceiling: s.MaxUtilization, RerouteAll: s.Reroute == RerouteOptimal, Bounds: problem.BoundsWished}
+	q := problem.Requirements{Ceiling: s.MaxUtilization, RerouteAll: s.Reroute == RerouteOptimal, Converge: s.Reroute == RerouteIGP, Bounds: problem.BoundsWished}
 	if q.Survive, _ = failureKinds(s.Survive...); q.Survive != nil {
 		q.FailureCeiling = cmp.Or(s.FailureUtilization, DefaultCeiling)
 	}

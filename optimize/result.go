@@ -20,7 +20,7 @@ const (
 
 // Result is a design and its performance.
 type Result struct {
-	// Network is the design, with routes for every demand.
+	// Network is the design. Its demands have routes, unless they follow its weights and waypoints.
 	Network *model.Network `json:"-"`
 	Status  Status         `json:"status"`
 	// Result is what eval.Evaluate gives for Network.
@@ -38,6 +38,12 @@ type Result struct {
 	// MaxDelay or Cheapest, a cost.
 	DelayBound float64 `json:"delay_bound,omitempty"`
 	CostBound  float64 `json:"cost_bound,omitempty"`
+
+	// UtilizationBound is, for the objective Utilization, one that no routing can stay below. If the traffic does not fit
+	// at all, MaxUtilization is above 1, and there are no delays.
+	UtilizationBound float64 `json:"utilization_bound,omitempty"`
+	// Changes lists, under IGP or Waypoints, what the routers must be told.
+	Changes []Change `json:"changes,omitzero"`
 
 	// Unprotected lists the demands that Settings.Survive cannot save. They are left out of the
 	// scenarios that cut them off.
@@ -83,7 +89,7 @@ const (
 	Usual = "usual"
 	// ECMP is equal-cost multipath routing on the given capacities.
 	ECMP = "ecmp"
-	// Split is, under SinglePath, the best routing that may split demands.
+	// Split is, under SinglePath, IGP or Waypoints, the best routing that may split demands freely.
 	Split = "split"
 )
 
@@ -101,6 +107,18 @@ type Baseline struct {
 	// Capacity and Utilization are by link; the latter is that of its busier channel.
 	Capacity    []float64 `json:"-"`
 	Utilization []float64 `json:"-"`
+}
+
+// Change is a link's new weight, or a demand's new waypoints.
+type Change struct {
+	Link   string  `json:"link,omitempty"`
+	Before float64 `json:"before,omitempty"`
+	After  float64 `json:"after,omitempty"`
+
+	Demand string `json:"demand,omitempty"`
+	// Waypoints is empty for a tunnel that is to go.
+	Waypoints       []string `json:"waypoints,omitzero"`
+	WaypointsBefore []string `json:"waypoints_before,omitempty"`
 }
 
 // Checkpoint is one solution of the closed network.

@@ -12,7 +12,8 @@ import (
 	"github.com/netopt/netopt/optimize/internal/routing"
 )
 
-// Route chooses the routes that give the least mean delay. Capacities stay as they are.
+// Route chooses the routes, or the link weights or waypoints, that give the least mean delay or the least
+// utilization. Capacities stay as they are.
 // It starts from the network's own routes, which need not fit. If no routing does, the
 // error is a *CapacityError, and if none keeps the requirements a *RequirementError.
 //
@@ -28,9 +29,13 @@ func Route(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	} else if p.Stranded != nil {
 		return Result{}, p.Stranded
 	}
-	r.noteTables(p)
+	if !s.tunesRouters() {
+		r.noteTables(p)
+	}
 	l := newLoop(ctx, p, problem.Unlimited(), s)
-	if err := guardGiven(l, problem.BoundsWished); err != nil {
+	if s.tunesRouters() || s.Minimize == Utilization {
+		return r.routeForRouters(l, s)
+	} else if err := guardGiven(l, problem.BoundsWished); err != nil {
 		return Result{}, err
 	}
 	// Open traffic gets its shortest paths as a baseline of their own.

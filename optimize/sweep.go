@@ -3,6 +3,7 @@ package optimize
 import (
 	"cmp"
 	"context"
+	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -128,6 +129,9 @@ func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, 
 	if err != nil {
 		return nil, err
 	}
+	if s.Reroute = s.Sweep.Reroute; s.Reroute == RerouteIGP {
+		s.Eval.Routing = eval.ECMP
+	}
 	var p *problem.Problem
 	var notes Result
 	if s.Sweep.Reroute == RerouteOptimal {
@@ -137,6 +141,8 @@ func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, 
 	}
 	if err != nil {
 		return nil, err
+	} else if errors.Is(p.Stranded, fault.ErrInvalid) {
+		return nil, p.Stranded
 	} else if !slices.ContainsFunc(p.Given.Capacity, func(c float64) bool { return c > 0 }) {
 		return nil, fault.Invalid("no link has a capacity; design the network first, or give a default capacity")
 	}

@@ -165,7 +165,7 @@ func (e stuckError) Unwrap() error { return e.error }
 // evaluate takes the method asked for. Under auto it simulates what no other method takes.
 func (w *sweeper) evaluate(ctx context.Context, n *model.Network, threads int) (eval.Result, error) {
 	s := w.Eval
-	s.Threads, s.Progress = threads, nil
+	s.Threads, s.Progress, s.Routing = threads, nil, "" // the scenario has its routes, or its rule
 	r, err := eval.Evaluate(ctx, n, s)
 	if _, overload := errors.AsType[*eval.OverloadError](err); err == nil || overload || ctx.Err() != nil || cmp.Or(s.Method, eval.Auto) != eval.Auto {
 		return r, err

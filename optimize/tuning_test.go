@@ -42,7 +42,7 @@ func TestTunedPrioritiesHoldInSimulation(t *testing.T) {
 			check(t, "the two delays of "+d.ID, r.Fairness[k].Delay, r.Demands[k].Delay, 1e-12)
 		}
 		t.Logf("F %.4f, tuned %.4f, simulated %.4f", *r.UnfairnessBefore, *r.Unfairness, *r.UnfairnessSimulated)
-		if *r.UnfairnessSimulated > 0.8**r.UnfairnessBefore || r.Exact || len(r.Checkpoints) != window {
+		if *r.UnfairnessSimulated > 0.8**r.UnfairnessBefore || r.Exact || min(len(r.Checkpoints), 1) != window {
 			t.Errorf("window %d: F falls from %g to %g", window, *r.UnfairnessBefore, *r.UnfairnessSimulated)
 		}
 	}

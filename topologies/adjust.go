@@ -21,6 +21,9 @@ func (r *Result) adjust(s Settings) error {
 			return err
 		}
 	}
+	for k := 0; k < len(n.Demands) && s.IgnoreRoutes; k++ {
+		n.Demands[k].Routes, n.Demands[k].Forward = nil, nil
+	}
 	if s.BothWays {
 		if cause := limits.Items("demands", 2*len(n.Demands)); cause != "" {
 			return fault.Invalid("both ways make %s", cause)
@@ -61,7 +64,8 @@ func (r *Result) mirrorDemands() {
 	for _, d := range n.Demands {
 		back := d
 		back.ID, back.From, back.To, back.Routes, back.Forward = "", d.To, d.From, nil, nil
-		back.Periods = maps.Clone(d.Periods)
+		back.Periods, back.Waypoints = maps.Clone(d.Periods), slices.Clone(d.Waypoints)
+		slices.Reverse(back.Waypoints)
 		for _, route := range d.Routes {
 			if slices.ContainsFunc(route.Links, func(id string) bool { return oneWay[id] }) {
 				back.Routes = nil

@@ -272,6 +272,8 @@ func (r *cellReader) setDemand(d *model.Demand, c cell) bool {
 		d.Target = r.quantity(c, units.Number)
 	case "group":
 		d.Group = c.text
+	case "waypoints":
+		d.Waypoints = split(c.text, ">|;")
 	case "via":
 		d.Routes = []model.Route{{Via: split(c.text, ">|;")}}
 	default:

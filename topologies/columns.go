@@ -49,6 +49,7 @@ var synonyms = map[string]string{
 	"max_delay":   "maxdelay delaybound maxlatency",
 	"group":       "group",
 	"via":         "via",
+	"waypoints":   "waypoints waypoint segments",
 	"lat":         "lat latitude",
 	"lon":         "lon long lng longitude",
 	"x":           "x",

@@ -36,6 +36,8 @@ type Settings struct {
 	// GeoDelay gives each link without a propagation delay the one that its ends' latitudes and
 	// longitudes imply at 200,000 km/s, or else its length.
 	GeoDelay bool
+	// IgnoreRoutes drops every demand's routes and forwarding table, so that it follows the links' weights.
+	IgnoreRoutes bool
 	// BothWays adds the reverse of every demand.
 	BothWays bool
 	// Scale multiplies the demands' rates and the background load. The default is 1.

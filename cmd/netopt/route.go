@@ -12,13 +12,15 @@ func routeCommand() *cobra.Command {
 	return newCommand(&cobra.Command{
 		Use:   "route FILE",
 		Short: "Choose routes for the given capacities",
-		Long: `Choose the routes with the least mean delay for the given capacities.
+		Long: `Choose the routes with the least mean delay, or the least busy channel, for the given
+capacities. --igp chooses link weights in their place, and --waypoints tunnels.
 
 Without windows the answer is proven to be within --gap of the best. If the traffic
 cannot fit, the error names the bottlenecks and the largest --scale that does.`,
 		Example: `  netopt route plan.yaml --out routed.yaml
   netopt route plan.yaml --scale 1.3 --single-path
   netopt route plan.yaml --max-utilization 70% --survive links
+  netopt route plan.yaml --igp --minimize utilization --max-changes 10
   netopt route polska.txt --default-capacity 2.5G`,
-	}, slices.Concat([]string{"gap", "algorithm", "single-path", "effort"}, requiring, solving, reading, reporting), optimizer(optimize.Route))
+	}, slices.Concat([]string{"minimize", "igp", "waypoints", "max-changes", "gap", "algorithm", "single-path", "effort"}, requiring, solving, reading, reporting), optimizer(optimize.Route))
 }

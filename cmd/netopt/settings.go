@@ -57,14 +57,19 @@ var settings = []setting{
 	}},
 	{"failure-utilization", "SHARE", "", "the ceiling after a failure (default: 95% with --survive)",
 		ceiling(func(o *options) *float64 { return &o.FailureUtilization })},
-	{"reroute", "RULE", string(optimize.RerouteShortest), "after a failure: shortest moves only broken routes; optimal chooses all anew",
-		choice(func(o *options) *optimize.Reroute { return &o.Reroute }, optimize.RerouteShortest, optimize.RerouteOptimal)},
+	{"reroute", "RULE", "", "after a failure: shortest moves broken routes (default), optimal chooses all anew, igp lets routers converge",
+		choice(func(o *options) *optimize.Reroute { return &o.Reroute }, optimize.RerouteShortest, optimize.RerouteOptimal, optimize.RerouteIGP)},
 	{"curve", "", "false", "also give the least delay for a range of budgets", toggle(func(o *options) *bool { return &o.Curve })},
 	{"gap", "SHARE", units.Exact(optimize.DefaultGap, units.Number), "the relative gap to prove",
 		positive(units.Number, func(o *options) *float64 { return &o.Gap })},
 	{"algorithm", "NAME", string(optimize.Newton), "newton or deviation",
 		choice(func(o *options) *optimize.Algorithm { return &o.Algorithm }, optimize.Newton, optimize.Deviation)},
 	{"single-path", "", "false", "give each demand one path", toggle(func(o *options) *bool { return &o.SinglePath })},
+	{"minimize", "WHAT", string(optimize.Delay), "delay, or the utilization of the busiest channel",
+		choice(func(o *options) *optimize.Objective { return &o.Minimize }, optimize.Delay, optimize.Utilization)},
+	{"igp", "", "false", "choose link weights, for routers that split over equal-cost paths", toggle(func(o *options) *bool { return &o.IGP })},
+	{"waypoints", "N", "", "keep the weights, and send demands through up to N nodes (segment routing)", whole(1, func(o *options) *int { return &o.Waypoints })},
+	{"max-changes", "N", "", "change at most N weights, or give at most N demands waypoints", whole(1, func(o *options) *int { return &o.MaxChanges })},
 	{"effort", "FACTOR", "1", "how long to search, as a multiple of the usual",
 		positive(units.Number, func(o *options) *float64 { return &o.Effort })},
 
@@ -118,7 +123,7 @@ var settings = []setting{
 		return nil
 	}},
 	{"threads", "N", "0", "threads to use, 0 for all cores; results do not depend on it", whole(0, func(o *options) *int { return &o.Eval.Threads })},
-	{"routing", "RULE", string(eval.Shortest), "for demands without routes: shortest or ecmp",
+	{"routing", "RULE", "", "for demands without routes: shortest or ecmp (default: the file's, or shortest)",
 		choice(func(o *options) *eval.Routing { return &o.Eval.Routing }, eval.Shortest, eval.ECMP)},
 
 	{"size", "N", "", "nodes; for array and torus on a side; for hypercube and butterfly the dimension", whole(1, func(o *options) *int { return &o.generator.Size })},
@@ -137,6 +142,7 @@ var settings = []setting{
 		bigRate("default-capacity", func(o *options) *rateText { return &o.defaultCapacity })},
 	{"unit", "RATE", "", "what a bare 1 is in another tool's file (default: the file's, or Mbit/s)", setUnit},
 	{"geo-delay", "", "false", "take missing propagation delays from coordinates", toggle(func(o *options) *bool { return &o.read.GeoDelay })},
+	{"ignore-routes", "", "false", "drop the file's routes, so that demands follow the links' weights", toggle(func(o *options) *bool { return &o.read.IgnoreRoutes })},
 	{"both-ways", "", "false", "add the reverse of every demand", toggle(func(o *options) *bool { return &o.read.BothWays })},
 	{"encoding", "NAME", "", "code page of files that are not Unicode, such as windows-1250", text(func(o *options) *string { return &o.read.Encoding })},
 	{"decimal", "MARK", "", "decimal mark of tables: point or comma (default: what their numbers show)", setDecimal},
@@ -156,5 +162,5 @@ var (
 	solving   = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
 	requiring = []string{"max-utilization", "survive", "failure-utilization", "reroute"}
 	reporting = []string{"report"}
-	reading   = []string{"demands", "periods", "nodes", "gravity", "routing", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal"}
+	reading   = []string{"demands", "periods", "nodes", "gravity", "routing", "ignore-routes", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal"}
 )

@@ -25,6 +25,8 @@ type Network struct {
 	Source, Sink []int32
 	// LinkIndex finds a link by its id.
 	LinkIndex map[string]int32
+	// NodeIndex does so for a node.
+	NodeIndex map[string]int32
 	// Periods holds the names of the periods in order, after "" for the demands' own rates.
 	Periods []string
 }
@@ -57,6 +59,8 @@ func (d Design) Clone() Design { return Design{slices.Clone(d.Capacity), slices.
 type Routing struct {
 	Paths []graph.Path
 	Table *Table
+	// ByRule says that the model's own rule and waypoints give it, so that it need not be written down.
+	ByRule bool
 }
 
 // Routed reports whether r has a route.
@@ -65,6 +69,15 @@ func (r Routing) Routed() bool { return len(r.Paths) > 0 || r.Table != nil }
 // Unsplit reports whether every demand has exactly one path.
 func Unsplit(routes []Routing) bool {
 	return !slices.ContainsFunc(routes, func(r Routing) bool { return len(r.Paths) != 1 })
+}
+
+// Spelled returns routes on paths that are to be written down, since the links that gave them may change.
+func Spelled(routes []Routing) []Routing {
+	routes = slices.Clone(routes)
+	for k := range routes {
+		routes[k].ByRule = false
+	}
+	return routes
 }
 
 // OnPath returns the routing that takes one path.
@@ -110,6 +123,7 @@ func New(given *model.Network) (*Network, Design, error) {
 	for i, v := range m.Nodes {
 		nodes[v.ID] = int32(i)
 	}
+	n.NodeIndex = nodes
 	d := Design{make([]float64, len(m.Links)), make([]Routing, len(m.Demands))}
 	var tail, head []int32
 	for i, l := range m.Links {
@@ -181,7 +195,11 @@ func (n *Network) Model(d Design) *model.Network {
 		if demand.Routes, demand.Forward = nil, nil; demand.Priority != nil {
 			demand.Priority = new(*demand.Priority)
 		}
-		demand.Periods = maps.Clone(demand.Periods)
+		if demand.Periods, demand.Waypoints = maps.Clone(demand.Periods), slices.Clone(demand.Waypoints); routing.ByRule {
+			continue
+		} else if routing.Routed() {
+			demand.Waypoints = nil
+		}
 		for _, p := range routing.Paths {
 			links := make([]string, len(p.Arcs))
 			for i, c := range p.Arcs {

@@ -26,6 +26,24 @@ func (n *Network) Weights(usable func(link int) bool) []float64 {
 // Built reports whether a link has capacity.
 func (d Design) Built(link int) bool { return d.Capacity[link] > 0 }
 
+// SplitsEqually reports whether demands without routes take all their shortest paths, under a job's setting.
+func (n *Network) SplitsEqually(setting string) bool { return cmp.Or(setting, n.Routing) == "ecmp" }
+
+// RouteByRule is RouteShortest by the links' weights, which also takes the demands through their waypoints. A waypoint that
+// a demand cannot reach, or go on from, is skipped, and named in an error that matches fault.ErrInvalid.
+func (n *Network) RouteByRule(routes []Routing, usable func(link int) bool, ecmp bool, threads int) error {
+	weights, byRule := n.Weights(usable), make([]bool, len(routes))
+	for k := range routes {
+		byRule[k] = !routes[k].Routed() && (ecmp && n.Routing == "ecmp" || len(n.Demands[k].Waypoints) > 0)
+	}
+	skipped := n.RouteTunnels(routes, weights, ecmp)
+	err := n.RouteShortest(routes, weights, ecmp, threads)
+	for k := range routes {
+		routes[k].ByRule = routes[k].ByRule || byRule[k] && routes[k].Routed()
+	}
+	return cmp.Or(err, skipped)
+}
+
 // RouteShortest gives each demand without a route one shortest path or, with
 // ecmp, an equal split at every node over all its shortest next hops. If some have
 // no path, it names them in an error that matches fault.ErrNoAnswer.
@@ -35,6 +53,10 @@ func (n *Network) RouteShortest(routes []Routing, lengths []float64, ecmp bool, 
 		g, roots, others = g.Reversed(), n.Sink, n.Source
 	}
 	trees, groups := make([]graph.Tree, threads), graph.GroupBy(g.Nodes(), roots)
+	splitters := make([]*splitter, threads)
+	for worker := 0; worker < threads && ecmp; worker++ {
+		splitters[worker] = n.newSplitter(lengths)
+	}
 	parallel.For(threads, len(groups), func(worker, root int) {
 		tree, grown := &trees[worker], false
 		for _, k := range groups[root] {
@@ -46,8 +68,8 @@ func (n *Network) RouteShortest(routes []Routing, lengths []float64, ecmp bool, 
 			}
 			switch grown = true; {
 			case !tree.Reaches(others[k]):
-			case ecmp: // only a loop could fail, and equal-cost hops make none
-				routes[k], _ = n.tabulate(int(k), func(node int32) []Hop { return n.equalCostHops(nil, node, tree, lengths) })
+			case ecmp:
+				routes[k] = splitters[worker].routing(n.Source[k], tree)
 			default:
 				routes[k] = OnPath(tree.AppendPath(nil, g, others[k]))
 			}

@@ -61,3 +61,10 @@ func (l *Loop) Adopt(free *Loop) bool {
 	}
 	return true
 }
+
+// Switch makes the loop judge under a variant of its problem from now on.
+func (l *Loop) Switch(variant *problem.Problem) {
+	if l.Problem = variant; l.Guard != nil {
+		l.Guard = l.Guard.Under(variant)
+	}
+}

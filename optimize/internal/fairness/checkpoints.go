@@ -1,6 +1,7 @@
 package fairness
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -38,6 +39,8 @@ func (m *Windowed) Search(ctx context.Context, s Settings, before Trial, simulat
 	const (
 		// A wider span must gain this share of what was gained before.
 		worthWidening = 0.03
+		// Priorities that are hoped to take less than this share off F are not worth a simulation.
+		leastGain = 0.005
 		// Priorities are only kept if the F that will be printed is within these shares of the simulated one, or of the gain.
 		nearF, nearGain = 0.035, 0.05
 		mostFailures    = 2
@@ -47,8 +50,8 @@ func (m *Windowed) Search(ctx context.Context, s Settings, before Trial, simulat
 	for i, failures := 0, 0; i < len(spans) && failures < mostFailures && ctx.Err() == nil; i++ {
 		s.Span, s.Progress = spans[i], func(fraction float64) { progress((float64(i) + fraction) / float64(len(spans))) }
 		priorities := Search(ctx, &tuner, s)
-		if slices.Min(priorities) == 1 && slices.Max(priorities) == 1 && before.Priorities == nil {
-			break
+		if hoped, _, _ := tuner.spread(priorities); before.F-hoped < max(leastGain*before.F, (1+worthWidening)*(before.F-cmp.Or(best, &before).F)) {
+			continue
 		}
 		t := m.Try(simulate, priorities)
 		if failures++; t == nil {

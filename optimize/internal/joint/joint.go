@@ -45,7 +45,7 @@ func New(l *checkpoint.Loop) (*Searcher, error) {
 	}
 	s.starts = [][]indexed.Routing{s.Shortest}
 	if obtainable(l.Problem, l.Given.Routes) {
-		s.starts = append(s.starts, l.Given.Routes)
+		s.starts = append(s.starts, indexed.Spelled(l.Given.Routes))
 	}
 	err := s.routeWidest(routing.StepGap)
 	return s, err
@@ -79,7 +79,7 @@ func (s *Searcher) Search(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*pro
 	starts, share := s.Starts(), 1.0
 	for _, v := range near {
 		if v != nil && obtainable(l.Problem, v.Routes) {
-			starts = append(starts, v.Routes)
+			starts = append(starts, indexed.Spelled(v.Routes))
 		}
 	}
 	if l.Closed {

@@ -17,8 +17,8 @@ import (
 
 // Settings says how to read a network.
 type Settings struct {
-	// ECMP splits the demands without routes over all their shortest paths.
-	ECMP bool
+	// Rule is an eval.Routing.
+	Rule string
 	// IgnoreWindows takes every demand as an open chain.
 	IgnoreWindows bool
 	// SinglePath requires one path for each demand.
@@ -38,6 +38,8 @@ type Problem struct {
 	Stranded error
 	// Rates are the offered ones. A source that always has data counts as an average one.
 	Rates []float64
+	// ECMP splits the demands without routes over all their shortest paths.
+	ECMP bool
 	// Ranked says that the priorities differ.
 	Ranked bool
 	// Closed says that the open formulas are only a guide, since windows hold traffic back. It is set too where
@@ -54,6 +56,9 @@ func New(given *model.Network, s Settings) (*Problem, error) {
 	p := &Problem{Network: n, Settings: s, Tariffs: price.Tariffs(n.Links), Given: design, Rates: n.Rates(), Ranked: n.Features()&indexed.Priorities != 0}
 	bounded := slices.ContainsFunc(n.Demands, func(d model.Demand) bool { return d.MaxDelay > 0 })
 	p.Closed = !s.IgnoreWindows && (n.Windowed() || p.Ranked && (bounded || n.HasBackground()))
+	if p.ECMP = n.SplitsEqually(s.Rule); n.Routing != "" {
+		n.Routing = cmp.Or(s.Rule, n.Routing)
+	}
 	p.Stranded = p.Complete(design.Routes, design.Built)
 	typical := p.typicalRate()
 	for k, rate := range p.Rates {
@@ -77,17 +82,17 @@ func (p *Problem) typicalRate() float64 {
 	return cmp.Or(largest, p.PacketSize)
 }
 
-// Variant returns a copy whose demands and admission limits its maker may still change.
+// Variant returns a copy whose links, demands and admission limits its maker may still change.
 func (p *Problem) Variant() *Problem {
 	v, n, m := *p, *p.Network, *p.Network.Network
 	m.Demands, m.Admission.Groups = slices.Clone(m.Demands), maps.Clone(m.Admission.Groups)
-	v.Network, n.Network = &n, &m
+	m.Links, v.Network, n.Network = slices.Clone(m.Links), &n, &m
 	return &v
 }
 
 // Complete gives each demand without a route a shortest one over the usable links.
 func (p *Problem) Complete(routes []indexed.Routing, usable func(link int) bool) error {
-	return p.RouteShortest(routes, p.Weights(usable), p.ECMP, p.Threads)
+	return p.RouteByRule(routes, usable, p.ECMP, p.Threads)
 }
 
 // CameRouted reports whether a demand came with routes of its own.

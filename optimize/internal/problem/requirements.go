@@ -32,9 +32,10 @@ type Requirements struct {
 	Ceiling, FailureCeiling float64
 	// Survive lists the kinds of failure that all demands must outlive.
 	Survive []FailureKind
-	// RerouteAll chooses all routes anew after a failure. Else only the broken ones move.
-	RerouteAll bool
-	Bounds     BoundRule
+	// RerouteAll chooses all routes anew after a failure, and Converge sends all demands over equal-cost paths then.
+	// With neither, only the broken ones move.
+	RerouteAll, Converge bool
+	Bounds               BoundRule
 }
 
 // BoundRule says what the demands' own delay bounds mean to a job.

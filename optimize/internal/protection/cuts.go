@@ -72,14 +72,14 @@ func (s *Searcher) protect(l *checkpoint.Loop, t *sizing.Task, plan sizing.Plan,
 	return s.size(l, t, plan.Routes, s.floorsWithin(capacity, plan.Routes))
 }
 
-// CostBound returns a cost below which no design keeps the ceilings, however it is routed.
-func (s *Searcher) CostBound() float64 {
+// CostBound returns a cost below which no design keeps the ceilings, however it is routed, given a plan that does.
+func (s *Searcher) CostBound(known sizing.Plan) float64 {
 	const share = 0.05 // of the usual work, for finding cuts and again for their bound
 	if s.costBound == nil {
-		l, cheapest := s.root.Fork(problem.Unlimited(), 1), s.findCheapest()
+		l := s.root.Fork(problem.Unlimited(), 1)
 		var floors []float64
 		if s.keepRoutes {
-			floors = s.Floors(s.IntactLoads(cheapest.Routes))
+			floors = s.Floors(s.IntactLoads(known.Routes))
 		}
 		p := s.coverProblem(l, floors, share)
 		p.CutsOnly, p.Progress = true, func(fraction float64) { l.Progress("bounding the cost", fraction) }
@@ -87,7 +87,7 @@ func (s *Searcher) CostBound() float64 {
 			p.Search(l.Context, nil)
 		}
 		p.Cuts = append(slices.Clip(p.Cuts), s.tested.priceCuts()...)
-		s.costBound = new(p.Bound(cheapest.Cost, max(p.Work, 1e7)))
+		s.costBound = new(p.Bound(known.Cost, max(p.Work, 1e7)))
 	}
 	return *s.costBound
 }

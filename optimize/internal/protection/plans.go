@@ -118,7 +118,9 @@ func (s *Searcher) improve(l *checkpoint.Loop, t *sizing.Task, plan sizing.Plan,
 	if (t.Goal != sizing.Cheapest || plan.Missed != nil || plan.Cost > s.findCheapest().Cost) && s.buys() {
 		others := []sizing.Plan{s.onAllLinks(l, t, s.starts[0])}
 		for _, v := range near {
-			others = append(others, s.onAllLinks(l, t, v.Routes))
+			if !s.keepRoutes {
+				others = append(others, s.onAllLinks(l, t, indexed.Spelled(v.Routes)))
+			}
 		}
 		if !plan.Meets && !s.keepRoutes { // the fastest routes may still meet a delay bound
 			if routes := s.route(l, s.Widest(), nil, stepGap); routes != nil {
@@ -235,7 +237,7 @@ func (s *Searcher) route(l *checkpoint.Loop, capacity []float64, start []indexed
 // routeProven is route with its proof.
 func (s *Searcher) routeProven(l *checkpoint.Loop, capacity []float64, start []indexed.Routing, gap float64) (r capped.Routing) {
 	solver := capped.New(s.Network, capacity, s.Ceiling, s.Carried()...)
-	if solver.Fit() {
+	if solver.FitFrom(start) || solver.Fit() {
 		r = solver.LeastDelay(l.Context, start, gap, l.Effort*math.Max(s.usualWork()/20, 1e8)*math.Log(gap)/math.Log(stepGap))
 	}
 	l.Judge.Work += solver.Work / 1e9

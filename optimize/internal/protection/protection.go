@@ -78,7 +78,7 @@ func (s *Searcher) Beside(plain budget.Search) budget.Search {
 func (s *Searcher) Search(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*problem.Proof, error) {
 	near = slices.DeleteFunc(slices.Clone(near), func(v *checkpoint.Verdict) bool { return v == nil || !s.mayHave(v.Routes) })
 	cheapest := s.findCheapest()
-	task := s.task(l, cheapest)
+	task := s.Task(l, cheapest)
 	plan := s.size(l, task, cheapest.Routes, cheapest.Floors)
 	if plan.Overflow == 0 && (plan.Meets || task.Goal.ByDelay) {
 		plan = s.improve(l, task, plan, near, 1)
@@ -94,13 +94,34 @@ func (s *Searcher) Search(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*pro
 	if l.Best == nil && plan.Meets && !l.Stopped() || l.Best != nil && l.Best.Excess > 0 {
 		s.offerUsual(l, task)
 	}
+	proof, err := s.Complete(l, task, plan, func() float64 { return s.CostBound(cheapest) })
+	if proof != nil && s.keepRoutes {
+		s.addRoutedProof(l, task, plan, proof)
+	}
+	return proof, err
+}
+
+// Complete ends a search whose best plan the loop has been offered. It follows the windows, and then says why the loop's best
+// design will not do or, for open traffic, what is proven of any routes. costBound gives a cost that none can beat.
+func (s *Searcher) Complete(l *checkpoint.Loop, t *sizing.Task, plan sizing.Plan, costBound func() float64) (*problem.Proof, error) {
 	if l.Closed && l.Best != nil {
 		s.followWindows(l, plan)
 	}
-	if err := s.refusal(l, task, plan); err != nil || l.Closed || l.Best == nil {
+	if err := s.refusal(l, t, plan); err != nil || l.Closed || l.Best == nil {
 		return nil, err
 	}
-	return s.proof(l, task, plan), nil
+	proof := new(problem.Proof)
+	if s.buys() && t.Goal != sizing.Cheapest { // what holds without requirements holds with them
+		free := annealing.Problem{Problem: s.Problem, Rates: t.Rates, Goal: t.Goal}
+		proof.Bound = free.Bound(annealing.Candidate{Outcome: sizing.Outcome{Cost: l.Best.Cost, Packets: l.Best.Delay / l.Delay(1, l.Rates)}})
+	}
+	if t.Goal.ByDelay {
+		proof.Bound = max(proof.Bound, costBound())
+		proof.Optimal = proof.Bound >= l.Best.Cost*(1-1e-9)
+	} else {
+		proof.Bound = l.Delay(proof.Bound, l.Rates)
+	}
+	return proof, nil
 }
 
 // mayHave reports whether a design of this search can have some routes.
@@ -111,9 +132,9 @@ func (s *Searcher) mayHave(routes []indexed.Routing) bool {
 // buys reports whether anything is on sale.
 func (s *Searcher) buys() bool { return s.Sells(price.Curve) || s.Sells(price.Listed) }
 
-// task returns the loop's goal for open chains. Where the ceilings do not make room for the virtual
+// Task returns the loop's goal for open chains. Where the ceilings do not make room for the virtual
 // channels, those get the highest rates that the goal allows on the cheapest design's routes.
-func (s *Searcher) task(l *checkpoint.Loop, cheapest sizing.Plan) *sizing.Task {
+func (s *Searcher) Task(l *checkpoint.Loop, cheapest sizing.Plan) *sizing.Task {
 	t := &sizing.Task{Problem: s.Problem, Rates: s.Carried()[0], Goal: sizing.Cheapest, Bounds: s.DelayBounds()}
 	setRates := func(rates []float64) {
 		if t.Rates = rates; !s.buys() {
@@ -160,32 +181,24 @@ func (s *Searcher) offerUsual(l *checkpoint.Loop, t *sizing.Task) {
 func (s *Searcher) Usual(l *checkpoint.Loop) *checkpoint.Verdict {
 	goal := problem.Meeting(problem.LeastCost, l.Goal.MaxDelay)
 	fork := l.Fork(goal, 0.1)
-	s.offerUsual(fork, s.task(fork, sizing.Plan{Design: indexed.Design{Routes: s.starts[0]}, Floors: make([]float64, len(s.Links))}))
+	s.offerUsual(fork, s.Task(fork, sizing.Plan{Design: indexed.Design{Routes: s.starts[0]}, Floors: make([]float64, len(s.Links))}))
 	if !fork.Best.Meets(goal) {
 		return nil
 	}
 	return fork.Best
 }
 
-// proof returns what can be proven of the loop's best design, for open traffic.
-func (s *Searcher) proof(l *checkpoint.Loop, t *sizing.Task, plan sizing.Plan) *problem.Proof {
-	proof := new(problem.Proof)
-	if s.keepRoutes && len(s.Failures) == 0 { // the floors are then the only ones
-		proof.Bound, proof.Optimal = plan.Bound, plan.Proven && plan.Missed == nil
-	} else if s.keepRoutes {
-		proof.Bound = s.size(l, t, plan.Routes, s.Floors(s.IntactLoads(plan.Routes))).Bound
-	}
-	if !s.keepRoutes && s.buys() && t.Goal != sizing.Cheapest { // what holds without requirements holds with them
-		free := annealing.Problem{Problem: s.Problem, Rates: t.Rates, Goal: t.Goal}
-		proof.Bound = free.Bound(annealing.Candidate{Outcome: sizing.Outcome{Cost: l.Best.Cost, Packets: l.Best.Delay / l.Delay(1, l.Rates)}})
+// addRoutedProof adds what is proven of the given routes alone.
+func (s *Searcher) addRoutedProof(l *checkpoint.Loop, t *sizing.Task, plan sizing.Plan, proof *problem.Proof) {
+	if len(s.Failures) > 0 {
+		plan = s.size(l, t, plan.Routes, s.Floors(s.IntactLoads(plan.Routes)))
+	} else { // the floors are then the only ones
+		proof.Optimal = proof.Optimal || plan.Proven && plan.Missed == nil
 	}
 	if !t.Goal.ByDelay {
-		proof.Bound = l.Delay(proof.Bound, l.Rates)
-		return proof
+		plan.Bound = l.Delay(plan.Bound, l.Rates)
 	}
-	proof.Bound = max(proof.Bound, s.CostBound())
-	proof.Optimal = proof.Optimal || proof.Bound >= l.Best.Cost*(1-1e-9)
-	return proof
+	proof.Bound = max(proof.Bound, plan.Bound)
 }
 
 // tooDear returns the error for a budget below the cheapest design.
@@ -195,6 +208,6 @@ func (s *Searcher) tooDear(t *sizing.Task) error {
 	if math.IsInf(cheapest.Packets, 1) || s.Sells(price.Curve) { // the least may be a limit that is never reached
 		enough = units.Above(cheapest.Cost * (1 + 1e-9))
 	}
-	bound := min(s.CostBound(), cheapest.Cost)
+	bound := min(s.CostBound(cheapest), cheapest.Cost)
 	return &problem.TooDear{Budget: t.Goal.Budget, Enough: enough, Bound: bound, Proven: bound >= cheapest.Cost*(1-1e-6), Requirements: s.Wording()}
 }

@@ -39,6 +39,11 @@ func NewGuard(p *problem.Problem) (*Guard, error) {
 	if !p.HasCeilings() && p.DelayBounds() == nil {
 		return nil, nil
 	}
+	return GuardOf(p)
+}
+
+// GuardOf is NewGuard for a search that needs one in any case. Without requirements the traffic only has to fit.
+func GuardOf(p *problem.Problem) (*Guard, error) {
 	failures, err := NewFailures(p.Network, p.Obtainable, p.Survive)
 	if err != nil {
 		return nil, err
@@ -61,6 +66,13 @@ func NewGuard(p *problem.Problem) (*Guard, error) {
 		}
 	}
 	return g, nil
+}
+
+// Under returns the guard of a variant of its problem, with other weights, waypoints or ceilings.
+func (g *Guard) Under(variant *problem.Problem) *Guard {
+	under, p := *g, *variant
+	p.Tariffs, p.Bounds, under.Problem, under.last = g.Tariffs, g.Bounds, &p, nil
+	return &under
 }
 
 // Carried returns Offered for a search. There a demand that offers nothing needs some traffic, so that it

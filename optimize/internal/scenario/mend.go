@@ -11,22 +11,27 @@ import (
 
 // mend returns a design's routes after a failure: the share of each broken path is on a shortest
 // one over the links that are left. A demand that is cut off has none. One for which anew is true
-// moves as a whole.
+// moves as a whole, as does one that follows the model's rule. Where the routers converge again, all do.
 func mend(p *problem.Problem, d indexed.Design, f Failure, anew func(demand int) bool) []indexed.Routing {
 	down := make([]bool, len(p.Links))
 	for _, link := range f.Links {
 		down[link] = true
 	}
 	up := func(link int) bool { return !down[link] }
-	routes, broken := slices.Clone(d.Routes), []int(nil)
+	routes, broken, converge := slices.Clone(d.Routes), []int(nil), p.Converge && len(f.Names) > 0
 	for k, r := range routes {
-		if !r.Routed() || !p.Keeps(r, up) {
+		if !r.Routed() || !p.Keeps(r, up) || converge && !(r.ByRule && p.ECMP) {
 			routes[k], broken = indexed.Routing{}, append(broken, k)
 		}
 	}
-	routeShortest(p, routes, broken, p.Weights(func(link int) bool { return up(link) && d.Built(link) }))
+	usable := func(link int) bool { return up(link) && d.Built(link) }
+	if p.ECMP || converge {
+		_ = p.RouteByRule(routes, usable, true, 1) // the rest are cut off
+	} else {
+		routeShortest(p, routes, broken, usable)
+	}
 	for _, k := range broken {
-		if len(d.Routes[k].Paths) < 2 || anew(k) || routes[k].Table != nil {
+		if len(d.Routes[k].Paths) < 2 || anew(k) || d.Routes[k].ByRule || converge || routes[k].Table != nil {
 			continue
 		}
 		whole := slices.DeleteFunc(slices.Clone(d.Routes[k].Paths), func(path graph.Path) bool { return !p.Keeps(indexed.OnPath(path.Arcs), up) })
@@ -37,16 +42,16 @@ func mend(p *problem.Problem, d indexed.Design, f Failure, anew func(demand int)
 		for _, path := range routes[k].Paths {
 			whole = append(whole, graph.Path{Arcs: path.Arcs, Share: max(left, 0) * path.Share})
 		}
-		routes[k].Paths = whole
+		routes[k] = indexed.Routing{Paths: whole}
 	}
 	return routes
 }
 
-// routeShortest routes those of some demands that have a path.
-func routeShortest(p *problem.Problem, routes []indexed.Routing, demands []int, lengths []float64) {
-	if p.ECMP {
-		_ = p.RouteShortest(routes, lengths, true, 1) // the rest are cut off
-		return
+// routeShortest gives those of some demands that have a path a shortest one.
+func routeShortest(p *problem.Problem, routes []indexed.Routing, demands []int, usable func(link int) bool) {
+	lengths := p.Weights(usable)
+	if slices.ContainsFunc(demands, func(k int) bool { return len(p.Demands[k].Waypoints) > 0 }) {
+		_ = p.RouteTunnels(routes, lengths, false) // a waypoint that is down is skipped
 	}
 	slices.SortStableFunc(demands, func(a, b int) int { return int(p.Source[a] - p.Source[b]) })
 	tree := graph.NewSteady(p.Graph)
@@ -54,7 +59,7 @@ func routeShortest(p *problem.Problem, routes []indexed.Routing, demands []int, 
 		if i == 0 || p.Source[k] != p.Source[demands[i-1]] {
 			tree.Grow(p.Source[k], lengths)
 		}
-		if tree.Reaches(p.Sink[k]) {
+		if tree.Reaches(p.Sink[k]) && !routes[k].Routed() {
 			routes[k] = indexed.OnPath(tree.AppendPath(nil, p.Graph, p.Sink[k]))
 		}
 	}

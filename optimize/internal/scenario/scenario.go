@@ -35,12 +35,14 @@ type State struct {
 	Peak               float64
 	// Unbuilt lists the links that have traffic, but no capacity.
 	Unbuilt []int
+
+	ecmp bool // the rule for its demands
 }
 
 // New returns a design after a failure, with the share of each broken path on a shortest one. A
 // demand that came without routes is routed anew as a whole.
 func New(p *problem.Problem, d indexed.Design, f Failure, period int, growth float64) *State {
-	s := &State{Failure: f, Growth: growth, Design: indexed.Design{Capacity: f.Remaining(d.Capacity)}}
+	s := &State{ecmp: p.ECMP || p.Converge && len(f.Names) > 0, Failure: f, Growth: growth, Design: indexed.Design{Capacity: f.Remaining(d.Capacity)}}
 	rates := p.RatesIn(period)
 	for k, r := range mend(p, d, f, func(k int) bool { return !p.CameRouted(k) }) {
 		switch rate := growth * rates[k]; {
@@ -93,7 +95,13 @@ func (s *State) Fits() bool { return s.Peak < 1 && s.Unbuilt == nil }
 func (s *State) Model() *model.Network {
 	n := s.Network.Model(s.Design)
 	for k := range n.Demands {
+		if s.Routes[k].ByRule {
+			n.Demands[k].Waypoints = s.Passed(k, s.Built)
+		}
 		n.Demands[k].Rate, n.Demands[k].Periods = s.Rates[k], nil
+	}
+	if s.ecmp && slices.ContainsFunc(s.Routes, func(r indexed.Routing) bool { return r.ByRule }) {
+		n.Routing = "ecmp"
 	}
 	for i := range n.Links {
 		l := &n.Links[i]

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,6 +23,7 @@ func Design(r *optimize.Result, whole bool) *Page {
 	p.requirements(r.Requirements)
 	p.exposure(r)
 	p.orders(r)
+	p.changes(r)
 	p.insertions(r)
 	p.fairness(r)
 	p.limits(r)
@@ -49,6 +51,8 @@ func answer(r *optimize.Result) string {
 		return fmt.Sprintf("Priorities take the unfairness from %.3g to %.3g.", *r.UnfairnessBefore, *r.Unfairness)
 	case r.Limits != nil:
 		return fmt.Sprintf("The tuned limits carry %s, with a mean delay of %s.", rate(r.Throughput), delay(r.Figures))
+	case r.UtilizationBound > 0:
+		return fmt.Sprintf("These routes fill the busiest channel to %s.", percent(r.MaxUtilization))
 	case r.Orders != nil:
 		return fmt.Sprintf("A cost of %s buys a mean delay of %s.", units.Format(r.Cost, units.Number), delay(r.Figures))
 	}
@@ -64,6 +68,8 @@ func (p *Page) verdict(r *optimize.Result) {
 		text = "interrupted; the best so far"
 	}
 	switch {
+	case r.Status != optimize.Optimal && r.UtilizationBound > 0:
+		text += fmt.Sprintf("; no routes can keep every channel below %s (gap %s)", percent(r.UtilizationBound), units.Percent(*r.Gap))
 	case r.Status == optimize.Optimal && r.Orders == nil:
 		text = fmt.Sprintf("proven optimal to a gap of %.2g", *r.Gap)
 	case r.Status == optimize.Optimal:
@@ -111,7 +117,7 @@ func (p *Page) comparison(r *optimize.Result) {
 		rows = append(rows, row)
 	}
 	p.table("", 1, append(rows, []string{
-		"this design", delay(r.Figures), throughput(r.Figures),
+		"this design", cmp.Or(delay(r.Figures), "does not fit"), throughput(r.Figures),
 		power(r.Power), cost(r.Cost), percent(r.MaxUtilization),
 	}))
 }
@@ -166,6 +172,21 @@ func (p *Page) orders(r *optimize.Result) {
 		rows = append(rows, []string{o.Link, rate(links[o.Link].capacity), rate(o.Next.Capacity), number(o.Next.Cost), percent(o.Next.Gain)})
 	}
 	p.table("Where more money would help most", 1, rows)
+}
+
+func (p *Page) changes(r *optimize.Result) {
+	weights, tunnels := [][]string{{"link", "before", "after"}}, [][]string{{"demand", "through", "before"}}
+	for _, c := range r.Changes {
+		if c.Link != "" {
+			weights = append(weights, []string{c.Link, number(c.Before), number(c.After)})
+		} else {
+			tunnels = append(tunnels, []string{c.Demand, cmp.Or(path(c.Waypoints), "no waypoint"), path(c.WaypointsBefore)})
+		}
+	}
+	p.list(fmt.Sprintf("Weights to change: %d of %d", len(weights)-1, len(r.Network.Links)), 1, weights)
+	if p.list(fmt.Sprintf("Tunnels to change: %d", len(tunnels)-1), 3, tunnels); r.Changes != nil && len(r.Changes) == 0 {
+		p.line("\nNo change to the routers gains anything.")
+	}
 }
 
 // checkpoints shows all of a few. Of many it shows the first and the last that were accepted.

@@ -80,7 +80,7 @@ func (v *View) start(m *model.Network, title string, r *eval.Result) (*drawing, 
 	if r != nil {
 		v.Maps = append(v.Maps, drawing.draw(title, d.Capacity, utilization))
 	}
-	_ = n.RouteShortest(d.Routes, n.Weights(d.Built), v.Routing == eval.ECMP, 1) // the rest have no route to show
+	_ = n.RouteByRule(d.Routes, d.Built, n.SplitsEqually(string(v.Routing)), 1) // the rest have no route to show
 	v.Routes = map[string][]int{}
 	for _, k := range slowest(r, len(n.Demands)) {
 		route := []int{}

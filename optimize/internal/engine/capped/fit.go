@@ -51,10 +51,31 @@ func (s *Solver) Fit() bool {
 	return false
 }
 
+// FitFrom takes on some routes, or nil, and reports whether they keep all limits as they are.
+func (s *Solver) FitFrom(routes []indexed.Routing) bool {
+	if routes == nil || slices.ContainsFunc(routes, s.unusable) {
+		return false
+	}
+	for k, r := range routes {
+		s.paths[k] = slices.Clone(r.Paths)
+	}
+	s.measure()
+	return s.fullest() <= 1
+}
+
+// unusable reports whether a routing is anything but paths that cross channels in use, each once.
+func (s *Solver) unusable(r indexed.Routing) bool {
+	return len(r.Paths) == 0 || slices.ContainsFunc(r.Paths, func(p graph.Path) bool {
+		return slices.ContainsFunc(p.Arcs, func(c int32) bool { return s.limit[c] <= 0 }) || len(slices.Compact(slices.Sorted(slices.Values(p.Arcs)))) < len(p.Arcs)
+	})
+}
+
 // start routes one source after another, each round the load of those before it. It reports whether
 // all demands have a path.
 func (s *Solver) start() bool {
 	complete, lengths := true, make([]float64, len(s.limit))
+	clear(s.paths)
+	clear(s.Flow[0])
 	for source, demands := range s.sources {
 		if len(demands) == 0 {
 			continue
@@ -217,11 +238,8 @@ func (s *Solver) inequality(lengths [][]float64, weights []float64) Inequality {
 
 // setRoutes replaces the paths of each demand whose routes are paths over channels in use.
 func (s *Solver) setRoutes(routes []indexed.Routing) {
-	closed := func(p graph.Path) bool {
-		return slices.ContainsFunc(p.Arcs, func(c int32) bool { return s.limit[c] <= 0 })
-	}
 	for k, r := range routes {
-		if s.paths[k] != nil && len(r.Paths) > 0 && !slices.ContainsFunc(r.Paths, closed) {
+		if s.paths[k] != nil && !s.unusable(r) {
 			s.paths[k] = slices.Clone(r.Paths)
 		}
 	}

@@ -97,7 +97,7 @@ const (
 func newLedger(s *shape) ledger {
 	rows := len(s.Offered) * len(s.Channels)
 	return ledger{
-		shape: s, cells: make([]int64, rows*(failureCells+len(s.Down))+len(s.Channels)), urgent: make([]float64, len(s.Channels)), urgency: make([]float64, len(s.Rates)),
+		shape: s, cells: make([]int64, rows*(failureCells+len(s.Down))+len(s.Channels)), urgent: make([]float64, len(s.Channels)),
 		isTouched: make([]bool, len(s.Channels)), isStale: make([]bool, rows), marks: make([]mark, len(s.Down)),
 	}
 }

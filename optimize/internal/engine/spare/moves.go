@@ -78,9 +78,9 @@ func (w *walker) accept(fee, temperature float64) bool {
 		if first := w.First[i]; c != first && w.isTouched[first] {
 			continue
 		}
-		if need := w.needs(i); need != w.links[i].need || w.queues {
+		if need := w.needs(i); need != w.links[i].need || w.valuer.Queues {
 			s := w.worth(i, need, -1, 0, 0)
-			exact, smooth, w.changed = exact+s.exact-w.links[i].exact, smooth+s.smooth-w.links[i].smooth, append(w.changed, change{i, s})
+			exact, smooth, w.changed = exact+s.Exact-w.links[i].Exact, smooth+s.Smooth-w.links[i].Smooth, append(w.changed, change{i, s})
 		}
 	}
 	w.work += float64(len(w.touched) * (20 + 15*len(w.Offered)))
@@ -109,7 +109,7 @@ func (w *walker) propose(k int32, own []int32, share float64) []int32 {
 	}
 	avoided, noise := own[w.rng.IntN(len(own))], w.rng.Float64()
 	flow, urgency, offered := share*w.Rates[k], share*w.urgency[k], share*w.peak[k]
-	hop := detourCost * noise * offered * w.unitValue
+	hop := detourCost * noise * offered * w.valuer.Unit
 	found := w.tree.Reach(w.Graph, w.Source[k], w.Sink[k], math.Inf(1), func(c int32) float64 {
 		i := w.Channels[c].Link
 		if w.work += 65; c == avoided || !w.detours.open[i] {
@@ -120,9 +120,9 @@ func (w *walker) propose(k int32, own []int32, share float64) []int32 {
 			sign = -1
 		}
 		need[c-w.First[i]] = max(need[c-w.First[i]]+sign*offered*w.intact[c], 0)
-		adds := max(sign*(w.worth(i, need, c, sign*flow, sign*urgency).smooth-w.links[i].smooth), 0)
+		adds := max(sign*(w.worth(i, need, c, sign*flow, sign*urgency).Smooth-w.links[i].Smooth), 0)
 		luck := w.rng.Float64()
-		return adds*(1-noise*luck) + hop*luck + 1e-9*offered*w.unitValue
+		return adds*(1-noise*luck) + hop*luck + 1e-9*offered*w.valuer.Unit
 	})
 	for _, c := range own {
 		w.onPath[c] = false
