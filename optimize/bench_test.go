@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/netopt/netopt/internal/fixture"
@@ -136,4 +137,29 @@ func BenchmarkSurvive(b *testing.B) {
 			measure(b, n)
 		}
 	})
+}
+
+// BenchmarkRouters lowers the busiest channel of each REPETITA network, beside the proven bound.
+func BenchmarkRouters(b *testing.B) {
+	for _, path := range fixture.Data(b, "repetita/*.graph") {
+		demands := fixture.Must(filepath.Glob(strings.TrimSuffix(path, "graph") + "*demands"))[0]
+		n := fixture.Must(topologies.Read(bytes.NewReader(fixture.Must(os.ReadFile(path))), path, topologies.Settings{
+			Demands: &topologies.File{Reader: bytes.NewReader(fixture.Must(os.ReadFile(demands))), Name: demands},
+		})).Network
+		for i, s := range []optimize.Settings{{IGP: true}, {Waypoints: 2}} {
+			b.Run(filepath.Base(path)+[]string{"/weights", "/waypoints"}[i], func(b *testing.B) {
+				for s.Minimize = optimize.Utilization; b.Loop(); {
+					var r optimize.Result
+					var seconds float64
+					memory := fixture.PeakMemory(b, func() { seconds = fixture.Seconds(1, func() { r = run(b, optimize.Route, n, s) }) })
+					b.ReportMetric(r.Baselines[0].MaxUtilization, "as-given")
+					b.ReportMetric(r.MaxUtilization, "peak")
+					b.ReportMetric(r.UtilizationBound, "bound")
+					b.ReportMetric(float64(len(r.Changes)), "changes")
+					b.ReportMetric(seconds, "s")
+					b.ReportMetric(memory/(1<<20), "MiB")
+				}
+			})
+		}
+	}
 }

@@ -37,7 +37,8 @@ func (r *Result) routeForRouters(l *checkpoint.Loop, s Settings) (_ Result, err 
 		return Result{}, public(err)
 	}
 	if leastPeak && (s.tunesRouters() || s.SinglePath) {
-		r.addOpenBaseline(Split, own, open.Flows(own.Network, split.Routes, own.Rates))
+		r.addOpenBaseline(Split, own, open.Flows(own.Network, split.Routes, own.Network.Rates()))
+		r.Baselines[len(r.Baselines)-1].Delay = 0 // these routes were not chosen for it
 	}
 
 	tuned := routers.Tuned{Problem: own, Design: indexed.Design{Capacity: l.Given.Capacity}}

@@ -179,10 +179,12 @@ func (w *walker) walk(ctx context.Context, epoch int, all float64) {
 	stage := float64(epoch-1) / (epochs - 1)
 	w.valuer.Smoothing = firstSmoothing + (lastSmoothing-firstSmoothing)*stage
 	w.rescale(between(w.sharpness, stage))
-	temperature := w.valuer.Scale * between(w.heat, stage)
+	heat, scale, lump := w.heat, w.valuer.Scale, 3/float64(len(w.Rates))
 	if w.LeastPeak {
-		temperature = between(w.peakHeat, stage)
+		heat, scale, lump = w.peakHeat, 1, lump/4
 	}
+	heat[0] = max(heat[0], lump) // few demands make a rough landscape
+	temperature := scale * between(heat, stage)
 	lowest, noted := w.outcome(), w.noted
 	for until, moves := all*float64(epoch)/epochs, 0; w.work < until && (moves%64 > 0 || ctx.Err() == nil); moves++ {
 		before, changed := w.energy(), w.changed

@@ -16,22 +16,12 @@ var waypointSchedule = schedule{peakHeat: [2]float64{1e-4, 1e-6}, sharpness: [2]
 // SearchWaypoints returns the best waypoints that it finds, up to so many for each demand, on the weights of given. It starts
 // from the waypoints of that.
 func (p *Problem) SearchWaypoints(ctx context.Context, given Setting, most int) Setting {
-	intact, byRate := newAtlas(p, given.Weights, -1), make([]float64, len(p.Rates))
+	intact := newAtlas(p, given.Weights, -1)
 	intact.fill()
-	for k, sum := 0, 0.0; k < len(byRate); k++ {
-		sum += p.Offered[0][k] + p.Rates[k]
-		byRate[k] = sum
-	}
 	var population []*walker
 	for i := range 2 {
 		l := newLedger(p)
-		l.extra = true
-		m := &tunneler{ledger: l, weights: given.Weights, most: most, intact: intact, byRate: byRate, failed: make([]*atlas, len(p.Down)), hits: make([][]int, len(p.Links))}
-		for failure, links := range p.Down {
-			for _, link := range links {
-				m.hits[link] = append(m.hits[link], failure)
-			}
-		}
+		m := newTunneler(l, intact, most)
 		m.set(given)
 		population = append(population, &walker{ledger: l, mover: m, schedule: waypointSchedule, rng: rand.New(rand.NewPCG(p.Seed, uint64(i)))})
 	}
@@ -123,6 +113,21 @@ type tunneler struct {
 type retunnel struct {
 	demand int
 	was    []int32
+}
+
+func newTunneler(l *ledger, intact *atlas, most int) *tunneler {
+	m := &tunneler{ledger: l, weights: intact.weights, most: most, intact: intact, failed: make([]*atlas, len(l.Down)), hits: make([][]int, len(l.Links))}
+	l.extra = true
+	for k, sum := 0, 0.0; k < len(l.Rates); k++ {
+		sum += l.Offered[0][k] + l.Rates[k]
+		m.byRate = append(m.byRate, sum)
+	}
+	for failure, links := range l.Down {
+		for _, link := range links {
+			m.hits[link] = append(m.hits[link], failure)
+		}
+	}
+	return m
 }
 
 // route calls visit for each leg of a demand, and skips the waypoints that it cannot pass.
