@@ -17,6 +17,7 @@ reroute: # shortest, or with igp or waypoints igp
 # Optimisers
 curve: false
 gap: 1e-6
+design-gap: 0.2%
 algorithm: newton
 single-path: false
 minimize: delay

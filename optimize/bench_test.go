@@ -44,26 +44,14 @@ func BenchmarkThousandLinks(b *testing.B) {
 	}
 }
 
-// BenchmarkSNDlib designs each network at a tenth of the usual effort, beside shortest routes
-// with their best capacities. The budget is 1.5 times the least that carries those routes.
-func BenchmarkSNDlib(b *testing.B) {
-	for _, path := range fixture.Data(b, "sndlib/*.txt") {
-		file, err := topologies.Read(bytes.NewReader(fixture.Must(os.ReadFile(path))), path, topologies.Settings{})
-		if err != nil || len(file.Network.Links) == 0 { // a demand matrix
-			continue
-		}
-		b.Run(filepath.Base(path), func(b *testing.B) {
-			for b.Loop() {
-				_, err := optimize.Capacity(b.Context(), file.Network, optimize.Settings{Budget: 1e-9})
-				small, ok := errors.AsType[*optimize.BudgetError](err)
-				if !ok {
-					b.Fatal(err)
-				}
-				r := run(b, optimize.Design, file.Network, optimize.Settings{Budget: 1.5 * small.Enough, Effort: 0.1})
-				b.ReportMetric(100*(1-r.Delay/r.Baselines[len(r.Baselines)-1].Delay), "%-saved")
-				b.ReportMetric(100*r.DelayBound/r.Delay, "%-bound")
-			}
-		})
+// BenchmarkLeastCost seeks the cheapest germany50, beside SNDlib's proven optimum. That fills links to the brim, so both
+// the traffic and the ceiling stay a thousandth below it.
+func BenchmarkLeastCost(b *testing.B) {
+	const record, brim = 473840, 0.999
+	for n := fixture.Scaled(sndlib(b, "germany50"), brim); b.Loop(); {
+		r := run(b, optimize.Design, n, optimize.Settings{MaxUtilization: brim})
+		b.ReportMetric(r.Cost/record, "x-record")
+		b.ReportMetric(r.CostBound/record, "x-record-bound")
 	}
 }
 

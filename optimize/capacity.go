@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize/internal/budget"
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
 	"github.com/netopt/netopt/optimize/internal/problem"
@@ -33,13 +32,8 @@ func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error)
 		return capacity.Search(l, routes, near...)
 	}
 	guarded := protection.NewRouted(l, routes)
-	if err := r.order(l, guarded.Beside(search), guarded); err != nil {
+	if err := r.order(l, guarded.Beside(search), guarded, s.Curve); err != nil {
 		return Result{}, err
-	}
-	if s.Curve {
-		for _, p := range budget.Curve(l, guarded.Beside(search), max(r.Budget, l.Best.Cost)) {
-			r.Curve = append(r.Curve, CurvePoint{p.Budget, p.Cost, p.Delay, p.Throughput})
-		}
 	}
 	return r.finish(l, s)
 }

@@ -19,7 +19,7 @@ import (
 // no answer, the error is a *BudgetError, a *DelayError, a *CapacityError or a *RequirementError.
 //
 // The problem is hard, and the search is a heuristic whose length Settings.Effort sets.
-// Without windows the result has a lower bound, which is valid but loose.
+// Without windows the result has lower bounds, and the search ends once they come within Settings.DesignGap.
 func Design(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	var r Result
 	if s.Waypoints > 0 || s.MaxChanges > 0 {
@@ -48,7 +48,7 @@ func Design(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	} else {
 		r.noteTables(own)
 	}
-	if err := r.order(l, search, guarded); err != nil {
+	if err := r.order(l, search, guarded, s.Curve); err != nil {
 		return Result{}, err
 	}
 	if s.IGP {

@@ -6,10 +6,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
+	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 )
 
@@ -74,6 +76,85 @@ func TestInterruptionKeepsTheBestSoFar(t *testing.T) {
 		r, err := optimize.Design(ctx, fixture.Windowed(fixture.Mesh(1, 9, 18, 20), window), s)
 		if cancel(); err != nil || r.Status != optimize.Interrupted || r.Cost > 9000*(1+1e-12) || r.Delay == 0 {
 			t.Errorf("window %d: got %v, %s", window, err, r.Status)
+		}
+	}
+}
+
+// afar returns a network whose delay is nearly all propagation.
+func afar(window int) *model.Network {
+	n := fixture.Windowed(fixture.Mesh(2, 9, 16, 30), window)
+	for i := range n.Links {
+		n.Links[i].Propagation = 5 + float64(i%4)
+	}
+	return n
+}
+
+// searched returns a design, and how far its search went.
+func searched(t *testing.T, n *model.Network, s optimize.Settings) (r optimize.Result, share float64) {
+	over := false // a later search has begun
+	s.Eval.Progress = func(stage string, fraction float64) {
+		if strings.HasPrefix(stage, "searching") {
+			if over = over || fraction <= share; !over {
+				share = fraction
+			}
+		}
+	}
+	return run(t, optimize.Design, n, s), share
+}
+
+func TestAProvenDesignEndsTheSearch(t *testing.T) {
+	s := optimize.Settings{Budget: 1e5, Effort: 3}
+	if r, share := searched(t, afar(0), s); *r.Gap > optimize.DefaultDesignGap || share > 0.2 {
+		t.Errorf("the search went %g of its way, to a gap of %g", share, *r.Gap)
+	}
+	s.DesignGap, s.Effort = 1e-12, 0.1
+	if _, share := searched(t, afar(0), s); share < 1 {
+		t.Errorf("without a proof the search went %g of its way", share)
+	}
+}
+
+func TestNothingIsSearchedWhereNothingNeedsBuying(t *testing.T) {
+	n := fixture.Scaled(fixture.Mesh(2, 15, 30, 60), 0.05)
+	for i := range n.Links {
+		n.Links[i].Installed = n.Links[i].Capacity
+	}
+	for _, s := range []optimize.Settings{{MaxDelay: 1e3}, {Cheapest: true}} {
+		if r, share := searched(t, n, s); r.Cost != 0 || r.Status != optimize.Optimal || share > 0 {
+			t.Errorf("%+v: cost %g, status %s, after %g of a search", s, r.Cost, r.Status, share)
+		}
+	}
+}
+
+func TestMoneyThatBuysNothingIsPointedOut(t *testing.T) {
+	for _, job := range []func(context.Context, *model.Network, optimize.Settings) (optimize.Result, error){optimize.Capacity, optimize.Design} {
+		r := run(t, job, afar(0), optimize.Settings{Budget: 1e6, Effort: 0.2, Curve: true})
+		if r.Cheaper == nil || r.Cheaper.Cost > 0.8*r.Cost || len(r.Curve) < 5 {
+			t.Fatalf("beside a cost of %g: %+v, and %d points", r.Cost, r.Cheaper, len(r.Curve))
+		}
+		if again := run(t, job, afar(0), optimize.Settings{Budget: r.Cheaper.Budget, Effort: 0.2}); again.Delay > 1.0101*r.Delay {
+			t.Errorf("the cheaper budget gives %g beside %g", again.Delay, r.Delay)
+		}
+	}
+}
+
+// Whatever the search finds for another goal is a witness against the bounds.
+func TestNoDesignBeatsTheBounds(t *testing.T) {
+	for seed := range uint64(30) {
+		n, s := fixture.Exposed(seed, false), optimize.Settings{Budget: 110, Effort: 0.1, MaxUtilization: []float64{0, 0.7, 0.8}[seed%3]}
+		if seed%3 == 2 {
+			s.Survive = []optimize.Failure{optimize.FailLinks}
+		}
+		r, err := optimize.Design(t.Context(), n, s)
+		if err != nil {
+			continue
+		}
+		s.Eval.Seed, s.Effort = 7, 0.3
+		if other, err := optimize.Design(t.Context(), n, s); err == nil && other.Delay < r.DelayBound*(1-1e-9) {
+			t.Errorf("seed %d: a delay of %g is below the bound %g", seed, other.Delay, r.DelayBound)
+		}
+		s.Budget, s.MaxDelay = 0, r.Delay
+		if other, err := optimize.Design(t.Context(), n, s); err == nil && (other.Cost < r.CostBound*(1-1e-9) || other.CostBound > r.Cost*(1+1e-9)) {
+			t.Errorf("seed %d: the costs %g and %g have the bounds %g and %g", seed, r.Cost, other.Cost, r.CostBound, other.CostBound)
 		}
 	}
 }

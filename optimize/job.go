@@ -33,7 +33,7 @@ func newPossiblyIdleProblem(ctx context.Context, n *model.Network, s *Settings, 
 		return nil, err
 	}
 	p, err := problem.New(n, problem.Settings{
-		Rule: string(s.Eval.Routing), IgnoreWindows: s.Eval.Method == eval.Open, SinglePath: s.SinglePath, Threads: s.Eval.Threads,
+		Rule: string(s.Eval.Routing), IgnoreWindows: s.Eval.Method == eval.Open, SinglePath: s.SinglePath, DesignGap: s.DesignGap, Threads: s.Eval.Threads,
 		Requirements: s.requirements(),
 	})
 	if err != nil {

@@ -47,8 +47,11 @@ const (
 	Utilization Objective = "utilization"
 )
 
-// DefaultGap is the default of Settings.Gap.
-const DefaultGap = 1e-6
+// DefaultGap is the default of Settings.Gap, and DefaultDesignGap that of Settings.DesignGap.
+const (
+	DefaultGap       = 1e-6
+	DefaultDesignGap = 0.002
+)
 
 // Settings says what to optimise for. The zero value works.
 type Settings struct {
@@ -76,10 +79,13 @@ type Settings struct {
 	// Reroute says where the traffic goes after a failure. The default is RerouteShortest.
 	Reroute Reroute
 
-	// Curve asks Capacity for Result.Curve.
+	// Curve asks Capacity and Design for Result.Curve.
 	Curve bool
 	// Gap is the relative gap that Route must prove. The default is DefaultGap.
 	Gap float64
+	// DesignGap ends the search of Design once its result is proven to be within this share of the best. The
+	// default is DefaultDesignGap.
+	DesignGap float64
 	// Algorithm is Route's. The default is Newton.
 	Algorithm Algorithm
 	// SinglePath makes Route and Design give each demand one path.
@@ -119,7 +125,7 @@ func (s *Settings) prepare() error {
 	for _, v := range []struct {
 		name  string
 		value float64
-	}{{"budget", s.Budget}, {"max delay", s.MaxDelay}, {"gap", s.Gap}, {"effort", s.Effort}} {
+	}{{"budget", s.Budget}, {"max delay", s.MaxDelay}, {"gap", s.Gap}, {"design gap", s.DesignGap}, {"effort", s.Effort}} {
 		if !(v.value >= 0) || math.IsInf(v.value, 0) {
 			return fault.Invalid("%s cannot be negative or infinite, got %g", v.name, v.value)
 		}
@@ -145,6 +151,8 @@ func (s *Settings) prepare() error {
 		return fault.Invalid("unknown target %q: take equal, hops or weights", s.Target)
 	case s.Gap >= 1:
 		return fault.Invalid("gap must lie between 0 and 1, got %g", s.Gap)
+	case s.DesignGap >= 1:
+		return fault.Invalid("design gap must lie between 0 and 1, got %g", s.DesignGap)
 	case s.Algorithm != "" && s.Algorithm != Newton && s.Algorithm != Deviation:
 		return fault.Invalid("unknown algorithm %q: take newton or deviation", s.Algorithm)
 	}
@@ -155,7 +163,7 @@ func (s *Settings) prepare() error {
 	s.MaxUtilization = cmp.Or(s.MaxUtilization, e.MaxUtilization)
 	_, unknown := failureKinds(s.Survive...)
 	err := cmp.Or(unknown, s.Reroute.validate(), fault.Ceiling("max utilization", s.MaxUtilization), fault.Ceiling("failure utilization", s.FailureUtilization), e.Validate())
-	s.Gap, s.Effort = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.Effort, 1)
+	s.Gap, s.DesignGap, s.Effort = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.DesignGap, DefaultDesignGap), cmp.Or(s.Effort, 1)
 	defaults.Fill(&e.Precision, &e.AutoTime, &e.ExactTime, &e.MaxMemory, &e.Threads, &e.Progress)
 	return err
 }

@@ -71,7 +71,7 @@ func partialLadders(p *problem.Problem) (count int) {
 
 // order runs a search for the loop's goal, also from the network as it came, and lists what to buy.
 // guarded is the search under the loop's requirements.
-func (r *Result) order(l *checkpoint.Loop, search budget.Search, guarded *protection.Searcher) error {
+func (r *Result) order(l *checkpoint.Loop, search budget.Search, guarded *protection.Searcher, curve bool) error {
 	usual := l.Fork(l.Goal, 1)
 	proof, err := budget.Reach(l, search, r.addGivenBaseline(l))
 	if err := failure(l, err); err != nil {
@@ -90,6 +90,9 @@ func (r *Result) order(l *checkpoint.Loop, search budget.Search, guarded *protec
 		if *bound, r.Gap = min(max(proof.Bound, 0), objective), new(0.0); objective > 0 {
 			*r.Gap = 1 - *bound/objective
 		}
+		if proof.CostAt != nil && bound == &r.DelayBound {
+			r.CostBound = min(proof.CostAt(l.Best.Delay), l.Best.Cost)
+		}
 		if proof.Optimal && partialLadders(l.Problem) == 0 {
 			r.Status = Optimal
 		}
@@ -103,6 +106,14 @@ func (r *Result) order(l *checkpoint.Loop, search budget.Search, guarded *protec
 	}
 	if l.Ceiling > 0 {
 		r.addUsual(guarded.Usual(usual))
+	}
+	if v := budget.NearlyAsFast(l, search); v != nil {
+		r.Cheaper = &CurvePoint{units.Above(v.Cost), v.Cost, v.Delay, v.Throughput}
+	}
+	if curve {
+		for _, p := range budget.Curve(l, search, max(r.Budget, l.Best.Cost)) {
+			r.Curve = append(r.Curve, CurvePoint{p.Budget, p.Cost, p.Delay, p.Throughput})
+		}
 	}
 	return nil
 }

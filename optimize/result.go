@@ -34,8 +34,8 @@ type Result struct {
 	// bound is linearised at the routes returned or, with SinglePath, at the best split
 	// ones. With windows there is no bound.
 	Gap *float64 `json:"gap,omitempty"`
-	// DelayBound is a mean delay that no design can beat, and CostBound, under
-	// MaxDelay or Cheapest, a cost.
+	// DelayBound is a mean delay that no design can beat. CostBound is, under MaxDelay or Cheapest, a cost that
+	// none can beat and, for a Design within a budget, a cost that none with this delay can beat.
 	DelayBound float64 `json:"delay_bound,omitempty"`
 	CostBound  float64 `json:"cost_bound,omitempty"`
 
@@ -58,6 +58,8 @@ type Result struct {
 	Checkpoints []Checkpoint `json:"checkpoints"`
 	// Orders lists, for Capacity and Design, each link that has a price.
 	Orders []Order `json:"orders,omitempty"`
+	// Cheaper is a design whose delay is within 1% of this one's, if one was found that costs at most 80% as much.
+	Cheaper *CurvePoint `json:"cheaper,omitempty"`
 	// Curve holds the least delay for a range of budgets.
 	Curve []CurvePoint `json:"curve,omitempty"`
 

@@ -62,6 +62,8 @@ var settings = []setting{
 	{"curve", "", "false", "also give the least delay for a range of budgets", toggle(func(o *options) *bool { return &o.Curve })},
 	{"gap", "SHARE", units.Exact(optimize.DefaultGap, units.Number), "the relative gap to prove",
 		positive(units.Number, func(o *options) *float64 { return &o.Gap })},
+	{"design-gap", "SHARE", units.ExactPercent(optimize.DefaultDesignGap), "stop once the design is proven to be this near the best",
+		share(func(o *options) *float64 { return &o.DesignGap })},
 	{"algorithm", "NAME", string(optimize.Newton), "newton or deviation",
 		choice(func(o *options) *optimize.Algorithm { return &o.Algorithm }, optimize.Newton, optimize.Deviation)},
 	{"single-path", "", "false", "give each demand one path", toggle(func(o *options) *bool { return &o.SinglePath })},

@@ -12,7 +12,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
 	"github.com/netopt/netopt/optimize/internal/problem"
 )
@@ -54,32 +53,4 @@ func generous(p *problem.Problem) (total float64) {
 		total += cost
 	}
 	return total
-}
-
-// Point is the best design for a budget, or nil if none was found.
-type Point struct {
-	Budget float64
-	*checkpoint.Verdict
-}
-
-// Curve returns what budgets round that of the loop's best design buy. It varies the part of the
-// budget that is beyond the least.
-func Curve(l *checkpoint.Loop, search Search, budget float64) (points []Point) {
-	const effort = 0.125 // of each point, so that all take about as long as the design did
-	least := 0.0
-	_, err := search(l.Fork(problem.Within(0), effort))
-	if dear, ok := errors.AsType[*problem.TooDear](err); ok {
-		least = dear.Enough
-	}
-	spare := budget - least
-	if spare < 0.01*least {
-		spare = 0.1 * least
-	}
-	for _, factor := range []float64{0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 8} {
-		fork := l.Fork(problem.Within(units.Above(least+factor*spare)), effort)
-		if _, err := search(fork, l.Best); err == nil && fork.Best != nil && !fork.Stopped() {
-			points = append(points, Point{fork.Goal.Budget, fork.Best})
-		}
-	}
-	return points
 }

@@ -11,8 +11,10 @@ import (
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
 	"github.com/netopt/netopt/optimize/internal/engine/annealing"
+	"github.com/netopt/netopt/optimize/internal/engine/bound"
 	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/proof"
 	"github.com/netopt/netopt/optimize/internal/routing"
 )
 
@@ -31,10 +33,11 @@ type Searcher struct {
 	// Shortest holds the shortest routes over all links that can be had.
 	Shortest []indexed.Routing
 
-	root     *checkpoint.Loop
-	starts   [][]indexed.Routing
-	widest   []indexed.Routing // the best routes for the most capacity on sale
-	cheapest *annealing.Candidate
+	root      *checkpoint.Loop
+	starts    [][]indexed.Routing
+	widest    []indexed.Routing // the best routes for the most capacity on sale
+	cheapest  *annealing.Candidate
+	leastCost float64
 }
 
 // New makes sure that the most capacity on sale would carry the traffic.
@@ -47,8 +50,23 @@ func New(l *checkpoint.Loop) (*Searcher, error) {
 	if obtainable(l.Problem, l.Given.Routes) {
 		s.starts = append(s.starts, indexed.Spelled(l.Given.Routes))
 	}
-	err := s.routeWidest(routing.StepGap)
-	return s, err
+	if err := s.routeWidest(routing.StepGap); err != nil {
+		return nil, err
+	}
+	s.routeInstalled()
+	return s, nil
+}
+
+// routeInstalled adds the best routes for what is already owned to the starts, if that carries the traffic.
+func (s *Searcher) routeInstalled() {
+	l := s.root.Fork(problem.Unlimited(), 1)
+	d := indexed.Design{Capacity: l.Installed(), Routes: make([]indexed.Routing, len(l.Demands))}
+	if slices.Max(d.Capacity) == 0 {
+		return
+	}
+	if routes := routing.Propose(l, d, l.Throttled(l.Rates, problem.Trickle)); routes != nil {
+		s.starts = append(s.starts, routes)
+	}
 }
 
 // obtainable reports whether a design can have these routes.
@@ -86,18 +104,15 @@ func (s *Searcher) Search(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*pro
 		share = firstShare
 	}
 	a := annealer(l, affordable(l, starts), share)
-	best, err := s.propose(l, a, starts)
+	best, prover, err := s.propose(l, a, starts)
 	if err != nil {
 		return nil, err
 	}
 	if l.Offer(best.Design); !l.Closed && l.Best != nil {
-		toggleLinks(l)
-		bound := a.Bound(best)
-		proof := &problem.Proof{Bound: bound, Optimal: bound >= (1-1e-9)*a.Goal.Objective(best.Outcome)}
-		if !a.Goal.ByDelay {
-			proof.Bound = l.Delay(bound, l.Rates)
+		if !prover.Proves(a.Goal, best.Outcome, l.DesignGap) || a.Work < quickWork {
+			toggleLinks(l)
 		}
-		return proof, nil
+		return proof.Of(l, prover, a.Goal), nil
 	}
 	if l.Closed && l.Goal.Objective != problem.LeastCost {
 		capacity.StartFrom(l, slices.DeleteFunc(slices.Clone(near), func(v *checkpoint.Verdict) bool { return v == nil || !obtainable(l.Problem, v.Routes) }))
@@ -126,53 +141,54 @@ func annealer(l *checkpoint.Loop, rates []float64, share float64) *annealing.Pro
 	}
 }
 
-func anneal(l *checkpoint.Loop, a *annealing.Problem, starts ...[]indexed.Routing) annealing.Candidate {
-	l.Judge.Work += a.Work / 1e9
-	return a.Search(l.Context, starts...)
-}
-
-// propose returns a design that meets the goal as open chains, or says what would.
-func (s *Searcher) propose(l *checkpoint.Loop, a *annealing.Problem, starts [][]indexed.Routing) (annealing.Candidate, error) {
+// propose returns a design that meets the goal as open chains, or says what would. For open traffic it also returns
+// what is proven of the goal.
+func (s *Searcher) propose(l *checkpoint.Loop, a *annealing.Problem, starts [][]indexed.Routing) (annealing.Candidate, *bound.Prover, error) {
 	if a.Goal.ByDelay && !l.Closed && !l.SinglePath && !a.Size(l.Context, s.widest).Meets {
 		// The best split routes decide whether the bound can be met, once they are exact.
 		if err := s.routeWidest(1e-10); err != nil || !a.Size(l.Context, s.widest).Meets {
-			return annealing.Candidate{}, cmp.Or(err, capacity.TooSlow(l, s.widest, a.Rates, true))
+			return annealing.Candidate{}, nil, cmp.Or(err, capacity.TooSlow(l, s.widest, a.Rates, true))
 		}
 		starts = append(starts, s.widest)
 	}
-	if a.Goal.ByDelay || a.Goal.Budget >= a.LeastCost(a.Goal.Budget) {
-		if best := anneal(l, a, starts...); best.Meets {
-			return best, nil
-		}
+	best, prover := search(l, a, starts...)
+	if best.Meets {
+		return best, prover, nil
 	}
-	cheapest := s.findCheapest()
+	cheapest, leastCost := s.findCheapest()
 	switch best := a.Size(l.Context, cheapest.Routes); {
+	case best.Meets && l.Closed:
+		return best, nil, nil
 	case best.Meets:
-		return best, nil
+		return best, prove(l, a, best), nil
 	case l.Context.Err() != nil:
-		return best, l.Context.Err()
+		return best, nil, l.Context.Err()
 	case math.IsInf(cheapest.Cost, 1):
-		return best, fault.NoAnswer("no single paths were found that fit the most capacity on sale; split routes do")
+		return best, nil, fault.NoAnswer("no single paths were found that fit the most capacity on sale; split routes do")
 	case a.Goal.ByDelay && math.IsInf(a.Size(l.Context, s.widest).Cost, 1):
-		return best, capacity.TooSlow(l, cheapest.Routes, a.Rates, false)
+		return best, nil, capacity.TooSlow(l, cheapest.Routes, a.Rates, false)
 	case a.Goal.ByDelay:
-		return best, capacity.TooSlow(l, s.widest, a.Rates, false)
+		return best, nil, capacity.TooSlow(l, s.widest, a.Rates, false)
 	}
 	links, _ := sizing.Routed(l.Problem, cheapest.Routes, a.Rates)
-	bound := a.LeastCost(cheapest.Cost)
-	return cheapest, &problem.TooDear{Budget: l.Goal.Budget, Enough: capacity.Enough(links), Bound: bound, Proven: bound >= cheapest.Cost*(1-1e-6)}
+	return cheapest, nil, &problem.TooDear{Budget: l.Goal.Budget, Enough: capacity.Enough(links), Bound: leastCost, Proven: leastCost >= cheapest.Cost*(1-1e-6)}
 }
 
-// findCheapest returns the cheapest design that it finds to carry the open traffic. That does not
-// depend on the goal, so a budget that a refusal names is sure to do.
-func (s *Searcher) findCheapest() annealing.Candidate {
+// findCheapest returns the cheapest design that it finds to carry the open traffic, and a cost that none can beat. That
+// does not depend on the goal, so a budget that a refusal names is sure to do.
+func (s *Searcher) findCheapest() (annealing.Candidate, float64) {
 	if s.cheapest == nil {
 		l := s.root.Fork(problem.Within(0), 1)
 		a := annealer(l, l.Throttled(l.Rates, problem.Trickle), 1)
 		a.Work = min(a.Work, refusalWork*l.Effort)
-		s.cheapest = new(a.Search(l.Context, s.starts...))
+		best := scout(l, a, s.starts)
+		if !math.IsInf(best.Cost, 1) {
+			prover := prove(l, a, best)
+			s.leastCost, a.Guide = prover.Least(sizing.Cheapest), guide(a, prover, best)
+		}
+		s.cheapest = new(anneal(l, a, append(s.Starts(), best.Routes)...))
 	}
-	return *s.cheapest
+	return *s.cheapest, min(s.leastCost, s.cheapest.Cost)
 }
 
 // improve betters capacities, links and routes in turn, at the rates that the windows give.

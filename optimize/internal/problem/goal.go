@@ -42,4 +42,6 @@ type Proof struct {
 	Bound float64
 	// Optimal says that the design reaches it.
 	Optimal bool
+	// CostAt, unless it is nil, returns a cost that no design with this mean delay can beat.
+	CostAt func(delay float64) float64
 }

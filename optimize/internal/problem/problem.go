@@ -23,7 +23,9 @@ type Settings struct {
 	IgnoreWindows bool
 	// SinglePath requires one path for each demand.
 	SinglePath bool
-	Threads    int
+	// DesignGap is the share by which a design may be proven to miss the best, for its search to stop.
+	DesignGap float64
+	Threads   int
 	Requirements
 }
 
@@ -116,6 +118,15 @@ func (p *Problem) OnSale(capacity []float64) bool {
 // Allows reports whether routes are split no more than they may be.
 func (p *Problem) Allows(routes []indexed.Routing) bool {
 	return !p.SinglePath || indexed.Unsplit(routes)
+}
+
+// Installed returns the capacities that cost nothing.
+func (p *Problem) Installed() []float64 {
+	capacity := make([]float64, len(p.Tariffs))
+	for i := range capacity {
+		capacity[i] = p.Tariffs[i].Base
+	}
+	return capacity
 }
 
 // Widest returns the most capacity that each link can have. Where there is no limit, it is so far

@@ -56,8 +56,14 @@ func (s *Searcher) findCheapest() sizing.Plan {
 		}
 	}
 	best := t.Best(starts...)
+	if best.Meets && s.buys() && !s.keepRoutes {
+		prover := s.proveCheapest(best)
+		if t.Enough = prover.Least(t.Goal) / (1 - s.DesignGap); prover.Guides() {
+			best = t.Best(best, s.onAllLinks(l, t, prover.Routes(l.Rand)))
+		}
+	}
 	switch {
-	case s.keepRoutes && len(s.Failures) == 0, !s.buys() && best.Overflow == 0:
+	case s.keepRoutes && len(s.Failures) == 0, best.Meets && best.Cost == 0:
 	case s.Reroutes():
 		best = t.Best(best, s.anneal(l, t, nil, 1, 1, best, starts[0]))
 	default:
@@ -74,7 +80,7 @@ func (s *Searcher) coverAndRoute(l *checkpoint.Loop, t *sizing.Task, best sizing
 	}
 	start, share := best, 1.0
 	if len(s.Failures) > 0 || !s.SinglePath && !s.Sells(price.Curve) {
-		if capacity := s.cover(l, nil, best, 1); capacity != nil {
+		if capacity := s.cover(l, t, nil, best, 1); capacity != nil {
 			routes := s.route(l, capacity, nil, stepGap)
 			if routes != nil {
 				start = s.size(l, t, s.allowed(routes), s.floorsWithin(capacity, s.allowed(routes)))

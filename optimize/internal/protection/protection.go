@@ -16,7 +16,7 @@ import (
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/optimize/internal/budget"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
-	"github.com/netopt/netopt/optimize/internal/engine/annealing"
+	"github.com/netopt/netopt/optimize/internal/engine/bound"
 	"github.com/netopt/netopt/optimize/internal/engine/cover"
 	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 	"github.com/netopt/netopt/optimize/internal/problem"
@@ -35,6 +35,7 @@ type Searcher struct {
 	cuts []cover.Cut
 	// tested remembers the scenarios' routings.
 	tested    *tester
+	prover    *bound.Prover // of the least cost
 	costBound *float64
 }
 
@@ -80,6 +81,10 @@ func (s *Searcher) Search(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*pro
 	cheapest := s.findCheapest()
 	task := s.Task(l, cheapest)
 	plan := s.size(l, task, cheapest.Routes, cheapest.Floors)
+	prover := s.proveGoal(l, task, plan)
+	if prover != nil {
+		task.Enough = prover.Least(task.Goal) / (1 - s.DesignGap)
+	}
 	if plan.Overflow == 0 && (plan.Meets || task.Goal.ByDelay) {
 		plan = s.improve(l, task, plan, near, 1)
 	}
@@ -94,7 +99,12 @@ func (s *Searcher) Search(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*pro
 	if l.Best == nil && plan.Meets && !l.Stopped() || l.Best != nil && l.Best.Excess > 0 {
 		s.offerUsual(l, task)
 	}
-	proof, err := s.Complete(l, task, plan, func() float64 { return s.CostBound(cheapest) })
+	proof, err := s.Complete(l, task, plan, func() *problem.Proof {
+		if prover == nil {
+			return s.Prove(l, task, plan, cheapest)
+		}
+		return s.proofBy(prover, l, task, cheapest)
+	})
 	if proof != nil && s.keepRoutes {
 		s.addRoutedProof(l, task, plan, proof)
 	}
@@ -102,26 +112,15 @@ func (s *Searcher) Search(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*pro
 }
 
 // Complete ends a search whose best plan the loop has been offered. It follows the windows, and then says why the loop's best
-// design will not do or, for open traffic, what is proven of any routes. costBound gives a cost that none can beat.
-func (s *Searcher) Complete(l *checkpoint.Loop, t *sizing.Task, plan sizing.Plan, costBound func() float64) (*problem.Proof, error) {
+// design will not do or, for open traffic, what prove says.
+func (s *Searcher) Complete(l *checkpoint.Loop, t *sizing.Task, plan sizing.Plan, prove func() *problem.Proof) (*problem.Proof, error) {
 	if l.Closed && l.Best != nil {
 		s.followWindows(l, plan)
 	}
 	if err := s.refusal(l, t, plan); err != nil || l.Closed || l.Best == nil {
 		return nil, err
 	}
-	proof := new(problem.Proof)
-	if s.buys() && t.Goal != sizing.Cheapest { // what holds without requirements holds with them
-		free := annealing.Problem{Problem: s.Problem, Rates: t.Rates, Goal: t.Goal}
-		proof.Bound = free.Bound(annealing.Candidate{Outcome: sizing.Outcome{Cost: l.Best.Cost, Packets: l.Best.Delay / l.Delay(1, l.Rates)}})
-	}
-	if t.Goal.ByDelay {
-		proof.Bound = max(proof.Bound, costBound())
-		proof.Optimal = proof.Bound >= l.Best.Cost*(1-1e-9)
-	} else {
-		proof.Bound = l.Delay(proof.Bound, l.Rates)
-	}
-	return proof, nil
+	return prove(), nil
 }
 
 // mayHave reports whether a design of this search can have some routes.
@@ -208,6 +207,6 @@ func (s *Searcher) tooDear(t *sizing.Task) error {
 	if math.IsInf(cheapest.Packets, 1) || s.Sells(price.Curve) { // the least may be a limit that is never reached
 		enough = units.Above(cheapest.Cost * (1 + 1e-9))
 	}
-	bound := min(s.CostBound(cheapest), cheapest.Cost)
-	return &problem.TooDear{Budget: t.Goal.Budget, Enough: enough, Bound: bound, Proven: bound >= cheapest.Cost*(1-1e-6), Requirements: s.Wording()}
+	least := s.CostBound(cheapest)
+	return &problem.TooDear{Budget: t.Goal.Budget, Enough: enough, Bound: least, Proven: least >= cheapest.Cost*(1-1e-6), Requirements: s.Wording()}
 }

@@ -37,7 +37,7 @@ func (s *Searcher) Design(free *protection.Searcher) func(l *checkpoint.Loop, ne
 			return nil, capacity.TooSlow(l, best.Routes, t.Rates, false)
 		}
 		offer(l, best)
-		return protection.NewRouted(l, best.Routes).Complete(l, t, best.Plan, func() float64 { return free.CostBound(cheapest.Plan) })
+		return protection.NewRouted(l, best.Routes).Complete(l, t, best.Plan, func() *problem.Proof { return free.Prove(l, t, best.Plan, cheapest.Plan) })
 	}
 }
 

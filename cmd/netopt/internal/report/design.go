@@ -75,9 +75,9 @@ func (p *Page) verdict(r *optimize.Result) {
 	case r.Status == optimize.Optimal:
 		text = "proven optimal"
 	case r.DelayBound > 0:
-		text += fmt.Sprintf("; none can have a delay below %s (gap %s)", seconds(r.DelayBound), units.Percent(*r.Gap))
+		text += fmt.Sprintf("; none can have a delay below %s (gap %s)", seconds(units.Below(r.DelayBound)), units.Percent(*r.Gap))
 	case r.CostBound > 0:
-		text += fmt.Sprintf("; none can cost less than %s (gap %s)", number(r.CostBound), units.Percent(*r.Gap))
+		text += fmt.Sprintf("; none can cost less than %s (gap %s)", number(units.Below(r.CostBound)), units.Percent(*r.Gap))
 	case r.Unfairness != nil:
 		text += fmt.Sprintf(", for target %s", r.Target)
 	case r.Limits != nil || r.Insertions != nil:
@@ -85,6 +85,12 @@ func (p *Page) verdict(r *optimize.Result) {
 		text += ", by power (throughput ÷ delay)"
 	}
 	p.line("Result: %s", text)
+	if r.Status != optimize.Optimal && r.DelayBound > 0 && r.CostBound > 0 {
+		p.line("No plan with this delay costs less than %s; this one costs %s.", number(units.Below(r.CostBound)), number(r.Cost))
+	}
+	if c := r.Cheaper; c != nil {
+		p.line("A plan for %s has a delay within 1%% of this one: %s.", units.Format(c.Cost, units.Number), seconds(c.Delay))
+	}
 	split, most := 0, 0
 	for k := range r.Network.Demands {
 		if n := len(r.Network.Demands[k].Routes); n > 1 {

@@ -33,6 +33,22 @@ type Problem struct {
 	Work     float64
 	Seed     uint64
 	Progress func(fraction float64)
+	Guide
+}
+
+// Guide is what a lower bound tells the search. The zero value says nothing.
+type Guide struct {
+	// Enough is an objective that is proven to be so near the best that the search may stop there.
+	Enough float64
+	// Routes draws promising paths to start from.
+	Routes func(*rand.Rand) []indexed.Routing
+	// Rungs returns, by link, the lowest and the highest rung of any design with no more than this objective.
+	Rungs func(objective float64) [][2]int
+}
+
+// ends reports whether a search may stop at a design, after a share of its work.
+func (p *Problem) ends(c Candidate, share float64) bool {
+	return c.Meets && sizing.Suffices(p.Goal.Objective(c.Outcome), p.Enough, share*p.Work)
 }
 
 // Candidate is a design with its cost and its packets. If it does not meet the goal,
@@ -41,7 +57,8 @@ type Candidate struct {
 	indexed.Design
 	sizing.Outcome
 	Meets bool
-	price float64
+	// Price is the packets that one more unit of money would save it.
+	Price float64
 }
 
 // DefaultWork returns the work that a network of this size deserves. Options and
@@ -59,7 +76,7 @@ func listedShare(tariffs []price.Tariff) float64 {
 	for _, t := range tariffs {
 		count[t.Kind]++
 	}
-	return count[price.Listed] / (count[price.Listed] + count[price.Curve])
+	return count[price.Listed] / max(count[price.Listed]+count[price.Curve], 1)
 }
 
 // Search returns the best design that it finds, which is no worse than any of the
@@ -72,6 +89,10 @@ func (p *Problem) Search(ctx context.Context, starts ...[]indexed.Routing) Candi
 			best = p.best(best, p.Size(ctx, routes))
 		}
 	}
+	if p.ends(best, 0) {
+		best, _ = p.alternate(ctx, best)
+		return best
+	}
 	listed := listedShare(p.Tariffs)
 	share := 1 - 0.85*listed // of the work, for the paths
 	if p.SinglePath {
@@ -81,7 +102,7 @@ func (p *Problem) Search(ctx context.Context, starts ...[]indexed.Routing) Candi
 	for _, c := range ends {
 		best = p.best(best, c)
 	}
-	if listed > 0 {
+	if listed > 0 && !p.ends(best, share) {
 		best = p.best(best, p.unsplit(ctx, p.annealRungs(ctx, best, ends, share)))
 	}
 	best, _ = p.alternate(ctx, best)
@@ -126,7 +147,7 @@ func (p *Problem) Size(ctx context.Context, routes []indexed.Routing) Candidate 
 // size is Size from a guess at the price. It also returns the work that it took.
 func (p *Problem) size(ctx context.Context, routes []indexed.Routing, flows []float64, guess, maxWork float64) (Candidate, float64) {
 	links, inFlight := sizing.Open(p.Problem, flows)
-	c := Candidate{Design: indexed.Design{Routes: routes}, price: guess}
+	c := Candidate{Design: indexed.Design{Routes: routes}, Price: guess}
 	c.Cost, c.Packets = sizing.Least(links)
 	if c.Packets += inFlight; !p.Goal.Allows(c.Outcome) {
 		for i := range links {
@@ -136,7 +157,7 @@ func (p *Problem) size(ctx context.Context, routes []indexed.Routing, flows []fl
 	}
 	a := sizing.Assign(ctx, links, p.Goal.Beside(inFlight), guess, maxWork)
 	if a.Found {
-		c.Capacity, c.Cost, c.Packets, c.Meets, c.price = a.Capacity, a.Cost, a.Packets+inFlight, true, a.Price
+		c.Capacity, c.Cost, c.Packets, c.Meets, c.Price = a.Capacity, a.Cost, a.Packets+inFlight, true, a.Price
 	}
 	return c, a.Work
 }
@@ -176,7 +197,7 @@ func (p *Problem) alternate(ctx context.Context, best Candidate) (Candidate, flo
 	s := multipath.New(multipath.Open(p.Network, p.Rates), p.Threads)
 	s.SetRoutes(best.Routes)
 	for round := 0; round < 200 && ctx.Err() == nil && (round == 0 || s.Work < p.Work/20); round++ {
-		c, ok := p.reroute(ctx, s, best.Capacity, best.price)
+		c, ok := p.reroute(ctx, s, best.Capacity, best.Price)
 		before := p.Goal.Objective(best.Outcome)
 		// The first round is kept even for no gain, since it leaves fewer routes.
 		if ok && c.Meets && p.Goal.Objective(c.Outcome) < before*(1+1e-6) && (round == 0 && !indexed.Unsplit(best.Routes) || p.better(c, best)) {

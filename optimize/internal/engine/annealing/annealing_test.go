@@ -11,7 +11,7 @@ import (
 )
 
 // Brute force sizes the links for every choice of single paths. Split routes can only do better.
-func TestSearchAndBoundEncloseBruteForce(t *testing.T) {
+func TestSearchMatchesBruteForce(t *testing.T) {
 	for seed := range uint64(20) {
 		given := fixture.Must(problem.New(fixture.Mixed(seed, false), problem.Settings{SinglePath: seed%2 == 0, Threads: 1}))
 		for _, goal := range []sizing.Goal{{Budget: 40}, {Packets: 1.5, ByDelay: true}} {
@@ -24,8 +24,6 @@ func TestSearchAndBoundEncloseBruteForce(t *testing.T) {
 			}
 			if best := p.Search(t.Context(), p.Given.Routes); !math.IsInf(least, 1) && (!best.Meets || goal.Objective(best.Outcome) > least*(1+1e-6)) {
 				t.Errorf("seed %d, %+v: found %+v, and brute force %g", seed, goal, best.Outcome, least)
-			} else if best.Meets && p.Bound(best) > least*(1+1e-9) {
-				t.Errorf("seed %d, %+v: the bound %g is above %g", seed, goal, p.Bound(best), least)
 			}
 		}
 	}

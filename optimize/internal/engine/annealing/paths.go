@@ -46,10 +46,12 @@ func (p *Problem) annealPaths(ctx context.Context, start Candidate, share float6
 	for i := range population {
 		w := &pathWalker{Problem: p, rng: p.rng(uint64(1 + i)), price: 1 / linkCost, ceiling: 1e4 / linkCost, linkCost: linkCost}
 		if start.Meets {
-			w.price = min(max(start.price, 1e-12*w.price), w.ceiling)
+			w.price = min(max(start.Price, 1e-12*w.price), w.ceiling)
 		}
 		routes := start.Routes
-		if i > 0 {
+		if i > 0 && p.Routes != nil {
+			routes = p.Routes(w.rng)
+		} else if i > 0 {
 			routes = p.scattered(w.rng)
 		}
 		w.Search = singlepath.New(p.Network, p.Rates, routes, w.cost, costWork)
@@ -80,6 +82,8 @@ func (p *Problem) scattered(rng *rand.Rand) []indexed.Routing {
 	_ = p.RouteShortest(routes, lengths, false, p.Threads) // the start shows that all have a path
 	return routes
 }
+
+func (w *pathWalker) found() Candidate { return w.best }
 
 func (w *pathWalker) cost(link int32, flows [2]float64) float64 {
 	l := sizing.Link{Tariff: &w.Tariffs[link]}
@@ -132,7 +136,7 @@ func (w *pathWalker) assess(ctx context.Context, maxWork float64) {
 	w.current, w.best, w.Search.Work = c, w.Problem.best(w.best, c), w.Search.Work+work
 	wanted := 9 * w.price
 	if c.Meets {
-		wanted = min(max(c.price, w.price/9), wanted)
+		wanted = min(max(c.Price, w.price/9), wanted)
 	} else if w.Goal.ByDelay {
 		wanted = w.price / 9
 	}

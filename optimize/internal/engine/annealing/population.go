@@ -20,14 +20,19 @@ type walker interface {
 	// walk anneals until it has spent so much work since its start. The temperature
 	// falls as that nears all.
 	walk(ctx context.Context, until, all float64)
+	// found returns its best design.
+	found() Candidate
 }
 
-// anneal runs walkers for the part of the work between two fractions. It calls meet after each epoch.
+// anneal runs walkers for the part of the work between two fractions, or until one has found enough. It calls meet after each epoch.
 func anneal[W walker](ctx context.Context, p *Problem, population []W, from, to float64, meet func(epoch int)) {
 	all := p.Work * (to - from) / float64(len(population))
 	for epoch := 1; epoch <= epochs && ctx.Err() == nil; epoch++ {
 		parallel.For(p.Threads, len(population), func(_, i int) { population[i].walk(ctx, all*float64(epoch)/epochs, all) })
-		p.Progress(from + (to-from)*float64(epoch)/epochs)
+		done := from + (to-from)*float64(epoch)/epochs
+		if p.Progress(done); slices.ContainsFunc(population, func(w W) bool { return p.ends(w.found(), done) }) {
+			return
+		}
 		meet(epoch)
 	}
 }

@@ -55,10 +55,18 @@ func (w *rungWalker) propose(ctx context.Context) bool {
 
 func (w *rungWalker) rung(link int) int { return w.Tariffs[link].Rung(w.proposed[link]) }
 
+// allowed returns the nearest rung that the bound does not rule out.
+func (w *rungWalker) allowed(link, rung int) int {
+	if w.rungs == nil {
+		return rung
+	}
+	return min(max(rung, w.rungs[link][0]), w.rungs[link][1])
+}
+
 func (w *rungWalker) set(link, rung int) {
 	t := &w.Tariffs[link]
 	_, old := t.Step(w.rung(link))
-	capacity, cost := t.Step(rung)
+	capacity, cost := t.Step(w.allowed(link, rung))
 	w.proposed[link], w.proposedCost, w.moved = capacity, w.proposedCost+cost-old, append(w.moved, link)
 }
 
@@ -124,7 +132,7 @@ func (w *rungWalker) tournament(change func(link int) int, spare float64) bool {
 		if w.otherWork += 100; t.Kind != price.Listed || link == w.moved[0] {
 			continue
 		}
-		rung := change(link)
+		rung := w.allowed(link, change(link))
 		capacity, cost := t.Step(rung)
 		_, old := t.Step(w.rung(link))
 		if cost == old || cost-old > spare {
@@ -161,7 +169,7 @@ func (w *rungWalker) sizeCurves(ctx context.Context) bool {
 	if least, _ := sizing.Least(links); listed+least >= w.budget {
 		return false
 	}
-	a := sizing.Assign(ctx, links, sizing.Goal{Budget: w.budget/tolerance.Widen(1+tolerance.Relative) - listed}, w.best.price, 0)
+	a := sizing.Assign(ctx, links, sizing.Goal{Budget: w.budget/tolerance.Widen(1+tolerance.Relative) - listed}, w.best.Price, 0)
 	for j, c := range a.Capacity {
 		w.proposed[curves[j]], w.proposedCost = c, listed+a.Cost
 	}

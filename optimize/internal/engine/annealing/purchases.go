@@ -29,9 +29,13 @@ type rungWalker struct {
 	otherWork    float64
 	listed       []int // the links with rungs
 	hasCurves    bool
+	// rungs holds, by link, the lowest and the highest that may still win. It may be nil.
+	rungs [][2]int
 
 	proposal
 }
+
+func (w *rungWalker) found() Candidate { return w.best }
 
 func (w *rungWalker) work() float64 { return w.now.Work + w.trial.Work + w.otherWork }
 
@@ -41,11 +45,16 @@ func (p *Problem) annealRungs(ctx context.Context, best Candidate, starts []Cand
 		return best
 	}
 	var population []*rungWalker
+	var rungs [][2]int
+	if p.Rungs != nil && best.Meets {
+		rungs = p.Rungs(p.Goal.Objective(best.Outcome))
+	}
 	for i, start := range starts {
 		if start.Meets != best.Meets || math.IsInf(start.Cost, 1) || i == 0 {
 			start = best
 		}
 		population = append(population, p.newRungWalker(ctx, start, uint64(1000+i)))
+		population[i].rungs = rungs
 	}
 	// They stay apart for half the time. After that the one furthest behind takes the leader's state.
 	ranking := slices.Clone(population)
@@ -132,7 +141,7 @@ func (w *rungWalker) record(ctx context.Context) {
 	if !w.now.Fits() || w.best.Meets && !near {
 		return
 	}
-	c, work := w.size(ctx, nil, w.now.Flow, w.best.price, 1e5)
+	c, work := w.size(ctx, nil, w.now.Flow, w.best.Price, 1e5)
 	if w.otherWork += work; w.better(c, w.best) {
 		c.Routes, w.otherWork = w.now.Routes(), w.otherWork+100*float64(len(w.Rates))
 		w.best = c

@@ -63,3 +63,22 @@ func TestPeriodsShareTheirRoutes(t *testing.T) {
 		t.Errorf("got %g with a bound of %g, want %g", r.Packets, r.Bound, least)
 	}
 }
+
+// Cutsets are sought on a network that is too full, and must hold for the limits at which the traffic just fits.
+func TestCutsetsAreBrokenByWhatIsTooFullAndByNothingElse(t *testing.T) {
+	for seed := range uint64(10) {
+		n, d, _ := indexed.New(fixture.Mesh(seed, 12, 22, 60))
+		useful, background := multipath.Useful(n, d.Capacity)
+		rates := n.Rates()
+		floats.Scale(multipath.Fit(t.Context(), multipath.Open(n, rates), useful, background, 1).Fits/2, rates)
+		found := capped.New(n, d.Capacity, 0.3, rates).Cutsets(everyLink)
+		for _, q := range found {
+			if ceiling := q.Needed / floats.Dot(q.Lengths, useful); ceiling <= 0.3 || ceiling > 0.5*(1+1e-9) {
+				t.Errorf("seed %d: a cutset asks for a ceiling of %g", seed, ceiling)
+			}
+		}
+		if found == nil {
+			t.Errorf("seed %d: no cutset was found", seed)
+		}
+	}
+}

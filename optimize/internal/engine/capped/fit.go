@@ -14,6 +14,8 @@ const (
 	// firstAim is the share of the limits that the search aims at until it knows that it cannot be
 	// reached. Aiming below them lets it arrive in few rounds.
 	firstAim = 0.9
+	// nearAim takes its place for limits that are known to be near the edge.
+	nearAim = 0.98
 	// memory is the share of a channel's penalty that stays as its price. That carries the search
 	// along where it would creep, and being below 1 it lets a price fade.
 	memory = 0.9
@@ -24,13 +26,21 @@ const (
 
 // Fit looks for routes that keep all limits, and reports whether it has found them. It always
 // starts from nothing, so that all its callers get the same answer.
-func (s *Solver) Fit() bool {
-	s.aim, s.withDelay = firstAim, false
-	for c, limit := range s.limit {
-		s.stiffness[c] = 1 / limit
-	}
+func (s *Solver) Fit() bool { return s.start() && s.fit(firstAim) }
+
+// FitNear is Fit from the routes, or nil, that were found for similar limits. Where nothing fits, it proves that sooner.
+func (s *Solver) FitNear(routes []indexed.Routing) bool {
 	if !s.start() {
 		return false
+	}
+	s.setRoutes(routes)
+	return s.fit(nearAim)
+}
+
+func (s *Solver) fit(aim float64) bool {
+	s.aim, s.withDelay = aim, false
+	for c, limit := range s.limit {
+		s.stiffness[c] = 1 / limit
 	}
 	for round := range fitRounds {
 		if s.measure(); s.fullest() <= 1 {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/netopt/netopt/internal/parallel"
 	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/optimize/internal/engine/sizing"
 )
 
 // Cut says that the sum of Weights × capacities must be at least 1.
@@ -26,6 +27,8 @@ type Cut struct {
 // Problem is links to size.
 type Problem struct {
 	Tariffs []price.Tariff
+	// Ends holds the two nodes of each link.
+	Ends [][2]int32
 	// Least holds a capacity that each link must have anyway.
 	Least []float64
 	// Cuts holds those that are known. The search adds to them.
@@ -34,6 +37,8 @@ type Problem struct {
 	Test func(capacity []float64) (cuts []Cut, work float64)
 	// CutsOnly ends the search with its work, even if nothing has passed by then.
 	CutsOnly bool
+	// Enough is a cost at which the search may stop.
+	Enough float64
 	// Work is the nanoseconds to spend, as predicted from operation counts.
 	Work     float64
 	Seed     uint64
@@ -72,7 +77,12 @@ func (p *Problem) Search(ctx context.Context, start []float64) []float64 {
 		population[i] = &walker{table: s.table, rng: rand.New(rand.NewPCG(p.Seed, uint64(i)))}
 		population[i].set(s.table.least)
 	}
-	for walk := shortestWalk; s.work < p.Work && ctx.Err() == nil; {
+	large := len(s.table.priced) >= 2*smallestRegion && !p.CutsOnly
+	for walk := shortestWalk; !s.done(); {
+		if large && s.best != nil && s.work > wholeShare*p.Work {
+			s.improveRegions(population[0])
+			break
+		}
 		p.Progress(s.work / p.Work)
 		var ends [walkers][]float64
 		parallel.For(p.Threads, walkers, func(_, i int) { ends[i] = population[i].anneal(walk * p.Work) })
@@ -93,6 +103,10 @@ func (p *Problem) Search(ctx context.Context, start []float64) []float64 {
 	return s.best
 }
 
+func (s *search) done() bool {
+	return s.work >= s.Work || sizing.Suffices(s.cost, s.Enough, s.work) || s.ctx.Err() != nil
+}
+
 // cheaper reports whether capacities are worth a test. On curves the last digits are not.
 func (s *search) cheaper(capacity []float64) bool {
 	return price.Total(s.Tariffs, capacity) < s.cost*(1-s.table.precision)
@@ -109,9 +123,13 @@ func (s *search) passes(capacity []float64) bool {
 	return cuts == nil
 }
 
-// complete adds to some capacities until they pass, or cost as much as the best.
+// complete adds to some capacities until they cost as much as the best, or pass and are trimmed.
 func (s *search) complete(w *walker, capacity []float64) {
-	for s.cheaper(capacity) && s.ctx.Err() == nil && (s.best == nil && !s.CutsOnly || s.work < s.Work) && !s.passes(capacity) {
+	for s.cheaper(capacity) && s.ctx.Err() == nil && (s.best == nil && !s.CutsOnly || s.work < s.Work) {
+		if s.passes(capacity) {
+			s.trim(w)
+			return
+		}
 		if w.set(capacity); !w.repair(-1) {
 			return
 		}
@@ -119,12 +137,11 @@ func (s *search) complete(w *walker, capacity []float64) {
 	}
 }
 
-// trim takes from each link of the best what the test lets go. A search that has run out of work
-// leaves some to take.
+// trim takes from each link of the best what the test lets go.
 func (s *search) trim(w *walker) {
-	for i := 0; i < len(s.Tariffs) && s.best != nil && s.work < 2*s.Work && s.ctx.Err() == nil; {
+	for i := 0; i < len(w.priced) && s.best != nil && s.work < 2*s.Work && s.ctx.Err() == nil; {
 		w.set(s.best)
-		if w.trimLink(i); !s.cheaper(w.capacity) || s.passes(w.capacity) {
+		if w.trimLink(w.priced[i]); !s.cheaper(w.capacity) || s.passes(w.capacity) {
 			i++
 		}
 	}

@@ -76,3 +76,18 @@ func TestLinearPrices(t *testing.T) {
 		t.Errorf("the bound is %g", bound)
 	}
 }
+
+// Round a ring, one of each two neighbouring links must be bought, and every other link is cheap.
+func TestRegionsOfALargeNetwork(t *testing.T) {
+	const size = 60
+	links, cuts, ends := make([]model.Link, size), make([]cover.Cut, size), make([][2]int32, size)
+	for i := range links {
+		next := (i + 1) % size
+		links[i].Options, ends[i] = []model.Offer{{Capacity: 1, Cost: float64(10 + i%2)}}, [2]int32{int32(i), int32(next)}
+		cuts[i].Weights = make([]float64, size)
+		cuts[i].Weights[i], cuts[i].Weights[next] = 1, 1
+	}
+	p := hiding(links, cuts)
+	p.Ends, p.Work = ends, 2e8
+	fixture.Check(t, "cost", price.Total(p.Tariffs, p.Search(t.Context(), nil)), 10*size/2, 1e-12)
+}

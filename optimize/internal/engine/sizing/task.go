@@ -18,6 +18,15 @@ type Task struct {
 	Goal Goal
 	// Bounds holds each demand's bound on its delay, or 0. It may be nil.
 	Bounds []float64
+	// Enough is an objective that is proven to be so near the best that a search may stop there.
+	Enough float64
+}
+
+// Suffices reports whether a search may stop at a design with this objective, after so many nanoseconds of work.
+// Unless nothing is left to gain, it spends a moment that nobody waits for. On a tiny network that finds the very best.
+func Suffices(objective, enough, work float64) bool {
+	const moment = 1e8
+	return objective == 0 || objective <= enough && work >= moment
 }
 
 // Cheapest is the goal of the least cost, at any delay.

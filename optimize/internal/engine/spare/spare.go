@@ -58,6 +58,9 @@ func (p *Problem) Search(ctx context.Context, starts ...sizing.Plan) sizing.Plan
 	for epoch := 1; epoch <= epochs && ctx.Err() == nil; epoch++ {
 		parallel.For(p.Threads, count, func(_, i int) { population[i].walk(ctx, epoch, p.Work/float64(count)) })
 		p.Progress(float64(epoch) / epochs)
+		if slices.ContainsFunc(population, func(w *walker) bool { return p.ends(&w.best, epoch) }) {
+			break
+		}
 		// They stay apart at first. Later the one furthest behind takes the leader's state.
 		if epoch >= epochs/2 && epoch%3 == 0 {
 			order := func(a, b *walker) int {
@@ -76,4 +79,9 @@ func (p *Problem) Search(ctx context.Context, starts ...sizing.Plan) sizing.Plan
 		best = p.Best(best, w.best)
 	}
 	return best
+}
+
+// ends reports whether the search may stop at a plan, after so many epochs.
+func (p *Problem) ends(plan *sizing.Plan, epoch int) bool {
+	return plan.Meets && plan.Missed == nil && sizing.Suffices(p.Goal.Objective(plan.Outcome), p.Enough, p.Work*float64(epoch)/epochs)
 }
