@@ -83,6 +83,9 @@ ignore-routes: false
 both-ways: false
 encoding:
 decimal:
+sheet:
+column:
+explain: false
 
 # Output
 out:

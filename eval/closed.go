@@ -83,7 +83,7 @@ func EvaluateClosed(ctx context.Context, m *closed.Model, s Settings) (Result, e
 		return Result{}, err
 	}
 	open := s.Method == Open && !slices.ContainsFunc(m.Chains, func(c closed.Chain) bool { return c.Population > 0 })
-	if !open && Method(s.Closed().Method) != s.Method {
+	if !open && s.Method != "" && Method(s.Closed().Method) != s.Method {
 		return Result{}, fault.Invalid("method %s cannot take these stations and chains", s.Method)
 	}
 	settings, names := s.Closed(), make([]string, len(m.Stations))

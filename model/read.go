@@ -6,8 +6,10 @@ import (
 	"io"
 	"iter"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/netopt/netopt/internal/document"
 	"github.com/netopt/netopt/internal/input"
@@ -71,6 +73,7 @@ func decode(r io.Reader, name string, packetSize float64, read func(*decoder, do
 		return &Error{[]Mistake{{File: name, Message: "the file is not Unicode text; save it as UTF-8"}}}
 	}
 	d := decoder{packetSize: packetSize, items: map[string][]document.Value{}, interned: map[string]string{}, wrong: map[[3]int]bool{}}
+	d.refersToNull = sync.OnceValue(func() bool { return nullAsName.Match(data) })
 	root, syntax := document.Parse(data)
 	if syntax == nil {
 		read(&d, root)
@@ -91,11 +94,12 @@ func decode(r io.Reader, name string, packetSize float64, read func(*decoder, do
 // A decoder fills a Network from a document. It goes on past a mistake, and
 // leaves a harmless value in its place.
 type decoder struct {
-	packetSize float64
-	items      map[string][]document.Value // where each node, link and demand stands
-	interned   map[string]string           // so that a million routes share their links' ids
-	mistakes   []Mistake
-	wrong      map[[3]int]bool // the places of the values that have a mistake already
+	packetSize   float64
+	items        map[string][]document.Value // where each node, link and demand stands
+	interned     map[string]string           // so that a million routes share their links' ids
+	mistakes     []Mistake
+	wrong        map[[3]int]bool // the places of the values that have a mistake already
+	refersToNull func() bool
 
 	part   string // the item being read
 	index  int
@@ -126,7 +130,7 @@ func placeOf(v document.Value) [3]int {
 // readHeader reads the two fields that give the others their meaning, and
 // reports whether the rest can be read.
 func (d *decoder) readHeader(root document.Value) bool {
-	if v, ok := root.Find("version"); ok && v.Kind() != document.Empty {
+	if v, ok := root.Find("version"); ok && v.Kind() != document.Empty && !v.SaysNull() {
 		if version := d.whole(v, "version"); version > Version {
 			d.fail(v, "the file is of version %d, and this netopt reads up to %d; upgrade netopt", version, Version)
 			return false
@@ -197,12 +201,23 @@ func readObject[T any](d *decoder, v document.Value, what string, fields []field
 			continue
 		case seen&(1<<i) != 0:
 			d.fail(key, "%s is given twice", name)
-		case value.Kind() != document.Empty:
+		case value.Kind() != document.Empty && !d.isNone(name, value):
 			fields[i].read(d, value, t)
 		}
 		seen |= 1 << i
 	}
 	return true
+}
+
+// nullAsName matches the word null where it refers to a link or a group.
+var nullAsName = regexp.MustCompile(`(?i)(?:[\[,]|\s-)\s*null\s*(?:[\],\n]|\z)|\bnull\s*:`)
+
+// isNone reports whether a field's value is YAML's null. The word is a name where a node's must stand, and where the file refers to it.
+func (d *decoder) isNone(key string, v document.Value) bool {
+	if !v.SaysNull() || key == "from" || key == "to" || key == "id" && d.part == "nodes" {
+		return false
+	}
+	return key != "id" && key != "group" || !d.refersToNull()
 }
 
 func nearestField[T any](name string, fields []field[T]) string {

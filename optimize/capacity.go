@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/capacity"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
@@ -25,6 +26,11 @@ func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error)
 		return Result{}, err
 	}
 	routes := slices.Clone(l.Given.Routes)
+	for k := range routes { // a demand without routes may take links that are yet to be bought, unless the file's rule has routed them all
+		if !l.CameRouted(k) && (l.Routing == "" || l.Stranded != nil) {
+			routes[k] = indexed.Routing{}
+		}
+	}
 	if err := l.Complete(routes, l.Obtainable); err != nil {
 		return Result{}, err
 	}

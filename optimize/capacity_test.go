@@ -182,3 +182,9 @@ func TestWindowsMeetADelayOnTheExactFigure(t *testing.T) {
 		}
 	}
 }
+
+func TestADemandWithoutRoutesTakesLinksThatAreYetToBeBought(t *testing.T) {
+	n := fixture.Parse(`{packet_size: 1, demands: [{from: A, to: C, rate: 5}],
+		links: [{from: A, to: B, capacity: 4}, {from: B, to: C, capacity: 4}, {from: A, to: C, cost: {unit: 1}}]}`)
+	check(t, "delay", run(t, optimize.Capacity, n, optimize.Settings{Budget: 7}).Delay, 0.5, 1e-9)
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/netopt/netopt/internal/limits"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/topologies/internal/draft"
 )
 
 // adjust applies the settings that work on a network of any origin.
@@ -85,9 +86,6 @@ func (r *Result) mirrorDemands() {
 	}
 }
 
-// fibreSpeed is that of light in glass, in m/s.
-const fibreSpeed = 2e8
-
 func (r *Result) addGeoDelay() {
 	n := r.Network
 	nodes := map[string]model.Node{}
@@ -102,7 +100,7 @@ func (r *Result) addGeoDelay() {
 		case a.Lat == nil || b.Lat == nil:
 			unplaced++
 		default:
-			l.Propagation = greatCircle(a, b) / fibreSpeed
+			l.Propagation = greatCircle(a, b) / draft.FibreSpeed
 		}
 	}
 	if unplaced > 0 {

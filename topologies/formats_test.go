@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -12,13 +13,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xuri/excelize/v2"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies"
-	"github.com/xuri/excelize/v2"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
 )
 
 func workbook(sheets map[string][][]any) string {
@@ -130,7 +132,7 @@ func TestMistakesInOtherFormats(t *testing.T) {
 		"quote is not closed":       "from,to\nA,\"B\nC,D\n",
 		"both give capacity":        "from,to,capacity,speed\nA,B,1,2",
 		"found no table":            "left,right\nA,B",
-		`row for "C", but no`:       ",A,B\nA,0,1\nC,1,0",
+		"unknown format":            "3\n1 2 5 100",
 		"f[Links]:2: capacity":      workbook(map[string][][]any{"Links": {{"from", "to", "capacity"}, {"A", "B", "fast"}}}),
 		"not a text file":           "\x1f\x8b\x08\x00",
 		"invalid character entity":  `<!DOCTYPE g [<!ENTITY x SYSTEM "testdata/net.csv">]><graphml><node id="&x;"/></graphml>`,
@@ -168,9 +170,9 @@ func TestFurtherFilesAndGravity(t *testing.T) {
 	file := func(text string) *topologies.File {
 		return &topologies.File{Reader: strings.NewReader(text), Name: "more"}
 	}
-	for _, demands := range []string{"from,to,bandwidth\nA,C,2", ";a;c;Total\nA;-;2;2\nC;0;-;0\nTotal;0;2;2", "demands: [{from: A, to: C, rate: 2M}]", "DEMANDS 1\nlabel src dest bw\nd 1 0 2000"} {
+	for _, demands := range []string{"from,to,bandwidth\nA,C,2", ";a;c;Total\nA;-;2;2\nC;0;-;0\nTotal;0;2;2", "demands: [{from: A, to: C, rate: 2M}]", "DEMANDS 1\nlabel src dest bw\nd 0 2 2000"} {
 		n := fixture.Must(read(links, topologies.Settings{Demands: file(demands), Nodes: file("id,x,y\nC,1,2")})).Network
-		if d := n.Demands[0]; len(n.Demands) != 1 || d.From != "A" || d.To != "C" || d.Rate != 2e6 || len(n.Nodes) != 5 || *n.Nodes[0].Y != 2 {
+		if d := n.Demands[0]; len(n.Demands) != 1 || d.From != "A" || d.To != "C" || d.Rate != 2e6 || len(n.Nodes) != 5 || *n.Nodes[2].Y != 2 {
 			t.Errorf("%q: got %+v", demands, n)
 		}
 	}
@@ -207,6 +209,8 @@ func FuzzRead(f *testing.F) {
 	for _, text := range []string{
 		native, "Rates in kbps\n;A;B\nA;-;1.500\nB;2,5;-", "from,to,cost (€ per Gbit/s),length,via,window\nA,B,$5,3 km,,1",
 		workbook(map[string][][]any{"Links": {{"from", "to", "capacity"}, {"A", "B", 1}}}),
+		"Links,,,,Traffic\nSite A,Site B,10G price,,To \\ From,A,B,Total\nA,B,EUR 5,,A,-,2x10G,3\nTotal,,5\n\nPoP,Lat,Lon\nA,5 N,3°2' W\nB\n\nFrom,To,km\nB,A,3",
+		`{"nodes": [{"id": [0, 1]}, {"id": 1}], "adjacency": [[{"id": 1, "delay": NaN}], []]}`,
 	} {
 		f.Add([]byte(text))
 	}
@@ -232,4 +236,26 @@ func TestNearlyEqualNamesGetANote(t *testing.T) {
 			t.Errorf("%s: got the notes %q", twin, r.Notes)
 		}
 	}
+}
+
+// FuzzSheet is FuzzRead for the inside of a workbook, which the archive's checksums would keep the fuzzer from.
+func FuzzSheet(f *testing.F) {
+	whole := book(func(f *excelize.File) { merged("A2:A3")(f); formatted("C2", `0" Gbps"`)(f) }, "S\nFrom,To,Capacity\nA,B,1\n,C,=C2*2")
+	archive := fixture.Must(zip.NewReader(strings.NewReader(whole), int64(len(whole))))
+	const sheet = "xl/worksheets/sheet1.xml"
+	f.Add(fixture.Must(fs.ReadFile(archive, sheet)))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var changed bytes.Buffer
+		w := zip.NewWriter(&changed)
+		for _, file := range archive.File {
+			if file.Name != sheet {
+				fixture.Must(0, w.Copy(file))
+			}
+		}
+		fixture.Must(fixture.Must(w.CreateHeader(&zip.FileHeader{Name: sheet})).Write(data))
+		fixture.Must(0, w.Close())
+		if _, err := topologies.Read(&changed, "f", topologies.Settings{}); err != nil && !errors.Is(err, model.ErrInvalid) {
+			t.Fatal(err)
+		}
+	})
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/topologies/internal/draft"
 )
 
 // ReadPeriods returns a copy of n whose demands have the rates of some traffic files as periods. A
@@ -53,24 +54,23 @@ type period struct {
 type pair struct{ from, to string }
 
 func (r *Result) readPeriods(file File, s Settings) (periods []period, err error) {
-	d := newDraft(file.Name, s, r.Network, "demands")
-	read, err := d.read(file)
+	d := s.draft(file.Name, r.Network, draft.Demands)
+	d.SheetsArePeriods = true
+	traffic, err := read(file, d, s)
 	if err != nil {
 		return nil, err
 	}
-	for _, note := range read.Notes {
+	r.Explanation = append(r.Explanation, traffic.Explanation...)
+	for _, note := range traffic.Notes {
 		if !slices.Contains(r.Notes, note) {
 			r.Notes = append(r.Notes, note)
 		}
 	}
-	for k, demand := range read.Network.Demands {
+	for k, demand := range traffic.Network.Demands {
 		if demand.Rate == 0 { // a window alone is no traffic
 			continue
 		}
-		sheet := ""
-		if places := d.places["demands"]; k < len(places) {
-			sheet = places[k].sheet
-		}
+		sheet := d.PlaceOf(draft.Demands, k).Sheet
 		if len(periods) == 0 || periods[len(periods)-1].name != sheet {
 			periods = append(periods, period{name: sheet})
 		}

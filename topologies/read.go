@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"slices"
 
@@ -12,6 +13,8 @@ import (
 	"github.com/netopt/netopt/internal/input"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/topologies/internal/draft"
+	"github.com/netopt/netopt/topologies/internal/field"
 )
 
 // Settings says how to read a file, and what to change in the network once it
@@ -24,6 +27,8 @@ type Settings struct {
 	Encoding string
 	// Decimal is the decimal mark of tables, '.' or ','. By default their numbers must show it.
 	Decimal byte
+	// Tables, unless it is nil, decides what tables and their columns are, where their own words do not.
+	Tables *TableSettings
 
 	// Demands holds demands that take the place of the network's, in any format that has some.
 	Demands *File
@@ -50,6 +55,14 @@ type Settings struct {
 	DefaultCapacity float64
 }
 
+// TableSettings overrules how tables are read. Names match in any letter case.
+type TableSettings struct {
+	// Sheets gives "links", "nodes", "demands" or "skip", by the name of a sheet or a text file, or by a table's title.
+	Sheets map[string]string
+	// Columns gives a field or "skip", by a column's header. A field may have a unit, as in "rate (Gbit/s)".
+	Columns map[string]string
+}
+
 // File is a further file to read. Name stands for it in messages.
 type File struct {
 	io.Reader
@@ -61,41 +74,42 @@ type Result struct {
 	Network *model.Network
 	// Notes tells what was dropped, assumed or not modelled.
 	Notes []string
+	// Explanation tells, line by line, what each file was taken for, and how its tables and their columns were read.
+	Explanation []string
 }
-
-// A format is one kind of file from another tool. Each adds itself to formats.
-type format struct {
-	// binary says that it is not text, and loose that it gets only what no other format takes.
-	binary, loose bool
-	recognize     func(data []byte) bool
-	read          func(d *draft, data []byte)
-}
-
-var formats []format
 
 // Read reads a network: a model file; SNDlib's text or XML; GML or GraphML; REPETITA; node-link
 // JSON; Net2Plan; or tables in CSV, TSV or xlsx. It tells them apart by their content, and name
-// stands for the file in messages. If the file is wrong, the error matches model.ErrInvalid.
+// stands for the file in messages. If the file is wrong, the error matches model.ErrInvalid, and the result
+// has its Explanation alone.
 func Read(r io.Reader, name string, s Settings) (Result, error) {
-	result, err := read(File{r, name}, s, nil, "links")
+	first := s.draft(name, nil, draft.Links)
+	result, err := read(File{r, name}, first, s)
 	if err != nil {
-		return Result{}, err
+		return Result{Explanation: result.Explanation}, err
 	}
 	for _, more := range []struct {
 		*File
 		part string
-	}{{s.Nodes, "nodes"}, {s.Demands, "demands"}} {
+	}{{s.Nodes, draft.Nodes}, {s.Demands, draft.Demands}} {
 		if more.File == nil {
 			continue
 		}
-		if old := len(result.Network.Demands); more.part == "demands" && old > 0 {
+		if old := len(result.Network.Demands); more.part == draft.Demands && old > 0 {
 			result.note("%s takes the place of the network's own %s", more.Name, words.Count(old, "demand"))
 		}
-		added, err := read(*more.File, s, result.Network, more.part)
+		d := s.draft(more.Name, result.Network, more.part)
+		d.Matched = first.Matched
+		added, err := read(*more.File, d, s)
 		if err != nil {
-			return Result{}, err
+			return Result{Explanation: append(result.Explanation, added.Explanation...)}, err
 		}
-		result = Result{added.Network, append(result.Notes, added.Notes...)}
+		result = Result{added.Network, append(result.Notes, added.Notes...), append(result.Explanation, added.Explanation...)}
+	}
+	for _, key := range slices.Concat(slices.Sorted(maps.Keys(first.Sheets)), slices.Sorted(maps.Keys(first.Columns))) {
+		if !first.Matched[key] {
+			result.note("a sheet or column setting names %q, which the network's files do not have", key)
+		}
 	}
 	if s.Scale = cmp.Or(s.Scale, 1); s == (Settings{Scale: 1}) {
 		return result, nil
@@ -116,7 +130,7 @@ func ReadDemands(r io.Reader, name string, n *model.Network, s Settings) (Result
 	if err != nil {
 		return Result{}, err
 	}
-	return read(File{r, name}, s, n, "demands")
+	return read(File{r, name}, s.draft(name, n, draft.Demands), s)
 }
 
 func (s Settings) validate() error {
@@ -132,62 +146,33 @@ func (s Settings) validate() error {
 		return fault.Invalid("give demands or a gravity total, not both")
 	}
 	_, err := input.CodePage(cmp.Or(s.Encoding, "utf-8"))
-	return err
+	return cmp.Or(err, s.Tables.validate())
 }
 
-// read reads a network or, given a base, one part of it anew.
-func read(file File, s Settings, base *model.Network, part string) (Result, error) {
-	return newDraft(file.Name, s, base, part).read(file)
+func (t *TableSettings) validate() error {
+	if t == nil {
+		return nil
+	}
+	for _, name := range slices.Sorted(maps.Keys(t.Sheets)) {
+		if kind := t.Sheets[name]; !slices.Contains([]string{draft.Links, draft.Nodes, draft.Demands, "skip"}, kind) {
+			return fault.Invalid("sheet %q: unknown kind %q: take links, nodes, demands or skip", name, kind)
+		}
+	}
+	for _, header := range slices.Sorted(maps.Keys(t.Columns)) {
+		if meaning := t.Columns[header]; meaning != "skip" && (field.Column{}).As(meaning).Field == "" {
+			return fault.Invalid("column %q: unknown field %q%s", header, meaning, cmp.Or(words.Suggest(meaning, slices.Values(field.Names())), "; take a field of the model file, or skip"))
+		}
+	}
+	return nil
 }
 
-func (d *draft) read(file File) (Result, error) {
-	if err := d.validate(); err != nil {
-		return Result{}, err
-	}
-	data, err := input.Read(file.Reader, file.Name)
-	if err != nil {
-		return Result{}, err
-	}
-	find := func(binary, loose bool) int {
-		return slices.IndexFunc(formats, func(f format) bool { return f.binary == binary && f.loose == loose && f.recognize(data) })
-	}
-	i := find(true, false)
-	if i < 0 {
-		var note string
-		if data, note, err = input.Text(data, file.Name, d.Encoding); err != nil {
-			return Result{}, err
-		} else if note != "" {
-			d.notes = append(d.notes, note)
-		}
-		if i = find(false, false); i < 0 {
-			i = find(false, true)
-		}
-	}
-	if i < 0 {
-		return d.readModel(data)
-	}
-	formats[i].read(d, data)
-	return d.finish()
-}
-
-func (d *draft) readModel(data []byte) (r Result, err error) {
-	if root := input.XMLRoot(data); root != "" {
-		d.line = 1
-		d.fail("this XML file holds a %q; networks are read from SNDlib's XML, GraphML and Net2Plan", root)
-		return d.finish()
-	}
-	switch r.Notes = d.notes; d.part {
-	case "demands":
-		r.Network = new(*d.base)
-		r.Network.Demands, err = model.ReadDemands(input.FromBytes(data), d.file, d.base)
-	case "nodes":
-		err = fault.Invalid("%s: expected a table of nodes, with a header such as id, lat, lon", d.file)
-	default:
-		if r.Network, err = model.Read(input.FromBytes(data), d.file); d.Unit > 0 && d.Settings.Demands == nil {
-			r.note("the unit setting has no effect on a model file, whose bare rates are bit/s")
-		}
-	}
-	return r, err
+// draft returns an empty one for a network or, given a base, for one part of it.
+func (s Settings) draft(file string, base *model.Network, part string) *draft.Draft {
+	tables := cmp.Or(s.Tables, new(TableSettings))
+	return draft.New(draft.Settings{
+		File: file, Base: base, Part: part, Unit: s.Unit, PacketSize: s.PacketSize, DefaultCapacity: s.DefaultCapacity, Decimal: s.Decimal,
+		GeoDelay: s.GeoDelay, Sheets: tables.Sheets, Columns: tables.Columns, Matched: map[string]bool{}, DemandsFollow: s.Demands != nil || s.Gravity > 0,
+	})
 }
 
 func (r *Result) note(format string, args ...any) {

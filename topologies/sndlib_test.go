@@ -52,7 +52,7 @@ name: tiny
 nodes: [{id: A, lat: 0, lon: 0}, {id: b.c, lat: 0, lon: 90}]
 links: [{id: L1, from: A, to: b.c, capacity: 10M, installed: 10M, cost: {fixed: 7}, modules: [{capacity: 155M, cost: 20}, {capacity: 622M, cost: 50}]}]
 demands: [{id: D1, from: A, to: b.c, rate: 4M}]`)
-	if got := fixture.Must(read(native, topologies.Settings{})); !reflect.DeepEqual(got.Network, want) || len(got.Notes) != 2 {
+	if got := fixture.Must(read(native, topologies.Settings{})); !reflect.DeepEqual(got.Network, want) || len(got.Notes) != 3 {
 		t.Errorf("got %+v, %q", got.Network, got.Notes)
 	}
 	both := strings.Replace(native, "L2 ( A A )", "L2 ( b.c A )", 1)

@@ -113,9 +113,9 @@ type flagText struct {
 func (f *flagText) String() string { return f.text }
 func (f *flagText) Type() string   { return f.kind }
 
-// Set takes the last value, but for lists of options, files and failures, which add up.
+// Set takes the last value, but for lists, which add up.
 func (f *flagText) Set(text string) error {
-	if separator := map[string]string{"OPTIONS": " ", "FILE...": "\n", "KINDS": ","}[f.kind]; f.times == 0 {
+	if separator := map[string]string{"OPTIONS": " ", "FILE...": "\n", "KINDS": ",", "NAME=KIND": "\n", "HEADER=FIELD": "\n"}[f.kind]; f.times == 0 {
 		f.after = f.arguments()
 	} else if separator != "" {
 		text = f.text + separator + text
@@ -207,7 +207,7 @@ func readConfig(v *viper.Viper) error {
 }
 
 // parseConfig returns each setting as it was typed; viper's own reader would make 8 of 010. A list
-// becomes its items with commas between.
+// becomes what a flag would take.
 func parseConfig(path string) (map[string]string, error) {
 	f, err := os.Open(path)
 	if err != nil {
@@ -241,13 +241,17 @@ func parseConfig(path string) (map[string]string, error) {
 		case document.Map:
 			return nil, fmt.Errorf("line %d: %s needs a plain value; settings have no sections", line, key.Text())
 		case document.Scalar:
-			items = []string{value.Text()}
+			if !value.SaysNull() {
+				items = []string{value.Text()}
+			}
 		case document.List:
 			for _, item := range value.Items() {
 				items = append(items, item.Text())
 			}
 		}
-		values[key.Text()] = strings.Join(items, ",")
+		if values[key.Text()] = strings.Join(items, ","); value.Kind() == document.List && strings.EqualFold(strings.TrimSpace(key.Text()), "sbatch") {
+			values[key.Text()] = joinOptions(items)
+		}
 	}
 	return values, nil
 }

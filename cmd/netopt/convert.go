@@ -1,8 +1,9 @@
 package main
 
 import (
-	"github.com/netopt/netopt/model"
 	"github.com/spf13/cobra"
+
+	"github.com/netopt/netopt/model"
 )
 
 func convertCommand() *cobra.Command {
@@ -12,13 +13,14 @@ func convertCommand() *cobra.Command {
 		Long: `Check a network, and write it in the format that the name of --out ends in.
 Without --out it goes to standard output, as YAML or with --json as JSON.`,
 		Example: `  netopt convert polska.txt --geo-delay --out polska.yaml
+  netopt convert network.xlsx --explain
   netopt convert plan.yaml --out plan.jmva`,
-	}, reading, runConvert)
+	}, append([]string{"explain"}, reading...), runConvert)
 }
 
 func runConvert(s *session) error {
 	n, err := s.network()
-	if err != nil {
+	if err != nil || s.explain && s.out == "" {
 		return err
 	}
 	return s.emit(n)

@@ -3,11 +3,13 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"runtime/debug"
 	"slices"
 
+	"github.com/netopt/netopt/cmd/netopt/internal/report"
 	"github.com/netopt/netopt/eval/closed/jmva"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/input"
@@ -90,7 +92,7 @@ func (s *session) decode(data []byte) (n *model.Network, err error) {
 	// A rate in pkt/s needs the packet size, which may take a first reading to find.
 	size := settings.PacketSize
 	if size == 0 && (s.defaultCapacity.inPackets() || s.gravity.inPackets()) {
-		first, err := topologies.Read(input.FromBytes(data), name, topologies.Settings{Encoding: settings.Encoding, Decimal: settings.Decimal})
+		first, err := topologies.Read(input.FromBytes(data), name, topologies.Settings{Encoding: settings.Encoding, Decimal: settings.Decimal, Tables: settings.Tables})
 		if err != nil {
 			return nil, err
 		}
@@ -103,15 +105,23 @@ func (s *session) decode(data []byte) (n *model.Network, err error) {
 		return nil, err
 	}
 	r, err := interruptible(s, func() (topologies.Result, error) { return topologies.Read(input.FromBytes(data), name, settings) })
-	if s.tell(r.Notes); err == nil && s.periods != nil {
+	if s.tellOf(r); err == nil && s.periods != nil {
 		r, err = s.addPeriods(r.Network, settings)
-		s.tell(r.Notes)
+		s.tellOf(r)
 	}
 	loaded := func(l model.Link) bool { return l.Background != [2]float64{} }
 	if err == nil && len(r.Network.Demands) == 0 && !slices.ContainsFunc(r.Network.Links, loaded) {
 		s.tell([]string{name + " has no traffic; --demands FILE or --gravity RATE gives it some"})
 	}
 	return r.Network, cmp.Or(err, s.ctx.Err())
+}
+
+// tellOf prints the notes on a file and, if that is asked for, how it was read.
+func (s *session) tellOf(r topologies.Result) {
+	for i := 0; i < len(r.Explanation) && s.explain; i++ {
+		fmt.Fprintln(s.stdout, report.Plain(r.Explanation[i]))
+	}
+	s.tell(r.Notes)
 }
 
 func (s *session) addPeriods(n *model.Network, settings topologies.Settings) (topologies.Result, error) {

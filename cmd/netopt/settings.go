@@ -25,6 +25,7 @@ type options struct {
 	periods                        []string
 	out, format, report            string
 	json, quiet, plan, slurm       bool
+	explain                        bool
 	tasks                          int
 	sbatch                         []string
 
@@ -148,6 +149,11 @@ var settings = []setting{
 	{"both-ways", "", "false", "add the reverse of every demand", toggle(func(o *options) *bool { return &o.read.BothWays })},
 	{"encoding", "NAME", "", "code page of files that are not Unicode, such as windows-1250", text(func(o *options) *string { return &o.read.Encoding })},
 	{"decimal", "MARK", "", "decimal mark of tables: point or comma (default: what their numbers show)", setDecimal},
+	{"sheet", "NAME=KIND", "", "read the sheet, file or table of this name as links, nodes or demands, or skip it",
+		assignments(func(t *topologies.TableSettings) *map[string]string { return &t.Sheets })},
+	{"column", "HEADER=FIELD", "", "read the column with this header as a field, or skip it",
+		assignments(func(t *topologies.TableSettings) *map[string]string { return &t.Columns })},
+	{"explain", "", "false", "show how each table and column is read, in place of the model", toggle(func(o *options) *bool { return &o.explain })},
 
 	{"out", "FILE", "", "write the network (.yaml, .json, .jmva, .graphml) or its results (.csv)", func(o *options, text string) (err error) {
 		o.out = text
@@ -164,5 +170,5 @@ var (
 	solving   = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
 	requiring = []string{"max-utilization", "survive", "failure-utilization", "reroute"}
 	reporting = []string{"report"}
-	reading   = []string{"demands", "periods", "nodes", "gravity", "routing", "ignore-routes", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal"}
+	reading   = []string{"demands", "periods", "nodes", "gravity", "routing", "ignore-routes", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal", "sheet", "column"}
 )

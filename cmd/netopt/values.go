@@ -15,6 +15,7 @@ import (
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/topologies"
 )
 
 // These functions read the text of a setting into the options.
@@ -258,6 +259,34 @@ func setSbatch(o *options, text string) error {
 		return errors.New("a quote is not closed")
 	}
 	return nil
+}
+
+// joinOptions returns a list of options as setSbatch takes it. An item is one argument, unless it is an option and its value.
+func joinOptions(items []string) string {
+	for i, item := range items {
+		if name, _, _ := strings.Cut(item, " "); !strings.HasPrefix(name, "-") || strings.Contains(name, "=") && !strings.ContainsAny(item, `'"`) {
+			items[i] = "'" + strings.ReplaceAll(item, "'", `'"'"'`) + "'"
+		}
+	}
+	return strings.Join(items, " ")
+}
+
+// assignments reads NAME=VALUE, once or more with commas or new lines between. A name may hold commas, and a value none.
+func assignments(field func(*topologies.TableSettings) *map[string]string) func(*options, string) error {
+	return func(o *options, text string) error {
+		o.read.Tables = cmp.Or(o.read.Tables, new(topologies.TableSettings))
+		values := map[string]string{}
+		for *field(o.read.Tables) = values; text != ""; {
+			name, rest, found := strings.Cut(text, "=")
+			end := strings.IndexAny(rest+",", ",\n")
+			if name = strings.TrimSpace(name); !found || name == "" || strings.Contains(name, "\n") || strings.TrimSpace(rest[:end]) == "" {
+				first, _, _ := strings.Cut(text, "\n")
+				return fmt.Errorf("expected a name, = and its meaning, got %q", first)
+			}
+			values[name], text = strings.TrimSpace(rest[:end]), rest[min(end+1, len(rest)):]
+		}
+		return nil
+	}
 }
 
 func setReport(o *options, text string) error {

@@ -118,6 +118,12 @@ func (v Value) Kind() Kind {
 	return jsonKind((*v.json)[v.offset])
 }
 
+// SaysNull reports whether v is YAML's word null, without quotes. It counts as a Scalar, since a node may have that name.
+func (v Value) SaysNull() bool {
+	n := v.yaml()
+	return n != nil && target(n).Style == 0 && (v.Text() == "null" || v.Text() == "Null" || v.Text() == "NULL")
+}
+
 // Text returns a scalar as it was typed, without quotes and escapes.
 func (v Value) Text() string {
 	if n := v.yaml(); n != nil {

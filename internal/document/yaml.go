@@ -5,15 +5,23 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
-	"github.com/netopt/netopt/internal/limits"
 	"go.yaml.in/yaml/v4"
+
+	"github.com/netopt/netopt/internal/limits"
 )
+
+var versionLine = regexp.MustCompile(`(?m)^%YAML[ \t]+1\.([02-9])\b`)
 
 func parseYAML(data []byte) (Value, *SyntaxError) {
 	if bytes.Count(data, []byte("\n")) > limits.YAMLLines {
 		return Value{}, &SyntaxError{1, 0, fmt.Sprintf("too many lines of YAML: the limit is %d", limits.YAMLLines)}
+	}
+	if at := versionLine.FindSubmatchIndex(data[:min(len(data), 1<<12)]); at != nil { // the library knows only 1.1, and scalars stay text here anyway
+		data = bytes.Clone(data)
+		data[at[2]] = '1'
 	}
 	rest, f := cut(data)
 	root, err := parseWhole(rest)

@@ -31,6 +31,7 @@ type class struct {
 	Name       string `xml:"name,attr"`
 	Population string `xml:"population,attr,omitempty"`
 	Rate       string `xml:"rate,attr,omitempty"`
+	Priority   string `xml:"priority,attr,omitempty"`
 }
 
 type stations struct {

@@ -25,7 +25,7 @@ type Result struct {
 }
 
 // Read reads a JMVA file. A class becomes a chain, whose demand at a station is its
-// service time × its visits. The answers that the file holds are not read. name
+// service time × its visits, for one visit to its reference station. The answers that the file holds are not read. name
 // stands for the file in messages.
 func Read(r io.Reader, name string) (Result, error) {
 	data, err := input.Read(r, name)
@@ -59,10 +59,39 @@ func Read(r io.Reader, name string) (Result, error) {
 	if guessed != "" {
 		result.Notes = append(result.Notes, guessed)
 	}
+	result.Notes = append(result.Notes, f.countAtReferences(m)...)
+	if slices.ContainsFunc(f.Classes.List, func(c class) bool { return c.Priority != f.Classes.List[0].Priority }) {
+		result.Notes = append(result.Notes, "the classes' priorities are left out")
+	}
 	if f.WhatIf != nil {
 		result.Notes = append(result.Notes, "the file's what-if steps are left out; this is its base model")
 	}
 	return result, nil
+}
+
+// countAtReferences makes each closed class's cycle one visit to its reference station, since JMVA counts the class's
+// throughput there. It returns its notes.
+func (f *file) countAtReferences(m *closed.Model) (notes []string) {
+	for _, r := range f.References.List {
+		k := slices.IndexFunc(m.Chains, func(c closed.Chain) bool { return c.Name == r.Class && c.Rate == 0 })
+		s := slices.IndexFunc(f.Stations.List, func(s station) bool { return s.Name == r.Station })
+		if k < 0 || s < 0 {
+			continue
+		}
+		entries := f.Stations.List[s].Visits.List
+		visits, _ := amount(strings.TrimSuffix(strings.TrimSpace(entries[slices.IndexFunc(entries, func(e entry) bool { return e.Class == r.Class })].Value), ";"), "") // model has checked it
+		if visits == 1 {
+			continue
+		} else if visits == 0 {
+			notes = append(notes, fmt.Sprintf("class %q never visits its reference station %q, so its visits count as given", r.Class, r.Station))
+			continue
+		}
+		for i := range m.Chains[k].Visits {
+			m.Chains[k].Visits[i].Demand /= visits
+		}
+		notes = append(notes, fmt.Sprintf("class %q makes %g visits to its reference station %q; its throughput and delay are those of one", r.Class, visits, r.Station))
+	}
+	return notes
 }
 
 func amount(text, what string) (float64, error) {
@@ -169,6 +198,12 @@ func (s *station) addTo(m *closed.Model, index map[string]int) (err error) {
 			}
 		}
 		m.Chains[k].Visits = append(m.Chains[k].Visits, closed.Visit{Station: len(m.Stations), Demand: times[k][0] * visits[k][0]})
+	}
+	// One time is that of each server, and a list gives the whole station's for each number of jobs.
+	if len(out.Rates) > 1 {
+		out.Servers = 0
+	} else if out.Servers > 1 {
+		out.Rates = nil
 	}
 	m.Stations = append(m.Stations, out)
 	return nil

@@ -3,6 +3,7 @@ package slurm
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,10 +56,9 @@ func (a *Array) Run(ctx context.Context) error {
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return fault.Invalid("sbatch is not on the path; run this where Slurm is, or use shards with another scheduler")
 	}
-	for _, option := range a.Options {
-		if name, _, _ := strings.Cut(option, "="); slices.Contains([]string{"--array", "-a", "--wrap", "--wait", "-W", "--test-only"}, name) {
-			return fault.Invalid("the sbatch option %s is netopt's own to set", name)
-		}
+	options, err := usable(a.Options)
+	if err != nil {
+		return err
 	}
 	path := filepath.Join(a.Folder, "task.sh")
 	if err := atomicfile.Write(path, func(w io.Writer) error { _, err := io.WriteString(w, script); return err }); err != nil {
@@ -70,36 +71,78 @@ func (a *Array) Run(ctx context.Context) error {
 		} else if round == submissions {
 			return fmt.Errorf("%s did not finish in %d submissions; the rest is kept%s", words.Count(len(missing), "task"), submissions, a.lastWords(missing[0]))
 		}
-		id, err := a.submit(path, missing)
+		j, err := a.submit(path, options, missing)
 		if err != nil {
 			return errors.Join(ctx.Err(), err)
 		}
-		a.Note(fmt.Sprintf("Slurm job %s has %s", id, words.Count(len(missing), "task")))
-		err = a.wait(ctx, id)
-		if _, cancelled := call("scancel", id); err != nil {
+		a.Note(fmt.Sprintf("Slurm job %s has %s", j, words.Count(len(missing), "task")))
+		err = a.wait(ctx, j)
+		if _, cancelled := j.call("scancel", j.id); err != nil {
 			return errors.Join(err, cancelled)
 		}
 	}
 	return ctx.Err()
 }
 
-func (a *Array) submit(script string, tasks []int) (id string, err error) {
+// usable returns the options that go to sbatch. Like sbatch, it knows a long one by its start.
+func usable(options []string) (kept []string, err error) {
+	is := func(option, long string, least int) bool {
+		name, _, _ := strings.Cut(option, "=")
+		return len(name) >= least && strings.HasPrefix(long, name)
+	}
+	for _, option := range options {
+		switch {
+		case is(option, "--array", 4), is(option, "--wrap", 4), is(option, "--wait", 6), is(option, "--test-only", 4), strings.HasPrefix(option, "-a"), option == "-W":
+			name, _, _ := strings.Cut(option, "=")
+			return nil, fault.Invalid("the sbatch option %s is netopt's own to set", name)
+		case is(option, "--quiet", 4), option == "-Q": // it would hide the job's id, and netopt shows nothing that sbatch prints
+		default:
+			kept = append(kept, option)
+		}
+	}
+	return kept, nil
+}
+
+// A job is one that was submitted. Its id means something only on its cluster, which is empty for the local one.
+type job struct{ id, cluster string }
+
+func (j job) String() string {
+	if j.cluster == "" {
+		return j.id
+	}
+	return j.id + " on " + j.cluster
+}
+
+// call runs one of Slurm's commands on the job's cluster.
+func (j job) call(name string, args ...string) (string, error) {
+	if j.cluster != "" {
+		args = append([]string{"--clusters=" + j.cluster}, args...)
+	}
+	return call(name, args...)
+}
+
+// submitted matches what sbatch prints of a job. A site's plugins may print more.
+var submitted = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?\s*$`)
+
+func (a *Array) submit(script string, options []string, tasks []int) (job, error) {
 	list := make([]string, len(tasks))
 	for i, task := range tasks {
 		list[i] = strconv.Itoa(task)
 	}
 	out, err := call("sbatch", slices.Concat(
-		[]string{"--parsable", "--job-name=netopt", "--output=/dev/null", "--array=" + strings.Join(list, ",")}, a.Options,
+		[]string{"--parsable", "--job-name=netopt", "--output=/dev/null", "--array=" + strings.Join(list, ",")}, options,
 		[]string{script, a.Folder, strconv.Itoa(a.Tasks)}, a.Command)...)
-	id, _, _ = strings.Cut(strings.TrimSpace(out), ";")
-	if _, notNumber := strconv.Atoi(id); err == nil && notNumber != nil {
-		err = fmt.Errorf("sbatch gave no job id, but %q", out)
+	if match := submitted.FindStringSubmatch(out); match != nil {
+		return job{match[1], match[2]}, nil
 	}
-	return id, err
+	return job{}, cmp.Or(err, fmt.Errorf("sbatch gave no job id, but %q", out))
 }
 
+// ended matches a line of squeue that is no task which can still run. With a cluster's name it prints that first.
+var ended = regexp.MustCompile(`(?m)^(CLUSTER: .*|COMPLETING)$`)
+
 // wait returns once nothing is missing, or no task of the job can still run.
-func (a *Array) wait(ctx context.Context, id string) error {
+func (a *Array) wait(ctx context.Context, j job) error {
 	const patience = 30 // for a controller that is busy or restarting
 	for second, failures := 1, 0; len(a.Missing()) > 0; second++ {
 		select {
@@ -110,9 +153,9 @@ func (a *Array) wait(ctx context.Context, id string) error {
 		if second > 60 && second%10 != 0 { // a long job need not trouble the controller so often
 			continue
 		}
-		states, err := call("squeue", "--noheader", "--format=%T", "--jobs="+id)
+		states, err := j.call("squeue", "--noheader", "--format=%T", "--jobs="+j.id)
 		if failures++; err == nil || strings.Contains(err.Error(), "Invalid job id") {
-			if failures = 0; !slices.ContainsFunc(strings.Fields(states), func(state string) bool { return state != "COMPLETING" }) {
+			if failures = 0; strings.TrimSpace(ended.ReplaceAllString(states, "")) == "" {
 				return nil
 			}
 		} else if failures > patience {
@@ -132,11 +175,13 @@ func (a *Array) lastWords(task int) string {
 }
 
 // call runs one of Slurm's commands to its end, so that no job is submitted unseen. The tasks
-// must not inherit settings that have been applied already.
+// must not inherit settings that have been applied already, and the commands no variables that would filter or block them.
 func call(name string, args ...string) (string, error) {
 	var complaint bytes.Buffer
 	c := exec.Command(name, args...)
-	c.Stderr, c.Env = &complaint, slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "NETOPT_") || strings.HasPrefix(v, "SQUEUE_") })
+	c.Stderr, c.Env = &complaint, slices.DeleteFunc(os.Environ(), func(v string) bool {
+		return slices.ContainsFunc([]string{"NETOPT_", "SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_ARRAY_INX="}, func(start string) bool { return strings.HasPrefix(v, start) })
+	})
 	out, err := c.Output()
 	if err != nil {
 		return "", fmt.Errorf("%s failed: %s (%w)", name, bytes.TrimSpace(complaint.Bytes()), err)

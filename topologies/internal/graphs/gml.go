@@ -1,19 +1,16 @@
-package topologies
+package graphs
 
 import (
 	"bytes"
 	"html"
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/netopt/netopt/internal/limits"
+	"github.com/netopt/netopt/topologies/internal/draft"
 )
-
-// GML is keys with values, and a value in brackets is more of them.
-func init() {
-	formats = append(formats, format{recognize: func(data []byte) bool { return gmlStart.Match(data[:min(len(data), 1<<12)]) }, read: readGML})
-}
 
 var (
 	gmlStart = regexp.MustCompile(`(?i)\A(\s*(#.*|(creator|version)[ \t].*))*\s*graph\s*\[`)
@@ -26,10 +23,14 @@ type gmlReader struct {
 	rest []byte
 }
 
-func readGML(d *draft, data []byte) {
-	d.line = 1
-	if r := (gmlReader{newGraph(d), data}); d.admits("nodes", bytes.Count(data, []byte("node ["))) && d.admits("links", bytes.Count(data, []byte("edge ["))) {
-		if r.list(0, nil); !d.broken {
+// IsGML reports whether a file is GML: keys with values, where a value in brackets is more of them.
+func IsGML(data []byte) bool { return gmlStart.Match(data[:min(len(data), 1<<12)]) }
+
+// ReadGML reads the first graph of a GML file.
+func ReadGML(d *draft.Draft, data []byte) {
+	d.Line = 1
+	if r := (gmlReader{newGraph(d), data}); d.Admits(draft.Nodes, bytes.Count(data, []byte("node ["))) && d.Admits(draft.Links, bytes.Count(data, []byte("edge ["))) {
+		if r.list(0, nil); !d.Broken {
 			r.build()
 		}
 	}
@@ -39,7 +40,7 @@ func readGML(d *draft, data []byte) {
 func (r *gmlReader) token() (text string, quoted bool) {
 	take := func(n int) []byte {
 		taken := r.rest[:n]
-		r.rest, r.line = r.rest[n:], r.line+bytes.Count(taken, []byte("\n"))
+		r.rest, r.Line = r.rest[n:], r.Line+bytes.Count(taken, []byte("\n"))
 		return taken
 	}
 	upTo := func(from int, stops string) int {
@@ -61,7 +62,7 @@ func (r *gmlReader) token() (text string, quoted bool) {
 	}
 	end := upTo(1, `"`)
 	if end == len(r.rest) {
-		r.stop("a quote is not closed; is the file cut short?")
+		r.Stop("a quote is not closed; is the file cut short?")
 		return "", false
 	}
 	return entity.ReplaceAllStringFunc(string(take(end + 1)[1:end]), html.UnescapeString), true
@@ -70,7 +71,7 @@ func (r *gmlReader) token() (text string, quoted bool) {
 // list reads keys and values up to a closing bracket. The graph's own are at depth 1, and those of
 // a node or an edge, which it is given, at depth 2.
 func (r *gmlReader) list(depth int, it *item) {
-	for !r.ended() {
+	for !r.Ended() {
 		key, quoted := r.token()
 		if !quoted && (key == "]" && depth > 0 || key == "" && depth == 0) {
 			return
@@ -78,16 +79,22 @@ func (r *gmlReader) list(depth int, it *item) {
 		value, text := r.token()
 		switch key = strings.ToLower(key); {
 		case value == "" && !text:
-			r.stop("the file ends inside a list; is it cut short?")
+			r.Stop("the file ends inside a list; is it cut short?")
 		case quoted || key == "[" || key == "]" || value == "]" && !text:
-			r.stop("expected a key and its value, got %q and %q", key, value)
+			r.Stop("expected a key and its value, got %q and %q", key, value)
 		case value == "[" && !text:
 			r.nested(key, depth+1, it)
 		case depth == 1 && key == "directed":
 			r.directed = value == "1"
 		case depth == 1 && (key == "label" || key == "name"):
-			r.n.Name = value
-		case it == nil || depth > 2 && key != "x" && key != "y":
+			r.Net.Name = value
+		case it == nil:
+		case depth > 2 && key != "x" && key != "y", key == "gid":
+		case key == "isgroup":
+			it.group = value == "1"
+		case key == "pos": // NetworkX repeats the key of a list
+			r.set(it, []string{"lon", "lat"}[min(it.positions, 1)], value)
+			it.positions++
 		case key == "id":
 			it.key = value
 		case key == "source":
@@ -103,13 +110,18 @@ func (r *gmlReader) list(depth int, it *item) {
 func (r *gmlReader) nested(key string, depth int, it *item) {
 	switch {
 	case depth > limits.Nesting:
-		r.stop("%s", limits.TooDeep)
+		r.Stop("%s", limits.TooDeep)
+	case depth == 1 && key == "graph" && r.nodes != nil:
+		r.Count("left out %s after the first", "graph")
+		depth += 2 // where nothing is read
 	case depth == 2 && key == "node":
-		it = &item{line: r.line}
+		it = &item{line: r.Line}
 		r.addNode(it)
 	case depth == 2 && key == "edge":
-		it = &item{line: r.line}
+		it = &item{line: r.Line}
 		r.addEdge(it)
+	case depth == 3 && it != nil && key != "graphics" && key != "labelgraphics":
+		r.LeaveOut("attribute", strconv.Quote(key))
 	}
 	r.list(depth, it)
 }

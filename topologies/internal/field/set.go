@@ -1,0 +1,202 @@
+package field
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/model"
+)
+
+// with returns the cell with a part of its text.
+func (c Cell) with(text string) Cell {
+	c.Text = strings.TrimSpace(text)
+	return c
+}
+
+// splitPlace cuts a pair of coordinates in two, whichever decimal mark they have.
+func splitPlace(text string) (parts []string) {
+	for _, between := range []string{";", ", ", "/", ",", " "} {
+		if parts = strings.Split(strings.Trim(text, "()[]"), between); len(parts) == 2 {
+			break
+		}
+	}
+	return parts
+}
+
+func split(list, separators string) (items []string) {
+	for item := range strings.FieldsFuncSeq(list, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
+		items = append(items, strings.TrimSpace(item))
+	}
+	return items
+}
+
+// offers reads a list such as "2 Mbit/s: 90 | 8 Mbit/s: 240".
+func (r *Reader) offers(c Cell) (offers []model.Offer) {
+	for _, item := range split(c.Text, "|;") {
+		capacity, cost, ok := strings.Cut(item, ":")
+		if !ok {
+			r.Fail("%s: expected CAPACITY: COST | CAPACITY: COST, got %q", c.Header, c.Text)
+			return nil
+		}
+		amount, _ := r.money(Cell{&Column{Header: c.Header, Wary: c.Wary}, strings.TrimSpace(cost), c.Stored})
+		offers = append(offers, model.Offer{Capacity: r.Rate(c.with(capacity)), Cost: amount})
+	}
+	return offers
+}
+
+// periods reads a list such as "day: 8 Mbit/s | night: 3 Mbit/s". A name may hold a colon, as 20:00 does.
+func (r *Reader) periods(c Cell) map[string]float64 {
+	rates := map[string]float64{}
+	for _, item := range split(c.Text, "|;") {
+		colon := strings.LastIndexByte(item, ':')
+		if colon < 0 {
+			r.Fail("%s: expected NAME: RATE | NAME: RATE, got %q", c.Header, c.Text)
+			return nil
+		}
+		name := strings.TrimSpace(item[:colon])
+		if _, twice := rates[name]; twice {
+			r.Fail("%s: %q is given twice", c.Header, name)
+		}
+		rates[name] = r.Rate(c.with(item[colon+1:]))
+	}
+	return rates
+}
+
+// SetNode gives a node the value of a cell, if the field is one of a node's.
+func (r *Reader) SetNode(v *model.Node, c Cell) {
+	switch c.Field {
+	case ID:
+		v.ID = c.Text
+	case Lat:
+		v.Lat = new(r.coordinate(c, "NS"))
+	case Lon:
+		v.Lon = new(r.coordinate(c, "EW"))
+	case "place":
+		if parts := splitPlace(c.Text); len(parts) == 2 {
+			v.Lat, v.Lon = new(r.coordinate(c.with(parts[0]), "NS")), new(r.coordinate(c.with(parts[1]), "EW"))
+		} else {
+			r.Fail("%s: expected LATITUDE, LONGITUDE, got %q", c.Header, c.Text)
+		}
+	case X:
+		v.X = new(r.quantity(c, units.Number))
+	case "y":
+		v.Y = new(r.quantity(c, units.Number))
+	case "processing":
+		v.Processing = r.quantity(c, units.Time)
+	}
+}
+
+// Link is a link with what only files say of it.
+type Link struct {
+	model.Link
+	// Length is in metres.
+	Length float64
+	// wholePrice says that its price is that of all its capacity.
+	wholePrice bool
+}
+
+// SetLink is SetNode for a link.
+func (r *Reader) SetLink(l *Link, c Cell) {
+	switch c.Field {
+	case ID:
+		l.ID = c.Text
+	case From:
+		l.From = c.Text
+	case To:
+		l.To = c.Text
+	case Capacity:
+		l.Capacity = r.Rate(c)
+	case "installed":
+		l.Installed = r.Rate(c)
+	case "per":
+		l.Cost.Per = r.Rate(c)
+	case Weight:
+		l.Weight = r.Weight(c.Header, r.quantity(c, units.Number))
+	case "error_rate":
+		l.ErrorRate = r.quantity(c, units.Number)
+	case Fixed:
+		l.Cost.Fixed, _ = r.money(c)
+	case "exponent":
+		l.Cost.Exponent = r.quantity(c, units.Number)
+	case Price:
+		unit, per := r.money(c)
+		l.Cost.Unit, l.Cost.Per, l.wholePrice = unit, cmp.Or(l.Cost.Per, per), c.Whole // a column named per counts before the header
+	case SpeedPrice:
+		cost, _ := r.money(c)
+		l.Modules = append(slices.Clip(l.Modules), model.Offer{Capacity: c.Speed, Cost: cost})
+	case Propagation:
+		l.Propagation = r.quantity(c, units.Time)
+	case Length:
+		l.Length = r.length(c)
+	case OneWay:
+		l.OneWay = r.truth(c)
+	case "background":
+		l.Background[0] = r.Rate(c)
+		l.Background[1] = l.Background[0]
+	case "options":
+		l.Options = r.offers(c)
+	case "modules":
+		l.Modules = r.offers(c)
+	case "risks":
+		l.Risks = slices.DeleteFunc(split(c.Text, "|;,"), IsNone)
+	case "servers":
+		l.Servers = r.whole(c)
+	case "buffer":
+		l.Buffer = r.whole(c)
+	case "scv":
+		l.SCV = new(r.quantity(c, units.Number))
+	}
+}
+
+// AddLink adds a link to the draft. It settles what rate its price is for.
+func (r *Reader) AddLink(l Link) {
+	capacity := cmp.Or(l.Capacity, l.Installed)
+	switch {
+	case l.Cost.Unit == 0 && l.Cost.Fixed == 0 || l.Options != nil || l.Modules != nil:
+		l.Cost.Per = 0
+	case l.Cost.Unit == 0 || l.Cost.Per > 0:
+	case l.wholePrice && capacity > 0:
+		l.Cost.Per = capacity
+		r.Note("a link's cost is taken as that of all its capacity, and other capacities cost in proportion; a column named per changes that")
+	default:
+		l.Cost.Per = r.BareRate()
+		r.Note("a link's cost is taken as its price per %s; a column named per changes that", units.Format(l.Cost.Per, units.Rate))
+	}
+	r.Draft.AddLink(l.Link, l.Length)
+}
+
+// SetDemand is SetNode for a demand.
+func (r *Reader) SetDemand(d *model.Demand, c Cell) {
+	switch c.Field {
+	case ID:
+		d.ID = c.Text
+	case From:
+		d.From = c.Text
+	case To:
+		d.To = c.Text
+	case Rate:
+		d.Rate = r.Rate(c)
+	case "periods":
+		d.Periods = r.periods(c)
+	case "sink_rate":
+		d.SinkRate = r.Rate(c)
+	case Window:
+		d.Window = r.whole(c)
+	case "ack_delay":
+		d.AckDelay = r.quantity(c, units.Time)
+	case "max_delay":
+		d.MaxDelay = r.quantity(c, units.Time)
+	case "priority":
+		d.Priority = new(r.quantity(c, units.Number))
+	case Target:
+		d.Target = r.quantity(c, units.Number)
+	case "group":
+		d.Group = c.Text
+	case "waypoints":
+		d.Waypoints = split(c.Text, ">|;")
+	case "via":
+		d.Routes = []model.Route{{Via: split(c.Text, ">|;")}}
+	}
+}

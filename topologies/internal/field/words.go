@@ -1,0 +1,191 @@
+package field
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// This file is the vocabulary of headers. All of it is in lower case, without spaces or punctuation.
+
+// The fields that the readers ask for by name. The others are in the table below.
+const (
+	ID          = "id"
+	From        = "from"
+	To          = "to"
+	Target      = "target"
+	Capacity    = "capacity"
+	Rate        = "rate"
+	Propagation = "propagation"
+	Length      = "length"
+	Weight      = "weight"
+	OneWay      = "one_way"
+	Price       = "cost"
+	Fixed       = "fixed"
+	// SpeedPrice is the price of one module, whose speed the header gives.
+	SpeedPrice = "module_price"
+	Window     = "window"
+	Lat        = "lat"
+	Lon        = "lon"
+	X          = "x"
+	// Unit and Currency give those of other cells in their row.
+	Unit     = "unit"
+	Currency = "currency"
+)
+
+// Kind is what a field's values are.
+type Kind int
+
+// The kinds.
+const (
+	Text Kind = iota
+	Number
+	Rates
+	Times
+	Lengths
+	Money
+)
+
+// An owner is a set of the parts of a network.
+type owner int
+
+const (
+	ofNodes owner = 1 << iota
+	ofLinks
+	ofDemands
+)
+
+var owners = map[string]owner{"nodes": ofNodes, "links": ofLinks, "demands": ofDemands}
+
+var fields = map[string]struct {
+	Kind
+	owner
+	names string
+}{
+	ID:           {Text, ofNodes | ofLinks | ofDemands, "id name label code"},
+	From:         {Text, ofLinks | ofDemands, "from source src origin fromnode sourcenode start nodea aend ingress von quelle origen origine origem desde"},
+	To:           {Text, ofLinks | ofDemands, "to destination dest dst tonode targetnode destinationnode sink end nodeb bend zend egress nach ziel destino destinazione hasta"},
+	Target:       {Number, ofDemands, "target"},
+	Capacity:     {Rates, ofLinks, "capacity cap maxcapacity bandwidth bw maxbandwidth speed linkspeed linerate portspeed kapazität bandbreite capacité capacidad capacità capacidade"},
+	Rate:         {Rates, ofDemands, "rate bitrate datarate débit traffic demand volume value demandvalue offered offeredtraffic offeredload load flow throughput maxrate maxtraffic verkehr trafic tráfico"},
+	Propagation:  {Times, ofLinks, "propagation delay latency propagationdelay onewaydelay onewaylatency rtt roundtrip roundtriptime roundtripdelay roundtriplatency latenz latence"},
+	Length:       {Lengths, ofLinks, "length distance dist länge entfernung longueur distancia"},
+	OneWay:       {Text, ofLinks, "oneway directed unidirectional simplex"},
+	Weight:       {Number, ofLinks, "weight metric igpweight igpmetric igpcost ospfcost ospfmetric ospfweight isismetric isiscost routingcost routingmetric"},
+	"background": {Rates, ofLinks, "background backgroundload backgroundtraffic"},
+	"error_rate": {Number, ofLinks, "errorrate packeterrorrate"},
+	"risks":      {Text, ofLinks, "risks risk srlg srlgs sharedrisk sharedrisks sharedriskgroup riskgroup duct ducts conduit"},
+	"installed":  {Rates, ofLinks, "installed installedcapacity preinstalled installedbandwidth owned ownedcapacity"},
+	Fixed:        {Money, ofLinks, "fixed fixedcost fixedprice fixedcharge setup setupcost setupfee setupprice setupcharge installationcost installationfee oneoffcost onetimecost nrc"},
+	Price:        {Money, ofLinks, "cost costs price prices costunit unitcost unitprice mrc fee charge rent tariff kosten preis prix coût precio coste"},
+	SpeedPrice:   {Money, ofLinks, ""},
+	"per":        {Rates, ofLinks, "per costper"},
+	"exponent":   {Number, ofLinks, "exponent costexponent"},
+	"options":    {Text, ofLinks, "options"},
+	"modules":    {Text, ofLinks, "modules"},
+	"servers":    {Number, ofLinks, "servers"},
+	"buffer":     {Number, ofLinks, "buffer buffersize"},
+	"scv":        {Number, ofLinks, "scv"},
+	"periods":    {Text, ofDemands, "periods"},
+	Window:       {Number, ofDemands, "window windowsize"},
+	"ack_delay":  {Times, ofDemands, "ackdelay"},
+	"sink_rate":  {Rates, ofDemands, "sinkrate"},
+	"priority":   {Number, ofDemands, "priority"},
+	"max_delay":  {Times, ofDemands, "maxdelay delaybound maxlatency maximumdelay maximumlatency latencybound delaylimit latencylimit delaysla latencysla"},
+	"group":      {Text, ofDemands, "group"},
+	"via":        {Text, ofDemands, "via"},
+	"waypoints":  {Text, ofDemands, "waypoints waypoint segments"},
+	Lat:          {Number, ofNodes, "lat latitude breitengrad latitud"},
+	Lon:          {Number, ofNodes, "lon long lng longitude längengrad"},
+	"place":      {Number, ofNodes, "coordinates coords latlon latlong latlng gps"},
+	X:            {Number, ofNodes, "x"},
+	"y":          {Number, ofNodes, "y"},
+	"processing": {Times, ofNodes, "processing processingdelay"},
+	Unit:         {Text, ofNodes | ofLinks | ofDemands, "unit units uom"},
+	Currency:     {Text, ofLinks, "currency ccy"},
+}
+
+var named = func() map[string]string {
+	named := map[string]string{}
+	for field, f := range fields {
+		for name := range strings.FieldsSeq(f.names) {
+			named[name] = field
+		}
+	}
+	return named
+}()
+
+type set map[string]bool
+
+func setOf(words string) set {
+	s := set{}
+	for word := range strings.FieldsSeq(words) {
+		s[word] = true
+	}
+	return s
+}
+
+var (
+	// The nouns for an item of each part, and the words for what names one.
+	nodeNouns   = setOf("node site pop city location router station host device office town place endpoint end point side knoten standort")
+	linkNouns   = setOf("link circuit edge line trunk span arc connection leitung")
+	demandNouns = setOf("demand flow request service customer channel tunnel lsp")
+	naming      = setOf("id name label code no nr number ref key")
+
+	// A letter or a digit tells an end only beside a noun for a node.
+	fromWords, fromMarks = setOf("from source src origin start ingress von"), setOf("a 1 near local head first")
+	toWords, toMarks     = setOf("to destination dest dst target sink egress nach"), setOf("b z 2 far remote tail second")
+
+	// eitherRate holds the words for a rate that a link may have as well as a demand.
+	eitherRate = setOf("bandwidth bw maxbandwidth speed bandbreite rate bitrate datarate maxrate débit value throughput")
+	// neutral words do not change what a header is about.
+	neutral = setOf(`the of in for a an at total sum peak average avg mean busy busyhour hour bh p95 th percentile current existing planned forecast
+		expected estimated measured required requested committed nominal actual new link circuit line edge port interface fibre fiber route
+		cable lease leased recurring net ip data node site pop city physical geographic decimal deg degrees wgs each direction duplex full`)
+	// A price that is for a period is that of a whole link, unless it says what else it is for.
+	periods = map[string]string{
+		"month": "month", "monthly": "month", "mo": "month", "mth": "month", "pm": "month", "mrc": "month", "monat": "month",
+		"year": "year", "yearly": "year", "annual": "year", "annum": "year", "yr": "year", "pa": "year", "jahr": "year",
+	}
+	// With one of these words a header is about something other than the field that it ends in.
+	contrary = setOf(`spare free used unused available remaining residual reserved reservable utilization utilisation utilized occupied headroom
+		min minimum contract term growth change error loss drop failure exchange interest discount tax queue packet frame buffer hop path
+		backup protection old previous additional extra added upgrade`)
+)
+
+// Squeezed returns a text's letters and digits, in lower case.
+func Squeezed(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, text)
+}
+
+// IsName reports whether a text is just what a field or an item is called.
+func IsName(text string) bool {
+	if len(text) < 2 || len(text) > 30 {
+		return false
+	}
+	word := Squeezed(text)
+	return named[word] != "" || nodeNouns[word] || linkNouns[word] || demandNouns[word]
+}
+
+// Side returns From or To for a word that names an end, and else nothing.
+func Side(word string) string {
+	switch word = strings.TrimSuffix(strings.ToLower(word), "s"); {
+	case fromWords[word] || word == "ingres" || word == "sender":
+		return From
+	case toWords[word] || word == "egres" || word == "receiver":
+		return To
+	}
+	return ""
+}
+
+// Belongs reports whether the nodes, links or demands have a field.
+func Belongs(field, part string) bool { return fields[field].owner&owners[part] != 0 }
+
+// Names returns those of the fields, in order.
+func Names() []string { return slices.Sorted(maps.Keys(fields)) }

@@ -1,0 +1,232 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/netopt/netopt/topologies/internal/draft"
+	"github.com/netopt/netopt/topologies/internal/field"
+)
+
+// This file leaves a table one column for each field, with its unit.
+
+// settleColumns holds a table's columns to its kind and its values. A column that is left out has no field afterwards.
+func (r *reader) settleColumns(t *table) {
+	if r.Place = t.place(t.head); t.isMatrix() {
+		r.inheritMeasure(t, &t.cells)
+		t.cells.Wary = t.isWary(&t.cells, t.side+1, len(t.columns))
+		return
+	}
+	part := t.kind
+	if part == offers {
+		part = draft.Links
+	}
+	r.adapt(t, part)
+	for c := range t.columns {
+		column := &t.columns[c]
+		if !field.Belongs(column.Field, part) || column.Strength < field.Exact && !t.agrees(c) {
+			column.Field = ""
+		}
+	}
+	for c := range t.columns {
+		if name := t.columns[c].Field; name != "" && name != field.Unit && name != field.SpeedPrice {
+			r.chooseColumn(t, name)
+		}
+	}
+	for c := range t.columns {
+		column := &t.columns[c]
+		if column.Field != "" && column.Strength == field.Weak && column.Kind() != field.Text {
+			r.Note("the column %q is taken as %s; the column setting changes that", column.Header, column.Field)
+		}
+		r.inheritMeasure(t, column)
+		column.Wary = t.isWary(column, c, c+1)
+	}
+	if from, to := t.keys(); part == draft.Links && from != to {
+		r.learnNodes(t, from)
+		r.learnNodes(t, to)
+	}
+}
+
+// adapt gives the columns that may mean two things the meaning that they have in a part.
+func (r *reader) adapt(t *table, part string) {
+	own, other := field.Capacity, field.Rate
+	if part == draft.Demands {
+		own, other = other, own
+	}
+	sure := slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Field == own && c.Strength > field.Weak })
+	hasTo, hasPrices := t.has(field.To), t.has(field.Price, field.SpeedPrice)
+	aboutPrices := slices.ContainsFunc(field.Words(strings.Join(r.names(t), " ")), func(w string) bool { return field.Subject(w) == field.Price || slices.Contains(priceWords, w) })
+	for c := range t.columns {
+		switch column := &t.columns[c]; {
+		case column.Strength == field.Told:
+		case column.Field == field.Target && !hasTo:
+			column.Field = field.To
+		case column.Field == field.Rate && slices.Contains([]string{"demand", "flow"}, field.Squeezed(column.Header)) && !t.agrees(c):
+			column.Field = field.ID
+		case column.Field == other && !sure && (column.Either || part == draft.Demands):
+			column.Field = own
+		case column.Field == field.Unit && part == draft.Links && t.share(c, field.IsAmount) > 0.5: // the model file's cost.unit
+			column.Field = field.Price
+		case column.Field == "" && column.Speed > 0 && len(field.Words(column.Header)) == 0 && !hasPrices && (aboutPrices || t.share(c, hasCurrency) > 0.5):
+			column.Field, column.Strength = field.SpeedPrice, field.Likely
+		}
+	}
+	if part == draft.Nodes { // any column may hold the names that the links have
+		for c := t.left; c < len(t.columns); c++ {
+			if column := &t.columns[c]; column.Field == "" && column.Strength != field.Told && (!t.has(field.ID) && c == t.left || t.share(c, r.isNode) > 0.5) {
+				column.Field, column.Strength = field.ID, field.Weak
+			}
+		}
+	}
+}
+
+func hasCurrency(text string) bool {
+	return slices.ContainsFunc(field.Statements(text), func(s field.Statement) bool { return s.Currency != "" })
+}
+
+func (r *reader) isNode(name string) bool { return r.nodes[name] }
+
+// share returns how many of a column's first values pass a test, or -1 if it has none.
+func (t *table) share(c int, test func(text string) bool) float64 {
+	const mostValues = 500
+	passed, count := 0, 0
+	for i := 0; i < len(t.body) && count < mostValues; i++ {
+		if text := t.at(t.body[i], c); !field.IsNone(text) {
+			if count++; test(text) {
+				passed++
+			}
+		}
+	}
+	if count == 0 {
+		return -1
+	}
+	return float64(passed) / float64(count)
+}
+
+// agrees reports whether a column's values can be of its field: a date is no node, and a word no rate.
+func (t *table) agrees(c int) bool {
+	switch column := &t.columns[c]; {
+	case column.Field == field.From || column.Field == field.To:
+		return t.share(c, func(text string) bool { return field.Cell{Text: text}.IsDate() }) <= 0.5
+	case column.Kind() == field.Text || field.Belongs(column.Field, draft.Nodes):
+		return true
+	}
+	return t.share(c, func(text string) bool { return !field.IsAmount(text) }) <= 0.5
+}
+
+// chooseColumn keeps the best of the columns for a field. If two are equally good, that is a mistake.
+func (r *reader) chooseColumn(t *table, name string) {
+	var rivals []int
+	for c := range t.columns {
+		if t.columns[c].Field == name {
+			rivals = append(rivals, c)
+		}
+	}
+	if len(rivals) == 1 {
+		return
+	}
+	scores := map[int][]float64{}
+	for _, c := range rivals {
+		scores[c] = r.score(t, c)
+	}
+	slices.SortStableFunc(rivals, func(a, b int) int { return slices.Compare(scores[b], scores[a]) })
+	if best, next := t.columns[rivals[0]].Header, t.columns[rivals[1]].Header; name != field.ID && slices.Equal(scores[rivals[0]], scores[rivals[1]]) && t.share(rivals[0], field.IsNone) == 0 {
+		r.Stop("the columns %q and %q both give %s; leave one out, as with the column setting %q", best, next, name, next+"=skip")
+	}
+	for _, c := range rivals[1:] {
+		t.columns[c].Field = ""
+	}
+}
+
+// score returns what speaks for a column among its rivals, the weightiest first.
+func (r *reader) score(t *table, c int) []float64 {
+	column, points := &t.columns[c], func(yes bool) float64 {
+		if yes {
+			return 1
+		}
+		return 0
+	}
+	score := []float64{points(column.Strength == field.Told), points(t.share(c, field.IsNone) == 0), points(t.agrees(c))}
+	words := field.Words(column.Header)
+	isKey := points(slices.Contains(words, "id") || slices.Contains(words, "code"))
+	switch column.Field {
+	case field.ID:
+		seen := map[string]bool{}
+		unique := t.share(c, func(text string) bool { defer func() { seen[text] = true }(); return !seen[text] })
+		return append(score, points(t.kind == draft.Nodes)*t.share(c, r.isNode), points(unique == 1), points(column.Of == "" || column.Of == t.kind), isKey)
+	case field.From, field.To: // the names at one end are mostly found at the other too
+		others := map[string]bool{}
+		for d := range t.columns {
+			if f := t.columns[d].Field; f != column.Field && (f == field.From || f == field.To) {
+				t.share(d, func(text string) bool { others[text] = true; return true })
+			}
+		}
+		return append(score, t.share(c, r.isNode), float64(column.Strength), points(t.share(c, func(text string) bool { return others[text] }) > 0), isKey)
+	}
+	return append(score, points(column.Unit != "" || field.Squeezed(column.Header) != "volume"), float64(column.Strength))
+}
+
+// inheritMeasure gives a column what its own table's corner, titles, footers or sheet say of its unit or currency.
+func (r *reader) inheritMeasure(t *table, c *field.Column) {
+	texts := r.names(t)
+	if t.name == "" { // a file's name says nothing of units
+		texts = texts[:len(t.titles)]
+	}
+	if t.isMatrix() {
+		texts = slices.Insert(texts, 0, t.at(t.head, t.side))
+	}
+	for _, footer := range t.footers[:min(len(t.footers), 20)] {
+		texts = append(texts, t.joined(footer))
+	}
+	for _, text := range texts {
+		statements := field.Statements(text)
+		// One that names the column's field counts first.
+		slices.SortStableFunc(statements, func(a, b field.Statement) int {
+			return cmp.Compare(strings.Count(b.Field, c.Field), strings.Count(a.Field, c.Field))
+		})
+		for _, s := range statements {
+			switch kind := c.Kind(); {
+			case kind == field.Money && s.Unit == "":
+				c.Currency, c.Per, c.Factor = cmp.Or(c.Currency, s.Currency), cmp.Or(c.Per, s.Per), cmp.Or(c.Factor, s.Factor)
+				c.Whole = c.Whole && c.Per == 0
+			case c.Unit != "" || kind <= field.Number || s.Kind() != kind || kind == field.Rates && r.Unit > 0 || s.Field == field.Price:
+			case s.Field == "" || s.Field == c.Field || !t.has(s.Field):
+				c.Unit, c.Factor = s.Unit, cmp.Or(c.Factor, 1)*cmp.Or(s.Factor, 1)
+				t.heeded = append(t.heeded, text)
+				r.Note("%s without a unit is taken in %s, as %q says", c.Field, c.UnitName(), short(text))
+			}
+		}
+	}
+}
+
+// short cuts a text down for a message.
+func short(text string) string {
+	const longest = 50
+	if runes := []rune(strings.Join(strings.Fields(text), " ")); len(runes) > longest {
+		return fmt.Sprintf("%s...", string(runes[:longest]))
+	}
+	return text
+}
+
+// paddedFraction matches a number such as 1.500. A program that writes a fraction leaves out such a zero, unless it pads them all.
+var paddedFraction = regexp.MustCompile(`^[1-9]\d{0,2}\.\d\d0$`)
+
+// isWary reports whether a point before three digits may set off thousands, in a range of a table's columns. Where
+// semicolons part the cells it always may.
+func (t *table) isWary(column *field.Column, from, to int) bool {
+	if kind := column.Kind(); t.separator == ';' || kind != field.Rates && kind != field.Money && kind != field.Lengths {
+		return t.separator == ';'
+	}
+	padded, whole := false, false
+	for c := from; c < to; c++ {
+		for _, r := range t.body[:min(len(t.body), 2000)] {
+			if text := t.at(r, c); t.mark(r, c) == typed && text != "" && text != "0" {
+				padded, whole = padded || strings.HasSuffix(text, "0") && strings.Contains(text, ".") && paddedFraction.MatchString(text), whole || strings.Trim(text, "0123456789") == ""
+			}
+		}
+	}
+	return padded && (whole || t.separator != ',')
+}

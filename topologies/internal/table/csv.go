@@ -1,0 +1,107 @@
+package table
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/netopt/netopt/internal/limits"
+	"github.com/netopt/netopt/topologies/internal/draft"
+)
+
+// HasTable reports whether a text file has a table near its start.
+func HasTable(d *draft.Draft, data []byte) bool {
+	return newReader(d).firstTable(data, draft.Nodes) != nil
+}
+
+// ReadText reads the tables of a file whose cells are separated by commas, semicolons, tabs or bars.
+func ReadText(d *draft.Draft, data []byte) {
+	r := newReader(d)
+	first := r.firstTable(data, d.Part)
+	if d.Line = 1; first == nil {
+		d.Stop("%s", noTable)
+		return
+	}
+	// A file that is far too long is refused before its cells take memory.
+	const otherRows = 1000
+	part := draft.Demands
+	if r.settleKind(first); first.kind == draft.Links || first.kind == draft.Nodes {
+		part = first.kind
+	}
+	if rows := bytes.Count(data, []byte("\n")) - bytes.Count(data, []byte("\n\n")); limits.Items(part, rows-otherRows) != "" {
+		d.Admits(part, rows)
+		return
+	}
+	s, line, err := parseText(data, first.separator, math.MaxInt)
+	if d.Line = line; err != nil {
+		d.Stop("%v", err)
+		return
+	}
+	r.read([]*sheet{s})
+}
+
+// firstTable tries each separator on the start of a file, and returns the table that comes first, or nil.
+func (r *reader) firstTable(data []byte, part string) (best *table) {
+	const mostRows, mostBytes = 100, 1 << 18
+	for _, separator := range ",;\t|" {
+		s, _, _ := parseText(data[:min(len(data), mostBytes)], separator, mostRows)
+		tables, _ := r.findTables(s, part)
+		i := slices.IndexFunc(tables, func(t *table) bool { return len(t.columns) > 1 || s.rows[t.head].line == 1 })
+		if i >= 0 && (best == nil || tables[i].line() < best.line() || tables[i].line() == best.line() && len(tables[i].columns) > len(best.columns)) {
+			best = tables[i]
+		}
+	}
+	return best
+}
+
+// parseText returns up to so many rows. After a mistake it returns those before it, and its line.
+func parseText(data []byte, separator rune, mostRows int) (s *sheet, line int, err error) {
+	s = &sheet{separator: separator}
+	source := &io.LimitedReader{R: bytes.NewReader(data)}
+	r := newCSVReader(source, separator)
+	r.LazyQuotes, r.ReuseRecord = true, true
+	if mostRows == math.MaxInt { // the sizes are known, so nothing need grow by copies
+		lines := bytes.Count(data, []byte("\n")) + 1
+		cells := min(bytes.Count(data, []byte{byte(separator)})+lines, len(data)/2+1, limits.Cells)
+		s.ends, s.marks, s.rows = make([]uint32, 0, cells), make([]mark, 0, cells), make([]row, 0, min(lines, cells))
+		s.text.Grow(len(data) - cells + 1)
+	}
+	for next, gap := 1, false; len(s.rows) < mostRows; {
+		start := r.InputOffset()
+		source.N = limits.RowBytes
+		cells, err := r.Read()
+		if syntax, ok := errors.AsType[*csv.ParseError](err); source.N == 0 {
+			return s, next, errors.New(limits.TooLong("row") + "; is a quote not closed?")
+		} else if ok {
+			return s, syntax.Line, syntax.Err
+		} else if err != nil {
+			break
+		}
+		line, _ = r.FieldPos(0)
+		record := bytes.TrimLeft(data[start:r.InputOffset()], "\n")
+		inner := bytes.Count(bytes.TrimSuffix(record, []byte("\n")), []byte("\n"))
+		// A quote that is not closed swallows the rows after it. One that is may hold any number of lines.
+		if inner > 0 || strings.HasSuffix(cells[len(cells)-1], "\n") {
+			if _, err := newCSVReader(bytes.NewReader(record), separator).Read(); errors.Is(err, csv.ErrQuote) {
+				return s, line, errors.New("a quote is not closed")
+			}
+		}
+		if len(s.ends)+len(cells) > limits.Cells {
+			return s, line, fmt.Errorf("the file has too many cells: the limit is %d", limits.Cells)
+		}
+		gap = strings.HasPrefix(cells[0], "```") || !s.add(line, gap || line > next, cells, nil)
+		next = line + 1 + inner
+	}
+	return s, 0, nil
+}
+
+func newCSVReader(source io.Reader, separator rune) *csv.Reader {
+	r := csv.NewReader(source)
+	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t'
+	return r
+}

@@ -1,0 +1,64 @@
+package table
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/netopt/netopt/topologies/internal/field"
+)
+
+// A numberFormat is what a cell's format adds to the meaning of its number.
+type numberFormat struct {
+	date bool
+	// unit is shown with the number, after that is multiplied by 10 to the power.
+	unit  string
+	power int
+}
+
+// formatPart matches a quoted text, an escaped letter, a currency, any other bracket, padding, or one character.
+var formatPart = regexp.MustCompile(`"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(?i:general)|(.)`)
+
+func formatOf(style *excelize.Style) (f numberFormat) {
+	if id := style.NumFmt; style.CustomNumFmt == nil && (id == 9 || id == 10) {
+		return numberFormat{unit: "%", power: 2}
+	} else if style.CustomNumFmt == nil {
+		return numberFormat{date: 14 <= id && id <= 22 || 27 <= id && id <= 36 || 45 <= id && id <= 47 || 50 <= id && id <= 58}
+	}
+	var literal, code string // of the first section, which is that of positive numbers
+	for _, part := range formatPart.FindAllStringSubmatch(*style.CustomNumFmt, 200) {
+		if part[4] == ";" {
+			break
+		} else if literal += part[1] + part[2] + part[3]; strings.ContainsAny(part[4], "$€£¥ ") {
+			literal += part[4]
+		} else {
+			code += part[4]
+		}
+	}
+	thousands := len(code) - len(strings.TrimRight(code, ",")) // each comma at the end shows a thousandth
+	switch literal = strings.TrimSpace(literal); {
+	case strings.ContainsAny(code, "dmyhsDMYHS"):
+		f.date = true
+	case strings.Contains(code, "%"):
+		f.unit, f.power = "%", 2
+	case thousands > 0 && len(literal) == 1: // as in 10k, which is the number itself
+	case field.IsUnit(literal):
+		f.unit, f.power = literal, -3*thousands
+	}
+	return f
+}
+
+// show returns a number, whose stored text is given, with its unit or as a date.
+func (f numberFormat) show(x float64, text string) string {
+	if day, err := excelize.ExcelDateToTime(min(x, 1e6), false); f.date && err == nil {
+		return day.Format("2006-01-02")
+	} else if f.unit == "" {
+		return text
+	} else if f.power != 0 {
+		text = strconv.FormatFloat(x*math.Pow10(f.power), 'g', 15, 64)
+	}
+	return text + " " + f.unit
+}
