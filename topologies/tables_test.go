@@ -129,6 +129,8 @@ func TestCells(t *testing.T) {
 func TestRegions(t *testing.T) {
 	checkReadings(t, map[string]reading{
 		"side by side":        {text: "Links,,,,Traffic\nFrom,To,Bandwidth,,From,To,Bandwidth\nA,B,100,,A,C,1\nB,C,10", model: strings.Replace(twoLinks, "]}", "], demands: [{from: A, to: C, rate: 1M}]}", 1)},
+		"gap in a list": {text: "From,To,Capacity,Delay (s)\nA,B,100,0\n\nB,C,10,0\nC,C,1,0", model: twoLinks},
+		"remarks in a matrix": {demands: ",B,C,Remarks\nA,1,0,estimated\nB,0,4,", model: twoDemands, says: "estimated"},
 		"spacer column":       {text: "From,To,,Capacity\nA,B,,100\nB,C,,10", model: twoLinks},
 		"markdown":            {text: "| From | To | Capacity |\n|---|---|--:|\n| A | B | 100 |\n| B | C | 10 |", model: twoLinks},
 		"header on each page": {text: "From,To,Capacity\nA,B,100\nFrom,To,Capacity\nB,C,10", model: twoLinks},

@@ -196,7 +196,9 @@ func (r *reader) inheritMeasure(t *table, c *field.Column) {
 			case s.Field == "" || s.Field == c.Field || !t.has(s.Field):
 				c.Unit, c.Factor = s.Unit, cmp.Or(c.Factor, 1)*cmp.Or(s.Factor, 1)
 				t.heeded = append(t.heeded, text)
-				r.Note("%s without a unit is taken in %s, as %q says", c.Field, c.UnitName(), short(text))
+				if !field.IsUnit(text) { // a unit alone is as plain as a header
+					r.Note("%s without a unit is taken in %s, as %q says", c.Field, c.UnitName(), short(text))
+				}
 			}
 		}
 	}

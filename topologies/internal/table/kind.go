@@ -119,6 +119,7 @@ func topicOf(words []string) (part string) {
 
 // settleMatrix finds what a matrix's values are: by the nearest unit, or else by the nearest word. By default they are traffic.
 func (r *reader) settleMatrix(t *table, told string) {
+	r.leaveOutRemarks(t)
 	t.transposed = t.isTransposed()
 	texts := append([]string{t.at(t.head, t.side)}, r.names(t)...)
 	var subject, where string

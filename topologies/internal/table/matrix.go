@@ -27,6 +27,7 @@ func (f *finder) matrixAt(r int) *table {
 	}
 	t := &table{strip: f.strip, head: r, side: side, columns: make([]field.Column, max(f.end(r), side+1))}
 	top, known := map[string]bool{}, 0
+	values := map[string]bool{} // along the top: the numbers that name no node
 	for c := side + 1; c < len(t.columns); c++ {
 		if name := f.at(r, c); name != "" && f.mark(r, c) != copiedAcross {
 			t.columns[c].Header = name
@@ -35,6 +36,8 @@ func (f *finder) matrixAt(r int) *table {
 			}
 			if f.nodes[name] {
 				known++
+			} else if field.IsAmount(name) {
+				values[name] = true
 			}
 		}
 	}
@@ -49,6 +52,7 @@ func (f *finder) matrixAt(r int) *table {
 		} else if totalLabel.MatchString(name) {
 			continue
 		}
+		delete(values, name)
 		if rows, numbers = rows+1, numbers+cells; top[strings.ToLower(name)] {
 			shared++
 		}
@@ -57,10 +61,22 @@ func (f *finder) matrixAt(r int) *table {
 		}
 	}
 	same := len(top) > 1 && 2*shared >= min(len(top), rows) && shared > 0
-	if numbers == 0 || !same && (2*known <= len(top) || 2*knownRows <= rows) && len(sidesIn(f.at(r, side))) < 2 {
+	if numbers == 0 || 4*len(values) > len(top) || !same && (2*known <= len(top) || 2*knownRows <= rows) && len(sidesIn(f.at(r, side))) < 2 {
 		return nil
 	}
 	return t
+}
+
+// leaveOutRemarks takes the names from the columns of a matrix that hold words, under a name that is no node's.
+func (r *reader) leaveOutRemarks(t *table) {
+	for c := t.side + 1; c < len(t.columns); c++ {
+		name := t.columns[c].Header
+		isRow := func(row int) bool { return strings.EqualFold(t.at(row, t.side), name) }
+		if name != "" && !r.nodes[name] && !field.IsAmount(t.at(t.head+1, c)) && !slices.ContainsFunc(t.body, isRow) &&
+			t.share(c, func(text string) bool { return !field.IsAmount(text) && !isEmptyCell(text) }) > 0.5 {
+			t.columns[c].Header = ""
+		}
+	}
 }
 
 // isYearOrUnit reports whether a matrix's corner, which starts as a number does, is no value of a list without a header.
