@@ -17,6 +17,8 @@ import (
 const (
 	// scoutShare is the share of the work for the short search.
 	scoutShare = 0.02
+	// guidedShare is the share of its work that a search keeps once the bound gives it starts, which gain more than the rest would.
+	guidedShare = 0.85
 	// quickWork is the nanoseconds of a search that is too short for its end to be worth cutting.
 	quickWork = 2e8
 )
@@ -34,7 +36,9 @@ func search(l *checkpoint.Loop, a *annealing.Problem, starts ...[]indexed.Routin
 		if prover = prove(l, a, best); !scouted && prover.Least(sizing.Cheapest) > a.Goal.Budget {
 			return best, nil
 		}
-		a.Guide = guide(a, prover, best)
+		if a.Guide = guide(a, prover, best); a.Routes != nil {
+			a.Work *= guidedShare
+		}
 	}
 	if best = anneal(l, a, append(starts, best.Routes)...); best.Meets && !scouted {
 		prover = prove(l, a, best)

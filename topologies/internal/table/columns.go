@@ -44,11 +44,34 @@ func (r *reader) settleColumns(t *table) {
 		r.inheritMeasure(t, column)
 		column.Wary = t.isWary(column, c, c+1)
 	}
+	r.refuseTimes(t)
 	if from, to := t.keys(); part == draft.Links && from != to {
 		r.learnNodes(t, from)
 		r.learnNodes(t, to)
 	}
 }
+
+// refuseTimes fails a list that gives a pair of nodes again for another year, hour or scenario, since its rows would be added up.
+func (r *reader) refuseTimes(t *table) {
+	from, to := t.keys()
+	for c, column := range t.columns {
+		if column.Field != "" || column.Strength == field.Told || from == to || !timeHeader.MatchString(column.Header) {
+			continue
+		}
+		id, first := t.column(field.ID), map[[3]string]string{}
+		for _, row := range t.body {
+			key, time := [3]string{t.at(row, from), t.at(row, to), t.at(row, id)}, t.at(row, c)
+			if first[key] = cmp.Or(first[key], time); time != "" && first[key] != time {
+				r.Place = t.place(row)
+				r.Stop("%s to %s is given for the %s %q and again for %q, which are not added up; give each a table of its own, or keep all rows with the column setting %q",
+					key[0], key[1], column.Header, first[key], time, column.Header+"=skip")
+				return
+			}
+		}
+	}
+}
+
+var timeHeader = regexp.MustCompile(`(?i)^(?:year|quarter|month|week|day|date|hour|time|timestamp|period|scenario|jahr|monat)$`)
 
 // adapt gives the columns that may mean two things the meaning that they have in a part.
 func (r *reader) adapt(t *table, part string) {
