@@ -89,6 +89,7 @@ explain: false
 
 # Output
 out:
+orders:
 report:
 json: false
 quiet: false

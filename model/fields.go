@@ -19,6 +19,7 @@ type field[T any] struct {
 var networkFields = []field[Network]{
 	{"version", func(*decoder, document.Value, *Network) {}, func(e *encoder, _ *Network) { e.key("version").number(Version, units.Number) }},
 	text("name", func(n *Network) *string { return &n.Name }),
+	text("currency", func(n *Network) *string { return &n.Currency }),
 	positive("packet_size", units.Size, func(n *Network) *float64 { return &n.PacketSize }),
 	text("routing", func(n *Network) *string { return &n.Routing }),
 	part("nodes", nodeFields, func(n *Network) *[]Node { return &n.Nodes }),

@@ -21,6 +21,8 @@ const DefaultPacketSize = 8000
 // Network is a topology with its prices and its traffic.
 type Network struct {
 	Name string
+	// Currency is what all prices are in, such as "EUR". It is shown with them, and changes no figure.
+	Currency string
 	// PacketSize is the mean packet length. The default is DefaultPacketSize.
 	PacketSize float64
 	// Routing is the rule for demands without routes, "shortest" or "ecmp", where a job's settings give none.

@@ -19,8 +19,7 @@ import (
 // With linear prices this is Kleinrock's square-root rule. Without windows the answer
 // is proven best, or comes with its bound. To survive failures it may buy links that no route uses.
 func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	var r Result
-	s.SinglePath, s.IGP, s.Waypoints, s.MaxChanges = false, false, 0, 0 // the routes are not its to choose
+	r := newResult("Capacity", &s)
 	l, err := r.startOrdering(ctx, n, &s)
 	if err != nil {
 		return Result{}, err

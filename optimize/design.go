@@ -3,7 +3,6 @@ package optimize
 import (
 	"context"
 
-	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/capacity"
@@ -21,10 +20,7 @@ import (
 // The problem is hard, and the search is a heuristic whose length Settings.Effort sets.
 // Without windows the result has lower bounds, and the search ends once they come within Settings.DesignGap.
 func Design(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	var r Result
-	if s.Waypoints > 0 || s.MaxChanges > 0 {
-		return Result{}, fault.Invalid("waypoints and max changes are for routing; design first, and then route")
-	}
+	r := newResult("Design", &s)
 	l, err := r.startOrdering(ctx, n, &s)
 	if err != nil {
 		return Result{}, err

@@ -56,6 +56,7 @@ type Fairness struct {
 // windows or background load the mean delay stays as it is. With windows the throughputs change too, and
 // only priorities that a simulation shows to be fairer are kept.
 func Fair(ctx context.Context, n *model.Network, s Settings) (Result, error) {
+	r := newResult("Fair", &s)
 	if err := s.Eval.Validate(); err != nil {
 		return Result{}, err
 	}
@@ -64,7 +65,6 @@ func Fair(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	var r Result
 	l := checkpoint.New(ctx, p, problem.Unlimited(), s.Effort, s.Eval) // its figures must be as precise as the result's
 	if err := r.startAsGiven(l); err != nil {
 		return Result{}, err

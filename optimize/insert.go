@@ -71,6 +71,7 @@ type Effect struct {
 // A request that cannot be placed is listed as such. If none can, that is an error, and a
 // *DelayError where the request's own bound is the cause.
 func Insert(ctx context.Context, n *model.Network, s Settings) (Result, error) {
+	r := newResult("Insert", &s)
 	requests, err := resolveRequests(n, s)
 	if err != nil {
 		return Result{}, err
@@ -78,12 +79,10 @@ func Insert(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	if s.Eval.Method == eval.Open {
 		return Result{}, fault.Invalid("insertion checks the closed network, so it cannot take method open")
 	}
-	s.Cheapest = false // it buys nothing
 	p, err := newPossiblyIdleProblem(ctx, n, &s, indexed.Priorities)
 	if err != nil {
 		return Result{}, err
 	}
-	var r Result
 	l := newLoop(ctx, p, problem.Unlimited(), s)
 	if err := r.startAsGiven(l); err != nil {
 		return Result{}, err

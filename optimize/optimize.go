@@ -22,6 +22,7 @@ import (
 	"github.com/netopt/netopt/internal/defaults"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/internal/problem"
 )
 
 // Algorithm names a method of routing.
@@ -53,7 +54,8 @@ const (
 	DefaultDesignGap = 0.002
 )
 
-// Settings says what to optimise for. The zero value works.
+// Settings says what to optimise for. The zero value works. A setting that does not apply to the job that is called
+// has no effect, and gets a note in the result.
 type Settings struct {
 	// Budget is the most that Capacity and Design may spend. With neither it nor MaxDelay, they
 	// take Cheapest if there is a ceiling or a failure to survive, and else what the network's own
@@ -161,7 +163,7 @@ func (s *Settings) prepare() error {
 	}
 	e := &s.Eval
 	s.MaxUtilization = cmp.Or(s.MaxUtilization, e.MaxUtilization)
-	_, unknown := failureKinds(s.Survive...)
+	_, unknown := problem.ParseFailures(s.Survive...)
 	err := cmp.Or(unknown, s.Reroute.validate(), fault.Ceiling("max utilization", s.MaxUtilization), fault.Ceiling("failure utilization", s.FailureUtilization), e.Validate())
 	s.Gap, s.DesignGap, s.Effort = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.DesignGap, DefaultDesignGap), cmp.Or(s.Effort, 1)
 	defaults.Fill(&e.Precision, &e.AutoTime, &e.ExactTime, &e.MaxMemory, &e.Threads, &e.Progress)

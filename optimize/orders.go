@@ -23,7 +23,7 @@ import (
 
 // startOrdering settles the goal of Capacity or Design.
 func (r *Result) startOrdering(ctx context.Context, n *model.Network, s *Settings) (*checkpoint.Loop, error) {
-	if kinds, _ := failureKinds(s.Survive...); s.Budget == 0 && s.MaxDelay == 0 {
+	if kinds, _ := problem.ParseFailures(s.Survive...); s.Budget == 0 && s.MaxDelay == 0 {
 		s.Cheapest = s.Cheapest || kinds != nil || cmp.Or(s.MaxUtilization, s.Eval.MaxUtilization) > 0
 	}
 	p, err := newDesignProblem(ctx, n, s, r)
@@ -34,7 +34,7 @@ func (r *Result) startOrdering(ctx context.Context, n *model.Network, s *Setting
 		if r.Budget = price.Total(p.Tariffs, p.Given.Capacity); r.Budget == 0 {
 			return nil, fault.Invalid("give a budget, a max delay or a ceiling; the network has no priced capacities whose cost could serve as one")
 		}
-		r.note("no budget or max delay is given, so the budget is what the network's own capacities cost: %s", units.Format(r.Budget, units.Number))
+		r.note("no budget or max delay is given, so the budget is what the network's own capacities cost: %s", units.Money(r.Budget, p.Currency))
 	}
 	proposals := 0
 	for i, t := range p.Tariffs {
@@ -101,7 +101,7 @@ func (r *Result) order(l *checkpoint.Loop, search budget.Search, guarded *protec
 	for i, next := range capacity.Upgrades(l) {
 		if t, now := &l.Tariffs[i], l.Best.Capacity[i]; t.Kind != price.Unpriced {
 			cost, _ := t.Cost(now)
-			r.Orders = append(r.Orders, Order{l.Links[i].ID, max(now-t.Base, 0), cost, items(t, &l.Links[i], now), (*Upgrade)(next), setBy[i]})
+			r.Orders = append(r.Orders, Order{l.Links[i].ID, max(now-t.Base, 0), cost, items(t, &l.Links[i], now), (*Upgrade)(next), setBy[i], t.Base})
 		}
 	}
 	if l.Ceiling > 0 {

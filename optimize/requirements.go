@@ -5,7 +5,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
@@ -62,25 +61,6 @@ type Cause struct {
 	Period      string               `json:"period,omitempty"`
 }
 
-// failureKinds reads some failures, each of which may be a list with commas between.
-func failureKinds(failures ...Failure) (kinds []problem.FailureKind, err error) {
-	named := map[problem.FailureKind]bool{}
-	for _, list := range failures {
-		for word := range strings.SplitSeq(string(list), ",") {
-			kind := problem.FailureKind(strings.TrimSpace(word))
-			if named[kind] = true; kind != "" && Failure(kind) != FailNone && !slices.Contains(problem.FailureKinds, kind) {
-				return nil, fault.Invalid("unknown failure %q: take none, links, nodes, pairs, spans or risks", kind)
-			}
-		}
-	}
-	for _, kind := range problem.FailureKinds {
-		if named[kind] {
-			kinds = append(kinds, kind)
-		}
-	}
-	return kinds, nil
-}
-
 func (r Reroute) validate() error {
 	if r != "" && r != RerouteShortest && r != RerouteOptimal && r != RerouteIGP {
 		return fault.Invalid("unknown way to reroute %q: take shortest, optimal or igp", r)
@@ -91,7 +71,7 @@ func (r Reroute) validate() error {
 // requirements returns those of prepared settings.
 func (s *Settings) requirements() problem.Requirements {
 	q := problem.Requirements{Ceiling: s.MaxUtilization, RerouteAll: s.Reroute == RerouteOptimal, Converge: s.Reroute == RerouteIGP, Bounds: problem.BoundsWished}
-	if q.Survive, _ = failureKinds(s.Survive...); q.Survive != nil {
+	if q.Survive, _ = problem.ParseFailures(s.Survive...); q.Survive != nil {
 		q.FailureCeiling = cmp.Or(s.FailureUtilization, DefaultCeiling)
 	}
 	if s.Cheapest {

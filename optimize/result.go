@@ -150,6 +150,8 @@ type Order struct {
 	Next *Upgrade `json:"next,omitempty"`
 	// SetBy is nil unless a ceiling keeps the link from being smaller.
 	SetBy *Cause `json:"set_by,omitempty"`
+	// Installed is the capacity that is owned already. An order for a link without any is for a new link.
+	Installed float64 `json:"installed"`
 }
 
 // Item is a number of one option or module.

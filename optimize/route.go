@@ -21,8 +21,7 @@ import (
 // comes with its bound. With windows it never has less power than the network came with, unless
 // that misses a requirement.
 func Route(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	var r Result
-	s.Cheapest = false // it buys nothing
+	r := newResult("Route", &s)
 	p, err := newDesignProblem(ctx, n, &s, &r)
 	if err != nil {
 		return Result{}, err

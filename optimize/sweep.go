@@ -122,10 +122,11 @@ func (w *sweeper) identity() map[string]any {
 }
 
 func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, err error) {
+	notes := newResult("Sweep", &s)
 	if s.Sweep, err = s.Sweep.withDefaults(s.Reroute); err != nil {
 		return nil, err
 	}
-	kinds, err := failureKinds(s.Sweep.Fail)
+	kinds, err := problem.ParseFailures(s.Sweep.Fail)
 	if err != nil {
 		return nil, err
 	}
@@ -133,7 +134,6 @@ func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, 
 		s.Eval.Routing = eval.ECMP
 	}
 	var p *problem.Problem
-	var notes Result
 	if s.Sweep.Reroute == RerouteOptimal {
 		p, err = newDesignProblem(ctx, n, &s, &notes)
 	} else {

@@ -49,7 +49,7 @@ func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 		s.KeepUnder(ctx, ceiling, w.Gap)
 	}
 	o := &outcome{state: s, Scenario: Scenario{
-		Failed: s.Failure.Names, Period: w.problem.Periods[run%len(w.problem.Periods)], Growth: s.Growth, Status: Working, CutOff: s.CutOff, CutOffRate: s.CutOffRate,
+		Failed: s.Failure.Names, Period: w.problem.Periods[run%len(w.problem.Periods)], Growth: s.Growth, CutOff: s.CutOff, CutOffRate: s.CutOffRate,
 	}}
 	fits, err := s.Fits(), error(nil)
 	switch {
@@ -77,14 +77,7 @@ func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 	if ceiling > 0 && s.Peak > 0 {
 		o.Offered, o.MostOffered = s.Peak, s.Links[slices.Index(s.Utilization, s.Peak)].ID
 	}
-	switch {
-	case s.Disconnected:
-		o.Status = Disconnected
-	case !fits:
-		o.Status = Overloaded
-	case ceiling > 0 && !tolerance.Under(s.Peak, ceiling):
-		o.Status = OverCeiling
-	}
+	o.Status = Condition(s.Condition(fits, ceiling))
 	return o, err
 }
 

@@ -31,6 +31,7 @@ type Limit struct {
 // Where the limits are few, all their combinations are tried, and else the search is local.
 // It widens a limit only if that gains 0.01% of a demand's share.
 func Windows(ctx context.Context, n *model.Network, s Settings) (Result, error) {
+	r := newResult("Windows", &s)
 	p, err := newProblem(ctx, n, &s, math.MaxUint8)
 	if err != nil {
 		return Result{}, err
@@ -43,7 +44,6 @@ func Windows(ctx context.Context, n *model.Network, s Settings) (Result, error) 
 	case (p.Closed || p.Ranked) && has&^(indexed.Windows|indexed.Servers) != 0 && has != indexed.Windows|indexed.Priorities:
 		return Result{}, fault.Invalid("no analytic method takes %s together; simulate runs any mix", p.Describe(has))
 	}
-	var r Result
 	l := newLoop(ctx, p, problem.Unlimited(), s)
 	if s.MaxDelay > 0 {
 		l.Goal = problem.Meeting(problem.MostThroughput, s.MaxDelay)

@@ -52,7 +52,7 @@ func newCommand(c *cobra.Command, names []string, run func(s *session) error) *c
 		}
 		s := newSession(c, path, o)
 		defer s.progress.clear()
-		if err := errors.Join(s.checkOutput(s.out, c.Name() != "sweep" && (s.format == "yaml" || s.format == "json")), s.checkOutput(s.report, false)); err != nil {
+		if err := s.checkOutputs(c.Name() != "sweep"); err != nil {
 			return err
 		}
 		return s.rescaled(run(s))

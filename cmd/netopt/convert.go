@@ -4,12 +4,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/report"
 )
 
 func convertCommand() *cobra.Command {
 	return newCommand(&cobra.Command{
 		Use:   "convert FILE",
-		Short: "Check a network, and write it as a model file, as GraphML or for JMVA",
+		Short: "Check a network, and write it as a model file, a workbook, GraphML or for JMVA",
 		Long: `Check a network, and write it in the format that the name of --out ends in.
 Without --out it goes to standard output, as YAML or with --json as JSON.`,
 		Example: `  netopt convert polska.txt --geo-delay --out polska.yaml
@@ -30,7 +31,7 @@ func runConvert(s *session) error {
 func (s *session) emit(n *model.Network) error {
 	switch {
 	case s.out != "":
-		return s.save(outcome{network: n})
+		return s.save(n, report.Network(n))
 	case s.json:
 		return model.Write(s.stdout, n, model.JSON)
 	}

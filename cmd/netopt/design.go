@@ -19,9 +19,9 @@ requirements: a ceiling on utilization, failures to survive, and each demand's m
 The search takes seconds for a dozen nodes and about a minute for fifty; --effort
 scales that. Ctrl-C stops it and keeps the best design so far. With windows, designs
 are ranked by power (throughput ÷ delay), and checked on the closed network.`,
-		Example: `  netopt design net.yaml --max-utilization 70% --survive links,risks
+		Example: `  netopt design net.yaml --max-utilization 70% --survive links,risks --out plan.xlsx --report plan.html
   netopt design net.yaml --budget 30000 --out plan.yaml
   netopt design net.yaml --max-delay 12ms --single-path
   netopt design pdh.txt --budget 2e7 --default-window 4`,
-	}, slices.Concat([]string{"budget", "max-delay", "cheapest"}, requiring, []string{"curve", "effort", "design-gap", "single-path", "igp"}, solving, reading, reporting), optimizer(optimize.Design))
+	}, slices.Concat([]string{"budget", "max-delay", "cheapest"}, requiring, []string{"curve", "effort", "design-gap", "single-path", "igp"}, solving, reading, ordering), optimizer(optimize.Design))
 }

@@ -7,13 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/netopt/netopt/cmd/netopt/internal/report"
-	"github.com/netopt/netopt/cmd/netopt/internal/webpage"
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/eval/closed/jmva"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/report"
 	"github.com/netopt/netopt/topologies"
 )
 
@@ -59,11 +58,7 @@ func (s *session) evaluate(n *model.Network, job func(context.Context, *model.Ne
 		return err
 	}
 	s.tell(r.Notes)
-	return s.deliver(outcome{
-		value: &r, network: n, result: &r,
-		page: func(whole bool) *report.Page { return report.Evaluation(n, &r, whole) },
-		show: func(v *webpage.View) error { return v.Evaluation(n, &r) },
-	})
+	return s.deliver(n, report.Evaluation(n, r, s.Eval))
 }
 
 func (s *session) evalJMVA(data []byte) error {
@@ -88,15 +83,12 @@ func (s *session) evalJMVA(data []byte) error {
 		return err
 	}
 	s.tell(r.Notes)
-	return s.deliver(outcome{value: &r, result: &r, page: func(whole bool) *report.Page { return report.Stations(&r, whole) }})
+	return s.deliver(nil, report.Evaluation(nil, r, s.Eval))
 }
 
 func (s *session) deliverPlan(n *model.Network, plan closed.Plan, err error) error {
 	if err != nil {
 		return err
 	}
-	return s.deliver(outcome{
-		value: map[string]any{"method": eval.Tree, "plan": plan}, network: n,
-		page: func(whole bool) *report.Page { return report.Plan(plan, s.Eval.AutoTime, whole) },
-	})
+	return s.deliver(n, report.TreePlan(n, plan, s.Eval))
 }

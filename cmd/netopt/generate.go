@@ -5,12 +5,13 @@ import (
 	"io"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/netopt/netopt/configs"
 	"github.com/netopt/netopt/internal/atomicfile"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies"
-	"github.com/spf13/cobra"
 )
 
 func generateCommand() *cobra.Command {
@@ -25,9 +26,11 @@ nodes, itself included; or --load sets the busiest channel.
 
 The kind backbone is random cities with gravity traffic and prices, by --seed.
 
-The built-in examples are ` + strings.Join(examples(), ", ") + ".",
+The built-in examples are ` + strings.Join(examples(), ", ") + `. As a workbook,
+regional is a template for your own data.`,
 		ValidArgs: append(examples(), "line", "ring", "array", "torus", "hypercube", "butterfly", "backbone"),
-		Example: `  netopt generate europe --out europe.yaml
+		Example: `  netopt generate regional --out network.xlsx
+  netopt generate europe --out europe.yaml
   netopt generate torus --size 6 --load 0.8 --out torus.yaml
   netopt generate array --size 300 --background | netopt eval -
   netopt generate backbone --size 30 --seed 7 --out net.yaml`,

@@ -9,10 +9,10 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/netopt/netopt/cmd/netopt/internal/report"
 	"github.com/netopt/netopt/eval/closed/jmva"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/input"
+	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies"
 )
@@ -119,7 +119,7 @@ func (s *session) decode(data []byte) (n *model.Network, err error) {
 // tellOf prints the notes on a file and, if that is asked for, how it was read.
 func (s *session) tellOf(r topologies.Result) {
 	for i := 0; i < len(r.Explanation) && s.explain; i++ {
-		fmt.Fprintln(s.stdout, report.Plain(r.Explanation[i]))
+		fmt.Fprintln(s.stdout, words.Plain(r.Explanation[i]))
 	}
 	s.tell(r.Notes)
 }

@@ -11,11 +11,12 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/netopt/netopt/cmd/netopt/internal/report"
+	"github.com/spf13/cobra"
+
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
-	"github.com/spf13/cobra"
 )
 
 // The exit statuses.
@@ -56,7 +57,7 @@ func execute(ctx context.Context, args []string) int {
 		status = exitNoAnswer
 	}
 	for line := range strings.SplitSeq(text, "\n") {
-		fmt.Fprintln(os.Stderr, report.Plain(strings.ReplaceAll(line, "\t", "  ")))
+		fmt.Fprintln(os.Stderr, words.Plain(strings.ReplaceAll(line, "\t", "  ")))
 	}
 	return status
 }

@@ -3,10 +3,9 @@ package main
 import (
 	"context"
 
-	"github.com/netopt/netopt/cmd/netopt/internal/report"
-	"github.com/netopt/netopt/cmd/netopt/internal/webpage"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/optimize/report"
 )
 
 // optimizer returns the body of a command that is one call into package optimize.
@@ -21,11 +20,7 @@ func optimizer(job func(context.Context, *model.Network, optimize.Settings) (opt
 			return err
 		}
 		s.tell(r.Notes)
-		err = s.deliver(outcome{
-			value: &r, network: r.Network, result: &r.Result,
-			page: func(whole bool) *report.Page { return report.Design(&r, whole) },
-			show: func(v *webpage.View) error { return v.Design(&r) },
-		})
+		err = s.deliver(r.Network, report.Optimization(r, s.Settings))
 		if err == nil && r.Status == optimize.Interrupted {
 			return context.Canceled
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -9,15 +10,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/netopt/netopt/cmd/netopt/internal/export"
-	"github.com/netopt/netopt/cmd/netopt/internal/report"
-	"github.com/netopt/netopt/cmd/netopt/internal/webpage"
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed/jmva"
 	"github.com/netopt/netopt/internal/atomicfile"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/optimize/report"
 )
 
 // formatOf returns the format that a file's name asks for.
@@ -25,8 +23,8 @@ func formatOf(path string) (string, error) {
 	format := strings.TrimPrefix(strings.ToLower(filepath.Ext(path)), ".")
 	if format == "yml" {
 		return "yaml", nil
-	} else if !slices.Contains([]string{"yaml", "json", "jmva", "graphml", "csv"}, format) {
-		return "", fmt.Errorf("the name %q must end in .yaml, .json, .jmva, .graphml or .csv", path)
+	} else if !slices.Contains([]string{"yaml", "json", "jmva", "graphml", "csv", "xlsx"}, format) {
+		return "", fmt.Errorf("the name %q must end in .yaml, .json, .xlsx, .jmva, .graphml or .csv", path)
 	}
 	return format, nil
 }
@@ -46,7 +44,7 @@ func (s *session) checkOutput(path string, whole bool) error {
 	} else if info.IsDir() {
 		return fault.Invalid("cannot write %s: it is a folder", path)
 	}
-	for i, in := range []string{s.path, s.demands, s.nodes, s.requests} {
+	for i, in := range append([]string{s.path, s.demands, s.nodes, s.requests}, s.periods...) {
 		if other, err := os.Stat(in); err == nil && os.SameFile(info, other) && (i > 0 || !whole) {
 			return fault.Invalid("cannot write %s: it is an input, and what it holds would be lost", path)
 		}
@@ -54,66 +52,47 @@ func (s *session) checkOutput(path string, whole bool) error {
 	return nil
 }
 
-// save writes a network to --out, if that is given.
-func (s *session) save(o outcome) error {
-	n, r := o.network, o.result
-	write := func(w io.Writer) error { return model.Write(w, n, model.Format(s.format)) }
-	switch s.format {
-	case "":
+// checkOutputs checks all the files to write. keepsModel says that the command's --out holds all that its input did.
+func (s *session) checkOutputs(keepsModel bool) error {
+	if s.orders != "" && filepath.Clean(s.orders) == filepath.Clean(s.out) {
+		return fault.Invalid("--out and --orders both name %s", s.out)
+	}
+	return errors.Join(s.checkOutput(s.out, keepsModel && (s.format == "yaml" || s.format == "json")), s.checkOutput(s.report, false), s.checkOutput(s.orders, false))
+}
+
+// write writes a report to a file, if one is named. After Ctrl-C it still does, for the best design so far.
+func (s *session) write(path string, r *report.Report, format report.Format) error {
+	if path == "" {
 		return nil
-	case "graphml":
-		s.tell([]string{"GraphML holds the nodes and links, without demands or prices"})
-		write = func(w io.Writer) error { return export.GraphML(w, n, r) }
-	case "csv":
-		if write = func(w io.Writer) error { return export.CSV(w, n, r) }; o.scenarios != nil {
-			write = func(w io.Writer) error { return export.Scenarios(w, o.scenarios) }
-		} else if r == nil {
-			return fault.Invalid("a CSV file holds results; eval writes one")
-		}
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return r.Write(context.WithoutCancel(s.ctx), w, format) })
+}
+
+// save writes a network or its report to --out, if that is given.
+func (s *session) save(n *model.Network, r *report.Report) error {
+	switch s.format {
+	case "yaml", "json":
+		return atomicfile.Write(s.out, func(w io.Writer) error { return model.Write(w, n, model.Format(s.format)) })
 	case "jmva":
 		m, err := eval.ClosedModel(n, s.Eval)
 		if err != nil {
 			return err
 		}
 		s.tell([]string{"in JMVA a job is a packet, and a class's response time includes its source, sink and acknowledgement"})
-		write = func(w io.Writer) error { return jmva.Write(w, m) }
+		return atomicfile.Write(s.out, func(w io.Writer) error { return jmva.Write(w, m) })
+	case "graphml":
+		s.tell([]string{"GraphML holds the nodes and links, without demands or prices"})
 	}
-	return atomicfile.Write(s.out, write)
-}
-
-// An outcome is what a command has to show.
-type outcome struct {
-	// value is what --json prints, and result the evaluation that it is or embeds, if any.
-	value  any
-	result *eval.Result
-	// network is what --out writes, and scenarios what a sweep's CSV holds.
-	network   *model.Network
-	scenarios []optimize.Scenario
-	page      func(whole bool) *report.Page
-	// show, if it is set, adds maps and charts to the HTML page.
-	show func(*webpage.View) error
+	return s.write(s.out, r, report.Format(s.format))
 }
 
 // deliver writes the files that were asked for, and prints the result. If one of them fails, the
 // others still hold it.
-func (s *session) deliver(o outcome) error {
+func (s *session) deliver(n *model.Network, r *report.Report) error {
 	s.progress.clear()
-	failures := []error{s.save(o), s.saveReport(o)}
+	format := report.Text
 	if s.json {
-		return errors.Join(append(failures, report.JSON(s.stdout, o.value, o.result))...)
+		format = report.JSON
 	}
-	return errors.Join(append(failures, o.page(false).WriteText(s.stdout))...)
-}
-
-func (s *session) saveReport(o outcome) error {
-	if s.report == "" {
-		return nil
-	}
-	view := &webpage.View{Routing: s.Eval.Routing}
-	if o.show != nil {
-		if err := o.show(view); err != nil {
-			return err
-		}
-	}
-	return atomicfile.Write(s.report, func(w io.Writer) error { return view.Write(w, o.page(true)) })
+	return errors.Join(s.save(n, r), s.write(s.orders, r, report.Orders), s.write(s.report, r, report.HTML), r.Write(s.ctx, s.stdout, format))
 }

@@ -6,10 +6,11 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/netopt/netopt/cmd/netopt/internal/report"
-	"github.com/netopt/netopt/eval"
-	"github.com/netopt/netopt/optimize"
 	"github.com/spf13/cobra"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/optimize"
 )
 
 // A session is one run of a command.
@@ -36,7 +37,7 @@ func (s *session) tell(notes []string) {
 	s.progress.clear()
 	for _, note := range notes {
 		if !s.quiet {
-			fmt.Fprintln(s.stderr, "note:", report.Plain(note))
+			fmt.Fprintln(s.stderr, "note:", words.Plain(note))
 		}
 	}
 }

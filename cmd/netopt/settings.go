@@ -23,7 +23,7 @@ type options struct {
 	defaultCapacity, gravity, rate rateText
 	demands, nodes, requests       string // further files
 	periods                        []string
-	out, format, report            string
+	out, format, report, orders    string
 	json, quiet, plan, slurm       bool
 	explain                        bool
 	tasks                          int
@@ -155,12 +155,13 @@ var settings = []setting{
 		assignments(func(t *topologies.TableSettings) *map[string]string { return &t.Columns })},
 	{"explain", "", "false", "show how each table and column is read, in place of the model", toggle(func(o *options) *bool { return &o.explain })},
 
-	{"out", "FILE", "", "write the network (.yaml, .json, .jmva, .graphml) or its results (.csv)", func(o *options, text string) (err error) {
+	{"out", "FILE", "", "write the network (.yaml, .json, .jmva, .graphml), its results (.csv) or both (.xlsx)", func(o *options, text string) (err error) {
 		o.out = text
 		o.format, err = formatOf(text)
 		return err
 	}},
-	{"report", "PAGE", "", "write the result as an .html page, with maps and charts", setReport},
+	{"orders", "FILE", "", "write the list of what to buy as a .csv file", fileEndingIn(func(o *options) *string { return &o.orders }, ".csv")},
+	{"report", "PAGE", "", "write the result as an .html page, with maps and charts", fileEndingIn(func(o *options) *string { return &o.report }, ".html", ".htm")},
 	{"json", "", "false", "print the whole result as JSON", toggle(func(o *options) *bool { return &o.json })},
 	{"quiet", "", "false", "print no progress and no notes", toggle(func(o *options) *bool { return &o.quiet })},
 }
@@ -170,5 +171,6 @@ var (
 	solving   = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
 	requiring = []string{"max-utilization", "survive", "failure-utilization", "reroute"}
 	reporting = []string{"report"}
+	ordering  = []string{"report", "orders"}
 	reading   = []string{"demands", "periods", "nodes", "gravity", "routing", "ignore-routes", "scale", "packet-size", "default-window", "default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal", "sheet", "column"}
 )

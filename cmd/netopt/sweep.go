@@ -10,13 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/netopt/netopt/cmd/netopt/internal/report"
 	"github.com/netopt/netopt/cmd/netopt/internal/slurm"
-	"github.com/netopt/netopt/cmd/netopt/internal/webpage"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/sweepdir"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/optimize/report"
 )
 
 // sweeping lists the settings that a sweep's tasks need.
@@ -66,11 +65,7 @@ func runSweep(s *session) error {
 		s.tell([]string{"this sweep has one scenario; --fail links or --growth 1,1.5 adds more"})
 	}
 	s.tell(r.Notes)
-	return s.deliver(outcome{
-		value: &r, network: r.Network, result: r.Result, scenarios: r.Scenarios,
-		page: func(whole bool) *report.Page { return report.Sweep(&r, whole) },
-		show: func(v *webpage.View) error { return v.Sweep(&r) },
-	})
+	return s.deliver(r.Network, report.Sweep(r, s.Settings))
 }
 
 // runOnSlurm fills the sweep's folder.

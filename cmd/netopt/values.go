@@ -289,9 +289,11 @@ func assignments(field func(*topologies.TableSettings) *map[string]string) func(
 	}
 }
 
-func setReport(o *options, text string) error {
-	if o.report = text; !slices.Contains([]string{".html", ".htm"}, strings.ToLower(filepath.Ext(text))) {
-		return fmt.Errorf("the name %q must end in .html", text)
+func fileEndingIn(field func(*options) *string, endings ...string) func(*options, string) error {
+	return func(o *options, text string) error {
+		if *field(o) = text; !slices.Contains(endings, strings.ToLower(filepath.Ext(text))) {
+			return fmt.Errorf("the name %q must end in %s", text, endings[0])
+		}
+		return nil
 	}
-	return nil
 }

@@ -3,6 +3,7 @@ package units
 import (
 	"math"
 	"strconv"
+	"strings"
 )
 
 type step struct {
@@ -37,6 +38,23 @@ func Format(x float64, kind Kind) string {
 		return strconv.FormatFloat(x, 'f', 0, 64) + name
 	}
 	return strconv.FormatFloat(x, 'g', 4, 64) + name
+}
+
+// Money prints an amount with commas between its thousands, and then its currency, if it has one. It keeps at least
+// four digits.
+func Money(x float64, currency string) string {
+	if x < 100 || x >= 1e15 {
+		return strings.TrimSpace(Format(x, Number) + " " + currency)
+	}
+	text := strconv.FormatFloat(x, 'f', 0, 64)
+	if x < 1e4 {
+		text = strings.TrimSuffix(strconv.FormatFloat(x, 'f', 2, 64), ".00")
+	}
+	whole, _, _ := strings.Cut(text, ".")
+	for i := len(whole) - 3; i > 0; i -= 3 {
+		text = text[:i] + "," + text[i:]
+	}
+	return strings.TrimSpace(text + " " + currency)
 }
 
 // Exact prints x so that Parse gives back the same float, with a unit where

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/internal/units"
 )
@@ -100,4 +101,23 @@ func (p *Problem) Wording() string {
 		text += fmt.Sprintf(", and within %s after any failure of %s", units.ExactPercent(p.FailureCeiling), strings.Join(kinds, " or "))
 	}
 	return text
+}
+
+// ParseFailures reads some failures, each of which may be a list with commas between.
+func ParseFailures[Text ~string](failures ...Text) (kinds []FailureKind, err error) {
+	named := map[FailureKind]bool{}
+	for _, list := range failures {
+		for word := range strings.SplitSeq(string(list), ",") {
+			kind := FailureKind(strings.TrimSpace(word))
+			if named[kind] = true; kind != "" && kind != "none" && !slices.Contains(FailureKinds, kind) {
+				return nil, fault.Invalid("unknown failure %q: take none, links, nodes, pairs, spans or risks", kind)
+			}
+		}
+	}
+	for _, kind := range FailureKinds {
+		if named[kind] {
+			kinds = append(kinds, kind)
+		}
+	}
+	return kinds, nil
 }

@@ -48,9 +48,18 @@ func (s *State) RouteBest(ctx context.Context, from Start, gap float64, threads 
 		s.SetRoutes(solver.Routes())
 	}
 	if s.Peak >= 1 {
-		s.setFlows(s.fit(ctx).Flow)
+		s.LowerPeak(ctx)
 	}
 	return Start{s.Kept, s.Routes, solver}
+}
+
+// LowerPeak makes the loads those of the routing that keeps the busiest channel lowest. Routes stays as it is.
+func (s *State) LowerPeak(ctx context.Context) {
+	if len(s.Kept) == 0 {
+		return
+	} else if flows := s.fit(ctx).Flow; flows != nil {
+		s.setFlows(flows)
+	}
 }
 
 // KeepUnder gives open chains whose routes pass a ceiling those of least delay under it. If none are found,

@@ -10,6 +10,7 @@ import (
 
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/problem"
 )
@@ -110,4 +111,17 @@ func (s *State) Model() *model.Network {
 		}
 	}
 	return n
+}
+
+// Condition returns the name of an optimize.Condition, given whether the traffic fits, and the scenario's ceiling or 0.
+func (s *State) Condition(fits bool, ceiling float64) string {
+	switch {
+	case s.Disconnected:
+		return "disconnected"
+	case !fits:
+		return "overloaded"
+	case ceiling > 0 && !tolerance.Under(s.Peak, ceiling):
+		return "over_ceiling"
+	}
+	return "ok"
 }

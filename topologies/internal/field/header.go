@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/internal/units"
 )
 
@@ -34,7 +35,7 @@ type Column struct {
 	Header string
 	Field  string // empty if it is not known
 	Strength
-	// Of is the part whose items an ID names, or the field that a Unit is for. It may be empty.
+	// Of is the part whose items an ID names, the field that a Unit is for, or the period of a PeriodRate. It may be empty.
 	Of string
 	// Either says that a rate may as well be a link's capacity as a demand's traffic.
 	Either bool
@@ -49,7 +50,11 @@ func (c *Column) Kind() Kind { return fields[c.Field].Kind }
 // Parse reads a header, such as "Capacity (Gbit/s)", "delay_ms", "Site A" or "Price per 10G".
 func Parse(header string) Column {
 	c := Column{Header: header}
-	if len(header) > 120 || strings.ContainsAny(header, "{}") {
+	if strings.HasPrefix(header, tabular.ResultPrefix) {
+		return Column{Header: header, Strength: Told}
+	} else if period, found := strings.CutPrefix(header, tabular.PeriodPrefix); found {
+		return periodColumn(header, period)
+	} else if len(header) > 120 || strings.ContainsAny(header, "{}") {
 		return c
 	}
 	words, m := measured(tokens(header))
@@ -64,6 +69,15 @@ func Parse(header string) Column {
 		c.nameBesideRemark(outside, words)
 	}
 	c.reconcile(all)
+	return c
+}
+
+// periodColumn reads what follows the prefix in a header such as "Period: night (Gbit/s)".
+func periodColumn(header, rest string) Column {
+	c := Column{Header: header, Field: PeriodRate, Strength: Exact, Of: rest}
+	if i := strings.LastIndex(rest, " ("); i > 0 && kindOfUnit(strings.TrimSuffix(rest[i+2:], ")")) == Rates {
+		c.Of, c.Unit = rest[:i], strings.TrimSuffix(rest[i+2:], ")")
+	}
 	return c
 }
 

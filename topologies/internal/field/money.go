@@ -63,7 +63,9 @@ func (r *Reader) paysIn(currency, period string, c Cell) {
 	switch {
 	case currency == "" || currency == r.currency || r.currency != "" && strings.Contains(sharedSigns[currency], r.currency):
 	case r.currency == "" || strings.Contains(sharedSigns[r.currency], currency):
-		r.currency = currency
+		if r.currency = currency; r.Net.Currency == "" || sharedSigns[r.Net.Currency] != "" {
+			r.Net.Currency = currency
+		}
 	default:
 		r.Stop("%s: this price is in %s, and an earlier one in %s; convert them to one currency", c.Header, currency, r.currency)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
 )
@@ -23,45 +24,6 @@ func splitPlace(text string) (parts []string) {
 		}
 	}
 	return parts
-}
-
-func split(list, separators string) (items []string) {
-	for item := range strings.FieldsFuncSeq(list, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
-		items = append(items, strings.TrimSpace(item))
-	}
-	return items
-}
-
-// offers reads a list such as "2 Mbit/s: 90 | 8 Mbit/s: 240".
-func (r *Reader) offers(c Cell) (offers []model.Offer) {
-	for _, item := range split(c.Text, "|;") {
-		capacity, cost, ok := strings.Cut(item, ":")
-		if !ok {
-			r.Fail("%s: expected CAPACITY: COST | CAPACITY: COST, got %q", c.Header, c.Text)
-			return nil
-		}
-		amount, _ := r.money(Cell{&Column{Header: c.Header, Wary: c.Wary}, strings.TrimSpace(cost), c.Stored})
-		offers = append(offers, model.Offer{Capacity: r.Rate(c.with(capacity)), Cost: amount})
-	}
-	return offers
-}
-
-// periods reads a list such as "day: 8 Mbit/s | night: 3 Mbit/s". A name may hold a colon, as 20:00 does.
-func (r *Reader) periods(c Cell) map[string]float64 {
-	rates := map[string]float64{}
-	for _, item := range split(c.Text, "|;") {
-		colon := strings.LastIndexByte(item, ':')
-		if colon < 0 {
-			r.Fail("%s: expected NAME: RATE | NAME: RATE, got %q", c.Header, c.Text)
-			return nil
-		}
-		name := strings.TrimSpace(item[:colon])
-		if _, twice := rates[name]; twice {
-			r.Fail("%s: %q is given twice", c.Header, name)
-		}
-		rates[name] = r.Rate(c.with(item[colon+1:]))
-	}
-	return rates
 }
 
 // SetNode gives a node the value of a cell, if the field is one of a node's.
@@ -94,7 +56,8 @@ type Link struct {
 	// Length is in metres.
 	Length float64
 	// wholePrice says that its price is that of all its capacity.
-	wholePrice bool
+	wholePrice        bool
+	hasBackgroundBack bool
 }
 
 // SetLink is SetNode for a link.
@@ -133,14 +96,17 @@ func (r *Reader) SetLink(l *Link, c Cell) {
 	case OneWay:
 		l.OneWay = r.truth(c)
 	case "background":
-		l.Background[0] = r.Rate(c)
-		l.Background[1] = l.Background[0]
+		if l.Background[0] = r.Rate(c); !l.hasBackgroundBack {
+			l.Background[1] = l.Background[0]
+		}
+	case "background_back":
+		l.Background[1], l.hasBackgroundBack = r.Rate(c), true
 	case "options":
 		l.Options = r.offers(c)
 	case "modules":
 		l.Modules = r.offers(c)
 	case "risks":
-		l.Risks = slices.DeleteFunc(split(c.Text, "|;,"), IsNone)
+		l.Risks = unquoted(slices.DeleteFunc(tabular.Split(c.Text, itemMarks+","), tabular.IsNone))
 	case "servers":
 		l.Servers = r.whole(c)
 	case "buffer":
@@ -178,8 +144,12 @@ func (r *Reader) SetDemand(d *model.Demand, c Cell) {
 		d.To = c.Text
 	case Rate:
 		d.Rate = r.Rate(c)
-	case "periods":
-		d.Periods = r.periods(c)
+	case "periods", PeriodRate:
+		r.setPeriods(d, c)
+	case "routes":
+		d.Routes = r.paths(c)
+	case "forward":
+		d.Forward = r.forwarding(c)
 	case "sink_rate":
 		d.SinkRate = r.Rate(c)
 	case Window:
@@ -195,8 +165,8 @@ func (r *Reader) SetDemand(d *model.Demand, c Cell) {
 	case "group":
 		d.Group = c.Text
 	case "waypoints":
-		d.Waypoints = split(c.Text, ">|;")
+		d.Waypoints = path(c.Text)
 	case "via":
-		d.Routes = []model.Route{{Via: split(c.Text, ">|;")}}
+		d.Routes = []model.Route{{Via: path(c.Text)}}
 	}
 }

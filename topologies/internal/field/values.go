@@ -31,18 +31,6 @@ type Reader struct {
 	currency, period string // of the prices so far
 }
 
-var nones = setOf("n/a n.a. na #n/a nan null none nil")
-
-// IsNone reports whether a text says that there is no value.
-func IsNone(text string) bool {
-	return IsDashes(text) || len(text) <= 4 && !startsWithDigit(text) && nones[strings.ToLower(text)]
-}
-
-// IsDashes reports whether a text is empty, or nothing but dashes of any kind.
-func IsDashes(text string) bool {
-	return !strings.ContainsFunc(text, func(r rune) bool { return r != '−' && !unicode.Is(unicode.Pd, r) })
-}
-
 var dateText = regexp.MustCompile(`^(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?\.\d\d?\.\d{4}|\d\d?\.\d\d\.\d\d)(?:[ T]\d\d?:\d\d.*)?$|` +
 	`^(?i:\d\d?[-. ]+(?:jan|feb|m[aä]r|apr|ma[yi]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])\pL*(?:[-. ]+\d{2,4})?|(?:jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)[- ]\d{2,4})$`)
 

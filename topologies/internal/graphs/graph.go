@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies/internal/draft"
 	"github.com/netopt/netopt/topologies/internal/field"
@@ -55,10 +56,10 @@ func (g *graph) column(name string) *field.Column {
 // set gives an item an attribute, in place of any that it has of that name.
 func (g *graph) set(it *item, name, value string) {
 	switch lower, value := strings.ToLower(name), strings.TrimSpace(value); {
-	case field.IsDashes(value) || strings.EqualFold(value, "n/a"):
+	case tabular.IsDashes(value) || strings.EqualFold(value, "n/a"):
 	case lower == "label" || lower == "link" || lower == "name" && it.label == "":
 		it.label = value
-	case field.IsNone(value):
+	case tabular.IsNone(value):
 	case lower == "linkspeedraw":
 		it.rawSpeed = value
 	case lower == "linkspeed":

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/netopt/netopt/internal/document"
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies/internal/draft"
 	"github.com/netopt/netopt/topologies/internal/field"
@@ -201,7 +202,7 @@ func (r *nodeLinkReader) readDemands(demands document.Value) {
 		r.Line = r.lines.Of(from)
 		for to, value := range row.Members() {
 			d := model.Demand{From: r.end(from.Text()), To: r.end(to.Text())}
-			if rate := text(value); !field.IsNone(rate) {
+			if rate := text(value); !tabular.IsNone(rate) {
 				d.Rate = r.Rate(field.Cell{Column: column, Text: rate, Stored: true})
 			}
 			r.AddDemand(d)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/topologies/internal/field"
@@ -57,7 +58,7 @@ func (r *reader) accountForColumns(t *table) {
 		switch column := &t.columns[c]; {
 		case column.Field != "":
 			r.Explain("  column %s, %q: %s", columnName(c), column.Header, r.describe(column))
-		case t.share(c, field.IsNone) < 0: // it has no values
+		case t.share(c, tabular.IsNone) < 0: // it has no values
 		case column.Header == "":
 			r.Explain("  column %s has no header, and is left out", columnName(c))
 			r.LeaveOut("column", columnName(c)+" without a header")

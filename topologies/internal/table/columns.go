@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/topologies/internal/draft"
 	"github.com/netopt/netopt/topologies/internal/field"
 )
@@ -32,7 +33,7 @@ func (r *reader) settleColumns(t *table) {
 		}
 	}
 	for c := range t.columns {
-		if name := t.columns[c].Field; name != "" && name != field.Unit && name != field.SpeedPrice {
+		if name := t.columns[c].Field; name != "" && name != field.Unit && name != field.SpeedPrice && name != field.PeriodRate {
 			r.chooseColumn(t, name)
 		}
 	}
@@ -117,7 +118,7 @@ func (t *table) share(c int, test func(text string) bool) float64 {
 	const mostValues = 500
 	passed, count := 0, 0
 	for i := 0; i < len(t.body) && count < mostValues; i++ {
-		if text := t.at(t.body[i], c); !field.IsNone(text) {
+		if text := t.at(t.body[i], c); !tabular.IsNone(text) {
 			if count++; test(text) {
 				passed++
 			}
@@ -156,7 +157,7 @@ func (r *reader) chooseColumn(t *table, name string) {
 		scores[c] = r.score(t, c)
 	}
 	slices.SortStableFunc(rivals, func(a, b int) int { return slices.Compare(scores[b], scores[a]) })
-	if best, next := t.columns[rivals[0]].Header, t.columns[rivals[1]].Header; name != field.ID && slices.Equal(scores[rivals[0]], scores[rivals[1]]) && t.share(rivals[0], field.IsNone) == 0 {
+	if best, next := t.columns[rivals[0]].Header, t.columns[rivals[1]].Header; name != field.ID && slices.Equal(scores[rivals[0]], scores[rivals[1]]) && t.share(rivals[0], tabular.IsNone) == 0 {
 		r.Stop("the columns %q and %q both give %s; leave one out, as with the column setting %q", best, next, name, next+"=skip")
 	}
 	for _, c := range rivals[1:] {
@@ -172,7 +173,7 @@ func (r *reader) score(t *table, c int) []float64 {
 		}
 		return 0
 	}
-	score := []float64{points(column.Strength == field.Told), points(t.share(c, field.IsNone) == 0), points(t.agrees(c))}
+	score := []float64{points(column.Strength == field.Told), points(t.share(c, tabular.IsNone) == 0), points(t.agrees(c))}
 	words := field.Words(column.Header)
 	isKey := points(slices.Contains(words, "id") || slices.Contains(words, "code"))
 	switch column.Field {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies/internal/draft"
 	"github.com/netopt/netopt/topologies/internal/field"
@@ -35,7 +36,10 @@ func (r *reader) items(t *table) iter.Seq[[]field.Cell] {
 					above = cell.Text
 				}
 				named := cell.Field == field.ID || cell.Field == field.From || cell.Field == field.To
-				if cell.Field != "" && !field.IsDashes(cell.Text) && (named || !field.IsNone(cell.Text)) {
+				if cell.Field != "" && !tabular.IsDashes(cell.Text) && (named || !tabular.IsNone(cell.Text)) {
+					if t.isOwn && (named || cell.Field == "group") {
+						cell.Text = tabular.Unquote(cell.Text)
+					}
 					cells = append(cells, cell)
 				}
 			}
@@ -62,7 +66,7 @@ func (r *reader) isTooLong(t *table, row int) bool {
 // agreesIn reports whether a row has numbers where they belong, and there are such places.
 func (t *table) agreesIn(row int) (agrees bool) {
 	for c := range t.columns {
-		if text := t.at(row, c); t.columns[c].Kind() != field.Text && !field.IsNone(text) {
+		if text := t.at(row, c); t.columns[c].Kind() != field.Text && !tabular.IsNone(text) {
 			if agrees = field.IsAmount(text); !agrees {
 				break
 			}

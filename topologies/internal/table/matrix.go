@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/topologies/internal/field"
 )
 
@@ -103,7 +104,7 @@ func (f *finder) numbersIn(t *table, r int) (count int) {
 
 // isEmptyCell reports whether a cell of a matrix says that there is nothing, as the marks on a diagonal do.
 func isEmptyCell(text string) bool {
-	return field.IsNone(text) || len(text) < 4 && strings.Contains(`x X × * \ / . ·`, text)
+	return tabular.IsNone(text) || len(text) < 4 && strings.Contains(`x X × * \ / . ·`, text)
 }
 
 // fitsMatrix reports whether a row is one of a matrix.
@@ -182,7 +183,7 @@ func (r *reader) entries(t *table) iter.Seq[entry] {
 		for _, row := range t.body {
 			for c := t.side + 1; c < min(t.end(row), len(top)); c++ {
 				e := entry{t.at(row, t.side), top[c], row, t.cell(row, c, &column)}
-				if column.Header = e.to; e.to == "" || field.IsNone(e.Text) || e.from == e.to && (e.Text == "0" || isEmptyCell(e.Text)) {
+				if column.Header = e.to; e.to == "" || tabular.IsNone(e.Text) || e.from == e.to && (e.Text == "0" || isEmptyCell(e.Text)) {
 					continue
 				} else if t.transposed {
 					e.from, e.to = e.to, e.from

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/topologies/internal/draft"
 	"github.com/netopt/netopt/topologies/internal/field"
 )
@@ -130,6 +131,10 @@ func (f *finder) scan(mostRows int) []*table {
 	const patience = 1000 // rows of something else, after which a header is looked for only below an empty row
 	gap := true
 	for r := 0; r < min(len(f.rows), mostRows); r++ {
+		if f.continuesOwnList(r) {
+			f.open.body, gap = append(f.open.body, r), false
+			continue
+		}
 		first, count := f.own(r)
 		if gap = gap || f.rows[r].afterGap || count == 0 && f.at(r, f.left) == ""; count == 0 || f.isRule(r) {
 			continue
@@ -233,7 +238,7 @@ func (f *finder) listAt(r int, gap bool) (t *table, last int) {
 }
 
 func stacked(upper, lower string) string {
-	if field.IsDashes(lower) || upper == lower {
+	if tabular.IsDashes(lower) || upper == lower {
 		return upper
 	} else if field.IsUnit(strings.Trim(lower, "()[]")) {
 		lower = "(" + strings.Trim(lower, "()[]") + ")"
@@ -257,13 +262,13 @@ func (f *finder) isGroupRow(r int) bool {
 
 // continuesHeader reports whether a row has nothing but units, speeds and the words of headers.
 func (f *finder) continuesHeader(r int) bool {
-	if r >= len(f.rows) || f.rows[r].afterGap {
+	if r >= len(f.rows) || f.rows[r].afterGap || f.isOwn {
 		return false
 	}
 	words := 0
 	for c := f.left; c < f.end(r); c++ {
 		switch text, above := f.at(r, c), f.parse(f.at(r-1, c)); {
-		case field.IsDashes(text) || f.mark(r, c) == copiedDown:
+		case tabular.IsDashes(text) || f.mark(r, c) == copiedDown:
 		case (f.mark(r-1, c) == copiedAcross || above.Header == "") && !field.IsAmount(text) && !field.IsName(text) && len(text) > 1 && !field.IsUnit(text):
 		case above.Field == field.From || above.Field == field.To || above.Field == field.ID:
 			if !field.IsName(text) || field.Side(text) != "" {

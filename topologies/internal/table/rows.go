@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/topologies/internal/draft"
 	"github.com/netopt/netopt/topologies/internal/field"
@@ -79,11 +80,11 @@ func (f *finder) isTotal(t *table, r int) bool {
 	a, b := f.at(r, from), f.at(r, to)
 	if from == to {
 		return onlyTotal.MatchString(a) && !f.nodes[a]
-	} else if !field.IsDashes(a) && !field.IsDashes(b) && f.mark(r, to) != copiedAcross {
+	} else if !tabular.IsDashes(a) && !tabular.IsDashes(b) && f.mark(r, to) != copiedAcross {
 		// A node may be called Total, so the numbers must agree.
 		return (mayBeTotal(a) && onlyTotal.MatchString(a) || mayBeTotal(b) && onlyTotal.MatchString(b)) && f.sumsRowsAbove(t, r)
 	}
-	return totalLabel.MatchString(t.labelOf(r)) || field.IsDashes(a) && field.IsDashes(b) && f.sumsRowsAbove(t, r)
+	return totalLabel.MatchString(t.labelOf(r)) || tabular.IsDashes(a) && tabular.IsDashes(b) && f.sumsRowsAbove(t, r)
 }
 
 // sumsRowsAbove reports whether one of a row's numbers is the sum of those above it: of all, or of those since the last total.

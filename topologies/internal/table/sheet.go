@@ -3,8 +3,7 @@ package table
 import (
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/topologies/internal/draft"
 )
 
@@ -14,6 +13,8 @@ type sheet struct {
 	// name is empty for a text file, and separator 0 for a workbook.
 	name      string
 	separator rune
+	// isOwn says that it is one of the lists of netopt's own workbook, where a name may stand in quotes.
+	isOwn bool
 
 	text  strings.Builder
 	ends  []uint32 // by cell: where its text ends
@@ -39,22 +40,11 @@ const (
 	copiedAcross
 )
 
-var invisible = strings.NewReplacer("\u200b", "", "\ufeff", "", "\u200e", "", "\u200f", "")
-
-func tidy(text string) string {
-	for i := range len(text) {
-		if text[i] > 0x7f {
-			return strings.TrimSpace(norm.NFC.String(invisible.Replace(text)))
-		}
-	}
-	return strings.TrimSpace(text)
-}
-
 // add appends a row, whose marks may be nil. It reports false for one that is empty, which is not kept.
 func (s *sheet) add(line int, afterGap bool, cells []string, marks []mark) bool {
 	width := 0
 	for i := range cells {
-		if cells[i] = tidy(cells[i]); cells[i] != "" {
+		if cells[i] = tabular.Tidy(cells[i]); cells[i] != "" {
 			width = i + 1
 		}
 	}

@@ -30,7 +30,7 @@ type workbook struct {
 // ReadWorkbook reads the tables of an xlsx file.
 func ReadWorkbook(d *draft.Draft, data []byte) {
 	r := newReader(d)
-	if sheets := r.sheetsOf(data); !d.Broken {
+	if sheets := r.readOwn(r.sheetsOf(data)); !d.Broken {
 		r.read(sheets)
 	}
 }

@@ -1,4 +1,4 @@
-package report
+package export
 
 import (
 	"bufio"
@@ -10,15 +10,9 @@ import (
 	"github.com/netopt/netopt/eval"
 )
 
-// JSON prints a result whole, for programs. inner, unless it is nil, is the evaluation that
-// the result is or embeds. Its demands are printed a few at a time, which for a million
-// saves most of the memory.
-func JSON(w io.Writer, result any, inner *eval.Result) error {
-	var demands []eval.Demand
-	if inner != nil {
-		demands, inner.Demands = inner.Demands, nil
-		defer func() { inner.Demands = demands }()
-	}
+// JSON prints a result whole, for programs. The result comes without its demands. They are printed in their place a few
+// at a time, which for a million saves most of the memory.
+func JSON(w io.Writer, result any, demands []eval.Demand) error {
 	text, err := marshal(result)
 	if err != nil {
 		return err

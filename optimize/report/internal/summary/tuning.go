@@ -1,4 +1,4 @@
-package report
+package summary
 
 import (
 	"fmt"
@@ -62,7 +62,7 @@ func (p *Page) insertion(in optimize.Insertion, windows bool) {
 	ifWindows := func(text string) string { return map[bool]string{true: text}[windows] }
 	rows := [][]string{{"route", "", "open estimate", "delay", "throughput", "ΔT", "power"}}
 	for _, c := range in.Candidates {
-		rows = append(rows, []string{path(c.Nodes), verdictOn(c), ifWindows(seconds(c.Estimate)), delay(c.Figures), throughput(c.Figures), signed(c.DelayChange), power(c.Power)})
+		rows = append(rows, []string{path(c.Nodes), verdictOn(c), ifWindows(seconds(c.Estimate)), delay(c.Figures), throughput(c.Figures), signed(c.DelayChange), p.power(c.Power)})
 	}
 	p.list(fmt.Sprintf("Candidates for %s (ΔT is the change in the network's mean delay)", in.ID), 2, rows)
 	rows = [][]string{{"demand", "delay before", "after", "rise", "throughput before", "after"}}

@@ -1,15 +1,16 @@
-// Package report describes results for people, in readable units: briefly for a terminal, and
+// Package summary describes results for people, in readable units: briefly for a terminal, and
 // whole for the HTML page.
-package report
+package summary
 
 import (
 	"fmt"
 	"io"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/rivo/uniseg"
+
+	"github.com/netopt/netopt/internal/words"
 )
 
 // Page is a description of a result.
@@ -18,8 +19,18 @@ type Page struct {
 	Title, Answer, Method string
 	// Accuracies holds those of the methods.
 	Accuracies []Accuracy
-	Blocks     []Block
-	whole      bool
+	// Prices, Checks and Growth are what a whole page opens with.
+	Prices []Price
+	Checks []Check
+	Growth string
+	Blocks []Block
+
+	whole    bool
+	currency string
+	// basePower is that of the design which all powers are set beside.
+	basePower float64
+	// pastLead says that the blocks from here on are details.
+	pastLead bool
 }
 
 // Block is a line of text, or a table under that as its title.
@@ -30,6 +41,8 @@ type Block struct {
 	Labels int
 	// Demands says that each row starts with the id of a demand.
 	Demands bool
+	// Details says that it is no part of the answer, and so stands below the maps.
+	Details bool
 }
 
 // MaxRows bounds a table of a whole page.
@@ -47,7 +60,7 @@ func (p *Page) most(few int) int {
 const top = 5
 
 func (p *Page) line(format string, args ...any) {
-	p.Blocks = append(p.Blocks, Block{Text: fmt.Sprintf(format, args...)})
+	p.Blocks = append(p.Blocks, Block{Text: fmt.Sprintf(format, args...), Details: p.pastLead})
 }
 
 // table adds a table, unless it has only its header. Columns that are empty under the header are
@@ -56,7 +69,7 @@ func (p *Page) table(title string, labels int, rows [][]string) {
 	if len(rows) < 2 {
 		return
 	}
-	b := Block{title, rows, labels, rows[0][0] == "demand" || rows[0][0] == "request"}
+	b := Block{title, rows, labels, rows[0][0] == "demand" || rows[0][0] == "request", p.pastLead}
 	for i := len(rows[0]) - 1; i >= 0; i-- {
 		if slices.ContainsFunc(rows[1:], func(row []string) bool { return row[i] != "" }) {
 			continue
@@ -87,7 +100,7 @@ func (p *Page) WriteText(w io.Writer) error {
 			lines = append(lines, "")
 		}
 		if text != "" {
-			lines = append(lines, Plain(text))
+			lines = append(lines, words.Plain(text))
 		}
 		lines = append(lines, b.aligned()...)
 	}
@@ -100,16 +113,16 @@ func (b *Block) aligned() (lines []string) {
 	for _, row := range b.Rows {
 		widths = append(widths, make([]int, len(row)-len(widths))...)
 		for i, cell := range row {
-			widths[i] = max(widths[i], uniseg.StringWidth(Plain(cell)))
+			widths[i] = max(widths[i], uniseg.StringWidth(words.Plain(cell)))
 		}
 	}
 	for _, row := range b.Rows {
 		line := ""
 		for i, cell := range row {
-			if gap := strings.Repeat(" ", widths[i]-uniseg.StringWidth(Plain(cell))); i < b.Labels {
-				line += "  " + Plain(cell) + gap
+			if gap := strings.Repeat(" ", widths[i]-uniseg.StringWidth(words.Plain(cell))); i < b.Labels {
+				line += "  " + words.Plain(cell) + gap
 			} else {
-				line += "  " + gap + Plain(cell)
+				line += "  " + gap + words.Plain(cell)
 			}
 		}
 		if line = strings.TrimRight(line, " "); line != "" {
@@ -117,14 +130,4 @@ func (b *Block) aligned() (lines []string) {
 		}
 	}
 	return lines
-}
-
-// Plain replaces whatever in a user's text would steer a terminal.
-func Plain(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, s)
 }

@@ -1,9 +1,7 @@
-package report
+package summary
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/netopt/netopt/eval"
@@ -16,7 +14,46 @@ var requirementNames = map[eval.RequirementName]string{
 	eval.MaxUtilization: "utilization", eval.FailureUtilization: "after a failure", eval.MeanDelay: "mean delay", eval.MaxDelay: "max_delay",
 }
 
+// Check is a requirement in words.
+type Check struct {
+	eval.Requirement
+	// Rule says what is required, and Finding what comes nearest to breaking it.
+	Rule, Finding string
+}
+
+func check(q eval.Requirement) Check {
+	switch q.Name {
+	case eval.MeanDelay:
+		return Check{q, "The mean delay is within " + seconds(q.Limit) + ".", "It is " + seconds(q.Worst) + "."}
+	case eval.MaxDelay:
+		return Check{q, "Each demand keeps its own bound on delay.", fmt.Sprintf("The worst is %s, with %s against %s.", q.Demand, seconds(q.Worst), seconds(q.Limit))}
+	}
+	rule, finding := "No link is more than "+units.ExactPercent(q.Limit)+" full", ""
+	if q.Name == eval.FailureUtilization {
+		rule += " after a failure"
+	}
+	if q.Link != "" {
+		finding = fmt.Sprintf("The busiest is %s, at %s%s.", q.Link, units.Percent(q.Worst), when(q))
+	}
+	return Check{q, rule + ".", finding}
+}
+
+// when names the scenario of a requirement's worst figure, to follow the name of its link.
+func when(q eval.Requirement) (text string) {
+	if len(q.Failed) > 0 {
+		text = " after the loss of " + strings.Join(q.Failed, " + ")
+	}
+	return inPeriod(text, q.Period)
+}
+
+// requirements gives a whole page its checks, and a brief one a table.
 func (p *Page) requirements(all []eval.Requirement) {
+	if p.whole {
+		for _, q := range all {
+			p.Checks = append(p.Checks, check(q))
+		}
+		return
+	}
 	rows := [][]string{{"requirement", "met", "where", "worst", "limit"}}
 	for _, q := range all {
 		row := []string{requirementNames[q.Name], map[bool]string{true: "yes", false: "NO"}[q.Met], q.Demand, seconds(q.Worst), seconds(q.Limit)}
@@ -60,17 +97,4 @@ func (p *Page) exposure(r *optimize.Result) {
 		rows = append(rows, []string{u.Demand, words.Some(failures)})
 	}
 	p.table(fmt.Sprintf("What nothing can protect (%s)", words.Count(len(r.Unprotected), "demand")), 2, rows)
-}
-
-// sizedFor names what sets the size of a link, in a design that has ceilings.
-func sizedFor(o optimize.Order, r *optimize.Result) string {
-	switch {
-	case o.SetBy != nil && o.SetBy.Failed != nil:
-		return inPeriod("loss of "+strings.Join(o.SetBy.Failed, " + "), o.SetBy.Period)
-	case o.SetBy != nil:
-		return cmp.Or(o.SetBy.Period, "normal load")
-	case slices.ContainsFunc(r.Requirements, func(q eval.Requirement) bool { return q.Name == eval.MaxUtilization }):
-		return "delay"
-	}
-	return ""
 }

@@ -1,4 +1,4 @@
-package report
+package summary
 
 import (
 	"cmp"
@@ -34,11 +34,18 @@ func rate(x float64) string    { return format(x, units.Rate) }
 func seconds(x float64) string { return format(x, units.Time) }
 func number(x float64) string  { return format(x, units.Number) }
 
-func power(x float64) string {
+func amount(x float64) string {
 	if x == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%.5g", x)
+	return units.Money(x, "")
+}
+
+func (p *Page) power(x float64) string {
+	if x == 0 || p.basePower == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%#.4g ×", x/p.basePower)
 }
 
 func percent(x float64) string {
@@ -60,4 +67,14 @@ func delay(f eval.Figures) string { return within(seconds(f.Delay), f.Delay, f.D
 
 func throughput(f eval.Figures) string {
 	return within(rate(f.Throughput), f.Throughput, f.ThroughputError)
+}
+
+func (p *Page) money(x float64) string { return units.Money(x, p.currency) }
+
+// inCurrency completes the header of a column of amounts.
+func (p *Page) inCurrency(header string) string {
+	if p.currency == "" {
+		return header
+	}
+	return fmt.Sprintf("%s (%s)", header, p.currency)
 }

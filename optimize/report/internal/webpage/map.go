@@ -7,39 +7,46 @@ import (
 	"slices"
 
 	"github.com/rivo/uniseg"
+
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/optimize/report/internal/purchase"
 )
 
 // A shade is the look of the links up to some utilization. They grow darker, so that they can be
 // told apart in grey and by any eye.
 type shade struct {
 	Class, Name string
-	below       float64
+	Below       float64
 }
 
 var shades = []shade{
-	{"u0", "under 25%", 0.25}, {"u1", "25 to 50%", 0.5}, {"u2", "50 to 75%", 0.75}, {"u3", "75 to 100%", 1}, {"u4", "overloaded", math.Inf(1)}, {"unbuilt", "not built", 0},
+	{"u0", "under 25%", 0.25}, {"u1", "25 to 50%", 0.5}, {"u2", "50 to 75%", 0.75}, {"u3", "75 to 100%", 1}, {"u4", "overloaded", math.MaxFloat64}, {"unbuilt", "not built", 0},
 }
 
 const (
 	mapWidth = 600
-	// maxDrawn bounds the links of a map, and maxLabels the nodes that are named.
+	// maxDrawn bounds the links of a map, and maxLabels the nodes or links that have a label.
 	maxDrawn, maxLabels = 6000, 60
 )
 
 type networkMap struct {
 	Title, Caption string
-	Width, Height  int
-	Links          []drawnLink
-	Nodes          []drawnNode
+	// Main says that the reader's choices show on this map, and Roomy that its links have room for labels.
+	Main, Roomy   bool
+	Width, Height int
+	Links         []drawnLink
+	Nodes         []drawnNode
 }
 
 type drawnLink struct {
 	Index             int
 	Path, Class, Text string
 	Width             float64
-	utilization       float64
+	// Order is empty unless capacity is bought for it. X and Y are its middle.
+	Order       purchase.Kind
+	X, Y        float64
+	utilization float64
 }
 
 type drawnNode struct {
@@ -76,7 +83,7 @@ func newDrawing(n *indexed.Network) *drawing {
 func tenths(x float64) float64 { return math.Round(10*x) / 10 }
 
 // draw returns a map. All maps of a drawing give a capacity the same width.
-func (d *drawing) draw(title string, capacity, utilization []float64) networkMap {
+func (d *drawing) draw(title string, capacity, utilization []float64, orders []purchase.Line) networkMap {
 	m := networkMap{Title: title, Width: mapWidth, Height: int(d.height)}
 	widest, thickest := 0.0, min(max(60/math.Sqrt(float64(len(d.Links))), 2.2), 9)
 	for _, l := range d.Links {
@@ -86,15 +93,24 @@ func (d *drawing) draw(title string, capacity, utilization []float64) networkMap
 	for i, l := range d.Links {
 		a, b := d.Graph.Tail[d.First[i]], d.Graph.Head[d.First[i]]
 		ends := [2]int32{min(a, b), max(a, b)}
-		link := drawnLink{i, d.path(ends, between[ends]), "unbuilt", fmt.Sprintf("%s: %s to %s", l.ID, l.From, l.To), 1, utilization[i] - 1}
+		path, middle := d.path(ends, between[ends])
+		link := drawnLink{
+			Index: i, Path: path, Class: "unbuilt", Text: fmt.Sprintf("%s: %s to %s", l.ID, l.From, l.To), Width: 1,
+			X: tenths(real(middle)), Y: tenths(imag(middle)), utilization: utilization[i] - 1,
+		}
 		if between[ends]++; capacity[i] > 0 {
-			link.Class, link.utilization = shades[slices.IndexFunc(shades, func(s shade) bool { return utilization[i] < s.below })].Class, utilization[i]
+			link.Class, link.utilization = shades[slices.IndexFunc(shades, func(s shade) bool { return utilization[i] < s.Below })].Class, utilization[i]
 			link.Width = tenths(thickest * min(max(math.Sqrt(capacity[i]/widest), 0.25), 1.6))
 			link.Text += fmt.Sprintf(", %s, %s full", units.Format(capacity[i], units.Rate), units.Percent(utilization[i]))
 		}
 		m.Links = append(m.Links, link)
 	}
+	for _, o := range orders {
+		m.Links[o.Index].Order = o.Kind
+		m.Links[o.Index].Text += fmt.Sprintf("; %s: %s", o.Kind, o.What())
+	}
 	slices.SortStableFunc(m.Links, func(a, b drawnLink) int { return cmp.Compare(a.utilization, b.utilization) })
+	m.Roomy = len(d.Links) <= maxLabels
 	if m.Caption = "Width shows capacity."; d.geographic {
 		m.Caption += " North is up."
 	}
@@ -107,14 +123,14 @@ func (d *drawing) draw(title string, capacity, utilization []float64) networkMap
 	return m
 }
 
-// path returns a link's line. Those between the same nodes bow out to either side.
-func (d *drawing) path(ends [2]int32, earlier int) string {
+// path returns a link's line, and its middle. Those between the same nodes bow out to either side.
+func (d *drawing) path(ends [2]int32, earlier int) (path string, middle point) {
 	a, b := d.at[ends[0]], d.at[ends[1]]
 	if earlier == 0 {
-		return fmt.Sprintf("M%g %gL%g %g", real(a), imag(a), real(b), imag(b))
+		return fmt.Sprintf("M%g %gL%g %g", real(a), imag(a), real(b), imag(b)), (a + b) / 2
 	}
 	bow := (a+b)/2 + (b-a)*complex(0, 0.14*float64((earlier+1)/2*(1-2*(earlier%2))))
-	return fmt.Sprintf("M%g %gQ%.1f %.1f %g %g", real(a), imag(a), real(bow), imag(bow), real(b), imag(b))
+	return fmt.Sprintf("M%g %gQ%.1f %.1f %g %g", real(a), imag(a), real(bow), imag(bow), real(b), imag(b)), (a + 2*bow + b) / 4
 }
 
 // nodes names those with the most links first, where their names overlap no other.

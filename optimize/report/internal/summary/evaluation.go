@@ -1,4 +1,4 @@
-package report
+package summary
 
 import (
 	"fmt"
@@ -22,7 +22,7 @@ func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
 	}
 	cost := ""
 	if price.Any(n.Links) {
-		cost = units.Format(r.Cost, units.Number)
+		cost = units.Money(r.Cost, "")
 	}
 	if run := r.Run; run != nil {
 		p.line("Run: %d replications of %s after a warm-up of %s; %d packets, lengths %s", run.Replications, seconds(run.Time), seconds(run.WarmUp), run.Packets, run.Lengths)
@@ -30,12 +30,13 @@ func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
 	row := func(name string, r *eval.Result) []string {
 		return []string{name, delay(r.Figures), throughput(r.Figures), percent(r.Loss), cost, percent(r.MaxUtilization)}
 	}
-	rows := [][]string{{"", "mean delay", "throughput", "lost", "cost", "busiest channel"}, row("", r)}
+	rows := [][]string{{"", "mean delay", "throughput", "lost", p.inCurrency("cost"), "busiest channel"}, row("", r)}
 	if a := r.Analytic; a != nil {
 		rows = append(rows[:1], row("simulated", r), row(methods[a.Method], a))
 	}
 	p.table("", 1, rows)
 	p.requirements(r.Requirements)
+	p.pastLead = true
 	rows = [][]string{{"group", "limit", "throughput", "lost", "delay"}}
 	for _, i := range highest(r.Groups, p.most(8*top), func(g *eval.Group) float64 { return 1 + g.Loss }) {
 		g := r.Groups[i]
@@ -61,6 +62,7 @@ func Stations(r *eval.Result, whole bool) *Page {
 		rows = append(rows, []string{c.Link, percent(c.Utilization), number(c.Queue)})
 	}
 	p.table("", 1, rows)
+	p.pastLead = true
 	p.distributions(r)
 	return p
 }
@@ -112,7 +114,7 @@ func (p *Page) heading(n *model.Network) {
 	if windows > 0 {
 		text += fmt.Sprintf(" (%d with a window)", windows)
 	}
-	p.Title = text
+	p.Title, p.currency = text, n.Currency
 }
 
 var methods = map[eval.Method]string{

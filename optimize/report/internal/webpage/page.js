@@ -1,10 +1,12 @@
 "use strict";
 
 /** @typedef {{Text: string, Rows: string[][] | null, Labels: number, Demands: boolean}} Block */
-/** @type {{lead: Block[], rest: Block[], routes: Object<string, number[]> | null, chosen: string}} */
+/** @typedef {{Caption: string, Down: number[] | null, Loads: number[]}} Scenario */
+/** @typedef {{Class: string, Below: number}} Shade */
+/** @type {{lead: Block[], rest: Block[], routes: Object<string, number[]> | null, chosen?: string, scenarios: Scenario[] | null, shades: Shade[]}} */
 const data = JSON.parse(document.getElementById("data").textContent);
 const routes = data.routes || {};
-const maps = document.getElementById("maps");
+const maps = document.getElementById("maps"), mainMap = document.querySelector("#main > svg");
 
 /** @param {Element} parent @param {string} tag @param {string} [text] @param {string} [className] @returns {HTMLElement} */
 function add(parent, tag, text, className) {
@@ -18,7 +20,7 @@ const factors = new Map([["ns", 1e-9], ["us", 1e-6], ["ms", 1e-3], ["kbit/s", 1e
 
 /** Returns the value of a figure such as "~3.2 ms". @param {string} text @returns {number} */
 function valueOf(text) {
-  const [number, unit] = text.replace("~", "").split(" ");
+  const [number, unit] = text.replace(/[~,]/g, "").split(" ");
   const value = parseFloat(number) * (factors.get(unit) || 1);
   return Number.isNaN(value) ? -Infinity : value;
 }
@@ -33,7 +35,7 @@ function sorted(rows, column, label) {
 
 /** Only the rows in view become elements, so a long table stays quick. @param {Element} parent @param {Block} block */
 function addTable(parent, block) {
-  const few = 20, header = block.Rows[0];
+  const few = 20, printed = 500, header = block.Rows[0];
   let rows = block.Rows.slice(1), shown = few, wanted = "";
   const table = add(add(parent, "div", "", "scroll"), "table");
   const head = add(add(table, "thead"), "tr"), body = add(table, "tbody"), controls = add(parent, "p", "", "controls");
@@ -66,29 +68,54 @@ function addTable(parent, block) {
   more.onclick = () => { shown *= 4; fill(); };
   filter.placeholder = filter.ariaLabel = "Find a name";
   filter.oninput = () => { wanted = filter.value.toLowerCase(); fill(); };
+  addEventListener("beforeprint", () => { shown = Math.max(shown, printed); fill(); });
   if (rows.length <= few) controls.remove();
   fill();
 }
 
-/** Draws a demand's routes over the last map, each link as wide as its share. @param {string} id */
+/** Draws a demand's routes over the main map, each link as wide as its share. @param {string} id */
 function choose(id) {
-  const map = [...maps.querySelectorAll("figure > svg")].pop(), layer = map.querySelector(".route");
+  const layer = mainMap.querySelector(".route");
   const route = Object.hasOwn(routes, id) ? routes[id] : [], shares = new Map();
   route.forEach((link, i) => {
     if (link >= 0) shares.set(link, (shares.get(link) || 0) + (route[i + 1] < 0 ? -route[i + 1] : 100));
   });
   layer.replaceChildren();
   for (const [link, share] of shares) {
-    const line = map.querySelector(`.links [data-link="${link}"]`)?.cloneNode(true);
+    const line = mainMap.querySelector(`.links [data-link="${link}"]`)?.cloneNode(true);
     if (!line) continue;
     line.removeAttribute("class");
     line.setAttribute("stroke-width", String(2 + 6 * Math.min(share, 100) / 100));
     line.firstChild.textContent += `; ${share}% of the demand`;
     layer.append(line);
   }
-  map.parentElement.classList.toggle("routed", shares.size > 0);
+  mainMap.parentElement.classList.toggle("routed", shares.size > 0);
   document.getElementById("demand").value = id;
   document.getElementById("chosen").textContent = shares.size ? `${id} takes ${shares.size} link${shares.size > 1 ? "s" : ""}.` : "";
+}
+
+/** Lets the reader shade the main map by the loads of a scenario. */
+function offerFailures() {
+  const select = document.getElementById("failure"), labels = mainMap.querySelector(".loads");
+  const links = [...mainMap.querySelectorAll(".links path:not(.unbuilt)")].map(path => ({path, shade: path.getAttribute("class"), text: path.textContent}));
+  select.onchange = () => {
+    const scenario = select.value ? data.scenarios[Number(select.value)] : null;
+    labels.replaceChildren();
+    mainMap.parentElement.classList.toggle("failing", scenario !== null);
+    document.getElementById("scenario").textContent = scenario?.Caption ?? "";
+    for (const {path, shade, text} of links) {
+      path.setAttribute("class", shade);
+      path.firstChild.textContent = text;
+      if (!scenario) continue;
+      const link = Number(path.dataset.link), load = scenario.Loads[link] / 1000, down = scenario.Down?.includes(link);
+      const label = labels.appendChild(document.createElementNS(mainMap.namespaceURI, "text"));
+      label.setAttribute("x", path.dataset.x);
+      label.setAttribute("y", path.dataset.y);
+      label.textContent = down ? "✕" : `${Math.round(100 * load)}%`;
+      path.setAttribute("class", down ? "down" : data.shades.find(s => load < s.Below).Class);
+      path.firstChild.textContent += `; in this scenario ${down ? "down" : label.textContent}`;
+    }
+  };
 }
 
 function offerDemands() {
@@ -135,4 +162,5 @@ for (const name of ["lead", "rest"]) {
 }
 if (maps) allowZoom();
 if (document.getElementById("demand")) offerDemands();
+if (data.scenarios) offerFailures();
 if (data.chosen) choose(data.chosen);

@@ -1,4 +1,4 @@
-package report
+package summary
 
 import (
 	"cmp"
@@ -16,9 +16,9 @@ func Failed(s optimize.Scenario) string {
 	return inPeriod(cmp.Or(strings.Join(s.Failed, " + "), "nothing"), s.Period)
 }
 
-// WorstFirst ranks scenarios: those that are cut apart by the traffic that they lose, then the
-// overloaded and those over a ceiling by their utilization, then the rest by their delay.
-func WorstFirst(scenarios []optimize.Scenario) []optimize.Scenario {
+// Worse orders scenarios: first those that are cut apart, by the traffic that they lose, then the
+// overloaded and those over a ceiling by their utilization, then the rest by their delay or else their utilization.
+func Worse(a, b optimize.Scenario) int {
 	badness := func(s optimize.Scenario) (int, float64) {
 		switch s.Status {
 		case optimize.Disconnected:
@@ -28,13 +28,33 @@ func WorstFirst(scenarios []optimize.Scenario) []optimize.Scenario {
 		case optimize.OverCeiling:
 			return 1, s.Offered
 		}
-		return 0, s.Delay
+		return 0, cmp.Or(s.Delay, s.Offered)
 	}
-	return slices.SortedStableFunc(slices.Values(scenarios), func(a, b optimize.Scenario) int {
-		kindA, sizeA := badness(a)
-		kindB, sizeB := badness(b)
-		return cmp.Or(kindB-kindA, cmp.Compare(sizeB, sizeA))
-	})
+	kindA, sizeA := badness(a)
+	kindB, sizeB := badness(b)
+	return cmp.Or(kindB-kindA, cmp.Compare(sizeB, sizeA))
+}
+
+// WorstFailures returns the numbers of the intact network and of a sweep's worst failures, or nil if it has none.
+func WorstFailures(scenarios []optimize.Scenario) (failures []int) {
+	const most = 200
+	numbers, order := make([]int, len(scenarios)), []int(nil)
+	for i, s := range scenarios {
+		if len(s.Failed) > 0 && i > 0 {
+			numbers[i], order = numbers[i-1]+1, append(order, i)
+		}
+	}
+	if order == nil {
+		return nil
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return Worse(scenarios[a], scenarios[b]) })
+	failures = []int{0}
+	for _, i := range order {
+		if len(failures) <= most && !slices.Contains(failures, numbers[i]) {
+			failures = append(failures, numbers[i])
+		}
+	}
+	return failures
 }
 
 // Sweep describes what a sweep found.
@@ -55,8 +75,9 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 		p.line("After any failure, what is not cut off fits up to growth %g.", units.Below(r.SafeGrowth))
 	}
 
+	p.pastLead = true
 	rows, shown := [][]string{{"failed", "status", "busiest link", "growth", "mean delay", "utilization", "cut off", "bounds missed"}}, map[optimize.Condition]int{}
-	for _, s := range WorstFirst(r.Scenarios) {
+	for _, s := range slices.SortedStableFunc(slices.Values(r.Scenarios), Worse) {
 		cut := ""
 		if s.CutOff > 0 {
 			cut = fmt.Sprintf("%s (%s)", units.Format(s.CutOffRate, units.Rate), words.Count(s.CutOff, "demand"))

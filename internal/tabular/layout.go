@@ -1,0 +1,35 @@
+package tabular
+
+// The sheets of netopt's own workbook. Nodes, Links and Demands are read back, and so is the end of Summary.
+const (
+	Summary   = "Summary"
+	Orders    = "Orders"
+	Links     = "Links"
+	Demands   = "Demands"
+	Scenarios = "Scenarios"
+	Changes   = "Changes"
+	Nodes     = "Nodes"
+)
+
+// Version is that of the layout. It stands beside Mark, in the first two columns of Summary.
+const (
+	Mark    = "netopt workbook"
+	Version = 1
+)
+
+// The rows below Mark, which hold what belongs to the network as a whole.
+const (
+	NetworkName     = "Name"
+	Currency        = "Currency"
+	PacketSize      = "Packet size (bit)"
+	Routing         = "Routing"
+	AdmissionTotal  = "Admission limit"
+	AdmissionGroups = "Admission groups"
+)
+
+// A column whose header starts with ResultPrefix is never read. One that starts with PeriodPrefix has the rates of the
+// period that it names.
+const (
+	ResultPrefix = "Result: "
+	PeriodPrefix = "Period: "
+)

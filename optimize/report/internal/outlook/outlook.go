@@ -1,0 +1,132 @@
+// Package outlook looks ahead from a network as it stands: to its loads after each failure and in each period, and to
+// what runs out first as its traffic grows. Loads are those of the offered rates, as for the ceilings.
+package outlook
+
+import (
+	"context"
+	"slices"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/parallel"
+	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/scenario"
+)
+
+// Settings says what the network is meant to withstand.
+type Settings struct {
+	// Fail lists the kinds of failure. Without any, each link's failure is shown if that takes little work, but limits nothing.
+	Fail []optimize.Failure
+	// Only, unless it is nil, holds the failures to try, as a sweep numbers them.
+	Only    []int
+	Reroute optimize.Reroute
+	// Requirements gives the ceilings and the bound on the mean delay.
+	Requirements []eval.Requirement
+	Eval         eval.Settings
+}
+
+// Outlook is how a network fares.
+type Outlook struct {
+	// Ceiling and FailureCeiling are 0 if they are not set.
+	Ceiling, FailureCeiling float64
+	// Protected says that the failures are ones that were asked for.
+	Protected bool
+	// Scenarios goes by failure and then by period, and starts with the intact network.
+	Scenarios []Scenario
+
+	network  *model.Network
+	settings Settings
+}
+
+// Scenario is the network after a failure, in a period. It has no delays.
+type Scenario struct {
+	optimize.Scenario
+	// Down lists the links that have failed, and Utilization is by link.
+	Down        []int
+	Utilization []float64
+}
+
+// mostUnasked bounds the work for failures that nobody asked for: the scenarios times the demands and channels.
+const mostUnasked = 5_000_000
+
+// New works out the scenarios.
+func New(ctx context.Context, n *model.Network, s Settings) (*Outlook, error) {
+	rule := s.Eval.Routing
+	if s.Reroute == optimize.RerouteIGP {
+		rule = eval.ECMP
+	}
+	p, err := problem.New(n, problem.Settings{Rule: string(rule), Threads: 1, Requirements: problem.Requirements{Converge: s.Reroute == optimize.RerouteIGP}})
+	if err != nil {
+		return nil, err
+	}
+	kinds, err := problem.ParseFailures(s.Fail...)
+	if err != nil {
+		return nil, err
+	}
+	o := &Outlook{Ceiling: s.limit(eval.MaxUtilization), FailureCeiling: s.limit(eval.FailureUtilization), Protected: kinds != nil, network: n, settings: s}
+	if kinds == nil && len(p.Links)*len(p.Periods)*(len(p.Demands)+len(p.Channels)) <= mostUnasked {
+		kinds = []problem.FailureKind{problem.Links}
+	}
+	failures, err := scenario.NewFailures(p.Network, p.Given.Built, kinds)
+	if err != nil {
+		return nil, err
+	}
+	count, failure := failures.Len(), failures.At
+	if s.Only != nil {
+		count, failure = len(s.Only), func(i int) scenario.Failure { return failures.At(s.Only[i]) }
+	}
+	o.Scenarios = make([]Scenario, count*len(p.Periods))
+	parallel.For(s.Eval.Threads, len(o.Scenarios), func(_, i int) {
+		if ctx.Err() == nil {
+			o.Scenarios[i] = o.try(ctx, p, failure(i/len(p.Periods)), i%len(p.Periods))
+		}
+	})
+	return o, ctx.Err()
+}
+
+// limit returns that of a requirement, or 0.
+func (s *Settings) limit(name eval.RequirementName) float64 {
+	if i := slices.IndexFunc(s.Requirements, func(q eval.Requirement) bool { return q.Name == name }); i >= 0 {
+		return s.Requirements[i].Limit
+	}
+	return 0
+}
+
+func (o *Outlook) try(ctx context.Context, p *problem.Problem, f scenario.Failure, period int) Scenario {
+	state := scenario.New(p, p.Given, f, period, 1)
+	if o.settings.Reroute == optimize.RerouteOptimal && len(f.Names) > 0 {
+		state.LowerPeak(ctx)
+	}
+	s := Scenario{Down: f.Links, Utilization: state.Utilization, Scenario: optimize.Scenario{
+		Failed: f.Names, Period: p.Periods[period], Growth: 1, Status: optimize.Condition(state.Condition(state.Fits(), o.CeilingAfter(f.Names))),
+		MaxUtilization: state.Peak, Offered: state.Peak, CutOff: state.CutOff, CutOffRate: state.CutOffRate,
+	}}
+	if state.Peak > 0 {
+		s.Busiest = p.Links[slices.Index(state.Utilization, state.Peak)].ID
+	}
+	return s
+}
+
+// CeilingAfter returns the ceiling that holds after something has failed, or nothing has.
+func (o *Outlook) CeilingAfter(failed []string) float64 {
+	if len(failed) > 0 {
+		return o.FailureCeiling
+	}
+	return o.Ceiling
+}
+
+// Worst returns each link's highest utilization in the intact network, and after a failure. The latter is nil without failures.
+func (o *Outlook) Worst() (intact, failed []float64) {
+	var worst [2][]float64
+	for _, s := range o.Scenarios {
+		w := &worst[min(len(s.Failed), 1)]
+		if *w == nil {
+			*w = make([]float64, len(s.Utilization))
+		}
+		for link, utilization := range s.Utilization {
+			(*w)[link] = max((*w)[link], utilization)
+		}
+	}
+	return worst[0], worst[1]
+}

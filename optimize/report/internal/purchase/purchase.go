@@ -1,0 +1,119 @@
+// Package purchase lists what a design must buy, in the terms that a buyer needs.
+package purchase
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize"
+)
+
+// Kind says whether a link has capacity already.
+type Kind string
+
+// The kinds.
+const (
+	New     Kind = "new"
+	Upgrade Kind = "upgrade"
+)
+
+// What asks for an order, where no requirement does.
+const (
+	// LessDelay is the aim of a design within a budget.
+	LessDelay eval.RequirementName = "less_delay"
+	// Routes need a link that no ceiling sizes, as for a virtual channel without a rate.
+	Routes eval.RequirementName = "routes"
+)
+
+// Line is the order for one link.
+type Line struct {
+	optimize.Order
+	// Index is that of the link in the network.
+	Index    int
+	From, To string
+	Kind     Kind
+	// Cause is what asks for it.
+	optimize.Cause
+}
+
+// List returns the orders that add capacity, the dearest first.
+func List(r *optimize.Result) (lines []Line) {
+	index := map[string]int{}
+	for i, l := range r.Network.Links {
+		index[l.ID] = i
+	}
+	forDelay := delayCauses(r)
+	for _, o := range r.Orders {
+		if o.Added == 0 {
+			continue
+		}
+		link := &r.Network.Links[index[o.Link]]
+		line := Line{o, index[o.Link], link.From, link.To, Upgrade, optimize.Cause{Requirement: forDelay(o.Link)}}
+		if o.Installed == 0 {
+			line.Kind = New
+		}
+		if o.SetBy != nil {
+			line.Cause = *o.SetBy
+		}
+		lines = append(lines, line)
+	}
+	slices.SortStableFunc(lines, func(a, b Line) int { return cmp.Compare(b.Cost, a.Cost) })
+	return lines
+}
+
+// delayCauses returns a function that names what asks for a link that no ceiling sizes.
+func delayCauses(r *optimize.Result) func(link string) eval.RequirementName {
+	bounded, anyLink := map[string]bool{}, false
+	for k := range r.Network.Demands {
+		if d := &r.Network.Demands[k]; d.MaxDelay > 0 {
+			anyLink = anyLink || d.Routes == nil // it follows the weights
+			markLinks(bounded, d.Routes)
+		}
+	}
+	hasMeanDelay := slices.ContainsFunc(r.Requirements, func(q eval.Requirement) bool { return q.Name == eval.MeanDelay })
+	return func(link string) eval.RequirementName {
+		switch {
+		case r.Budget > 0:
+			return LessDelay
+		case hasMeanDelay:
+			return eval.MeanDelay
+		case anyLink || bounded[link]:
+			return eval.MaxDelay
+		}
+		return Routes
+	}
+}
+
+func markLinks(marked map[string]bool, routes []model.Route) {
+	for _, route := range routes {
+		for _, link := range route.Links {
+			marked[link] = true
+		}
+	}
+}
+
+// What returns the modules or the option to order, or else the capacity.
+func (l *Line) What() string {
+	var items []string
+	for _, item := range l.Items {
+		items = append(items, fmt.Sprintf("%d × %s", item.Count, units.Format(item.Capacity, units.Rate)))
+	}
+	return cmp.Or(strings.Join(items, " + "), units.Format(l.Added, units.Rate))
+}
+
+// Why words the cause.
+func (l *Line) Why() string {
+	text := map[eval.RequirementName]string{
+		eval.MaxUtilization: "the ceiling", eval.FailureUtilization: "loss of " + strings.Join(l.Failed, " + "),
+		eval.MeanDelay: "the mean delay", eval.MaxDelay: "a demand's max_delay", LessDelay: "less delay", Routes: "the routes",
+	}[l.Requirement]
+	if l.Period != "" {
+		text += " (" + l.Period + ")"
+	}
+	return text
+}

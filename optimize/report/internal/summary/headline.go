@@ -1,0 +1,96 @@
+package summary
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/optimize"
+)
+
+// This file has what a page on a design opens with.
+
+// Price is an amount of money that a plan is judged by.
+type Price struct {
+	Name   string
+	Amount float64
+	// Text is the amount as it is printed, and Remark sets it beside the plan.
+	Text, Remark string
+}
+
+func (p *Page) answer(r *optimize.Result) string {
+	placed := slices.DeleteFunc(slices.Clone(r.Insertions), func(in optimize.Insertion) bool { return !in.Placed })
+	switch {
+	case len(r.Insertions) == 1:
+		c := placed[0].Candidates[slices.IndexFunc(placed[0].Candidates, func(c optimize.Candidate) bool { return c.Chosen })]
+		return fmt.Sprintf("%s goes %s, and takes %s.", placed[0].ID, path(c.Nodes), delay(c.Figures))
+	case r.Insertions != nil:
+		return fmt.Sprintf("%d of %d requests are placed.", len(placed), len(r.Insertions))
+	case r.Unfairness != nil:
+		return fmt.Sprintf("Priorities take the unfairness from %.3g to %.3g.", *r.UnfairnessBefore, *r.Unfairness)
+	case r.Limits != nil:
+		return fmt.Sprintf("The tuned limits carry %s, with a mean delay of %s.", rate(r.Throughput), delay(r.Figures))
+	case r.UtilizationBound > 0:
+		return fmt.Sprintf("These routes fill the busiest channel to %s.", percent(r.MaxUtilization))
+	case r.Orders == nil:
+		return fmt.Sprintf("These routes give a mean delay of %s.", delay(r.Figures))
+	case r.Requirements == nil:
+		return fmt.Sprintf("A cost of %s buys a mean delay of %s.", p.money(r.Cost), delay(r.Figures))
+	}
+	met := 0
+	for _, q := range r.Requirements {
+		if q.Met {
+			met++
+		}
+	}
+	text := fmt.Sprintf("The plan costs %s, and meets %d of %s.", p.money(r.Cost), met, words.Count(len(r.Requirements), "requirement"))
+	if met == len(r.Requirements) {
+		text = fmt.Sprintf("The plan costs %s, and meets every requirement.", p.money(r.Cost))
+	}
+	if len(r.Unprotected) > 0 {
+		text += fmt.Sprintf(" Nothing can protect %s.", words.Count(len(r.Unprotected), "demand"))
+	}
+	return text
+}
+
+// prices sets the cost of a design that orders capacity beside that of the usual practice, and beside its bound.
+func (p *Page) prices(r *optimize.Result) {
+	if r.Orders == nil {
+		return
+	}
+	add := func(name string, amount float64, remark string) {
+		p.Prices = append(p.Prices, Price{name, amount, p.money(amount), remark})
+	}
+	add("This plan", r.Cost, "Its mean delay is "+delay(r.Figures)+".")
+	if b := usual(r); b != nil {
+		remark := "Its mean delay is " + seconds(b.Delay) + "."
+		if saved := 1 - r.Cost/b.Cost; saved >= 0.005 {
+			remark += fmt.Sprintf(" The plan costs %.0f%% less.", 100*saved)
+		}
+		add("Usual practice", b.Cost, "Shortest paths, with the links sized for them. "+remark)
+	}
+	switch {
+	case r.Status == optimize.Optimal && r.Budget == 0:
+		add("Lower bound", r.Cost, "The plan is proven to be the cheapest.")
+	case r.CostBound > 0 && r.Budget == 0:
+		add("Lower bound", units.Below(r.CostBound), "No plan that meets the requirements costs less. The cheapest may lie anywhere between this and the plan.")
+	case r.CostBound > 0:
+		add("Lower bound", units.Below(r.CostBound), "No plan with this delay costs less.")
+	}
+}
+
+// usual returns the baseline of the usual practice, or nil if none works.
+func usual(r *optimize.Result) *optimize.Baseline {
+	return baseline(r, optimize.Usual, optimize.Shortest)
+}
+
+// baseline returns the first of some baselines that works, or nil.
+func baseline(r *optimize.Result, names ...string) *optimize.Baseline {
+	for _, name := range names {
+		if i := slices.IndexFunc(r.Baselines, func(b optimize.Baseline) bool { return b.Name == name && b.Feasible }); i >= 0 {
+			return &r.Baselines[i]
+		}
+	}
+	return nil
+}

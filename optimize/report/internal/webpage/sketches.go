@@ -1,0 +1,160 @@
+package webpage
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/optimize/report/internal/outlook"
+	"github.com/netopt/netopt/optimize/report/internal/summary"
+)
+
+// This file says which charts a result gets, and what they show.
+
+func sketches(c summary.Contents) []*sketch {
+	if c.Sweep != nil {
+		return []*sketch{failureChart(c.Sweep, c.Outlook)}
+	}
+	all := []*sketch{utilizationChart(c.Network, c.Outlook)}
+	if r := c.Optimized; r != nil {
+		all = append(all, curveChart(r), fairnessChart(r), candidateChart(r), checkpointChart(r))
+	}
+	return all
+}
+
+// ceilings returns the lines that a chart of utilization has.
+func ceilings(o *outlook.Outlook) (lines []rule) {
+	if o.Ceiling > 0 && o.Ceiling < 1 {
+		lines = append(lines, rule{"ceiling, " + units.ExactPercent(o.Ceiling), 100 * o.Ceiling})
+	}
+	if o.FailureCeiling > 0 && o.FailureCeiling < 1 {
+		lines = append(lines, rule{"after a failure, " + units.ExactPercent(o.FailureCeiling), 100 * o.FailureCeiling})
+	}
+	return append(lines, rule{"full, 100%", 100})
+}
+
+// label cuts a user's text down for an axis.
+func label(text string) string {
+	const longest = 24
+	if runes := []rune(words.Plain(text)); len(runes) > longest {
+		return string(runes[:longest-1]) + "…"
+	}
+	return words.Plain(text)
+}
+
+func utilizationChart(n *model.Network, o *outlook.Outlook) *sketch {
+	intact, failed := o.Worst()
+	s := &sketch{title: "The busiest links", x: "offered load in the worst period, in % of capacity", rules: ceilings(o), series: []series{{name: "intact"}}}
+	worst := intact
+	if o.Protected && failed != nil {
+		s.series, worst = append(s.series, series{name: "after its worst failure"}), failed
+	}
+	order := make([]int, len(intact))
+	for link := range order {
+		order[link] = link
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(max(intact[b], worst[b]), max(intact[a], worst[a])) })
+	for _, link := range order[:min(len(order), maxBars)] {
+		for i, loads := range [][]float64{intact, worst}[:len(s.series)] {
+			s.series[i].points = append(s.series[i].points, plotter.XY{X: 100 * loads[link]})
+		}
+		s.labels = append(s.labels, label(n.Links[link].ID))
+	}
+	if s.labels == nil {
+		return nil
+	}
+	return s
+}
+
+func checkpointChart(r *optimize.Result) *sketch {
+	if len(r.Checkpoints) < 2 || r.Insertions != nil {
+		return nil
+	}
+	solved, estimated := series{"closed network", nil, true}, series{"open-chain estimate", nil, true}
+	for _, c := range r.Checkpoints {
+		if solved.points = append(solved.points, plotter.XY{X: float64(c.Step), Y: c.Delay}); c.Estimate > 0 && c.Estimate < 20*c.Delay {
+			estimated.points = append(estimated.points, plotter.XY{X: float64(c.Step), Y: c.Estimate})
+		}
+	}
+	return &sketch{title: "Estimate and solution at each checkpoint", x: "checkpoint", counts: true, y: "mean delay", yKind: units.Time, series: []series{solved, estimated}}
+}
+
+func curveChart(r *optimize.Result) *sketch {
+	if r.Curve == nil {
+		return nil
+	}
+	curve := series{"other budgets", nil, true}
+	for _, c := range r.Curve {
+		curve.points = append(curve.points, plotter.XY{X: c.Budget, Y: c.Delay})
+	}
+	return &sketch{
+		title: "What other budgets buy", x: "budget", y: "mean delay", yKind: units.Time,
+		series: []series{curve, {"this design", plotter.XYs{{X: max(r.Budget, r.Cost), Y: r.Delay}}, false}},
+	}
+}
+
+// fairnessChart shows each delay as a multiple of its target, in rising order.
+func fairnessChart(r *optimize.Result) *sketch {
+	if r.Fairness == nil {
+		return nil
+	}
+	ranked := func(name string, delay func(demand int) float64) series {
+		var ratios []float64
+		for k, f := range r.Fairness {
+			ratios = append(ratios, delay(k)/f.Target)
+		}
+		slices.Sort(ratios)
+		s, shown := series{name, nil, true}, min(len(ratios), 60)
+		for i := range shown {
+			rank := i * (len(ratios) - 1) / max(shown-1, 1)
+			s.points = append(s.points, plotter.XY{X: float64(rank + 1), Y: ratios[rank]})
+		}
+		return s
+	}
+	s := &sketch{title: "Delays against their targets", x: "demands, in rising order", counts: true, y: "delay ÷ target", level: rule{"target", 1}, series: []series{
+		ranked("after", func(k int) float64 { return r.Fairness[k].Delay }), ranked("before", func(k int) float64 { return r.Fairness[k].Before }),
+	}}
+	if r.Simulated != nil {
+		s.series = append(s.series, ranked("after, simulated", func(k int) float64 { return r.Simulated.Demands[k].Delay }))
+	}
+	return s
+}
+
+const maxBars = 10
+
+func candidateChart(r *optimize.Result) *sketch {
+	if len(r.Insertions) != 1 {
+		return nil
+	}
+	s := &sketch{title: "The new demand's delay on each candidate", xKind: units.Time, series: []series{{name: "closed network"}, {name: "open-chain estimate"}}}
+	for i, c := range r.Insertions[0].Candidates {
+		name := fmt.Sprint("route ", i+1)
+		if c.Chosen {
+			name += " (chosen)"
+		} else if i >= maxBars {
+			continue
+		}
+		s.labels = append(s.labels, name)
+		s.series[0].points, s.series[1].points = append(s.series[0].points, plotter.XY{X: c.Delay}), append(s.series[1].points, plotter.XY{X: min(c.Estimate, 20*c.Delay)})
+	}
+	return s
+}
+
+func failureChart(r *optimize.SweepResult, o *outlook.Outlook) *sketch {
+	if len(r.Scenarios) < 2 {
+		return nil
+	}
+	s := &sketch{title: "Failures that load a link most", x: "utilization of the busiest link, in %", rules: ceilings(o), series: []series{{}}}
+	fullest := slices.SortedStableFunc(slices.Values(r.Scenarios), func(a, b optimize.Scenario) int { return cmp.Compare(b.MaxUtilization, a.MaxUtilization) })
+	for _, scenario := range fullest[:min(len(fullest), maxBars)] {
+		s.labels = append(s.labels, fmt.Sprintf("%s, ×%g", label(summary.Failed(scenario)), scenario.Growth))
+		s.series[0].points = append(s.series[0].points, plotter.XY{X: 100 * scenario.MaxUtilization})
+	}
+	return s
+}

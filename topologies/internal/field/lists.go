@@ -1,0 +1,104 @@
+package field
+
+import (
+	"strings"
+
+	"github.com/netopt/netopt/internal/tabular"
+	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/model"
+)
+
+// This file reads the cells that hold lists.
+
+const itemMarks = "|;"
+
+// path reads names such as "B > C", any of which may stand in quotes.
+func path(text string) []string { return unquoted(tabular.Split(text, ">"+itemMarks)) }
+
+func unquoted(names []string) []string {
+	for i := range names {
+		names[i] = tabular.Unquote(names[i])
+	}
+	return names
+}
+
+// offers reads a list such as "2 Mbit/s: 90 | 8 Mbit/s: 240".
+func (r *Reader) offers(c Cell) (offers []model.Offer) {
+	for _, item := range tabular.Split(c.Text, itemMarks) {
+		capacity, cost, ok := strings.Cut(item, ":")
+		if !ok {
+			r.Fail("%s: expected CAPACITY: COST | CAPACITY: COST, got %q", c.Header, c.Text)
+			return nil
+		}
+		amount, _ := r.money(Cell{&Column{Header: c.Header, Wary: c.Wary}, strings.TrimSpace(cost), c.Stored})
+		offers = append(offers, model.Offer{Capacity: r.Rate(c.with(capacity)), Cost: amount})
+	}
+	return offers
+}
+
+// pairs reads a list such as "day: 8 Mbit/s | night: 3 Mbit/s". A name may hold a colon, as 20:00 does. form shows an item in a message.
+func pairs[V any](r *Reader, c Cell, form string, read func(Cell) V) map[string]V {
+	values := map[string]V{}
+	for _, item := range tabular.Split(c.Text, itemMarks) {
+		colon := strings.LastIndexByte(item, ':')
+		if colon < 0 {
+			r.Fail("%s: expected %s | %[2]s, got %q", c.Header, form, c.Text)
+			return nil
+		}
+		name := strings.TrimSpace(item[:colon])
+		if _, twice := values[name]; twice {
+			r.Fail("%s: %q is given twice", c.Header, name)
+		}
+		values[name] = read(c.with(item[colon+1:]))
+	}
+	return values
+}
+
+// setPeriods gives a demand its rate in the period of a column, or in those of a list.
+func (r *Reader) setPeriods(d *model.Demand, c Cell) {
+	rates := map[string]float64{}
+	if c.Field == PeriodRate {
+		rates[c.Of] = r.Rate(c)
+	} else {
+		rates = pairs(r, c, "NAME: RATE", r.Rate)
+	}
+	if d.Periods == nil {
+		d.Periods = map[string]float64{}
+	}
+	for name, rate := range rates {
+		d.Periods[tabular.Unquote(name)] = rate
+	}
+}
+
+func (r *Reader) share(c Cell) float64 { return r.quantity(c, units.Number) }
+
+// paths reads a list such as "east > south: 75% | west: 25%". Without shares they are equal.
+func (r *Reader) paths(c Cell) (routes []model.Route) {
+	for _, item := range tabular.Split(c.Text, itemMarks) {
+		parts := tabular.Split(item, ":")
+		if len(parts) != 1 && len(parts) != 2 {
+			r.Fail("%s: expected LINK > LINK: SHARE | LINK > LINK: SHARE, got %q", c.Header, c.Text)
+			return nil
+		} else if routes = append(routes, model.Route{Links: path(parts[0])}); len(parts) == 2 {
+			routes[len(routes)-1].Share = r.share(c.with(parts[1]))
+		}
+	}
+	return routes
+}
+
+// forwarding reads a list such as "WAW > east: 1 | BER > south: 1".
+func (r *Reader) forwarding(c Cell) map[string]map[string]float64 {
+	const form = "NODE > LINK: SHARE"
+	table := map[string]map[string]float64{}
+	for step, share := range pairs(r, c, form, r.share) {
+		ends := path(step)
+		if len(ends) != 2 {
+			r.Fail("%s: expected %s | %[2]s, got %q", c.Header, form, c.Text)
+			return nil
+		} else if table[ends[0]] == nil {
+			table[ends[0]] = map[string]float64{}
+		}
+		table[ends[0]][ends[1]] = share
+	}
+	return table
+}

@@ -1,0 +1,39 @@
+package field
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"github.com/netopt/netopt/internal/tabular"
+	"github.com/netopt/netopt/internal/units"
+)
+
+// SetNetwork gives the network the value of one of the rows that end the summary of netopt's own workbook. The cell's header
+// is the row's name.
+func (r *Reader) SetNetwork(c Cell) {
+	switch n := &r.Net; c.Header {
+	case tabular.NetworkName:
+		n.Name = tabular.Unquote(c.Text)
+	case tabular.Currency:
+		n.Currency, r.currency = tabular.Unquote(c.Text), currencyOf(c.Text)
+	case tabular.PacketSize:
+		if n.PacketSize = cmp.Or(r.PacketSize, r.parse(c, c.Text, units.Size)); n.PacketSize <= 0 {
+			r.Fail("%s must be above 0", c.Header)
+		}
+	case tabular.Routing:
+		if n.Routing = strings.ToLower(c.Text); n.Routing != "shortest" && n.Routing != "ecmp" {
+			r.Fail("%s must be shortest or ecmp, got %q", c.Header, c.Text)
+			n.Routing = ""
+		}
+	case tabular.AdmissionTotal:
+		n.Admission.Total = r.whole(c)
+	case tabular.AdmissionGroups:
+		n.Admission.Groups = map[string]int{}
+		for name, limit := range pairs(r, c, "NAME: LIMIT", r.whole) {
+			n.Admission.Groups[tabular.Unquote(name)] = limit
+		}
+	default:
+		r.LeaveOut("row", strconv.Quote(c.Header))
+	}
+}
