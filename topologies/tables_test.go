@@ -112,7 +112,7 @@ func TestCells(t *testing.T) {
 		"header of two rows":   {text: book(merged("A1:B1", "C1:C2"), "S\nSite,,Capacity\nA,Z\nA,B,100\nB,C,10"), model: twoLinks},
 		"groups of columns":    {text: book(merged("A1:B1", "C1:D1", "E1:E2"), "S\nA end,,B end,,Speed\nSite,Port,Site,Port\nA,p1,B,p1,100\nB,p2,C,p1,10"), model: twoLinks, says: "Port"},
 		"group of prices":      {text: book(merged("A1:A2", "B1:B2", "C1:D1"), "S\nFrom,To,Price\n,,1G,10G\nA,B,1,4"), model: "{links: [{from: A, to: B, modules: [{capacity: 1G, cost: 1}, {capacity: 10G, cost: 4}]}]}"},
-		"group in a text file": {text: ",,Price (EUR),\nFrom,To,1G,10G\nA,B,1,4", model: "{links: [{from: A, to: B, modules: [{capacity: 1G, cost: 1}, {capacity: 10G, cost: 4}]}]}"},
+		"group in a text file": {text: ",,Price (EUR),\nFrom,To,1G,10G\nA,B,1,4", model: "{currency: EUR, links: [{from: A, to: B, modules: [{capacity: 1G, cost: 1}, {capacity: 10G, cost: 4}]}]}"},
 		"formula":              {text: book(nil, "S\nFrom,To,Capacity\nA,B,=T!A1*2\n=B2,C,=C2/10", "T\n50"), model: twoLinks, says: "3 formulas"},
 		"broken formula":       {text: book(nil, "S\nFrom,To,Capacity\nA,B,=1/0"), says: "the formula in C2"},
 		"unit in a format":     {text: book(formatted("C2", `0.0\ "Gbit/s";-0`), "S\nFrom,To,Capacity\nA,B,0.1\nB,C,10"), model: twoLinks},
@@ -161,35 +161,37 @@ func TestMeaning(t *testing.T) {
 	}
 	both := twoLinks[:len(twoLinks)-1] + ", " + twoDemands[1:]
 	checkReadings(t, map[string]reading{
-		"ends by many names":  {text: "Node A,Node Z,Link speed\nA,B,100\n\nOrigin PoP,Dest PoP,Mbps\nB,C,10", model: twoLinks},
-		"plain letters":       {text: "A,Z,Capacity\nA,B,100\nB,C,10", model: twoLinks},
-		"source of the data":  {text: "From,To,Capacity,Source\nA,B,100,survey\nB,C,10,CMDB", model: twoLinks, says: "Source"},
-		"site and city":       {text: "From site,From city,To site,To city,Capacity\nA,Ulm,B,Jena,100\nB,Jena,C,Kiel,10", says: "both give"},
-		"spare capacity":      {text: "From,To,Spare capacity,Total capacity,Load (%),Traffic\nA,B,5,100,9,9\nB,C,1,10,9,1", model: twoLinks, says: "Spare capacity"},
-		"two rates":           {demands: "From,To,Peak traffic,Average traffic\nA,B,2,1", says: "Average traffic=skip"},
-		"one is told":         {demands: "From,To,2026,2027\nA,B,9,1000\nB,C,9,4000", Settings: tell(nil, map[string]string{"2027": "rate (kbit/s)"}), model: twoDemands},
-		"all are told":        {text: "Links\nL,R,Size\nA,B,100\nB,C,10", Settings: tell(nil, map[string]string{"l": "from", "r": "to", "size": "capacity"}), model: twoLinks},
-		"an unknown field":    {Settings: tell(nil, map[string]string{"x": "capacty"}), says: `did you mean "capacity"`},
-		"an unknown sheet":    {text: book(nil, links), Settings: tell(map[string]string{"Lnks": "skip"}, nil), model: twoLinks, says: "Lnks"},
-		"only a volume":       {demands: "From,To,Traffic (TB/month)\nA,B,3", says: "is a volume"},
-		"a volume in a cell":  {demands: "From,To,Traffic\nA,B,3 GB", says: "is a volume"},
-		"matrix of volumes":   {demands: "GB per month" + traffic, says: "holds no rates"},
-		"two years":           {text: book(nil, links, "2026"+traffic, "2027"+traffic), says: `"2027=skip"`},
-		"two years in a list": {demands: "From,To,Year,Rate\nA,B,2026,1\nA,B,2027,3", says: `again for "2027"`},
-		"one year skipped":    {text: book(nil, links, "2026"+traffic, "2027"+traffic), Settings: tell(map[string]string{"2027": "skip"}, nil), model: both},
-		"two years of links":  {text: book(nil, links, "Next\nFrom,To,Capacity\nA,B,400\nC,B,10"), says: "both give capacity"},
-		"two regions":         {text: book(nil, "North\nFrom,To,Capacity\nA,B,100", "South\nFrom,To,Capacity\nB,C,10"), model: twoLinks},
-		"matrix of lengths":   {text: book(nil, links, "Sheet2\nDistance\n,A,B,C\nA,0,200,9\nB,200,0,400"), Settings: topologies.Settings{GeoDelay: true}, model: "{links: [{from: A, to: B, capacity: 100M, propagation: 1ms}, {from: B, to: C, capacity: 10M, propagation: 2ms}]}"},
-		"matrix of delays":    {text: book(nil, links, "Sheet2\nms,A,B,C\nA,0,1,9\nC,9,2,0"), model: "{links: [{from: A, to: B, capacity: 100M, propagation: 1ms}, {from: B, to: C, capacity: 10M, propagation: 2ms}]}"},
-		"matrix of links":     {text: book(nil, "Capacity\n,A,B,C\nA,,100\nB,100,,10\nC,,10", "Traffic"+traffic), model: both},
-		"rates of links":      {text: "From,To,Rate\nA,B,100\nB,C,10", demands: traffic, model: both},
-		"a title over links":  {text: "Traffic engineering plan\nFrom,To,Bandwidth\nA,B,100\nB,C,10", model: twoLinks},
-		"prices by id":        {text: book(nil, "Prices\nCircuit,Price per Gbit/s\nc2,7", "Links\nID,From,To\nc1,A,B\nc2,A,B"), model: "{links: [{id: c1, from: A, to: B}, {id: c2, from: A, to: B, cost: {unit: 7, per: 1G}}]}"},
-		"a list of offers":    {text: book(nil, "Links\nFrom,To\nA,B", "Offers\nFrom,To,Speed,Price\nA,B,1G,5\nB,A,10G,9"), model: "{links: [{from: A, to: B, options: [{capacity: 1G, cost: 5}, {capacity: 10G, cost: 9}]}]}"},
-		"delay bounds apart":  {demands: "From,To,Rate\nA,B,1\n\nFrom,To,Max delay (ms)\nA,B,5", model: "{demands: [{from: A, to: B, rate: 1M, max_delay: 5ms}]}"},
-		"unequal directions":  {text: "From,To,Capacity\nA,B,100\nB,A,10", model: "{links: [{from: A, to: B, capacity: 100M, one_way: true}, {from: B, to: A, capacity: 10M, one_way: true}]}", says: "differ"},
-		"nodes of no link":    {nodes: "City,Lat,Lon\nUlm,48,10", says: "the names that the links have"},
-		"nodes by any name":   {nodes: "City,CLLI,Lat,Lon\nUlm,A,48,10", model: "{nodes: [{id: A, lat: 48, lon: 10}, {id: B}, {id: C}]}"},
+		"ends by many names":    {text: "Node A,Node Z,Link speed\nA,B,100\n\nOrigin PoP,Dest PoP,Mbps\nB,C,10", model: twoLinks},
+		"plain letters":         {text: "A,Z,Capacity\nA,B,100\nB,C,10", model: twoLinks},
+		"source of the data":    {text: "From,To,Capacity,Source\nA,B,100,survey\nB,C,10,CMDB", model: twoLinks, says: "Source"},
+		"site and city":         {text: "From site,From city,To site,To city,Capacity\nA,Ulm,B,Jena,100\nB,Jena,C,Kiel,10", says: "both give"},
+		"spare capacity":        {text: "From,To,Spare capacity,Total capacity,Load (%),Traffic\nA,B,5,100,9,9\nB,C,1,10,9,1", model: twoLinks, says: "Spare capacity"},
+		"two rates":             {demands: "From,To,Peak traffic,Average traffic\nA,B,2,1", says: "Average traffic=skip"},
+		"one is told":           {demands: "From,To,2026,2027\nA,B,9,1000\nB,C,9,4000", Settings: tell(nil, map[string]string{"2027": "rate (kbit/s)"}), model: twoDemands},
+		"all are told":          {text: "Links\nL,R,Size\nA,B,100\nB,C,10", Settings: tell(nil, map[string]string{"l": "from", "r": "to", "size": "capacity"}), model: twoLinks},
+		"an unknown field":      {Settings: tell(nil, map[string]string{"x": "capacty"}), says: `did you mean "capacity"`},
+		"an unknown sheet":      {text: book(nil, links), Settings: tell(map[string]string{"Lnks": "skip"}, nil), model: twoLinks, says: "Lnks"},
+		"only a volume":         {demands: "From,To,Traffic (TB/month)\nA,B,3", says: "is a volume"},
+		"a volume in a cell":    {demands: "From,To,Traffic\nA,B,3 GB", says: "is a volume"},
+		"matrix of volumes":     {demands: "GB per month" + traffic, says: "holds no rates"},
+		"two years":             {text: book(nil, links, "2026"+traffic, "2027"+traffic), says: `"2027=skip"`},
+		"two years in a list":   {demands: "From,To,Year,Rate\nA,B,2026,1\nA,B,2027,3", says: `again for "2027"`},
+		"one year skipped":      {text: book(nil, links, "2026"+traffic, "2027"+traffic), Settings: tell(map[string]string{"2027": "skip"}, nil), model: both},
+		"two years of links":    {text: book(nil, links, "Next\nFrom,To,Capacity\nA,B,400\nC,B,10"), says: "both give capacity"},
+		"two regions":           {text: book(nil, "North\nFrom,To,Capacity\nA,B,100", "South\nFrom,To,Capacity\nB,C,10"), model: twoLinks},
+		"matrix of lengths":     {text: book(nil, links, "Sheet2\nDistance\n,A,B,C\nA,0,200,9\nB,200,0,400"), Settings: topologies.Settings{GeoDelay: true}, model: "{links: [{from: A, to: B, capacity: 100M, propagation: 1ms}, {from: B, to: C, capacity: 10M, propagation: 2ms}]}"},
+		"matrix of delays":      {text: book(nil, links, "Sheet2\nms,A,B,C\nA,0,1,9\nC,9,2,0"), model: "{links: [{from: A, to: B, capacity: 100M, propagation: 1ms}, {from: B, to: C, capacity: 10M, propagation: 2ms}]}"},
+		"matrix of links":       {text: book(nil, "Capacity\n,A,B,C\nA,,100\nB,100,,10\nC,,10", "Traffic"+traffic), model: both},
+		"rates of links":        {text: "From,To,Rate\nA,B,100\nB,C,10", demands: traffic, model: both},
+		"a title over links":    {text: "Traffic engineering plan\nFrom,To,Bandwidth\nA,B,100\nB,C,10", model: twoLinks},
+		"prices by id":          {text: book(nil, "Prices\nCircuit,Price per Gbit/s\nc2,7", "Links\nID,From,To\nc1,A,B\nc2,A,B"), model: "{links: [{id: c1, from: A, to: B}, {id: c2, from: A, to: B, cost: {unit: 7, per: 1G}}]}"},
+		"a column of amounts":   {text: "From,To,Unit price (EUR),Per (Gbit/s)\nA,B,3,10", model: "{currency: EUR, links: [{from: A, to: B, cost: {unit: 3, per: 10G}}]}"},
+		"a column for a period": {demands: "From,To,Rate,Period: night (kbit/s),Result: delay (ms)\nA,B,1,500,3", model: "{demands: [{from: A, to: B, rate: 1M, periods: {night: 500k}}]}"},
+		"a list of offers":      {text: book(nil, "Links\nFrom,To\nA,B", "Offers\nFrom,To,Speed,Price\nA,B,1G,5\nB,A,10G,9"), model: "{links: [{from: A, to: B, options: [{capacity: 1G, cost: 5}, {capacity: 10G, cost: 9}]}]}"},
+		"delay bounds apart":    {demands: "From,To,Rate\nA,B,1\n\nFrom,To,Max delay (ms)\nA,B,5", model: "{demands: [{from: A, to: B, rate: 1M, max_delay: 5ms}]}"},
+		"unequal directions":    {text: "From,To,Capacity\nA,B,100\nB,A,10", model: "{links: [{from: A, to: B, capacity: 100M, one_way: true}, {from: B, to: A, capacity: 10M, one_way: true}]}", says: "differ"},
+		"nodes of no link":      {nodes: "City,Lat,Lon\nUlm,48,10", says: "the names that the links have"},
+		"nodes by any name":     {nodes: "City,CLLI,Lat,Lon\nUlm,A,48,10", model: "{nodes: [{id: A, lat: 48, lon: 10}, {id: B}, {id: C}]}"},
 	})
 }
 
@@ -213,7 +215,13 @@ func TestValues(t *testing.T) {
 		"Speed,Monthly cost\n10G,4000": "capacity: 10G, cost: {unit: 4000, per: 10G}", "Error rate\n0.5 %": "error_rate: 0.005", "OSPF cost\n7": "weight: 7",
 		"Speed,Unit,Delay,Unit\n1,Gbps,2,ms": "capacity: 1G, propagation: 2ms", "Contract length (months)\n36": "capacity: 0",
 	} {
-		cases[column] = reading{text: "From,To," + strings.Replace(column, "\n", "\nA,B,", 1), model: "{links: [{from: A, to: B, " + link + "}]}"}
+		head := "{"
+		for sign, currency := range map[string]string{"EUR": "EUR", "€": "EUR", "zł": "PLN", "Fr.": "CHF", "USD": "USD"} {
+			if strings.Contains(column, sign) {
+				head += "currency: " + currency + ", "
+			}
+		}
+		cases[column] = reading{text: "From,To," + strings.Replace(column, "\n", "\nA,B,", 1), model: head + "links: [{from: A, to: B, " + link + "}]}"}
 	}
 	checkReadings(t, cases)
 }

@@ -74,6 +74,9 @@ func (r *reader) refuseTimes(t *table) {
 
 var timeHeader = regexp.MustCompile(`(?i)^(?:year|quarter|month|week|day|date|hour|time|timestamp|period|scenario|jahr|monat)$`)
 
+// perHeader matches "Per (Gbit/s)". Beside a column of prices it heads the amounts that they are for.
+var perHeader = regexp.MustCompile(`(?i)^(?:cost[ _.])?per ?[(\[]([kmgt]?(?:bit/s|bps))[)\]]$`)
+
 // adapt gives the columns that may mean two things the meaning that they have in a part.
 func (r *reader) adapt(t *table, part string) {
 	own, other := field.Capacity, field.Rate
@@ -86,6 +89,8 @@ func (r *reader) adapt(t *table, part string) {
 	for c := range t.columns {
 		switch column := &t.columns[c]; {
 		case column.Strength == field.Told:
+		case perHeader.MatchString(column.Header) && slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Field == field.Price && c.Header != column.Header }):
+			*column = field.Column{Header: column.Header, Field: "per", Strength: field.Exact, Measure: field.Measure{Unit: perHeader.FindStringSubmatch(column.Header)[1]}}
 		case column.Field == field.Target && !hasTo:
 			column.Field = field.To
 		case column.Field == field.Rate && slices.Contains([]string{"demand", "flow"}, field.Squeezed(column.Header)) && !t.agrees(c):

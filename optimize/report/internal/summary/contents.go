@@ -50,6 +50,9 @@ func (c *Contents) AddLimits(limits []outlook.Limit) {
 	if full := slices.IndexFunc(limits, fills); full > 0 && Room(limits[full]) > 0 {
 		p.Growth += fmt.Sprintf(" Past %s of growth, %s.", growth(limits[full]), RunsOut(limits[full]))
 	}
+	if Room(first) == 0 && p.Prices != nil {
+		p.Growth += " To leave room, design for more traffic, as with --scale 1.2."
+	}
 	rows := [][]string{{"what runs out", "growth"}}
 	for _, l := range limits {
 		rows = append(rows, []string{RunsOut(l), growth(l)})

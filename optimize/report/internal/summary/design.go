@@ -18,9 +18,11 @@ func Design(r *optimize.Result, whole bool) *Page {
 	p.method(&r.Result)
 	p.Answer = p.answer(r)
 	p.prices(r)
+	p.pastLead = p.Prices != nil && r.Status != optimize.Interrupted // those say the same in short
 	p.verdict(r)
 	p.comparison(r)
 	p.requirements(r.Requirements)
+	p.pastLead = false
 	p.exposure(r)
 	p.pastLead = true
 	p.orders(r)
@@ -112,10 +114,14 @@ func (p *Page) comparison(r *optimize.Result) {
 		"this design", cmp.Or(delay(r.Figures), "does not fit"), throughput(r.Figures),
 		p.power(r.Power), cost(r.Cost), percent(r.MaxUtilization),
 	})
+	title := ""
+	if p.whole && p.pastLead {
+		title = "Beside the usual practice"
+	}
 	if s := r.Simulated; s != nil {
 		rows = append(rows, []string{"simulated", delay(s.Figures), throughput(s.Figures), "", "", percent(s.MaxUtilization)})
 	}
-	if p.table("", 1, rows); p.basePower > 0 {
+	if p.table(title, 1, rows); p.basePower > 0 {
 		p.line("  Power is throughput ÷ delay, as a multiple of the row %q.", Baseline(*base))
 	}
 }

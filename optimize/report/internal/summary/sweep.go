@@ -16,6 +16,14 @@ func Failed(s optimize.Scenario) string {
 	return inPeriod(cmp.Or(strings.Join(s.Failed, " + "), "nothing"), s.Period)
 }
 
+// Name returns one for a scenario, such as "without east (night)".
+func Name(s optimize.Scenario) string {
+	if len(s.Failed) == 0 {
+		return inPeriod("intact", s.Period)
+	}
+	return "without " + Failed(s)
+}
+
 // Worse orders scenarios: first those that are cut apart, by the traffic that they lose, then the
 // overloaded and those over a ceiling by their utilization, then the rest by their delay or else their utilization.
 func Worse(a, b optimize.Scenario) int {

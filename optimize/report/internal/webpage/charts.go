@@ -75,13 +75,13 @@ func (v *view) addCharts(sketches ...*sketch) error {
 
 // render gives the legend room of its own above the data.
 func render(p *plot.Plot) *vgsvg.Canvas {
-	const width, height, gap = 330, 190, 6
+	const width, height, gap = 330, 190, 14
 	legend := p.Legend
 	p.Legend = plot.NewLegend()
 	above := legend.Rectangle(draw.New(vgsvg.New(width, height))).Size().Y + gap
 	canvas := vgsvg.New(width, height+above)
 	p.Draw(draw.Crop(draw.New(canvas), 0, 0, 0, -above))
-	legend.Draw(draw.Crop(draw.New(canvas), 0, 0, 0, -gap/2))
+	legend.Draw(draw.Crop(draw.New(canvas), 0, 0, 0, -2))
 	return canvas
 }
 
@@ -135,7 +135,7 @@ func (s *sketch) plot() (*plot.Plot, error) {
 		if s.counts {
 			p.X.Max = max(p.X.Max, p.X.Min+3) // so that no mark falls between two
 		}
-		p.X.Max, p.Y.Min = p.X.Max+0.06*(p.X.Max-p.X.Min), 0
+		p.X.Max, p.Y.Min, p.Y.Max = p.X.Max+0.06*(p.X.Max-p.X.Min), 0, 1.08*p.Y.Max
 	}
 	p.Legend.Top, p.Legend.Left, p.Legend.Padding = true, true, 2
 	for _, style := range []*draw.TextStyle{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {

@@ -32,10 +32,10 @@ func shownScenarios(o *outlook.Outlook, links int) (shown []shownScenario) {
 		return summary.Worse(a.Scenario, b.Scenario)
 	})
 	for _, s := range ranked[:min(len(ranked), mostScenarios, mostLoads/max(links, 1))] {
-		failed := summary.Failed(s.Scenario)
-		one := shownScenario{Name: failed + ": " + units.Percent(s.Offered), Caption: "At the offered rates, with the loss of " + failed, Down: s.Down}
+		name := summary.Name(s.Scenario)
+		one := shownScenario{Name: name + ": " + units.Percent(s.Offered), Caption: "Offered loads, " + name, Down: s.Down}
 		if s.Busiest != "" {
-			one.Caption += fmt.Sprintf(", the busiest link is %s, at %s", s.Busiest, units.Percent(s.Offered))
+			one.Caption += fmt.Sprintf(": the busiest link is %s, at %s", s.Busiest, units.Percent(s.Offered))
 		}
 		if one.Caption += "."; s.CutOff > 0 {
 			one.Name += ", cuts traffic off"

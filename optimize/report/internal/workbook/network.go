@@ -181,7 +181,7 @@ func offers(all []model.Offer) any {
 func paths(routes []model.Route) any {
 	var items []string
 	for _, r := range routes {
-		if items = append(items, list(r.Links, " > ")); r.Share != 1 || len(routes) > 1 {
+		if items = append(items, list(r.Links, " > ")); len(routes) > 1 {
 			items[len(items)-1] += ": " + bare(r.Share)
 		}
 	}

@@ -2,6 +2,8 @@
 package workbook
 
 import (
+	"archive/zip"
+	"bytes"
 	"cmp"
 	"io"
 	"math"
@@ -70,7 +72,24 @@ func Write(w io.Writer, c summary.Contents) error {
 	if b.err != nil {
 		return b.err
 	}
-	return b.Write(w)
+	return b.writeInOrder(w)
+}
+
+// writeInOrder sorts the archive's parts, which excelize writes in the order of a map. The same plan then gives the same bytes.
+func (b *book) writeInOrder(w io.Writer) error {
+	file, err := b.WriteToBuffer()
+	if err != nil {
+		return err
+	}
+	archive, err := zip.NewReader(bytes.NewReader(file.Bytes()), int64(file.Len()))
+	if err != nil {
+		return err
+	}
+	out := zip.NewWriter(w)
+	for _, part := range slices.SortedFunc(slices.Values(archive.File), func(a, b *zip.File) int { return strings.Compare(a.Name, b.Name) }) {
+		b.keep(out.Copy(part))
+	}
+	return cmp.Or(b.err, out.Close())
 }
 
 // A book keeps its first error.

@@ -1,0 +1,216 @@
+package report_test
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/netopt/netopt/internal/fixture"
+	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/report"
+	"github.com/netopt/netopt/topologies"
+)
+
+func written(t *testing.T, r *report.Report, format report.Format) []byte {
+	t.Helper()
+	var file bytes.Buffer
+	if err := r.Write(t.Context(), &file, format); err != nil {
+		t.Fatal(err)
+	}
+	return file.Bytes()
+}
+
+var anyNumber = regexp.MustCompile(`\d[\d.]*(e[-+]?\d+)?`)
+
+// alike reports whether two texts differ only past the 15 digits that a spreadsheet keeps.
+func alike(a, b string) bool {
+	return anyNumber.ReplaceAllString(a, "0") == anyNumber.ReplaceAllString(b, "0") &&
+		slices.EqualFunc(anyNumber.FindAllString(a, -1), anyNumber.FindAllString(b, -1), func(a, b string) bool {
+			return a == b || len(a+b) > 15 && fixture.Near(fixture.Must(strconv.ParseFloat(a, 64)), fixture.Must(strconv.ParseFloat(b, 64)), 2e-14)
+		})
+}
+
+func modelText(n *model.Network) string {
+	n = n.Clone()
+	for i := range n.Links {
+		if c := &n.Links[i].Cost; c.Unit > 0 {
+			c.Per = cmp.Or(c.Per, 1)
+		}
+	}
+	var file strings.Builder
+	fixture.Must(0, model.Write(&file, n, model.JSON))
+	return file.String()
+}
+
+func checkReadsAs(t *testing.T, file []byte, n *model.Network) {
+	t.Helper()
+	back, err := topologies.Read(bytes.NewReader(file), "plan.xlsx", topologies.Settings{})
+	if err != nil {
+		t.Fatalf("%v\nin the workbook of\n%s", err, modelText(n))
+	}
+	got, want := strings.Split(modelText(back.Network), "\n"), strings.Split(modelText(n), "\n")
+	for i := range want {
+		if i >= len(got) || !alike(got[i], want[i]) {
+			t.Fatalf("read back\n%s\nwant\n%s", got[min(i, len(got)-1)], want[i])
+		}
+	}
+	for _, note := range back.Notes {
+		if !strings.Contains(note, "neither a capacity nor a price") {
+			t.Errorf("reading it back gives a note: %s", note)
+		}
+	}
+}
+
+// awkward holds names that a spreadsheet or a reader of tables could take for something else.
+var awkward = []string{
+	"=SUM(A1:A9)", "+1", "-", "--", "@x", "010", "1e3", "1,5", "2026-01-01", "TRUE", "n/a", "None", "Total", "Grand total", "From", "To", "ID", "Capacity", "Mbit/s",
+	"# remark", "Source:", " padded ", "a|b", "a > b", "a;b", "20:00", `"quoted"`, `6" duct`, "tab\there", "line\nbreak", "\x01", "e\u0301", "zero\u200bwidth", "_x0041_",
+	"Zürich", "東京", "😀", "night (Gbit/s)", "Result: x", "<b>&amp;", "A", "B", "10G", "sep=;", `back\slash`, "'tick", "netopt workbook",
+}
+
+// everyField returns a random network that has all fields of the model file, under awkward names.
+func everyField(seed uint64) *model.Network {
+	rng := rand.New(rand.NewPCG(seed, 5))
+	names := func() []string {
+		shuffled := slices.Clone(awkward)
+		rng.Shuffle(len(shuffled), func(i, j int) { shuffled[i], shuffled[j] = shuffled[j], shuffled[i] })
+		return shuffled
+	}
+	nodes, links, demands, others := names()[:6], names(), names(), names()
+	size := []float64{1e-3, 1, 1e5, 1e9}[rng.IntN(4)]
+	maybe := func(x float64) float64 { return float64(rng.IntN(2)) * x * (1 + rng.Float64()) }
+	n := &model.Network{
+		Name: others[0], Currency: []string{"", "EUR", "€ a month", "$"}[rng.IntN(4)], PacketSize: 1234.5, Routing: []string{"", "ecmp"}[rng.IntN(2)],
+		Admission: model.Admission{Total: 9 * rng.IntN(2), Groups: map[string]int{others[1]: 3, others[2]: 4}},
+	}
+	for i, id := range append(nodes, "alone") {
+		v := model.Node{ID: id, Processing: maybe(1e-5)}
+		if seed%3 == 0 {
+			v.Lat, v.Lon = new(-33.9+float64(i)), new(maybe(50))
+		} else if seed%3 == 1 {
+			v.X, v.Y = new(maybe(500)), new(-maybe(5)+0)
+		}
+		n.Nodes = append(n.Nodes, v)
+	}
+	for i := range 12 { // a ring, and the same again the other way round
+		l := model.Link{
+			ID: links[i], From: nodes[(i+i/6)%6], To: nodes[(i+1-i/6)%6], OneWay: i >= 6 && seed%2 == 0, Installed: maybe(size), Propagation: maybe(1e-3), Weight: maybe(3),
+			Background: [2]float64{maybe(size / 9)}, ErrorRate: maybe(0.01), Risks: others[3 : 3+rng.IntN(3)], Servers: rng.IntN(3), Buffer: 5 * rng.IntN(2),
+		}
+		if l.Capacity = l.Installed + maybe(size); !l.OneWay {
+			l.Background[1] = []float64{0, l.Background[0], size / 7}[rng.IntN(3)]
+		}
+		speeds := []model.Offer{{Capacity: 2.5 * size, Cost: 1 + maybe(900)}, {Capacity: 155.52 * size / float64(1+seed%2*2), Cost: 1500}}
+		switch rng.IntN(4) {
+		case 0:
+			l.Cost = model.Cost{Fixed: maybe(100), Unit: 1.125, Per: maybe(size), Exponent: maybe(0.4)}
+		case 1:
+			l.Modules, l.Cost.Fixed = speeds[rng.IntN(2):], maybe(50)
+		case 2:
+			l.Options, l.SCV = speeds, new(maybe(1))
+		}
+		n.Links = append(n.Links, l)
+	}
+	for k := range 10 {
+		a := k % 6
+		d := model.Demand{ID: demands[k], From: nodes[a], To: nodes[(a+2)%6], Rate: size * rng.Float64(), Target: maybe(2), MaxDelay: maybe(0.01), Group: append(others[1:3:3], "")[rng.IntN(3)]}
+		if rng.IntN(2) == 0 {
+			d.Periods, d.Priority = map[string]float64{others[6+rng.IntN(3)]: maybe(size), others[9]: size}, new(maybe(2))
+		} else if rng.IntN(2) == 0 {
+			d.Rate, d.Window, d.AckDelay, d.SinkRate = maybe(size), 1+rng.IntN(9), maybe(1e-3), maybe(size)
+		}
+		switch first, second, share := links[a], links[(a+1)%6], rng.Float64(); rng.IntN(4) {
+		case 0:
+			d.Routes = []model.Route{{Links: []string{first, second}, Share: share}, {Links: []string{links[6+(a+5)%6], links[6+(a+4)%6], links[6+(a+3)%6], links[6+(a+2)%6]}, Share: 1 - share}}
+		case 1:
+			d.Forward = map[string]map[string]float64{nodes[a]: {first: 1}, nodes[(a+1)%6]: {second: 1}}
+		case 2:
+			d.Waypoints = []string{nodes[(a+3)%6], nodes[(a+1)%6]}
+		}
+		n.Demands = append(n.Demands, d)
+	}
+	return fixture.Must(n.Resolve())
+}
+
+func TestWorkbookHoldsEveryField(t *testing.T) {
+	seeds := uint64(150)
+	if testing.Short() {
+		seeds = 5
+	}
+	for seed := range seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			n := everyField(seed)
+			checkReadsAs(t, written(t, report.Network(n), report.Workbook), n)
+		})
+	}
+	for _, n := range []*model.Network{{Links: []model.Link{{From: "A", To: "B"}}}, {Nodes: []model.Node{{ID: "A"}}}} {
+		checkReadsAs(t, written(t, report.Network(n), report.Workbook), n)
+	}
+}
+
+// Users keep their workbooks, so this one must always open. It is never written again.
+func TestStoredWorkbookOpens(t *testing.T) {
+	checkReadsAs(t, fixture.Must(os.ReadFile("testdata/version1.xlsx")), fixture.Parse(string(fixture.Must(os.ReadFile("testdata/version1.yaml")))))
+}
+
+func TestWorkbookOfAPlan(t *testing.T) {
+	r, s := ringPlan(t)
+	file := written(t, report.Optimization(r, s), report.Workbook)
+	if checkReadsAs(t, file, r.Network); !bytes.Equal(file, written(t, report.Optimization(r, s), report.Workbook)) {
+		t.Error("the same plan gives other bytes")
+	}
+	book := fixture.Must(excelize.OpenReader(bytes.NewReader(file)))
+	if got := strings.Join(book.GetSheetList(), " "); got != "Summary Orders Links Demands Scenarios Nodes" {
+		t.Errorf("the sheets are %s", got)
+	}
+	for _, sheet := range book.GetSheetList() {
+		if panes := fixture.Must(book.GetPanes(sheet)); !panes.Freeze || panes.YSplit != 1 {
+			t.Errorf("the header of %s is not frozen", sheet)
+		}
+	}
+	for _, c := range []struct{ sheet, cell, shown, stored string }{
+		{"Summary", "B3", "14,000", "14000"}, {"Orders", "A2", "=new", "=new"}, {"Orders", "H2", "12,000", "12000"}, {"Orders", "D3", "upgrade", "upgrade"},
+		{"Links", "F2", "40.0%", "0.4"}, {"Scenarios", "A3", "AB", "AB"},
+	} {
+		shown, stored := fixture.Must(book.GetCellValue(c.sheet, c.cell)), fixture.Must(book.GetCellValue(c.sheet, c.cell, excelize.Options{RawCellValue: true}))
+		if shown != c.shown || stored != c.stored || fixture.Must(book.GetCellFormula(c.sheet, c.cell)) != "" {
+			t.Errorf("%+v: it shows %q, and stores %q", c, shown, stored)
+		}
+	}
+
+	// What a user changes in it counts, and a total below a list does not.
+	edit := func(sheet, cell string, values ...any) ([]byte, error) {
+		fixture.Must(0, book.SetSheetRow(sheet, cell, &values))
+		file := fixture.Must(book.WriteToBuffer()).Bytes()
+		_, err := topologies.Read(bytes.NewReader(file), "plan.xlsx", topologies.Settings{})
+		return file, err
+	}
+	r.Network.Demands = append(r.Network.Demands, model.Demand{ID: "more", From: "C", To: "B", Rate: 500 * model.Mbps})
+	file, _ = edit("Demands", "A4", "more", "C", "B", 0.5)
+	checkReadsAs(t, file, r.Network)
+	if _, err := edit("Demands", "A5", "Total", nil, nil, 12.5); err != nil {
+		t.Error(err)
+	}
+	mark := fixture.Must(book.SearchSheet("Summary", "netopt workbook"))[0]
+	if _, err := edit("Summary", mark, "netopt workbook", 2); err == nil || !strings.Contains(err.Error(), "upgrade") {
+		t.Errorf("a later version gives %v", err)
+	}
+}
+
+func TestWorkbookRefusesWhatItWouldCut(t *testing.T) {
+	n := &model.Network{Links: []model.Link{{ID: strings.Repeat("x", 40_000), From: "A", To: "B"}}}
+	var file bytes.Buffer
+	if err := report.Network(n).Write(t.Context(), &file, report.Workbook); !errors.Is(err, model.ErrInvalid) || file.Len() > 0 {
+		t.Errorf("got %v, and %d bytes", err, file.Len())
+	}
+}
