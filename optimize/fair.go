@@ -14,6 +14,7 @@ import (
 	"github.com/netopt/netopt/internal/meanvalue"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/checkpoint"
 	"github.com/netopt/netopt/optimize/internal/fairness"
@@ -77,11 +78,22 @@ func Fair(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	if p.Windowed() {
 		tune = r.tuneWindowed
 	}
+	r.noteLittleWaiting(l)
 	spread, err := tune(l, r.alphas(p, s.Target), search, s)
 	if err == nil && s.Verify && ctx.Err() == nil {
 		err = r.verify(ctx, spread, s)
 	}
 	return r, err
+}
+
+// noteLittleWaiting says so if priorities have next to nothing to share out.
+func (r *Result) noteLittleWaiting(l *checkpoint.Loop) {
+	const little = 0.05
+	instant := slices.Repeat([]float64{math.Inf(1)}, len(l.Links))
+	pure := open.MeanDelay(l.Network, instant, l.Best.Flows, l.Best.Throughput)
+	if share := 1 - pure/l.Best.Delay; share < little {
+		r.note("queues make only %s of the mean delay; the rest is distance and processing, which no priority changes", units.Percent(max(share, 0)))
+	}
 }
 
 // withinClasses reports whether some priorities are few enough.

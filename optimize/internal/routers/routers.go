@@ -145,7 +145,14 @@ func (s *Searcher) anneal(l *checkpoint.Loop, t *sizing.Task, share float64, fro
 	if s.Waypoints > 0 {
 		return s.size(l, t, p.SearchWaypoints(l.Context, s.allowed(*cmp.Or(from, &s.given)), s.Waypoints))
 	}
+	// A weight beyond the length of any path gains nothing, and weights that matter little would drift far up.
+	const fewestHops = 20
 	starts := s.starts()
+	for _, weight := range starts[len(starts)-1] {
+		if !math.IsInf(weight, 1) {
+			p.Heaviest = max(p.Heaviest, math.Ceil(weight)*float64(max(len(s.Nodes), fewestHops)))
+		}
+	}
 	if from != nil {
 		starts[0] = from.Weights
 	}

@@ -29,6 +29,8 @@ type Problem struct {
 	Bound     float64
 	// MaxChanges, unless it is 0, bounds the weights that change, or the demands that have waypoints.
 	MaxChanges int
+	// Heaviest, unless it is 0, bounds the weights that are chosen more tightly than MaxWeight does.
+	Heaviest float64
 	// Size gives a setting its routes and capacities. It is only asked where the task buys, or has bounds.
 	Size func(s Setting, floors []float64, guess float64) sizing.Plan
 	// Work is the nanoseconds to spend on all threads together, as predicted from operation counts.

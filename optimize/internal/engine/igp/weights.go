@@ -1,6 +1,7 @@
 package igp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -226,7 +227,7 @@ func (m *weigher) restore(link int) bool {
 func (m *weigher) move(rng *rand.Rand) bool {
 	link, weight := m.propose(rng)
 	if !math.IsInf(weight, 1) && (weight != m.given.Weights[link] || !m.restorable(link)) {
-		weight = min(max(math.Round(weight), 1), MaxWeight)
+		weight = min(max(math.Round(weight), 1), cmp.Or(m.Heaviest, MaxWeight), MaxWeight)
 	}
 	if weight == m.weights[link] {
 		return false

@@ -53,7 +53,8 @@ func (p *Page) verdict(r *optimize.Result) {
 	}
 	switch {
 	case r.Status != optimize.Optimal && r.UtilizationBound > 0:
-		text += fmt.Sprintf("; no routes can keep every channel below %s (gap %s)", percent(r.UtilizationBound), units.Percent(*r.Gap))
+		_, when := peak(r)
+		text += fmt.Sprintf("; no routes can keep every channel below %s%s (gap %s)", percent(r.UtilizationBound), when, units.Percent(*r.Gap))
 	case r.Status == optimize.Optimal && r.Orders == nil:
 		text = fmt.Sprintf("proven optimal to a gap of %.2g", *r.Gap)
 	case r.Status == optimize.Optimal:

@@ -1,11 +1,14 @@
 package summary
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 )
 
@@ -32,7 +35,8 @@ func (p *Page) answer(r *optimize.Result) string {
 	case r.Limits != nil:
 		return fmt.Sprintf("The tuned limits carry %s, with a mean delay of %s.", rate(r.Throughput), delay(r.Figures))
 	case r.UtilizationBound > 0:
-		return fmt.Sprintf("These routes fill the busiest channel to %s.", percent(r.MaxUtilization))
+		utilization, when := peak(r)
+		return fmt.Sprintf("These routes keep every channel within %s%s.", percent(utilization), when)
 	case r.Orders == nil:
 		return fmt.Sprintf("These routes give a mean delay of %s.", delay(r.Figures))
 	case r.Requirements == nil:
@@ -52,6 +56,16 @@ func (p *Page) answer(r *optimize.Result) string {
 		text += fmt.Sprintf(" Nothing can protect %s.", words.Count(len(r.Unprotected), "demand"))
 	}
 	return text
+}
+
+// peak returns the utilization that routes were chosen to keep low, and words for the periods that it covers.
+func peak(r *optimize.Result) (utilization float64, when string) {
+	if i := slices.IndexFunc(r.Requirements, func(q eval.Requirement) bool { return q.Name == eval.MaxUtilization }); i >= 0 {
+		if utilization = r.Requirements[i].Worst; slices.ContainsFunc(r.Network.Demands, func(d model.Demand) bool { return len(d.Periods) > 0 }) {
+			when = " in all periods"
+		}
+	}
+	return cmp.Or(utilization, r.MaxUtilization), when
 }
 
 // prices sets the cost of a design that orders capacity beside that of the usual practice, and beside its bound.

@@ -26,14 +26,14 @@ func (p *Page) orders(r *optimize.Result) {
 
 // upgrades shows the further purchases that gain most for their price.
 func (p *Page) upgrades(r *optimize.Result) {
-	const shown, leastGain = 3, 1e-4 // less than that nobody could measure
+	const shown = 3
 	gain := "delay saved"
 	if r.Power > 0 {
 		gain = "power gained (estimate)"
 	}
 	rows := [][]string{{"link", "capacity", "raised to", p.inCurrency("for"), gain}}
 	for _, i := range highest(r.Orders, shown, func(o *optimize.Order) float64 {
-		if o.Next == nil || o.Next.Gain < leastGain {
+		if o.Next == nil || o.Next.Gain < leastChange {
 			return 0
 		}
 		return o.Next.Gain / o.Next.Cost

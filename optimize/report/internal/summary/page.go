@@ -56,6 +56,9 @@ func (p *Page) most(few int) int {
 	return few
 }
 
+// leastChange is the share below which a gain or a loss is not worth a row, since nobody could measure it.
+const leastChange = 1e-4
+
 // top is the number of rows of a list that shows only the worst cases.
 const top = 5
 

@@ -67,6 +67,9 @@ func (p *Page) insertion(in optimize.Insertion, windows bool) {
 	p.list(fmt.Sprintf("Candidates for %s (ΔT is the change in the network's mean delay)", in.ID), 2, rows)
 	rows = [][]string{{"demand", "delay before", "after", "rise", "throughput before", "after"}}
 	for _, e := range in.Affected {
+		if e.After.Delay < (1+leastChange)*e.Before.Delay {
+			continue
+		}
 		rows = append(rows, []string{e.ID, delay(e.Before), delay(e.After), percent(e.After.Delay/e.Before.Delay - 1), ifWindows(throughput(e.Before)), ifWindows(throughput(e.After))})
 	}
 	p.table("Demands that suffer most", 1, rows)
