@@ -14,6 +14,7 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
+
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/model"
 )
@@ -79,13 +80,16 @@ func saved(t *testing.T, n *model.Network) string {
 
 func TestReports(t *testing.T) {
 	const triangle, headings = "../../configs/examples/triangle.yaml", `[...document.querySelectorAll("h1, h2")].map(h => h.textContent).join("|")`
+	if testing.Short() {
+		t.Skip("a browser takes long")
+	}
 	b := newBrowser(t)
 	for command, want := range map[string]string{
 		"eval":                                   "The mean delay is 14.85 ms",
 		"eval --plan --default-window 2":         "Within reach",
 		"simulate":                               "Method and accuracy",
-		"route":                                  "Shortest paths|This design",
-		"capacity --budget 900 --curve":          "Before|This design|What other budgets buy",
+		"route":                                  "This design|Shortest paths|The busiest links",
+		"capacity --budget 900 --curve":          "This design|Before|The busiest links|What other budgets buy",
 		"design --budget 500 --default-window 2": "Estimate and solution at each checkpoint",
 		"insert --from Warsaw --to Prague --window 2": "delay on each candidate",
 		"fair":                         "Delays against their targets",
@@ -104,12 +108,25 @@ func TestReports(t *testing.T) {
 	b.expect(`[...document.querySelectorAll("tr.choosable")].find(r => r.cells[0].textContent == "web").click();
 		[...document.querySelectorAll(".route path")].map(p => p.textContent.split(":")[0]).sort().join()`, "direct,south,west")
 
+	// A plan opens with its answer, and its map shows the orders, or the loads after a failure.
+	b.open("design", saved(t, fixture.Parse(`{currency: EUR, links: [
+		{from: A, to: B, installed: 10G, modules: [{capacity: 10G, cost: 2000}]}, {from: A, to: C, installed: 20G}, {from: B, to: C, modules: [{capacity: 10G, cost: 16000}]}],
+		demands: [{from: A, to: B, rate: 6G}, {from: A, to: C, rate: 5G}]}`)), "--survive=links", "--single-path")
+	const loads = `[...document.querySelectorAll("#main .loads text")].map(l => l.textContent).sort().join()`
+	b.expect(`document.body.innerText.replace(/\s+/g, " ")`, "The plan costs 18,000 EUR, and meets every requirement. This plan 18,000 EUR")
+	b.expect(`[...document.querySelectorAll("#main .orders path")].map(p => p.getAttribute("class")).sort().join()`, "new,upgrade")
+	b.expect(`failure.value = [...failure.options].find(o => o.text.startsWith("without A-B")).value; failure.onchange(); `+loads, "55%,60%,✕")
+	b.expect(`document.querySelector("#main .links .down").textContent`, "A-B")
+	b.expect(`failure.value = ""; failure.onchange(); "(" + `+loads+` + document.querySelectorAll("#main .down").length + ")"`, "(0)")
+	b.open("fair", triangle, "--verify")
+	b.expect(`document.getElementById("lead").innerText`, "simulated")
+
 	const name = `</script><img src=x onerror="window.run=1">'&`
 	hostile := &model.Network{
-		Name: name, Links: []model.Link{{ID: name, From: name, To: "B", Capacity: 9}, {From: name, To: "B", Capacity: 9}},
+		Name: name, Currency: name, Links: []model.Link{{ID: name, From: name, To: "B", Capacity: 9}, {From: name, To: "B", Capacity: 9}},
 		Demands: []model.Demand{{ID: name, From: name, To: "B", Rate: 1}, {ID: "__proto__", From: "B", To: name, Rate: 1}},
 	}
-	for _, command := range [][]string{{"eval"}, {"sweep", "--fail=links"}} {
+	for _, command := range [][]string{{"eval"}, {"design", "--cheapest"}, {"sweep", "--fail=links"}} {
 		b.open(append(command, saved(t, hostile))...)
 		b.expect(`window.run === undefined && document.querySelector("img[src=x]") === null && document.querySelector("header").textContent`, name)
 	}

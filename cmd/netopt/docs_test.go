@@ -20,6 +20,9 @@ var (
 // TestDocs turns each page into a script. It runs the commands of its console blocks in order, and
 // looks for each line of output that they show. Blocks with a title are files that they may use.
 func TestDocs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the docs' searches take long")
+	}
 	folder := t.TempDir()
 	for _, path := range append(fixture.Must(filepath.Glob("../../docs/*.md")), "../../README.md") {
 		page, script := strings.ReplaceAll(string(fixture.Must(os.ReadFile(path))), "\r", ""), ""

@@ -61,3 +61,11 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestMoney(t *testing.T) {
+	for x, want := range map[float64]string{0: "0 EUR", 12.345: "12.35 EUR", 999.999: "1,000 EUR", 7227.5: "7,227.50 EUR", 252750: "252,750 EUR", 1234567.8: "1,234,568 EUR"} {
+		if got := Money(x, "EUR"); got != want {
+			t.Errorf("%g: got %q, want %q", x, got, want)
+		}
+	}
+}
