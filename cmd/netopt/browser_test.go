@@ -71,7 +71,7 @@ func (b browser) expect(script, want string) {
 	}
 }
 
-func saved(t *testing.T, n *model.Network) string {
+func saved(t testing.TB, n *model.Network) string {
 	f := fixture.Must(os.Create(filepath.Join(t.TempDir(), "net.json")))
 	defer f.Close()
 	fixture.Must(0, model.Write(f, n, model.JSON))

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,8 +10,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/netopt/netopt/internal/fixture"
+	"github.com/netopt/netopt/internal/fixture/busy"
 	"github.com/netopt/netopt/optimize"
 	"github.com/netopt/netopt/topologies"
 )
@@ -61,4 +64,30 @@ func BenchmarkSNDlib(b *testing.B) {
 // BenchmarkProvenEarly designs a network whose delay is nearly all distance.
 func BenchmarkProvenEarly(b *testing.B) {
 	besideRelease(b, fixture.Data(b, "sndlib/nobel-us.txt")[0], "--geo-delay", "--budget", "6e6")
+}
+
+// BenchmarkSampler samples 91 virtual channels until every demand is within 2%. The earlier build gets a minute.
+func BenchmarkSampler(b *testing.B) {
+	if os.Getenv("NETOPT_RELEASE") == "" {
+		b.Skip("NETOPT_RELEASE names no earlier build")
+	}
+	for _, window := range []int{4, 64} {
+		b.Run(fmt.Sprint("window-", window), func(b *testing.B) {
+			path := saved(b, busy.Mesh(1, 14, 21, 91, window, 1.5))
+			sample := func(program string) (seconds float64, err error) {
+				ctx, stop := context.WithTimeout(b.Context(), time.Minute)
+				defer stop()
+				seconds = fixture.Seconds(1, func() {
+					err = exec.CommandContext(ctx, program, "eval", path, "--method=sample", "--precision=2%").Run()
+				})
+				return seconds, err
+			}
+			for b.Loop() {
+				seconds := fixture.Must(sample("netopt"))
+				old, err := sample(os.Getenv("NETOPT_RELEASE"))
+				b.ReportMetric(seconds, "s")
+				b.ReportMetric(old/seconds, map[bool]string{true: "x-faster", false: "x-faster-at-least"}[err == nil])
+			}
+		})
+	}
 }
