@@ -20,6 +20,7 @@ import (
 // is proven best, or comes with its bound. To survive failures it may buy links that no route uses.
 func Capacity(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	r := newResult("Capacity", &s)
+	r.FixedRoutes = true
 	l, err := r.startOrdering(ctx, n, &s)
 	if err != nil {
 		return Result{}, err

@@ -209,6 +209,7 @@ func FuzzRead(f *testing.F) {
 	for _, text := range []string{
 		native, "Rates in kbps\n;A;B\nA;-;1.500\nB;2,5;-", "from,to,cost (€ per Gbit/s),length,via,window\nA,B,$5,3 km,,1",
 		workbook(map[string][][]any{"Links": {{"from", "to", "capacity"}, {"A", "B", 1}}}),
+		"ID,From,To,Capacity,Risks,Background back\nl,A,B,1,\"x\" | y,0\n\nFrom,To,Rate,Period: n (Gbit/s),Paths by link,Forwarding table\nA,B,1,0,l: 50% | l: 0.5,\nA,B,1,,,A > l: 1",
 		"Links,,,,Traffic\nSite A,Site B,10G price,,To \\ From,A,B,Total\nA,B,EUR 5,,A,-,2x10G,3\nTotal,,5\n\nPoP,Lat,Lon\nA,5 N,3°2' W\nB\n\nFrom,To,km\nB,A,3",
 		`{"nodes": [{"id": [0, 1]}, {"id": 1}], "adjacency": [[{"id": 1, "delay": NaN}], []]}`,
 	} {

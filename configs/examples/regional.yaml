@@ -78,7 +78,7 @@ links:
   - {id: LDS-DAR, from: Leeds, to: Darlington, propagation: 520 us, cost: {fixed: 35000}, risks: [tees-bridge],
      modules: [{capacity: 10G, cost: 2500}, {capacity: 100G, cost: 11250}, {capacity: 400G, cost: 30000}]}
 demands:
-  # A rate is the mean of the day. The internet comes in at Manchester, and video, mostly at night, from Leeds.
+  # A rate is the mean of day and night. The internet comes in at Manchester, and video from Leeds.
   - {id: web-LIV, from: Manchester, to: Liverpool, rate: 25G, periods: {day: 30G, night: 20G}}
   - {id: web-PRE, from: Manchester, to: Preston, rate: 10G, periods: {day: 12G, night: 8G}}
   - {id: web-LAN, from: Manchester, to: Lancaster, rate: 3G, periods: {day: 3.6G, night: 2.4G}}

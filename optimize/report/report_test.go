@@ -50,7 +50,7 @@ AB,A,B,upgrade,10000000000,10000000000,1 x 10 Gbit/s,2000,EUR,failure_utilizatio
 	}
 	checkHas(t, written(t, r, report.Text), "cost (EUR)", "14,000", "loss of AB")
 	// BC carries 80% after a failure, so it takes 95 ÷ 80 of its load.
-	checkHas(t, written(t, r, report.HTML), "The plan costs 14,000 EUR, and meets every requirement.", "Usual practice", "Lower bound",
+	checkHas(t, written(t, r, report.HTML), "The plan costs 14,000 EUR, and meets every requirement.", "Usual practice", "Lower bound", "plan on these routes",
 		"All traffic can grow by 18.7% before BC passes 95% after the loss of AB. Past 25.0% of growth, BC is full")
 }
 

@@ -76,27 +76,28 @@ func (p *Page) prices(r *optimize.Result) {
 	add := func(name string, amount float64, remark string) {
 		p.Prices = append(p.Prices, Price{name, amount, p.money(amount), remark})
 	}
+	plan, practice := "plan", "Shortest paths, with the links sized for them."
+	if r.FixedRoutes {
+		plan, practice = "plan on these routes", "The same routes, with each link sized for its worst load."
+	}
 	add("This plan", r.Cost, "Its mean delay is "+delay(r.Figures)+".")
-	if b := usual(r); b != nil {
-		remark := "Its mean delay is " + seconds(b.Delay) + "."
+	if b := baseline(r, optimize.Usual, optimize.Shortest); b != nil {
+		practice += " Its mean delay is " + seconds(b.Delay) + "."
 		if saved := 1 - r.Cost/b.Cost; saved >= 0.005 {
-			remark += fmt.Sprintf(" The plan costs %.0f%% less.", 100*saved)
+			practice += fmt.Sprintf(" The plan costs %.0f%% less.", 100*saved)
 		}
-		add("Usual practice", b.Cost, "Shortest paths, with the links sized for them. "+remark)
+		add("Usual practice", b.Cost, practice)
+	} else if slices.ContainsFunc(r.Baselines, func(b optimize.Baseline) bool { return b.Name != optimize.Given }) {
+		p.Prices[0].Remark += " The usual practice does not work within these limits."
 	}
 	switch {
 	case r.Status == optimize.Optimal && r.Budget == 0:
-		add("Lower bound", r.Cost, "The plan is proven to be the cheapest.")
+		add("Lower bound", r.Cost, "This is proven to be the cheapest "+plan+".")
 	case r.CostBound > 0 && r.Budget == 0:
-		add("Lower bound", units.Below(r.CostBound), "No plan that meets the requirements costs less. The cheapest may lie anywhere between this and the plan.")
+		add("Lower bound", units.Below(r.CostBound), "No "+plan+" that meets the requirements costs less. The cheapest may lie anywhere between this and the plan.")
 	case r.CostBound > 0:
-		add("Lower bound", units.Below(r.CostBound), "No plan with this delay costs less.")
+		add("Lower bound", units.Below(r.CostBound), "No "+plan+" with this delay costs less.")
 	}
-}
-
-// usual returns the baseline of the usual practice, or nil if none works.
-func usual(r *optimize.Result) *optimize.Baseline {
-	return baseline(r, optimize.Usual, optimize.Shortest)
 }
 
 // baseline returns the first of some baselines that works, or nil.
