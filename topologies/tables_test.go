@@ -187,6 +187,7 @@ func TestMeaning(t *testing.T) {
 		"prices by id":          {text: book(nil, "Prices\nCircuit,Price per Gbit/s\nc2,7", "Links\nID,From,To\nc1,A,B\nc2,A,B"), model: "{links: [{id: c1, from: A, to: B}, {id: c2, from: A, to: B, cost: {unit: 7, per: 1G}}]}"},
 		"a column of amounts":   {text: "From,To,Unit price (EUR),Per (Gbit/s)\nA,B,3,10", model: "{currency: EUR, links: [{from: A, to: B, cost: {unit: 3, per: 10G}}]}"},
 		"a column for a period": {demands: "From,To,Rate,Period: night (kbit/s),Result: delay (ms)\nA,B,1,500,3", model: "{demands: [{from: A, to: B, rate: 1M, periods: {night: 500k}}]}"},
+		"periods alone":         {demands: "From,To,period: day,Period: night\nA,B,1,3", model: "{demands: [{from: A, to: B, rate: 2M, periods: {day: 1M, night: 3M}}]}", says: "their mean"},
 		"a list of offers":      {text: book(nil, "Links\nFrom,To\nA,B", "Offers\nFrom,To,Speed,Price\nA,B,1G,5\nB,A,10G,9"), model: "{links: [{from: A, to: B, options: [{capacity: 1G, cost: 5}, {capacity: 10G, cost: 9}]}]}"},
 		"delay bounds apart":    {demands: "From,To,Rate\nA,B,1\n\nFrom,To,Max delay (ms)\nA,B,5", model: "{demands: [{from: A, to: B, rate: 1M, max_delay: 5ms}]}"},
 		"unequal directions":    {text: "From,To,Capacity\nA,B,100\nB,A,10", model: "{links: [{from: A, to: B, capacity: 100M, one_way: true}, {from: B, to: A, capacity: 10M, one_way: true}]}", says: "differ"},

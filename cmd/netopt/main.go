@@ -1,5 +1,5 @@
-// Netopt designs packet networks: it spends a budget on capacity, finds the routes of
-// least delay, and evaluates the result exactly. Run "netopt help" for its commands.
+// Netopt plans packet networks: it chooses links, capacities and routes that keep ceilings and
+// survive failures, or that give the least delay for a budget. Run "netopt help" for its commands.
 package main
 
 import (
@@ -66,17 +66,18 @@ func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "netopt",
 		Short: "Design packet networks for the least delay",
-		Long: `netopt chooses capacities and routes for the least delay, and checks its designs
-against an exact solution of the window-controlled network.
+		Long: `netopt plans packet networks. It finds the cheapest links, capacities and routes that
+keep your ceilings and survive failures, or the least delay for a budget. It checks its
+designs against an exact solution of the window-controlled network.
 
 A network is a model file (YAML or JSON), a table (CSV, TSV or xlsx), or a file of
 SNDlib, the Topology Zoo, REPETITA, NetworkX or Net2Plan; "-" reads standard input.
 Settings come from flags, then NETOPT_* variables, then a config file.
 
 Exit status: 0 done, 1 failed, 2 bad input, 3 no answer exists, 130 interrupted.`,
-		Example: `  netopt generate europe --out europe.yaml
-  netopt design europe.yaml --budget 12000 --out plan.yaml --report plan.html
-  netopt eval plan.yaml --scale 1.2`,
+		Example: `  netopt generate regional --out network.xlsx
+  netopt design network.xlsx --max-utilization 70% --survive links --out plan.xlsx --report plan.html
+  netopt sweep plan.xlsx --fail links --growth 1,1.2`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,

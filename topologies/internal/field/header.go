@@ -50,10 +50,11 @@ func (c *Column) Kind() Kind { return fields[c.Field].Kind }
 // Parse reads a header, such as "Capacity (Gbit/s)", "delay_ms", "Site A" or "Price per 10G".
 func Parse(header string) Column {
 	c := Column{Header: header}
-	if strings.HasPrefix(header, tabular.ResultPrefix) {
+	starts := func(prefix string) bool { return strings.EqualFold(header[:min(len(header), len(prefix))], prefix) }
+	if starts(tabular.ResultPrefix) {
 		return Column{Header: header, Strength: Told}
-	} else if period, found := strings.CutPrefix(header, tabular.PeriodPrefix); found {
-		return periodColumn(header, period)
+	} else if starts(tabular.PeriodPrefix) {
+		return periodColumn(header, header[len(tabular.PeriodPrefix):])
 	} else if len(header) > 120 || strings.ContainsAny(header, "{}") {
 		return c
 	}

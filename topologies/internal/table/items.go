@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -110,7 +111,7 @@ func (r *reader) readNodes(tables []*table) {
 	for _, t := range tables {
 		id, first := t.column(field.ID), len(r.Net.Nodes)
 		if r.Place = t.place(t.head); id < 0 || len(r.nodes) > 0 && t.share(id, r.isNode) == 0 {
-			r.Stop("no column of this table of nodes has the names that the links have; the column setting says which is the id, as in %q", "Name=id")
+			r.Stop("no column of this table of nodes has the names that the links have; the column setting says which is the id, as in %q, and the sheet setting can skip the table", "Name=id")
 		}
 		r.Admits(draft.Nodes, first+len(t.body))
 		for cells := range r.items(t) {
@@ -162,7 +163,7 @@ func (r *reader) readDemands(tables []*table) {
 		switch {
 		case t.isMatrix():
 			r.readTrafficMatrix(t)
-		case t.has(field.Rate, field.Window):
+		case t.has(field.Rate, field.Window) || i == 0 && t.has(field.PeriodRate):
 			r.readDemandList(t)
 		case i > 0 && slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Kind() != field.Text }):
 			r.addToDemands(t)
@@ -189,6 +190,12 @@ func (r *reader) readDemandList(t *table) {
 		}
 		if d.Rate == 0 && textOf(cells, field.Rate) != "" { // a window without a rate always has data, but this one has none
 			d.Window = 0
+		}
+		if d.Rate == 0 && d.Window == 0 && len(d.Periods) > 0 {
+			for _, period := range slices.Sorted(maps.Keys(d.Periods)) {
+				d.Rate += d.Periods[period] / float64(len(d.Periods))
+			}
+			r.Count("only the periods have rates for %s; delays are those at their mean", "demand")
 		}
 		r.AddDemand(d)
 	}

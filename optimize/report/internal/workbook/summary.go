@@ -22,7 +22,7 @@ func summarySheet(c summary.Contents, u scale) sheet {
 	}
 	n := c.Network
 	e = append(e,
-		entry{item: tabular.Mark, value: formatted{tabular.Version, "0"}, remark: "netopt reads the rows below, and the sheets Links, Demands and Nodes."},
+		entry{item: tabular.Mark, value: formatted{tabular.Version, "0"}, remark: "netopt reads the rows below, and the sheets Links, Demands and Nodes. Nodes must list every site, or none."},
 		entry{item: tabular.NetworkName, value: text(tabular.Name(n.Name))},
 		entry{item: tabular.Currency, value: text(tabular.Name(n.Currency)), remark: "That of all prices."},
 		entry{item: tabular.PacketSize, value: figure(n.PacketSize), remark: "The mean length of a packet."},
