@@ -132,15 +132,18 @@ func BenchmarkWideWindows(b *testing.B) {
 					memory := fixture.PeakMemory(b, func() {
 						seconds = fixture.Seconds(1, func() { sampled = fixture.Must(eval.Evaluate(b.Context(), n, eval.Settings{Precision: 0.02})) })
 					})
-					slow := fixture.Seconds(1, func() {
-						simulated = fixture.Must(eval.Simulate(b.Context(), n, eval.Settings{Precision: 1e-4, ExactTime: 100}))
-					})
+					b.ReportMetric(seconds, "s")
+					b.ReportMetric(memory/(1<<20), "MiB")
+					var err error
+					slow := fixture.Seconds(1, func() { simulated, err = eval.Simulate(b.Context(), n, eval.Settings{Precision: 1e-4, ExactTime: 100}) })
+					if err != nil { // the widest windows hold more packets than its memory does
+						b.Log(err)
+						continue
+					}
 					worst := 0.0
 					for k, d := range simulated.Demands {
 						worst = max(worst, math.Abs(d.Delay/sampled.Demands[k].Delay-1))
 					}
-					b.ReportMetric(seconds, "s")
-					b.ReportMetric(memory/(1<<20), "MiB")
 					b.ReportMetric(slow/seconds, "x-simulate")
 					b.ReportMetric(100*worst, "%-simulation-still-off")
 				}
