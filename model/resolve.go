@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 
@@ -27,6 +28,19 @@ func (n *Network) Resolve() (*Network, error) {
 		return nil, &Error{mistakes}
 	}
 	return c, nil
+}
+
+// resolveToRead is Resolve for a caller that changes nothing. Demands that need no completing are not copied, since they may be millions.
+func (n *Network) resolveToRead() (*Network, error) {
+	if n == nil || slices.ContainsFunc(n.Demands, func(d Demand) bool { return d.ID == "" || len(d.Routes)+len(d.Forward) > 0 }) {
+		return n.Resolve()
+	}
+	c := *n
+	c.Nodes, c.Links = slices.Clone(n.Nodes), slices.Clone(n.Links)
+	if mistakes := resolve(&c); len(mistakes) > 0 {
+		return nil, &Error{mistakes}
+	}
+	return &c, nil
 }
 
 // A resolver completes a network in place and collects its mistakes.
@@ -134,14 +148,14 @@ func (r *resolver) amount(x float64, field ...any) {
 	default:
 		cause = fmt.Sprintf("must lie between %g and %g", smallest, largest)
 	}
-	field = append([]any(nil), field...) // keeps the caller's list on its stack
-	r.fail(field, "%v %s, got %g", field[len(field)-1], cause, x)
+	place := append([]any(nil), field...) // keeps the caller's list on its stack
+	r.fail(place, "%v %s, got %g", place[len(place)-1], cause, x)
 }
 
 func (r *resolver) count(n, most int, field ...any) {
 	if n < 0 || n > most {
-		field = append([]any(nil), field...)
-		r.fail(field, "%v must lie between 1 and the limit of %d, got %d", field[len(field)-1], most, n)
+		place := append([]any(nil), field...)
+		r.fail(place, "%v must lie between 1 and the limit of %d, got %d", place[len(place)-1], most, n)
 	}
 }
 

@@ -26,7 +26,7 @@ func Write(w io.Writer, n *Network, format Format) error {
 	if format != YAML && format != JSON {
 		return fault.Invalid("unknown format %q: take yaml or json", format)
 	}
-	n, err := n.Resolve()
+	n, err := n.resolveToRead()
 	if err != nil {
 		return err
 	}

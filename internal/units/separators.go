@@ -11,6 +11,16 @@ var grouped = regexp.MustCompile(`^[1-9]\d{0,2}(?:(?:,\d{2,3})*,\d{3}|(?:\.\d{3}
 
 var typographic = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "−", "-")
 
+// An ambiguousMark is an error that is worded only when it is shown, since a table may have one in every row.
+type ambiguousMark struct {
+	text string
+	mark byte
+}
+
+func (e ambiguousMark) Error() string {
+	return fmt.Sprintf("%q is ambiguous: its %q may be a decimal mark or set off thousands", e.text, e.mark)
+}
+
 // Decimal returns a quantity with a decimal point, and nothing between its thousands. mark is
 // the writer's decimal mark, '.' or ',', or 0 if that is not known. It counts only where a
 // single mark stands before three digits, as in 1,500; shows is the one that any other
@@ -29,9 +39,10 @@ func Decimal(text string, mark byte) (plain string, shows byte, err error) {
 	other := func(mark byte) byte { return '.' + ',' - mark }
 	whole, fraction, sign := number[:last], number[last+1:], number[last]
 	decimal, plainWhole := sign == '.' || sign == ',', !strings.ContainsAny(whole, ".,'_ ")
-	switch thousands := len(fraction) == 3 && grouped.MatchString(number); {
+	thousands := len(fraction) == 3 && (plainWhole && whole != "" && len(whole) <= 3 && whole[0] != '0' || !plainWhole && grouped.MatchString(number))
+	switch {
 	case thousands && decimal && plainWhole && mark == 0:
-		return "", 0, fmt.Errorf("%q is ambiguous: its %q may be a decimal mark or set off thousands", text, sign)
+		return "", 0, ambiguousMark{text, sign}
 	case thousands && decimal && plainWhole && mark == sign:
 	case thousands:
 		if whole, fraction = number, ""; decimal && !plainWhole {

@@ -35,7 +35,10 @@ var dateText = regexp.MustCompile(`^(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/]\d\d?[-/
 	`^(?i:\d\d?[-. ]+(?:jan|feb|m[aä]r|apr|ma[yi]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])\pL*(?:[-. ]+\d{2,4})?|(?:jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)[- ]\d{2,4})$`)
 
 // IsDate reports whether the cell holds a date.
-func (c Cell) IsDate() bool { return len(c.Text) > 4 && dateText.MatchString(c.Text) }
+func (c Cell) IsDate() bool {
+	plainNumber := strings.Trim(c.Text, "0123456789") == "." // most cells are, and the pattern is slow
+	return len(c.Text) > 4 && !plainNumber && dateText.MatchString(c.Text)
+}
 
 // IsAmount reports whether a text looks like a number, a speed or a price.
 func IsAmount(text string) bool {
