@@ -23,8 +23,11 @@ func benchmarkScaling(b *testing.B, command, extension string, write func(*os.Fi
 		fixture.Must(0, write(in, fixture.Scaled(fixture.Mesh(1, 1000, 3000, demands), 2000/float64(demands))))
 		debug.FreeOSMemory() // the child's peak starts at this process's size
 		fixture.Must(0, os.WriteFile("/proc/self/clear_refs", []byte("5"), 0))
-		c := exec.Command("netopt", command, in.Name(), "--json", "--out", in.Name()+".json")
-		seconds = fixture.Seconds(1, func() { fixture.Must(0, c.Run()) })
+		var c *exec.Cmd
+		seconds = fixture.Seconds(map[string]int{"route": 1, "convert": 3}[command], func() { // a short run is noisy
+			c = exec.Command("netopt", command, in.Name(), "--json", "--out", in.Name()+".json")
+			fixture.Must(0, c.Run())
+		})
 		return seconds, 1024 * float64(c.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
 	}
 	for b.Loop() {
