@@ -87,11 +87,11 @@ func (r *Result) order(l *checkpoint.Loop, search budget.Search, guarded *protec
 		if l.Goal.Objective == problem.LeastCost {
 			objective, bound = l.Best.Cost, &r.CostBound
 		}
-		if *bound, r.Gap = min(max(proof.Bound, 0), objective), new(0.0); objective > 0 {
+		if *bound, r.Gap = max(proof.Bound, 0), new(0.0); objective > 0 {
 			*r.Gap = 1 - *bound/objective
 		}
 		if proof.CostAt != nil && bound == &r.DelayBound {
-			r.CostBound = min(proof.CostAt(l.Best.Delay), l.Best.Cost)
+			r.CostBound = proof.CostAt(l.Best.Delay)
 		}
 		if proof.Optimal && partialLadders(l.Problem) == 0 {
 			r.Status = Optimal

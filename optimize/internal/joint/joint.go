@@ -188,7 +188,7 @@ func (s *Searcher) findCheapest() (annealing.Candidate, float64) {
 		}
 		s.cheapest = new(anneal(l, a, append(s.Starts(), best.Routes)...))
 	}
-	return *s.cheapest, min(s.leastCost, s.cheapest.Cost)
+	return *s.cheapest, s.leastCost
 }
 
 // improve betters capacities, links and routes in turn, at the rates that the windows give.

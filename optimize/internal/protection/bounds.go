@@ -98,7 +98,7 @@ func (s *Searcher) CostBound(known sizing.Plan) float64 {
 		if least < known.Cost {
 			least = max(least, s.boundByCuts(known))
 		}
-		s.costBound = new(min(least, known.Cost))
+		s.costBound = &least
 	}
 	return *s.costBound
 }

@@ -58,9 +58,6 @@ func (p *Prover) Least(g sizing.Goal) (least float64) {
 	for _, l := range p.lines {
 		least = max(least, l.least(g))
 	}
-	if g.ByDelay {
-		return min(least, p.most)
-	}
 	return least
 }
 

@@ -18,6 +18,8 @@ func (p *Problem) Bound(known, maxWork float64) float64 {
 		// mostSurplus keeps one link that is bought far too large from swamping the average.
 		mostSurplus = 5
 		patience    = 20 // rounds without gain before the steps shrink
+		// The bound is a difference of sums of multipliers, so large ones would leave only their rounding.
+		mostMultiplier = 100 // in known costs
 	)
 	var proven []Cut
 	for _, cut := range p.Cuts {
@@ -46,7 +48,7 @@ func (p *Problem) Bound(known, maxWork float64) float64 {
 			continue
 		}
 		for j := range trial {
-			trial[j] = max(best[j]+length*(1.02*known-bound)/norm*direction[j], 0)
+			trial[j] = min(max(best[j]+length*(1.02*known-bound)/norm*direction[j], 0), mostMultiplier*known)
 		}
 		value, _ := t.relax(trial, most, lack)
 		for j := range direction {
@@ -58,7 +60,7 @@ func (p *Problem) Bound(known, maxWork float64) float64 {
 			length, failures = 0.6*length, 0
 		}
 	}
-	return min(bound, known)
+	return bound
 }
 
 // mostOfUse returns, by link, a capacity that the cheapest design does not pass: one that keeps every cut
@@ -85,7 +87,8 @@ func (t *table) mostOfUse(known float64) []float64 {
 // link which is barely used still pays for a whole one.
 func (t *table) relax(multipliers, most, lack []float64) (bound, work float64) {
 	for j, m := range multipliers {
-		bound, lack[j] = bound+m, 1
+		bound += m * (1 - rounding)
+		lack[j] = 1
 	}
 	var active []entry
 	for i, column := range t.columns {
