@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 )
 
 // Graph is a directed multigraph whose nodes and arcs are numbered from 0.
@@ -13,6 +14,7 @@ type Graph struct {
 	Tail, Head []int32 // by arc
 	first      []int32 // by node: where its arcs start in out
 	out        []step
+	reversed   func() *Graph
 }
 
 type step struct{ arc, head int32 }
@@ -31,6 +33,7 @@ func New(nodes int, tail, head []int32) *Graph {
 		g.out[next[v]] = step{int32(arc), head[arc]}
 		next[v]++
 	}
+	g.reversed = sync.OnceValue(func() *Graph { return New(nodes, head, tail) })
 	return g
 }
 
@@ -38,7 +41,7 @@ func New(nodes int, tail, head []int32) *Graph {
 func (g *Graph) Nodes() int { return len(g.first) - 1 }
 
 // Reversed returns g with every arc turned round, under the same numbers.
-func (g *Graph) Reversed() *Graph { return New(g.Nodes(), g.Head, g.Tail) }
+func (g *Graph) Reversed() *Graph { return g.reversed() }
 
 // Out ranges over the arcs that leave a node.
 func (g *Graph) Out(node int32) func(yield func(arc int32) bool) {

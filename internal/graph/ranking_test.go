@@ -7,9 +7,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/netopt/netopt/internal/fixture"
 	"gonum.org/v1/gonum/graph/path"
 	"gonum.org/v1/gonum/graph/simple"
+
+	"github.com/netopt/netopt/internal/fixture"
 )
 
 // whole returns small whole numbers, which tie often.

@@ -95,3 +95,13 @@ func (n *Network) FindLink(id string) (int32, error) {
 	}
 	return link, nil
 }
+
+// HasDelayBounds reports whether any demand has a bound of its own.
+func (n *Network) HasDelayBounds() bool {
+	for k := range n.Demands {
+		if n.Demands[k].MaxDelay > 0 {
+			return true
+		}
+	}
+	return false
+}

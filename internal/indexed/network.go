@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/graph"
+	"github.com/netopt/netopt/internal/queue"
 	"github.com/netopt/netopt/model"
 )
 
@@ -42,6 +43,23 @@ type Channel struct {
 	// again. A packet in error is sent again at once, so its service time is still
 	// exponential, and propagation is paid once.
 	Goodput float64
+	// Variability is how many times longer a packet stays than in an M/M/1 queue. Searches step on that.
+	Variability float64
+}
+
+// Queue returns the channel's queue at a capacity of its link.
+func (c *Channel) Queue(capacity float64) queue.Queue {
+	return queue.Queue{Room: capacity*c.Goodput - c.Background, Variability: c.Variability}
+}
+
+// Sent returns all that the channel sends when the demands have this flow: with the background load, and with the
+// packets that are sent again.
+func (c *Channel) Sent(flow float64) float64 { return (flow + c.Background) / c.Goodput }
+
+// Term returns what a weight times a bit's stay comes to at any capacity, when the demands have this flow. With the
+// flow as the weight, that is their packets.
+func (c *Channel) Term(weight, flow float64) queue.Term {
+	return queue.Term{Weight: weight * c.Variability / c.Goodput, Load: c.Sent(flow)}
 }
 
 // Design is the capacities and the routes of a network. A Routing is never changed
@@ -133,7 +151,7 @@ func New(given *model.Network) (*Network, Design, error) {
 			tail, head = append(tail, ends[way]), append(head, ends[1-way])
 			n.Channels = append(n.Channels, Channel{
 				Link: int32(i), Servers: int32(max(l.Servers, 1)), Background: l.Background[way],
-				Latency: l.Propagation + m.Nodes[ends[way]].Processing, Goodput: 1 - l.ErrorRate,
+				Latency: l.Propagation + m.Nodes[ends[way]].Processing, Goodput: 1 - l.ErrorRate, Variability: 1,
 			})
 		}
 	}
@@ -227,6 +245,21 @@ func (n *Network) Subset(demands []int) *Network {
 	}
 	return &sub
 }
+
+// Variant returns a copy whose links, demands and admission limits its maker may still replace.
+func (n *Network) Variant() *Network {
+	variant := *n
+	variant.Network = new(*n.Network)
+	variant.Links = slices.Clone(n.Links)
+	variant.Demands = slices.Clone(n.Demands)
+	return &variant
+}
+
+// ChannelsOf returns the channels of a link, forward and then back.
+func (n *Network) ChannelsOf(link int) []Channel { return n.Channels[n.First[link]:n.First[link+1]] }
+
+// OnWire returns the packets that each bit/s keeps on a channel's wire.
+func (n *Network) OnWire(channel int32) float64 { return n.Channels[channel].Latency / n.PacketSize }
 
 // Link returns the link of a channel.
 func (n *Network) Link(channel int32) *model.Link { return &n.Links[n.Channels[channel].Link] }

@@ -39,3 +39,30 @@ func (n *Network) Silent(demand, period int) bool {
 	rate, named := n.Demands[demand].Periods[n.Periods[period]]
 	return named && rate == 0
 }
+
+// InPeriod returns the network as it is in one of the Periods, without the demands that are then silent. It lists those
+// that it has kept.
+func (n *Network) InPeriod(period int) (in *Network, kept []int) {
+	for k := range n.Demands {
+		if !n.Silent(k, period) {
+			kept = append(kept, k)
+		}
+	}
+	in = n.Subset(kept).Variant()
+	in.Periods = n.Periods[:1]
+	rates := n.RatesIn(period)
+	for i, k := range kept {
+		in.Demands[i].Rate = rates[k]
+		in.Demands[i].Periods = nil
+	}
+	return in, kept
+}
+
+// Subset returns the design for a network with only some of its demands.
+func (d Design) Subset(demands []int) Design {
+	routes := make([]Routing, len(demands))
+	for i, k := range demands {
+		routes[i] = d.Routes[k]
+	}
+	return Design{Capacity: d.Capacity, Routes: routes}
+}

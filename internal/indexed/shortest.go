@@ -16,12 +16,16 @@ import (
 func (n *Network) Weights(usable func(link int) bool) []float64 {
 	lengths := make([]float64, len(n.Channels))
 	for c, channel := range n.Channels {
-		if lengths[c] = cmp.Or(n.Links[channel.Link].Weight, 1); !usable(int(channel.Link)) {
+		lengths[c] = n.Weight(int(channel.Link))
+		if !usable(int(channel.Link)) {
 			lengths[c] = math.Inf(1)
 		}
 	}
 	return lengths
 }
+
+// Weight returns a link's length for shortest-path routing.
+func (n *Network) Weight(link int) float64 { return cmp.Or(n.Links[link].Weight, 1) }
 
 // Built reports whether a link has capacity.
 func (d Design) Built(link int) bool { return d.Capacity[link] > 0 }

@@ -4,9 +4,10 @@ import (
 	"maps"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/graph"
-	"gonum.org/v1/gonum/mat"
 )
 
 // maxListedPaths is the most paths that a table without loops is turned into.

@@ -50,13 +50,18 @@ func Stays(n *indexed.Network, capacity, flows []float64) []Stay {
 	stays := make([]Stay, len(flows))
 	for c, channel := range n.Channels {
 		useful, load := capacity[channel.Link]*channel.Goodput, flows[c]+channel.Background
-		switch servers := float64(channel.Servers); {
-		case load >= useful:
+		oneServer := n.PacketSize * channel.Queue(capacity[channel.Link]).Stay(flows[c])
+		switch {
+		case load >= useful || oneServer < 0:
 			stays[c].Always = math.Inf(1)
-		case servers == 1:
-			stays[c].Always = n.PacketSize / (useful - load)
+		case channel.Servers == 1:
+			stays[c].Always = oneServer
 		default:
-			stays[c] = Stay{servers * n.PacketSize / useful, erlangC(channel.Servers, load/useful), n.PacketSize / (useful - load)}
+			stays[c] = Stay{
+				Always: float64(channel.Servers) * n.PacketSize / useful,
+				Waits:  erlangC(channel.Servers, load/useful),
+				Wait:   oneServer,
+			}
 		}
 	}
 	return stays

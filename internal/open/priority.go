@@ -4,8 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/netopt/netopt/internal/indexed"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/queue"
 )
 
 // Priorities finds the delays of open chains under Kleinrock's time-dependent priorities, if
@@ -202,4 +204,33 @@ func (p *Priorities) Range() (least, most []float64) {
 		}
 	}
 	return least, most
+}
+
+// Sharing returns a function that gives, at any useful capacity of one channel, the time that each bit of a demand's
+// packets spends there. The time is infinite if the channel's traffic does not fit. It holds for the priorities of the
+// last call of Delays.
+func (p *Priorities) Sharing(channel int32) func(demand int, useful float64) float64 {
+	shared := p.channels[channel]
+	places := make(map[int]int, len(shared.users))
+	flow := 0.0
+	for i, user := range shared.users {
+		places[int(p.order[user.index].chain)] = i
+		flow += p.order[user.index].rate * user.visits
+	}
+	var solved float64 // the capacity that waits holds for
+	waits := make([]float64, len(shared.users))
+	return func(demand int, useful float64) float64 {
+		if useful <= flow {
+			return math.Inf(1)
+		}
+		if useful != solved {
+			solved = useful
+			shared.inverse = 1 / useful
+			shared.wait = queue.Queue{Room: useful, Variability: 1}.Packets(flow) / useful
+			for i, t := range p.solve(&shared) {
+				waits[i] = t.wait
+			}
+		}
+		return 1/useful + waits[places[demand]]
+	}
 }

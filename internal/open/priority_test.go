@@ -6,12 +6,13 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/model"
-	"gonum.org/v1/gonum/floats"
 )
 
 func routed(m *model.Network) (*indexed.Network, indexed.Design) {
