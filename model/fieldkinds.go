@@ -12,9 +12,9 @@ import (
 
 func text[T any](key string, get func(*T) *string) field[T] {
 	return field[T]{
-		key,
-		func(d *decoder, v document.Value, t *T) { *get(t) = d.text(v, key, key != "id") },
-		func(e *encoder, t *T) {
+		key:  key,
+		read: func(d *decoder, v document.Value, t *T) { *get(t) = d.text(v, key, key != "id") },
+		write: func(e *encoder, t *T) {
 			if *get(t) != "" {
 				e.key(key).text(*get(t))
 			}
@@ -24,15 +24,15 @@ func text[T any](key string, get func(*T) *string) field[T] {
 
 func names[T any](key string, get func(*T) *[]string) field[T] {
 	return field[T]{
-		key,
-		func(d *decoder, v document.Value, t *T) {
+		key: key,
+		read: func(d *decoder, v document.Value, t *T) {
 			d.names = d.names[:0]
 			for _, item := range d.list(v, key) {
 				d.names = append(d.names, d.text(item, key, true))
 			}
 			*get(t) = append([]string(nil), d.names...)
 		},
-		func(e *encoder, t *T) {
+		write: func(e *encoder, t *T) {
 			if len(*get(t)) > 0 {
 				e.key(key).open('[')
 				for _, name := range *get(t) {
@@ -46,8 +46,8 @@ func names[T any](key string, get func(*T) *[]string) field[T] {
 
 func truth[T any](key string, get func(*T) *bool) field[T] {
 	return field[T]{
-		key,
-		func(d *decoder, v document.Value, t *T) {
+		key: key,
+		read: func(d *decoder, v document.Value, t *T) {
 			switch word := d.text(v, key, false); strings.ToLower(word) {
 			case "true", "yes":
 				*get(t) = true
@@ -56,7 +56,7 @@ func truth[T any](key string, get func(*T) *bool) field[T] {
 				d.fail(v, "%s must be true or false, got %q", key, word)
 			}
 		},
-		func(e *encoder, t *T) {
+		write: func(e *encoder, t *T) {
 			if *get(t) {
 				e.key(key).raw("true")
 			}
@@ -66,9 +66,9 @@ func truth[T any](key string, get func(*T) *bool) field[T] {
 
 func quantity[T any](key string, kind units.Kind, get func(*T) *float64) field[T] {
 	return field[T]{
-		key,
-		func(d *decoder, v document.Value, t *T) { *get(t) = d.number(v, key, kind) },
-		func(e *encoder, t *T) {
+		key:  key,
+		read: func(d *decoder, v document.Value, t *T) { *get(t) = d.number(v, key, kind) },
+		write: func(e *encoder, t *T) {
 			if *get(t) != 0 {
 				e.key(key).number(*get(t), kind)
 			}
@@ -80,7 +80,8 @@ func quantity[T any](key string, kind units.Kind, get func(*T) *float64) field[T
 func positive[T any](key string, kind units.Kind, get func(*T) *float64) field[T] {
 	f := quantity(key, kind, get)
 	f.read = func(d *decoder, v document.Value, t *T) {
-		if *get(t) = d.number(v, key, kind); *get(t) == 0 {
+		*get(t) = d.number(v, key, kind)
+		if *get(t) == 0 {
 			d.fail(v, "%s must be above 0, or left out", key)
 		}
 	}
@@ -89,9 +90,9 @@ func positive[T any](key string, kind units.Kind, get func(*T) *float64) field[T
 
 func optional[T any](key string, get func(*T) **float64) field[T] {
 	return field[T]{
-		key,
-		func(d *decoder, v document.Value, t *T) { *get(t) = new(d.number(v, key, units.Number)) },
-		func(e *encoder, t *T) {
+		key:  key,
+		read: func(d *decoder, v document.Value, t *T) { *get(t) = new(d.number(v, key, units.Number)) },
+		write: func(e *encoder, t *T) {
 			if *get(t) != nil {
 				e.key(key).number(**get(t), units.Number)
 			}
@@ -101,9 +102,9 @@ func optional[T any](key string, get func(*T) **float64) field[T] {
 
 func whole[T any](key string, get func(*T) *int) field[T] {
 	return field[T]{
-		key,
-		func(d *decoder, v document.Value, t *T) { *get(t) = d.whole(v, key) },
-		func(e *encoder, t *T) {
+		key:  key,
+		read: func(d *decoder, v document.Value, t *T) { *get(t) = d.whole(v, key) },
+		write: func(e *encoder, t *T) {
 			if *get(t) != 0 {
 				e.key(key).number(float64(*get(t)), units.Number)
 			}
@@ -113,9 +114,9 @@ func whole[T any](key string, get func(*T) *int) field[T] {
 
 func nested[T, U any](key string, fields []field[U], get func(*T) *U, empty func(*U) bool) field[T] {
 	return field[T]{
-		key,
-		func(d *decoder, v document.Value, t *T) { readObject(d, v, key, fields, get(t)) },
-		func(e *encoder, t *T) {
+		key:  key,
+		read: func(d *decoder, v document.Value, t *T) { readObject(d, v, key, fields, get(t)) },
+		write: func(e *encoder, t *T) {
 			if !empty(get(t)) {
 				writeObject(e.key(key), fields, get(t))
 			}
@@ -126,8 +127,8 @@ func nested[T, U any](key string, fields []field[U], get func(*T) *U, empty func
 // part is one of the network's three lists.
 func part[U any](key string, fields []field[U], get func(*Network) *[]U) field[Network] {
 	return field[Network]{
-		key,
-		func(d *decoder, v document.Value, n *Network) {
+		key: key,
+		read: func(d *decoder, v document.Value, n *Network) {
 			var items []document.Value
 			if v.Kind() == document.List {
 				if cause := limits.Items(key, v.Len()); cause != "" {
@@ -141,16 +142,19 @@ func part[U any](key string, fields []field[U], get func(*Network) *[]U) field[N
 			if len(items) == 0 {
 				return
 			}
-			d.items[key], *get(n) = items, make([]U, len(items))
+			d.items[key] = items
+			*get(n) = make([]U, len(items))
 			for i, item := range items {
-				d.part, d.index = key, i
+				d.part = key
+				d.index = i
 				readObject(d, item, "each of "+key, fields, &(*get(n))[i])
 				if len(d.mistakes) >= limits.Mistakes {
 					break
 				}
 			}
-			d.part, d.index = "", 0
+			d.part = ""
+			d.index = 0
 		},
-		func(e *encoder, n *Network) { writeList(e, key, fields, *get(n)) },
+		write: func(e *encoder, n *Network) { writeList(e, key, fields, *get(n)) },
 	}
 }

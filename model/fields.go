@@ -17,7 +17,11 @@ type field[T any] struct {
 }
 
 var networkFields = []field[Network]{
-	{"version", func(*decoder, document.Value, *Network) {}, func(e *encoder, _ *Network) { e.key("version").number(Version, units.Number) }},
+	{
+		key:   "version",
+		read:  func(*decoder, document.Value, *Network) {},
+		write: func(e *encoder, _ *Network) { e.key("version").number(Version, units.Number) },
+	},
 	text("name", func(n *Network) *string { return &n.Name }),
 	text("currency", func(n *Network) *string { return &n.Currency }),
 	positive("packet_size", units.Size, func(n *Network) *float64 { return &n.PacketSize }),
@@ -48,7 +52,7 @@ var linkFields = []field[Link]{
 	truth("one_way", func(l *Link) *bool { return &l.OneWay }),
 	quantity("propagation", units.Time, func(l *Link) *float64 { return &l.Propagation }),
 	positive("weight", units.Number, func(l *Link) *float64 { return &l.Weight }),
-	{"background", readBackground, writeBackground},
+	{key: "background", read: readBackground, write: writeBackground},
 	quantity("error_rate", units.Number, func(l *Link) *float64 { return &l.ErrorRate }),
 	names("risks", func(l *Link) *[]string { return &l.Risks }),
 	quantity("installed", units.Rate, func(l *Link) *float64 { return &l.Installed }),
@@ -70,9 +74,9 @@ var costFields = []field[Cost]{
 var offerFields = []field[Offer]{
 	quantity("capacity", units.Rate, func(o *Offer) *float64 { return &o.Capacity }),
 	{
-		"cost",
-		func(d *decoder, v document.Value, o *Offer) { o.Cost = d.number(v, "cost", units.Number) },
-		func(e *encoder, o *Offer) { e.key("cost").number(o.Cost, units.Number) },
+		key:   "cost",
+		read:  func(d *decoder, v document.Value, o *Offer) { o.Cost = d.number(v, "cost", units.Number) },
+		write: func(e *encoder, o *Offer) { e.key("cost").number(o.Cost, units.Number) },
 	},
 }
 
@@ -81,7 +85,7 @@ var demandFields = []field[Demand]{
 	text("from", func(d *Demand) *string { return &d.From }),
 	text("to", func(d *Demand) *string { return &d.To }),
 	positive("rate", units.Rate, func(d *Demand) *float64 { return &d.Rate }),
-	{"periods", readPeriods, writePeriods},
+	{key: "periods", read: readPeriods, write: writePeriods},
 	whole("window", func(d *Demand) *int { return &d.Window }),
 	quantity("ack_delay", units.Time, func(d *Demand) *float64 { return &d.AckDelay }),
 	positive("sink_rate", units.Rate, func(d *Demand) *float64 { return &d.SinkRate }),
@@ -90,20 +94,20 @@ var demandFields = []field[Demand]{
 	positive("max_delay", units.Time, func(d *Demand) *float64 { return &d.MaxDelay }),
 	text("group", func(d *Demand) *string { return &d.Group }),
 	names("waypoints", func(d *Demand) *[]string { return &d.Waypoints }),
-	{"routes", readRoutes, writeRoutes},
-	{"forward", readForward, writeForward},
+	{key: "routes", read: readRoutes, write: writeRoutes},
+	{key: "forward", read: readForward, write: writeForward},
 }
 
 var routeFields = []field[Route]{
 	names("links", func(r *Route) *[]string { return &r.Links }),
 	names("via", func(r *Route) *[]string { return &r.Via }),
 	{
-		"share",
-		func(d *decoder, v document.Value, r *Route) {
+		key: "share",
+		read: func(d *decoder, v document.Value, r *Route) {
 			r.Share = d.number(v, "share", units.Number)
 			d.shares++
 		},
-		func(e *encoder, r *Route) {
+		write: func(e *encoder, r *Route) {
 			if e.format == JSON || r.Share != 1 {
 				e.key("share").number(r.Share, units.Number)
 			}
@@ -113,13 +117,13 @@ var routeFields = []field[Route]{
 
 var admissionFields = []field[Admission]{
 	whole("total", func(a *Admission) *int { return &a.Total }),
-	{"groups", readGroups, writeGroups},
+	{key: "groups", read: readGroups, write: writeGroups},
 }
 
 func offers(key string, get func(*Link) *[]Offer) field[Link] {
 	return field[Link]{
-		key,
-		func(d *decoder, v document.Value, l *Link) {
+		key: key,
+		read: func(d *decoder, v document.Value, l *Link) {
 			for _, item := range d.list(v, key) {
 				var o Offer
 				if readObject(d, item, "each of "+key, offerFields, &o) {
@@ -130,7 +134,7 @@ func offers(key string, get func(*Link) *[]Offer) field[Link] {
 				*get(l) = append(*get(l), o)
 			}
 		},
-		func(e *encoder, l *Link) { writeList(e, key, offerFields, *get(l)) },
+		write: func(e *encoder, l *Link) { writeList(e, key, offerFields, *get(l)) },
 	}
 }
 
@@ -163,7 +167,9 @@ func writeBackground(e *encoder, l *Link) {
 }
 
 func readPeriods(d *decoder, v document.Value, demand *Demand) {
-	demand.Periods = readMap(d, v, "periods", func(v document.Value) float64 { return d.number(v, "a period's rate", units.Rate) })
+	demand.Periods = readMap(d, v, "periods", func(v document.Value) float64 {
+		return d.number(v, "a period's rate", units.Rate)
+	})
 }
 
 func writePeriods(e *encoder, d *Demand) {
@@ -178,7 +184,8 @@ func readRoutes(d *decoder, v document.Value, demand *Demand) {
 	for _, item := range d.list(v, "routes") {
 		var r Route
 		readObject(d, item, "a route", routeFields, &r)
-		demand.Routes, total = append(demand.Routes, r), total+r.Share
+		demand.Routes = append(demand.Routes, r)
+		total += r.Share
 	}
 	if d.shares > 0 && d.shares < len(demand.Routes) {
 		d.fail(v, "give every route a share, or none for equal shares")

@@ -27,23 +27,50 @@ func survivesWriting(t interface{ Fatalf(string, ...any) }, n *model.Network) {
 }
 
 func anyNetwork(t *rapid.T) *model.Network {
-	name := rapid.OneOf(rapid.StringN(1, 8, -1), rapid.SampledFrom([]string{"null", "~", "010", "NO", "<<", "1e3", " a", "a: b", "- x", "#", "&a", "*a", "\ufeff", "\u2028"}))
+	name := rapid.OneOf(rapid.StringN(1, 8, -1), rapid.SampledFrom([]string{
+		"null", "~", "010", "NO", "<<", "1e3", " a", "a: b", "- x", "#", "&a", "*a", "\ufeff", "\u2028",
+	}))
 	amount := func() float64 { return rapid.OneOf(rapid.Just(0.0), rapid.Float64Range(1e-30, 1e30)).Draw(t, "amount") }
 	ids := rapid.SliceOfNDistinct(name, 2, 5, rapid.ID).Draw(t, "ids")
-	n := &model.Network{Name: name.Draw(t, "name"), PacketSize: amount(), Admission: model.Admission{Groups: map[string]int{ids[0]: 3}}}
+	n := &model.Network{
+		Name:       name.Draw(t, "name"),
+		PacketSize: amount(),
+		Admission:  model.Admission{Groups: map[string]int{ids[0]: 3}},
+	}
 	for i, id := range ids {
 		n.Nodes = append(n.Nodes, model.Node{ID: id, X: new(-amount() + 0), Y: new(amount()), Processing: amount()})
 		if i == 0 {
 			continue
 		}
-		l := model.Link{ID: id, From: ids[i-1], To: id, Capacity: amount(), Propagation: amount(), Weight: amount(), Installed: amount(), Background: [2]float64{amount(), amount()}}
-		d := model.Demand{From: l.From, To: l.To, Rate: amount(), Window: 1 + i, AckDelay: amount(), Priority: new(amount()), MaxDelay: amount(), Group: ids[0]}
-		if i%2 == 0 {
-			l.Options, d.Routes = []model.Offer{{Capacity: 1 + amount()/2, Cost: amount()}}, []model.Route{{}, {}, {Links: []string{id}}}
-		} else {
-			l.Cost, d.Forward = model.Cost{Fixed: amount(), Unit: 1 + amount()/2, Per: amount()}, map[string]map[string]float64{l.From: {id: 1}}
+		l := model.Link{
+			ID:          id,
+			From:        ids[i-1],
+			To:          id,
+			Capacity:    amount(),
+			Propagation: amount(),
+			Weight:      amount(),
+			Installed:   amount(),
+			Background:  [2]float64{amount(), amount()},
 		}
-		n.Links, n.Demands = append(n.Links, l), append(n.Demands, d)
+		d := model.Demand{
+			From:     l.From,
+			To:       l.To,
+			Rate:     amount(),
+			Window:   1 + i,
+			AckDelay: amount(),
+			Priority: new(amount()),
+			MaxDelay: amount(),
+			Group:    ids[0],
+		}
+		if i%2 == 0 {
+			l.Options = []model.Offer{{Capacity: 1 + amount()/2, Cost: amount()}}
+			d.Routes = []model.Route{{}, {}, {Links: []string{id}}}
+		} else {
+			l.Cost = model.Cost{Fixed: amount(), Unit: 1 + amount()/2, Per: amount()}
+			d.Forward = map[string]map[string]float64{l.From: {id: 1}}
+		}
+		n.Links = append(n.Links, l)
+		n.Demands = append(n.Demands, d)
 	}
 	return fixture.Must(n.Resolve())
 }
@@ -57,7 +84,11 @@ func TestAnyValidModelSurvivesWriting(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	var asJSON bytes.Buffer
 	fixture.Must(0, model.Write(&asJSON, fixture.Parse(everyField), model.JSON))
-	for _, seed := range []string{everyField, asJSON.String(), "links:\n- &l {from: A, to: B}\n- {<<: *l, capacity: 1 500 k}"} {
+	for _, seed := range []string{
+		everyField,
+		asJSON.String(),
+		"links:\n- &l {from: A, to: B}\n- {<<: *l, capacity: 1 500 k}",
+	} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -75,7 +106,10 @@ func TestLongYAMLListsKeepTheirLines(t *testing.T) {
 	var file bytes.Buffer
 	fixture.Must(0, model.Write(&file, n, model.YAML))
 	lines := strings.Split(file.String(), "\n")
-	for item, want := range map[string]string{"  - {from: n0, to: m1, rate: 1}": "f:8001:20: ", "  - {from: n0, to: ]}": "f:8001:20: bad YAML"} {
+	for item, want := range map[string]string{
+		"  - {from: n0, to: m1, rate: 1}": "f:8001:20: ",
+		"  - {from: n0, to: ]}":           "f:8001:20: bad YAML",
+	} {
 		text := strings.Join(slices.Insert(slices.Clone(lines), 8000, item), "\n")
 		if _, err := model.Read(strings.NewReader(text), "f"); err == nil || !strings.HasPrefix(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %s", err, want)

@@ -19,11 +19,16 @@ var everyField string
 func TestEveryFieldIsRead(t *testing.T) {
 	want := &model.Network{
 		Name: "all: of it", PacketSize: 4000,
-		Nodes: []model.Node{{ID: "NO", Lat: new(0.0), Lon: new(-21.5), Processing: 20e-6}, {ID: "010", X: new(1.0), Y: new(2.0)}, {ID: "null"}},
+		Nodes: []model.Node{
+			{ID: "NO", Lat: new(0.0), Lon: new(-21.5), Processing: 20e-6},
+			{ID: "010", X: new(1.0), Y: new(2.0)},
+			{ID: "null"},
+		},
 		Links: []model.Link{
 			{
-				ID: "a", From: "NO", To: "010", Capacity: 1e7, Propagation: 0.003, Weight: 2, Background: [2]float64{1e6, 2e6}, ErrorRate: 0.01,
-				Installed: 2e6, Cost: model.Cost{Fixed: 400, Unit: 35, Per: 1e6, Exponent: 0.7}, Servers: 2, Buffer: 9, SCV: new(0.0),
+				ID: "a", From: "NO", To: "010", Capacity: 1e7, Propagation: 0.003, Weight: 2,
+				Background: [2]float64{1e6, 2e6}, ErrorRate: 0.01, Installed: 2e6,
+				Cost: model.Cost{Fixed: 400, Unit: 35, Per: 1e6, Exponent: 0.7}, Servers: 2, Buffer: 9, SCV: new(0.0),
 			},
 			{ID: "010-null", From: "010", To: "null", OneWay: true, Options: []model.Offer{{Capacity: 2e6}}},
 			{
@@ -33,7 +38,8 @@ func TestEveryFieldIsRead(t *testing.T) {
 		},
 		Demands: []model.Demand{
 			{
-				ID: "NO-null", From: "NO", To: "null", Rate: 4e5, Priority: new(0.0), Target: 2, MaxDelay: 1, Group: "gold",
+				ID: "NO-null", From: "NO", To: "null", Rate: 4e5, Priority: new(0.0), Target: 2, MaxDelay: 1,
+				Group:   "gold",
 				Forward: map[string]map[string]float64{"NO": {"a": 1}, "010": {"a": 0.25, "010-null": 0.75}},
 			},
 			{
@@ -49,7 +55,11 @@ func TestEveryFieldIsRead(t *testing.T) {
 }
 
 func TestWritingLosesNothing(t *testing.T) {
-	for _, n := range []*model.Network{fixture.Parse(everyField), fixture.Scaled(fixture.Mesh(1, 9, 14, 30), math.Pi), fixture.Stored("mixed")} {
+	for _, n := range []*model.Network{
+		fixture.Parse(everyField),
+		fixture.Scaled(fixture.Mesh(1, 9, 14, 30), math.Pi),
+		fixture.Stored("mixed"),
+	} {
 		for _, format := range []model.Format{model.YAML, model.JSON} {
 			var file bytes.Buffer
 			if err := model.Write(&file, n, format); err != nil {
@@ -85,7 +95,8 @@ net.yaml:7:58: demand "web": ack_delay needs a window`
 }
 
 func TestMistakes(t *testing.T) {
-	const links = "links: [{id: x, from: A, to: B}, {id: y, from: B, to: C, one_way: true}]\ndemands: [{from: A, to: C, rate: 1, "
+	const links = "links: [{id: x, from: A, to: B}, {id: y, from: B, to: C, one_way: true}]\n" +
+		"demands: [{from: A, to: C, rate: 1, "
 	for text, want := range map[string]string{
 		"":                                   "f:1:1: the file is empty",
 		"version: 2":                         "f:1:10: the file is of version 2",
@@ -107,7 +118,8 @@ func TestMistakes(t *testing.T) {
 		links + "routes: [{via: [B]}], forward: {A: {x: 1}}}]":         "not both",
 		links + "group: glod}]\nadmission: {groups: {gold: 1, x: 2}} ": `did you mean "gold"`,
 	} {
-		if _, err := model.Read(strings.NewReader(text), "f"); !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), want) {
+		_, err := model.Read(strings.NewReader(text), "f")
+		if !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngot %v, want %q", text, err, want)
 		}
 	}

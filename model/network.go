@@ -154,17 +154,25 @@ func (n *Network) Clone() *Network {
 	c.Admission.Groups = maps.Clone(n.Admission.Groups)
 	for i := range c.Nodes {
 		v := &c.Nodes[i]
-		v.Lat, v.Lon, v.X, v.Y = clonePointer(v.Lat), clonePointer(v.Lon), clonePointer(v.X), clonePointer(v.Y)
+		v.Lat = clonePointer(v.Lat)
+		v.Lon = clonePointer(v.Lon)
+		v.X = clonePointer(v.X)
+		v.Y = clonePointer(v.Y)
 	}
 	for i := range c.Links {
 		l := &c.Links[i]
-		l.Options, l.Modules, l.SCV = slices.Clone(l.Options), slices.Clone(l.Modules), clonePointer(l.SCV)
+		l.Options = slices.Clone(l.Options)
+		l.Modules = slices.Clone(l.Modules)
+		l.SCV = clonePointer(l.SCV)
 		l.Risks = slices.Clone(l.Risks)
 	}
 	for i := range c.Demands {
 		d := &c.Demands[i]
-		d.Priority, d.Routes, d.Forward = clonePointer(d.Priority), slices.Clone(d.Routes), maps.Clone(d.Forward)
-		d.Periods, d.Waypoints = maps.Clone(d.Periods), slices.Clone(d.Waypoints)
+		d.Priority = clonePointer(d.Priority)
+		d.Routes = slices.Clone(d.Routes)
+		d.Forward = maps.Clone(d.Forward)
+		d.Periods = maps.Clone(d.Periods)
+		d.Waypoints = slices.Clone(d.Waypoints)
 		for j := range d.Routes {
 			r := &d.Routes[j]
 			r.Links, r.Via = slices.Clone(r.Links), slices.Clone(r.Via)
@@ -178,7 +186,9 @@ func (n *Network) Clone() *Network {
 
 func (n *Network) shallowCopy() *Network {
 	c := *n
-	c.Nodes, c.Links, c.Demands = slices.Clone(n.Nodes), slices.Clone(n.Links), slices.Clone(n.Demands)
+	c.Nodes = slices.Clone(n.Nodes)
+	c.Links = slices.Clone(n.Links)
+	c.Demands = slices.Clone(n.Demands)
 	return &c
 }
 

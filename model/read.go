@@ -39,7 +39,8 @@ func Read(r io.Reader, name string) (*Network, error) {
 // ReadDemands reads demands for a network: a list of them, or those of a model file. They are
 // checked against its nodes and links, but those without an id still have none.
 func ReadDemands(r io.Reader, name string, n *Network) (demands []Demand, err error) {
-	if n, err = n.Resolve(); err != nil {
+	n, err = n.Resolve()
+	if err != nil {
 		return nil, err
 	}
 	err = decode(r, name, n.PacketSize, func(d *decoder, root document.Value) {
@@ -51,7 +52,9 @@ func ReadDemands(r io.Reader, name string, n *Network) (demands []Demand, err er
 		}
 		delete(d.items, "nodes")
 		delete(d.items, "links")
-		if demands, n.Demands = file.Demands, slices.Clone(file.Demands); demands == nil {
+		demands = file.Demands
+		n.Demands = slices.Clone(file.Demands)
+		if demands == nil {
 			d.fail(root, "the file has no demands")
 		}
 		d.label(&file)
@@ -69,10 +72,16 @@ func decode(r io.Reader, name string, packetSize float64, read func(*decoder, do
 	data, guessed, err := input.Text(data, name, "")
 	if err != nil {
 		return err
-	} else if guessed != "" {
+	}
+	if guessed != "" {
 		return &Error{[]Mistake{{File: name, Message: "the file is not Unicode text; save it as UTF-8"}}}
 	}
-	d := decoder{packetSize: packetSize, items: map[string][]document.Value{}, interned: map[string]string{}, wrong: map[[3]int]bool{}}
+	d := decoder{
+		packetSize: packetSize,
+		items:      map[string][]document.Value{},
+		interned:   map[string]string{},
+		wrong:      map[[3]int]bool{},
+	}
 	d.refersToNull = sync.OnceValue(func() bool { return nullAsName.Match(data) })
 	root, syntax := document.Parse(data)
 	if syntax == nil {
@@ -116,7 +125,9 @@ func (d *decoder) place(v document.Value, m Mistake) {
 		return
 	}
 	if at := placeOf(v); !d.wrong[at] {
-		m.Line, m.Column, d.wrong[at] = at[0], at[1], true
+		m.Line = at[0]
+		m.Column = at[1]
+		d.wrong[at] = true
 		d.mistakes = append(d.mistakes, m)
 	}
 }
@@ -147,7 +158,8 @@ func (d *decoder) readHeader(root document.Value) bool {
 // validate checks a whole model.
 func (d *decoder) validate(root document.Value, n *Network) {
 	d.label(n)
-	if d.check(root, n); len(n.Nodes) == 0 && len(d.mistakes) == 0 {
+	d.check(root, n)
+	if len(n.Nodes) == 0 && len(d.mistakes) == 0 {
 		d.fail(root, "the model has no nodes and no links")
 	}
 }
@@ -161,7 +173,8 @@ func (d *decoder) label(n *Network) {
 
 // check resolves n, and gives the mistakes that this finds their places.
 func (d *decoder) check(root document.Value, n *Network) {
-	found, unread := resolve(n), len(d.mistakes)
+	found := resolve(n)
+	unread := len(d.mistakes)
 	for _, m := range found {
 		item := root
 		if m.Index < len(d.items[m.Part]) {
@@ -172,7 +185,8 @@ func (d *decoder) check(root document.Value, n *Network) {
 			// A field is missing. One map may miss several, but if reading the
 			// item went wrong, the field is most likely just misspelt.
 			if slices.ContainsFunc(d.mistakes[:unread], func(o Mistake) bool {
-				return o.Part == m.Part && o.Index == m.Index && strings.Contains(o.Message, fmt.Sprintf("mean %q", m.field[len(m.field)-1]))
+				return o.Part == m.Part && o.Index == m.Index &&
+					strings.Contains(o.Message, fmt.Sprintf("mean %q", m.field[len(m.field)-1]))
 			}) {
 				continue
 			}
@@ -212,7 +226,8 @@ func readObject[T any](d *decoder, v document.Value, what string, fields []field
 // nullAsName matches the word null where it refers to a link or a group.
 var nullAsName = regexp.MustCompile(`(?i)(?:[\[,]|\s-)\s*null\s*(?:[\],\n]|\z)|\bnull\s*:`)
 
-// isNone reports whether a field's value is YAML's null. The word is a name where a node's must stand, and where the file refers to it.
+// isNone reports whether a field's value is YAML's null. The word is a name where a node's must stand, and where the
+// file refers to it.
 func (d *decoder) isNone(key string, v document.Value) bool {
 	if !v.SaysNull() || key == "from" || key == "to" || key == "id" && d.part == "nodes" {
 		return false

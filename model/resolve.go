@@ -30,13 +30,16 @@ func (n *Network) Resolve() (*Network, error) {
 	return c, nil
 }
 
-// resolveToRead is Resolve for a caller that changes nothing. Demands that need no completing are not copied, since they may be millions.
+// resolveToRead is Resolve for a caller that changes nothing. Demands that need no completing are not copied, since
+// they may be millions.
 func (n *Network) resolveToRead() (*Network, error) {
-	if n == nil || slices.ContainsFunc(n.Demands, func(d Demand) bool { return d.ID == "" || len(d.Routes)+len(d.Forward) > 0 }) {
+	incomplete := func(d Demand) bool { return d.ID == "" || len(d.Routes)+len(d.Forward) > 0 }
+	if n == nil || slices.ContainsFunc(n.Demands, incomplete) {
 		return n.Resolve()
 	}
 	c := *n
-	c.Nodes, c.Links = slices.Clone(n.Nodes), slices.Clone(n.Links)
+	c.Nodes = slices.Clone(n.Nodes)
+	c.Links = slices.Clone(n.Links)
 	if mistakes := resolve(&c); len(mistakes) > 0 {
 		return nil, &Error{mistakes}
 	}
@@ -69,7 +72,9 @@ func resolve(n *Network) []Mistake {
 	if len(n.Nodes) == 0 {
 		r.inferNodes()
 	}
-	if cause := cmp.Or(limits.Items("nodes", len(n.Nodes)), limits.Items("links", len(n.Links)), limits.Items("demands", len(n.Demands))); cause != "" {
+	cause := cmp.Or(limits.Items("nodes", len(n.Nodes)), limits.Items("links", len(n.Links)),
+		limits.Items("demands", len(n.Demands)))
+	if cause != "" {
 		r.fail(at("name"), "%s", cause)
 		return r.mistakes
 	}
@@ -81,15 +86,18 @@ func resolve(n *Network) []Mistake {
 		return &n.Demands[i].ID, n.Demands[i].From, n.Demands[i].To
 	})
 	for i := range n.Nodes {
-		r.part, r.index = "nodes", i
+		r.part = "nodes"
+		r.index = i
 		r.checkNode(&n.Nodes[i])
 	}
 	for i := range n.Links {
-		r.part, r.index = "links", i
+		r.part = "links"
+		r.index = i
 		r.checkLink(&n.Links[i])
 	}
 	for i := range n.Demands {
-		r.part, r.index = "demands", i
+		r.part = "demands"
+		r.index = i
 		r.checkDemand(&n.Demands[i])
 	}
 	return r.mistakes
@@ -181,7 +189,8 @@ func (r *resolver) inferNodes() {
 func (r *resolver) identify(part string, count int, item func(int) (id *string, from, to string)) map[string]int {
 	index := make(map[string]int, count)
 	for i := range count {
-		r.part, r.index = part, i
+		r.part = part
+		r.index = i
 		id, _, _ := item(i)
 		r.text(*id, "id")
 		if _, taken := index[*id]; taken {

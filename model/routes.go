@@ -13,7 +13,8 @@ const shareTolerance = 1e-5
 
 // resolveRoutes checks a demand's routes and gives each its links and its share.
 func (r *resolver) resolveRoutes(d *Demand) {
-	total, complete := 0.0, true
+	total := 0.0
+	complete := true
 	for _, route := range d.Routes {
 		total += route.Share
 		complete = complete && len(route.Links) > 0
@@ -34,7 +35,8 @@ func (r *resolver) resolveRoutes(d *Demand) {
 		case len(route.Links) > 0:
 			r.walk(d, i)
 		default:
-			route.Links, route.Via = r.linksVia(d, i), nil
+			route.Links = r.linksVia(d, i)
+			route.Via = nil
 		}
 	}
 	if total != 0 && math.Abs(total-1) > shareTolerance {
@@ -69,9 +71,11 @@ func (r *resolver) hasNode(id string) bool {
 }
 
 func (r *resolver) walk(d *Demand, route int) {
-	node, ok := d.From, true
+	node := d.From
+	ok := true
 	for hop, id := range d.Routes[route].Links {
-		if node, ok = r.cross(id, node, func() []any { return at("routes", route, "links", hop) }); !ok {
+		node, ok = r.cross(id, node, func() []any { return at("routes", route, "links", hop) })
+		if !ok {
 			return
 		}
 	}
@@ -93,7 +97,8 @@ func (r *resolver) linksVia(d *Demand, route int) []string {
 	var links []string
 	node := d.From
 	for hop, next := range append(slices.Clone(d.Routes[route].Via), d.To) {
-		field, choices := at("routes", route, "via", hop), r.joining[[2]string{node, next}]
+		field := at("routes", route, "via", hop)
+		choices := r.joining[[2]string{node, next}]
 		switch {
 		case !r.hasNode(next):
 			r.unknown(field, "node", next, r.nodes)
@@ -104,7 +109,8 @@ func (r *resolver) linksVia(d *Demand, route int) []string {
 		case len(choices) > 1:
 			r.fail(field, "links %s all lead from %q to %q; give the route as links", words.Names(choices), node, next)
 		default:
-			links, node = append(links, choices[0]), next
+			links = append(links, choices[0])
+			node = next
 			continue
 		}
 		return nil
@@ -115,7 +121,8 @@ func (r *resolver) linksVia(d *Demand, route int) []string {
 // checkForward checks that a forwarding table takes every packet to its sink.
 func (r *resolver) checkForward(d *Demand) {
 	before := len(r.mistakes)
-	next, previous := map[string][]string{}, map[string][]string{}
+	next := map[string][]string{}
+	previous := map[string][]string{}
 	for _, node := range slices.Sorted(maps.Keys(d.Forward)) {
 		if !r.hasNode(node) {
 			r.unknown(at("forward", node), "node", node, r.nodes)
@@ -132,7 +139,8 @@ func (r *resolver) checkForward(d *Demand) {
 				r.fail(at("forward", node, id), "share must lie between 0 and 1, got %g", share)
 			}
 			if head, ok := r.cross(id, node, func() []any { return at("forward", node, id) }); ok && share > 0 {
-				next[node], previous[head] = append(next[node], head), append(previous[head], node)
+				next[node] = append(next[node], head)
+				previous[head] = append(previous[head], node)
 			}
 		}
 		if math.Abs(total-1) > shareTolerance {
@@ -142,7 +150,8 @@ func (r *resolver) checkForward(d *Demand) {
 	if len(r.mistakes) > before {
 		return
 	}
-	visited, arriving := reach(next, d.From), reach(previous, d.To)
+	visited := reach(next, d.From)
+	arriving := reach(previous, d.To)
 	nodes := slices.Sorted(maps.Keys(visited))
 	for _, node := range nodes {
 		if node != d.To && len(next[node]) == 0 {

@@ -34,8 +34,9 @@ func TestSchemaHasExactlyTheFields(t *testing.T) {
 	}
 	schema.Defs["model"] = schema.object
 	for name, want := range map[string][]string{
-		"model": keysOf(networkFields), "node": keysOf(nodeFields), "link": keysOf(linkFields), "cost": keysOf(costFields), "offer": keysOf(offerFields),
-		"demand": keysOf(demandFields), "route": keysOf(routeFields), "admission": keysOf(admissionFields),
+		"model": keysOf(networkFields), "node": keysOf(nodeFields), "link": keysOf(linkFields),
+		"cost": keysOf(costFields), "offer": keysOf(offerFields), "demand": keysOf(demandFields),
+		"route": keysOf(routeFields), "admission": keysOf(admissionFields),
 	} {
 		if got := slices.Sorted(maps.Keys(schema.Defs[name].Properties)); !slices.Equal(got, want) {
 			t.Errorf("%s: the schema has %v, and the reader %v", name, got, want)
@@ -45,7 +46,10 @@ func TestSchemaHasExactlyTheFields(t *testing.T) {
 
 func TestSchemaAgreesWithTheReader(t *testing.T) {
 	schema := jsonschema.NewCompiler().MustCompile(schemaPath)
-	texts := []string{"links: [{from: A}]", "links: [{from: A, to: B, capacty: 1}]", "links: [{from: A, to: B, capacity: -1}]", "links: [{from: A, to: B, buffer: 1.5}]"}
+	texts := []string{
+		"links: [{from: A}]", "links: [{from: A, to: B, capacty: 1}]", "links: [{from: A, to: B, capacity: -1}]",
+		"links: [{from: A, to: B, buffer: 1.5}]",
+	}
 	paths, _ := filepath.Glob("../configs/examples/*.yaml")
 	for _, path := range append(paths, "testdata/version1.yaml") {
 		text, err := os.ReadFile(path)

@@ -13,7 +13,8 @@ func (r *resolver) checkAdmission() {
 	for _, group := range slices.Sorted(maps.Keys(r.Admission.Groups)) {
 		r.text(group, "admission")
 		if limit := r.Admission.Groups[group]; limit < 1 || limit > limits.Packets {
-			r.fail(at("admission", "groups", group), "the limit of group %q must lie between 1 and %d, got %d", group, limits.Packets, limit)
+			r.fail(at("admission", "groups", group), "the limit of group %q must lie between 1 and %d, got %d",
+				group, limits.Packets, limit)
 		}
 	}
 }
@@ -80,13 +81,15 @@ func (r *resolver) checkLink(l *Link) {
 	r.count(l.Servers, limits.Servers, "servers")
 	r.count(l.Buffer, limits.Packets, "buffer")
 	if l.Buffer > 0 && l.Buffer < l.Servers {
-		r.fail(at("buffer"), "buffer counts the packets in service, so %d is too few for %d servers", l.Buffer, l.Servers)
+		r.fail(at("buffer"), "buffer counts the packets in service, so %d is too few for %d servers",
+			l.Buffer, l.Servers)
 	}
 	if l.SCV != nil {
 		r.amount(*l.SCV, "scv")
 	}
 	for i, risk := range l.Risks {
-		if r.text(risk, "risks"); risk == "" {
+		r.text(risk, "risks")
+		if risk == "" {
 			r.fail(at("risks", i), "a risk needs a name")
 		}
 	}
@@ -174,7 +177,8 @@ func (r *resolver) checkDemand(d *Demand) {
 
 func (r *resolver) checkPeriods(periods map[string]float64) {
 	for _, name := range slices.Sorted(maps.Keys(periods)) {
-		if r.text(name, "periods"); name == "" {
+		r.text(name, "periods")
+		if name == "" {
 			r.fail(at("periods"), "a period needs a name")
 		}
 		r.amount(periods[name], "periods", name)

@@ -53,7 +53,8 @@ func (e *encoder) open(bracket byte) {
 	if e.format == JSON || !lines {
 		e.out.WriteByte(bracket)
 	}
-	e.lines, e.first = append(e.lines, lines), true
+	e.lines = append(e.lines, lines)
+	e.first = true
 }
 
 func (e *encoder) close(bracket byte) {
@@ -64,7 +65,8 @@ func (e *encoder) close(bracket byte) {
 	if e.format == JSON || !e.lines[depth] {
 		e.out.WriteByte(bracket)
 	}
-	e.lines, e.first = e.lines[:depth], false
+	e.lines = e.lines[:depth]
+	e.first = false
 }
 
 // next starts a member of the innermost map or list.

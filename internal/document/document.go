@@ -95,7 +95,7 @@ type Lines struct {
 }
 
 // NewLines returns the finder for a file.
-func NewLines(data []byte) *Lines { return &Lines{data, 0, 1} }
+func NewLines(data []byte) *Lines { return &Lines{data: data, line: 1} }
 
 // Of returns the line where v starts.
 func (l *Lines) Of(v Value) int {
@@ -112,13 +112,15 @@ func (l *Lines) Of(v Value) int {
 func (v Value) Kind() Kind {
 	if v.list != nil {
 		return List
-	} else if n := v.yaml(); n != nil {
+	}
+	if n := v.yaml(); n != nil {
 		return yamlKind(n)
 	}
 	return jsonKind((*v.json)[v.offset])
 }
 
-// SaysNull reports whether v is YAML's word null, without quotes. It counts as a Scalar, since a node may have that name.
+// SaysNull reports whether v is YAML's word null, without quotes. It counts as a Scalar, since a node
+// may have that name.
 func (v Value) SaysNull() bool {
 	n := v.yaml()
 	return n != nil && target(n).Style == 0 && (v.Text() == "null" || v.Text() == "Null" || v.Text() == "NULL")
@@ -143,7 +145,8 @@ func (v Value) Items() iter.Seq2[int, Value] {
 			i := 0
 			for _, p := range v.list.pieces {
 				for offset := range p.items {
-					if i++; !yield(i-1, Value{piece: p, offset: offset}) {
+					i++
+					if !yield(i-1, Value{piece: p, offset: offset}) {
 						return
 					}
 				}

@@ -16,16 +16,18 @@ func parseJSON(data []byte) (Value, *SyntaxError) {
 		return Value{json: &data, offset: skipGap(data, 0)}, nil
 	}
 	err := json.Unmarshal(data, new(struct{}))
-	offset, cause := len(data), err.Error()
+	offset := len(data)
+	cause := err.Error()
 	if strings.Contains(cause, "unexpected end") {
 		cause = "the file ends in the middle of the model; is it cut short?"
 	} else if strings.Contains(cause, "max depth") {
-		offset, cause = 0, limits.TooDeep
+		offset = 0
+		cause = limits.TooDeep
 	} else if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset = max(int(syntax.Offset)-1, 0)
 	}
 	line, column := position(data, offset)
-	return Value{}, &SyntaxError{line, column, cause}
+	return Value{}, &SyntaxError{Line: line, Column: column, Cause: cause}
 }
 
 func jsonKind(first byte) Kind {
@@ -103,7 +105,8 @@ func skipValue(data []byte, i int) int {
 		case '}', ']':
 			depth--
 		}
-		if i++; depth == 0 {
+		i++
+		if depth == 0 {
 			return i
 		}
 	}

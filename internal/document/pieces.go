@@ -46,19 +46,27 @@ func cut(data []byte) (rest []byte, f *file) {
 		return data, f
 	}
 	var list *longList
-	number, at, key, indent := 0, 0, 0, 0
+	number := 0
+	at := 0
+	key := 0
+	indent := 0
 	for line := range bytes.Lines(data) {
 		number++
 		content := bytes.TrimLeft(line, " ")
-		depth, blank := len(line)-len(content), len(bytes.TrimSpace(content)) == 0 || content[0] == '#'
+		depth := len(line) - len(content)
+		blank := len(bytes.TrimSpace(content)) == 0 || content[0] == '#'
 		item := bytes.HasPrefix(content, []byte("- ")) || bytes.HasPrefix(content, []byte("-\n"))
 		switch {
 		case blank:
 		case key > 0 && item:
-			list, indent = new(longList), depth
-			f.lists[key], key = list, 0
+			list = new(longList)
+			indent = depth
+			f.lists[key] = list
+			key = 0
 		case depth == 0 && !item:
-			if list, key = nil, 0; listKey.Match(line) {
+			list = nil
+			key = 0
+			if listKey.Match(line) {
 				key = number
 			}
 		default:
@@ -66,8 +74,10 @@ func cut(data []byte) (rest []byte, f *file) {
 		}
 		if list == nil && len(rest)+len(line)-number > limits.YAMLBytes {
 			return data, f // which is refused
-		} else if list == nil {
-			rest, at = append(rest, line...), at+len(line)
+		}
+		if list == nil {
+			rest = append(rest, line...)
+			at += len(line)
 			continue
 		}
 		if item && depth == indent {
@@ -77,7 +87,9 @@ func cut(data []byte) (rest []byte, f *file) {
 			list.pieces[len(list.pieces)-1].items++
 		}
 		p := list.pieces[len(list.pieces)-1]
-		p.text, rest, at = p.text[:len(p.text)+len(line)], append(rest, '\n'), at+len(line)
+		p.text = p.text[:len(p.text)+len(line)]
+		rest = append(rest, '\n')
+		at += len(line)
 	}
 	return rest, f
 }
@@ -88,13 +100,18 @@ func (p *piece) item(i int) *yaml.Node {
 	if f.parsed != p && f.err == nil {
 		root, err := parseWhole(p.text)
 		if err == nil && (root.Kind != yaml.SequenceNode || len(root.Content) != p.items) {
-			err = &SyntaxError{1, 0, "bad YAML: a line inside an item of this list starts as an item does; indent it further"}
+			err = &SyntaxError{
+				Line:  1,
+				Cause: "bad YAML: a line inside an item of this list starts as an item does; indent it further",
+			}
 		}
-		if f.err = err; err != nil {
+		f.err = err
+		if err != nil {
 			err.Line += p.line
 		} else {
 			shift(root, p.line)
-			f.parsed, f.nodes = p, root.Content
+			f.parsed = p
+			f.nodes = root.Content
 		}
 	}
 	if f.err != nil {

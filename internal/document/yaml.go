@@ -17,9 +17,13 @@ var versionLine = regexp.MustCompile(`(?m)^%YAML[ \t]+1\.([02-9])\b`)
 
 func parseYAML(data []byte) (Value, *SyntaxError) {
 	if bytes.Count(data, []byte("\n")) > limits.YAMLLines {
-		return Value{}, &SyntaxError{1, 0, fmt.Sprintf("too many lines of YAML: the limit is %d", limits.YAMLLines)}
+		return Value{}, &SyntaxError{
+			Line:  1,
+			Cause: fmt.Sprintf("too many lines of YAML: the limit is %d", limits.YAMLLines),
+		}
 	}
-	if at := versionLine.FindSubmatchIndex(data[:min(len(data), 1<<12)]); at != nil { // the library knows only 1.1, and scalars stay text here anyway
+	// The library knows only 1.1, and scalars stay text here anyway.
+	if at := versionLine.FindSubmatchIndex(data[:min(len(data), 1<<12)]); at != nil {
 		data = bytes.Clone(data)
 		data[at[2]] = '1'
 	}
@@ -30,39 +34,53 @@ func parseYAML(data []byte) (Value, *SyntaxError) {
 
 func parseWhole(data []byte) (*yaml.Node, *SyntaxError) {
 	if len(data)-bytes.Count(data, []byte("\n")) > limits.YAMLBytes {
-		cause := fmt.Sprintf("too much YAML in one piece: the limit is %d MiB; write JSON, or lists with a dash for each item and no anchors", limits.YAMLBytes>>20)
-		return nil, &SyntaxError{1, 0, cause}
+		cause := fmt.Sprintf("too much YAML in one piece: the limit is %d MiB; "+
+			"write JSON, or lists with a dash for each item and no anchors", limits.YAMLBytes>>20)
+		return nil, &SyntaxError{Line: 1, Cause: cause}
 	}
 	decoder := yaml.NewDecoder(bytes.NewReader(data))
 	var first, second yaml.Node
-	if err := decoder.Decode(&first); err == io.EOF || err == nil && len(first.Content) == 0 {
-		return nil, &SyntaxError{1, 1, EmptyFile}
-	} else if err != nil {
+	err := decoder.Decode(&first)
+	if err == io.EOF || err == nil && len(first.Content) == 0 {
+		return nil, &SyntaxError{Line: 1, Column: 1, Cause: EmptyFile}
+	}
+	if err != nil {
 		return nil, yamlError(err, data)
 	}
 	if err := decoder.Decode(&second); err != nil && err != io.EOF {
 		return nil, yamlError(err, data)
-	} else if len(second.Content) > 0 && yamlKind(second.Content[0]) != Empty {
-		return nil, &SyntaxError{second.Line, second.Column, "a second document starts here; a file holds one"}
+	}
+	if len(second.Content) > 0 && yamlKind(second.Content[0]) != Empty {
+		return nil, &SyntaxError{
+			Line:   second.Line,
+			Column: second.Column,
+			Cause:  "a second document starts here; a file holds one",
+		}
 	}
 	root := first.Content[0]
 	if limit := 1<<20 + 16*len(data); expandedSize(root, map[*yaml.Node]int{}, limit) > limit {
-		return nil, &SyntaxError{root.Line, root.Column, "the file's aliases expand to too much, or refer to themselves"}
+		return nil, &SyntaxError{
+			Line:   root.Line,
+			Column: root.Column,
+			Cause:  "the file's aliases expand to too much, or refer to themselves",
+		}
 	}
 	return root, nil
 }
 
 func yamlError(err error, data []byte) *SyntaxError {
 	if strings.Contains(err.Error(), "max depth") {
-		return &SyntaxError{1, 0, limits.TooDeep}
+		return &SyntaxError{Line: 1, Cause: limits.TooDeep}
 	}
 	load, ok := errors.AsType[*yaml.LoadError](err)
 	if !ok {
 		return &SyntaxError{Cause: err.Error()}
 	}
-	e := &SyntaxError{load.Mark.Line, load.Mark.Column, "bad YAML: " + load.Message}
+	e := &SyntaxError{Line: load.Mark.Line, Column: load.Mark.Column, Cause: "bad YAML: " + load.Message}
 	if last, _ := position(data, len(bytes.TrimRight(data, " \r\n"))); e.Line > last {
-		e.Line, e.Column, e.Cause = last, 0, e.Cause+"; is the file cut short?"
+		e.Line = last
+		e.Column = 0
+		e.Cause += "; is the file cut short?"
 	}
 	return e
 }
@@ -94,7 +112,8 @@ func target(n *yaml.Node) *yaml.Node {
 }
 
 func yamlKind(n *yaml.Node) Kind {
-	switch n = target(n); {
+	n = target(n)
+	switch {
 	case n.Kind == yaml.MappingNode:
 		return Map
 	case n.Kind == yaml.SequenceNode:

@@ -27,12 +27,14 @@ var (
 // Unicode is in the code page that codePage names, or that its XML declaration does. With
 // neither it is read as Windows-1252 if that makes sense, and the note then says so.
 func Text(data []byte, name, codePage string) (text []byte, note string, err error) {
-	wide, packed := unicodeEncoding(data), bytes.HasPrefix(data, []byte("\x1f\x8b"))
+	wide := unicodeEncoding(data)
+	packed := bytes.HasPrefix(data, []byte("\x1f\x8b"))
 	switch {
 	case wide != nil && !packed:
 		data, err = wide.NewDecoder().Bytes(data)
 	case bytes.IndexByte(data[:min(len(data), 1<<12)], 0) >= 0 || packed:
-		return nil, "", fault.Invalid("%s:1: this is not a text file; unpack an archive, and save an old workbook as xlsx or CSV", name)
+		return nil, "", fault.Invalid(
+			"%s:1: this is not a text file; unpack an archive, and save an old workbook as xlsx or CSV", name)
 	case !utf8.Valid(data):
 		data, note, err = fromCodePage(data, name, codePage)
 	}
@@ -76,7 +78,8 @@ func CodePage(name string) (encoding.Encoding, error) {
 	}
 	e, err := htmlindex.Get(name)
 	if err != nil {
-		return nil, fault.Invalid("unknown encoding %q: take one such as windows-1250, windows-1251, iso-8859-2 or shift_jis", name)
+		return nil, fault.Invalid(
+			"unknown encoding %q: take one such as windows-1250, windows-1251, iso-8859-2 or shift_jis", name)
 	}
 	return e, nil
 }
@@ -97,10 +100,13 @@ func fromCodePage(data []byte, name, codePage string) (text []byte, note string,
 	for _, at := range foreignWord.FindAllIndex(text, 1000) {
 		word := string(text[at[0]:at[1]])
 		if !western(word) {
-			return nil, "", fault.Invalid("%s:%d: the file is not UTF-8, and as Windows-1252 it reads %q; save it as UTF-8, or give its encoding",
+			return nil, "", fault.Invalid("%s:%d: the file is not UTF-8, and as Windows-1252 it reads %q; "+
+				"save it as UTF-8, or give its encoding",
 				name, 1+bytes.Count(text[:at[0]], []byte("\n")), word)
 		}
-		note = cmp.Or(note, fmt.Sprintf("%s is not UTF-8, so it is read as Windows-1252, which gives %q; if that is wrong, give its encoding", name, word))
+		note = cmp.Or(note, fmt.Sprintf(
+			"%s is not UTF-8, so it is read as Windows-1252, which gives %q; if that is wrong, give its encoding",
+			name, word))
 	}
 	return text, note, err
 }
@@ -108,13 +114,16 @@ func fromCodePage(data []byte, name, codePage string) (text []byte, note string,
 // western reports whether a word looks right: other code pages give long runs of accents, or
 // symbols inside words.
 func western(word string) bool {
-	run, runes := 0, []rune(word)
+	run := 0
+	runes := []rune(word)
 	for i, r := range runes {
-		if run++; r < utf8.RuneSelf {
+		run++
+		if r < utf8.RuneSelf {
 			run = 0
 		}
 		symbol := !unicode.IsLetter(r) && !strings.ContainsRune("\u00a0’‘“”–—€°", r)
-		if run > 2 || r == utf8.RuneError || len(runes) > 1 && (symbol || r == 'Ÿ' || i > 0 && unicode.IsUpper(r) && r >= utf8.RuneSelf && unicode.IsLower(runes[i-1])) {
+		innerCapital := i > 0 && unicode.IsUpper(r) && r >= utf8.RuneSelf && unicode.IsLower(runes[i-1])
+		if run > 2 || r == utf8.RuneError || len(runes) > 1 && (symbol || r == 'Ÿ' || innerCapital) {
 			return false
 		}
 	}

@@ -78,7 +78,8 @@ var Fastest = Sets()[len(Sets())-1]
 // (x, y) of each output row r, each lane l and each j below Columns.
 func (s *Set) Outer(dst []float64, row, column int, a, b []float64, bColumn int, p *Program) {
 	if len(p.pairs) > 0 {
-		_, _, _ = dst[(len(p.counts)-1)*row+(Columns-1)*column+Lanes-1], a[p.maxA+Lanes-1], b[p.maxB+(Columns-1)*bColumn]
+		_ = dst[(len(p.counts)-1)*row+(Columns-1)*column+Lanes-1]
+		_, _ = a[p.maxA+Lanes-1], b[p.maxB+(Columns-1)*bColumn]
 		s.outer(dst, row, column, a, b, bColumn, p.counts, p.pairs)
 	}
 }

@@ -17,11 +17,19 @@ func numbers(rng *rand.Rand, n int) []float64 {
 }
 
 func TestProductsMatchTheirDefinitions(t *testing.T) {
-	const row, column, bColumn = 90, 21, 50
+	const (
+		row     = 90
+		column  = 21
+		bColumn = 50
+	)
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 200 {
-		a, b, start := numbers(rng, 200), numbers(rng, 300), numbers(rng, 6*row)
-		outer, scaled, inner := slices.Clone(start), slices.Clone(start), slices.Clone(start)
+		a := numbers(rng, 200)
+		b := numbers(rng, 300)
+		start := numbers(rng, 6*row)
+		outer := slices.Clone(start)
+		scaled := slices.Clone(start)
+		inner := slices.Clone(start)
 		var p Program
 		for r := range rng.IntN(7) {
 			p.Row()
@@ -40,7 +48,8 @@ func TestProductsMatchTheirDefinitions(t *testing.T) {
 		for _, s := range Sets() {
 			check := func(name string, want []float64, run func(dst []float64)) {
 				got := slices.Clone(start)
-				if run(got); !slices.Equal(got, want) {
+				run(got)
+				if !slices.Equal(got, want) {
 					t.Fatalf("%s %s is wrong for %+v", s.Name, name, p)
 				}
 			}

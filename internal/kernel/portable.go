@@ -18,12 +18,26 @@ func scaledPortable(dst []float64, row int, a, b []float64, counts, pairs []int3
 		pairs = pairs[2*count:]
 		for half := 0; half < Lanes; half += 8 {
 			d := (*[8]float64)(dst[r*row+half:])
-			s0, s1, s2, s3, s4, s5, s6, s7 := d[0], d[1], d[2], d[3], d[4], d[5], d[6], d[7]
+			s0 := d[0]
+			s1 := d[1]
+			s2 := d[2]
+			s3 := d[3]
+			s4 := d[4]
+			s5 := d[5]
+			s6 := d[6]
+			s7 := d[7]
 			for i := 1; i < len(list); i += 2 {
 				at := int(list[i-1]) + half
-				x, y := (*[8]float64)(a[at:at+8]), b[list[i]]
-				s0, s1, s2, s3 = s0+x[0]*y, s1+x[1]*y, s2+x[2]*y, s3+x[3]*y
-				s4, s5, s6, s7 = s4+x[4]*y, s5+x[5]*y, s6+x[6]*y, s7+x[7]*y
+				x := (*[8]float64)(a[at : at+8])
+				y := b[list[i]]
+				s0 += x[0] * y
+				s1 += x[1] * y
+				s2 += x[2] * y
+				s3 += x[3] * y
+				s4 += x[4] * y
+				s5 += x[5] * y
+				s6 += x[6] * y
+				s7 += x[7] * y
 			}
 			*d = [8]float64{s0, s1, s2, s3, s4, s5, s6, s7}
 		}
@@ -34,7 +48,8 @@ func innerPortable(dst []float64, row int, a, b []float64, counts, pairs []int32
 	for r, count := range counts {
 		d := (*[Lanes]float64)(dst[r*row:])
 		for range count {
-			x, y := (*[Lanes]float64)(a[pairs[0]:]), (*[Lanes]float64)(b[pairs[1]:])
+			x := (*[Lanes]float64)(a[pairs[0]:])
+			y := (*[Lanes]float64)(b[pairs[1]:])
 			for l := range d {
 				d[l] += x[l] * y[l]
 			}

@@ -54,7 +54,8 @@ func Read(path string) (*Folder, error) {
 	f := &Folder{path: path}
 	switch err := json.Unmarshal(data, f); {
 	case f.Version > version:
-		return nil, fault.Invalid("the sweep in %s is of version %d, and this netopt reads up to %d; upgrade netopt", path, f.Version, version)
+		return nil, fault.Invalid("the sweep in %s is of version %d, and this netopt reads up to %d; upgrade netopt",
+			path, f.Version, version)
 	case err != nil || f.Version < 1 || f.PartSize < 1:
 		return nil, fault.Invalid("%s is not the manifest of a sweep; take another folder", manifestPath(path))
 	}
@@ -64,20 +65,32 @@ func Read(path string) (*Folder, error) {
 // Open returns the folder of a sweep of a resolved network, and starts it if there is none. A
 // folder that holds another sweep is refused.
 func Open(path string, n *model.Network, settings map[string]any, scenarios, partSize int) (*Folder, error) {
-	wanted := &Folder{version, "", map[string]json.RawMessage{}, scenarios, partSize, path}
+	wanted := &Folder{
+		Version:   version,
+		Settings:  map[string]json.RawMessage{},
+		Scenarios: scenarios,
+		PartSize:  partSize,
+		path:      path,
+	}
 	for name, value := range settings {
 		wanted.Settings[name], _ = json.Marshal(value) // they are words and finite numbers
 	}
 	f, err := Read(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return wanted, wanted.start(n)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	text := func(value json.RawMessage) string { return cmp.Or(string(value), "not given") }
-	for _, name := range slices.Concat(slices.Sorted(maps.Keys(f.Settings)), slices.Sorted(maps.Keys(wanted.Settings))) {
-		if was, is := text(f.Settings[name]), text(wanted.Settings[name]); was != is {
-			return nil, fault.Invalid("%s holds a sweep with other settings: %s was %s, and is now %s; take another folder", path, name, was, is)
+	names := slices.Concat(slices.Sorted(maps.Keys(f.Settings)), slices.Sorted(maps.Keys(wanted.Settings)))
+	for _, name := range names {
+		was := text(f.Settings[name])
+		is := text(wanted.Settings[name])
+		if was != is {
+			return nil, fault.Invalid(
+				"%s holds a sweep with other settings: %s was %s, and is now %s; take another folder",
+				path, name, was, is)
 		}
 	}
 	file, err := os.Open(ModelPath(path))
@@ -95,7 +108,8 @@ func Open(path string, n *model.Network, settings map[string]any, scenarios, par
 // sameFile reports whether two networks are written alike, as those with a nil and an empty list are.
 func sameFile(a, b *model.Network) bool {
 	first, second := sha256.New(), sha256.New()
-	return model.Write(first, a, model.JSON) == nil && model.Write(second, b, model.JSON) == nil && bytes.Equal(first.Sum(nil), second.Sum(nil))
+	return model.Write(first, a, model.JSON) == nil && model.Write(second, b, model.JSON) == nil &&
+		bytes.Equal(first.Sum(nil), second.Sum(nil))
 }
 
 // start writes the model, and then the manifest that makes the folder a sweep's.
@@ -104,8 +118,11 @@ func (f *Folder) start(n *model.Network) error {
 		return fault.Invalid("cannot make the sweep's folder: %v", err)
 	}
 	hash := sha256.New()
-	err := atomicfile.Write(ModelPath(f.path), func(w io.Writer) error { return model.Write(io.MultiWriter(w, hash), n, model.JSON) })
-	if err = errors.Join(err, json.NewEncoder(hash).Encode(f)); err != nil {
+	err := atomicfile.Write(ModelPath(f.path), func(w io.Writer) error {
+		return model.Write(io.MultiWriter(w, hash), n, model.JSON)
+	})
+	err = errors.Join(err, json.NewEncoder(hash).Encode(f))
+	if err != nil {
 		return err
 	}
 	f.ID = fmt.Sprintf("%x", hash.Sum(nil)[:12])
@@ -126,7 +143,7 @@ type envelope struct {
 
 // Save keeps a part.
 func (f *Folder) Save(index int, part any) error {
-	return write(f.partPath(index), envelope{version, f.ID, index, part})
+	return write(f.partPath(index), envelope{Version: version, ID: f.ID, Index: index, Part: part})
 }
 
 // Load fills in a part, and reports whether the folder has it whole.
@@ -143,10 +160,9 @@ func (f *Folder) Parts() int { return (f.Scenarios + f.PartSize - 1) / f.PartSiz
 func (f *Folder) Missing() (indices []int) {
 	// One listing is kinder to a shared file system than a question for each file.
 	entries, _ := os.ReadDir(f.path)
+	byName := func(e fs.DirEntry, name string) int { return strings.Compare(e.Name(), name) }
 	for i := range f.Parts() {
-		if _, found := slices.BinarySearchFunc(entries, filepath.Base(f.partPath(i)), func(e fs.DirEntry, name string) int {
-			return strings.Compare(e.Name(), name)
-		}); !found {
+		if _, found := slices.BinarySearchFunc(entries, filepath.Base(f.partPath(i)), byName); !found {
 			indices = append(indices, i)
 		}
 	}

@@ -1,5 +1,5 @@
-// Package tabular holds what the reader of tables and the writer of workbooks agree on: the text of a cell, and the layout
-// of netopt's own workbook.
+// Package tabular holds what the reader of tables and the writer of workbooks agree on: the text of a cell, and the
+// layout of netopt's own workbook.
 package tabular
 
 import (
@@ -27,7 +27,8 @@ var nones = []string{"n/a", "n.a.", "na", "#n/a", "nan", "null", "none", "nil"}
 
 // IsNone reports whether a text says that there is no value.
 func IsNone(text string) bool {
-	return IsDashes(text) || len(text) <= 4 && strings.IndexByte("nN#", text[0]) >= 0 && slices.Contains(nones, strings.ToLower(text))
+	return IsDashes(text) ||
+		len(text) <= 4 && strings.IndexByte("nN#", text[0]) >= 0 && slices.Contains(nones, strings.ToLower(text))
 }
 
 // IsDashes reports whether a text is empty, or nothing but dashes of any kind.
@@ -35,7 +36,8 @@ func IsDashes(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r != '−' && !unicode.Is(unicode.Pd, r) })
 }
 
-// Name returns the text for a name that has a cell to itself. That is the name, or its quoted form if reading would change it.
+// Name returns the text for a name that has a cell to itself. That is the name, or its quoted form if reading
+// would change it.
 func Name(name string) string {
 	unprintable := strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsGraphic(r) })
 	if name != "" && (name != Tidy(name) || name[0] == '"' || unprintable || IsNone(name)) {
@@ -56,7 +58,8 @@ func Item(name string) string {
 func Unquote(text string) string {
 	if !strings.HasPrefix(text, `"`) {
 		return text
-	} else if name, err := strconv.Unquote(text); err == nil {
+	}
+	if name, err := strconv.Unquote(text); err == nil {
 		return name
 	}
 	return text

@@ -50,23 +50,27 @@ func Parse(text string, kind Kind, packetSize float64) (float64, error) {
 			mark = 0
 		}
 		var err error
-		if plain, _, err = Decimal(plain, mark); err != nil {
+		plain, _, err = Decimal(plain, mark)
+		if err != nil {
 			return 0, fmt.Errorf("%w; write a decimal point, or no mark at all", err)
 		}
 		digits, exponent, name = split(plain)
 	}
-	u, known := unit{0, 1}, true
+	u := unit{0, 1}
+	known := true
 	if name != "" {
 		if ambiguous(name) && (kind == Rate || kind == Size) {
 			return 0, fmt.Errorf("%q could mean bits or bytes: spell out bit or byte", text)
 		}
 		u, known = lookup(name, kind, packetSize)
 	}
-	if exponent += u.power; exponent != 0 {
+	exponent += u.power
+	if exponent != 0 {
 		digits += "e" + strconv.Itoa(exponent)
 	}
 	x, err := strconv.ParseFloat(digits, 64)
-	switch x *= u.factor; {
+	x *= u.factor
+	switch {
 	case math.IsInf(x, 0):
 		return 0, fmt.Errorf("%q is too large", text)
 	case err != nil || !known:
@@ -127,9 +131,13 @@ func lookup(name string, kind Kind, packetSize float64) (unit, bool) {
 	u := unit{0, 1}
 	if step := strings.IndexByte("kmgt", lower[0]) + 1; step > 0 {
 		if strings.HasPrefix(lower[1:], "i") && kind != Number {
-			u.factor, name, lower = math.Pow(1024, float64(step)), name[2:], lower[2:]
+			u.factor = math.Pow(1024, float64(step))
+			name = name[2:]
+			lower = lower[2:]
 		} else {
-			u.power, name, lower = 3*step, name[1:], lower[1:]
+			u.power = 3 * step
+			name = name[1:]
+			lower = lower[1:]
 		}
 	}
 	if lower == "" {

@@ -37,15 +37,20 @@ func Decimal(text string, mark byte) (plain string, shows byte, err error) {
 		return text, 0, nil
 	}
 	other := func(mark byte) byte { return '.' + ',' - mark }
-	whole, fraction, sign := number[:last], number[last+1:], number[last]
-	decimal, plainWhole := sign == '.' || sign == ',', !strings.ContainsAny(whole, ".,'_ ")
-	thousands := len(fraction) == 3 && (plainWhole && whole != "" && len(whole) <= 3 && whole[0] != '0' || !plainWhole && grouped.MatchString(number))
+	whole := number[:last]
+	fraction := number[last+1:]
+	sign := number[last]
+	decimal := sign == '.' || sign == ','
+	plainWhole := !strings.ContainsAny(whole, ".,'_ ")
+	thousands := len(fraction) == 3 &&
+		(plainWhole && whole != "" && len(whole) <= 3 && whole[0] != '0' || !plainWhole && grouped.MatchString(number))
 	switch {
 	case thousands && decimal && plainWhole && mark == 0:
 		return "", 0, ambiguousMark{text, sign}
 	case thousands && decimal && plainWhole && mark == sign:
 	case thousands:
-		if whole, fraction = number, ""; decimal && !plainWhole {
+		whole, fraction = number, ""
+		if decimal && !plainWhole {
 			shows = other(sign)
 		}
 	case decimal && (plainWhole || grouped.MatchString(whole) && strings.IndexByte(whole, sign) < 0):

@@ -9,9 +9,15 @@ import (
 
 func TestParse(t *testing.T) {
 	for kind, cases := range map[Kind]map[string]float64{
-		Number: {"010": 10, "2.5e3": 2500, "3k": 3000, "1,5": 1.5, "0,500": 0.5, "1.500": 1.5, "1,500,000": 1.5e6, "1.234,5": 1234.5, "1,234.5": 1234.5, "12 500": 12500, "-0": 0},
-		Size:   {"1500 B": 12000, "12 kbit": 12000, "1 KiB": 8192, "64": 64},
-		Rate:   {"10 Mbit/s": 1e7, "2.5G": 2.5e9, "100 pkt/s": 1e5, "3Mbps": 3e6, "1 Mb/s": 1e6, "1 kB/s": 8000, "1 GBIT/S": 1e9},
+		Number: {
+			"010": 10, "2.5e3": 2500, "3k": 3000, "1,5": 1.5, "0,500": 0.5, "1.500": 1.5, "1,500,000": 1.5e6,
+			"1.234,5": 1234.5, "1,234.5": 1234.5, "12 500": 12500, "-0": 0,
+		},
+		Size: {"1500 B": 12000, "12 kbit": 12000, "1 KiB": 8192, "64": 64},
+		Rate: {
+			"10 Mbit/s": 1e7, "2.5G": 2.5e9, "100 pkt/s": 1e5, "3Mbps": 3e6, "1 Mb/s": 1e6, "1 kB/s": 8000,
+			"1 GBIT/S": 1e9,
+		},
 		Time:   {"1.1 ms": 0.0011, "250us": 250e-6, "2 µs": 2e-6, "2 min": 120},
 		Memory: {"1GiB": 1 << 30, "4 GB": 4e9},
 	} {
@@ -25,8 +31,9 @@ func TestParse(t *testing.T) {
 
 func TestParseRefuses(t *testing.T) {
 	for text, want := range map[string]string{
-		"1,500": "ambiguous", "1,5,0": "not a rate", "10 mb/s": "bits or bytes", "10 MBPS": "bits or bytes", "1e999": "too large",
-		"NaN": "not a rate", ".inf": "not a rate", "": "not a rate", "3 ms": "not a rate", "0x10": "not a rate",
+		"1,500": "ambiguous", "1,5,0": "not a rate", "10 mb/s": "bits or bytes", "10 MBPS": "bits or bytes",
+		"1e999": "too large", "NaN": "not a rate", ".inf": "not a rate", "": "not a rate", "3 ms": "not a rate",
+		"0x10": "not a rate",
 	} {
 		if _, err := Parse(text, Rate, 1000); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
@@ -37,7 +44,8 @@ func TestParseRefuses(t *testing.T) {
 func TestPrintedFiguresReadBack(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for trial := range 5000 {
-		x, kind := math.Exp(20*rng.NormFloat64()), Kind(rng.IntN(5))
+		x := math.Exp(20 * rng.NormFloat64())
+		kind := Kind(rng.IntN(5))
 		if trial%2 == 0 {
 			x = Above(x)
 		}
@@ -63,7 +71,10 @@ func FuzzParse(f *testing.F) {
 }
 
 func TestMoney(t *testing.T) {
-	for x, want := range map[float64]string{0: "0 EUR", 12.345: "12.35 EUR", 999.999: "1,000 EUR", 7227.5: "7,227.50 EUR", 252750: "252,750 EUR", 1234567.8: "1,234,568 EUR"} {
+	for x, want := range map[float64]string{
+		0: "0 EUR", 12.345: "12.35 EUR", 999.999: "1,000 EUR", 7227.5: "7,227.50 EUR", 252750: "252,750 EUR",
+		1234567.8: "1,234,568 EUR",
+	} {
 		if got := Money(x, "EUR"); got != want {
 			t.Errorf("%g: got %q, want %q", x, got, want)
 		}

@@ -43,7 +43,8 @@ func Suggest(word string, known iter.Seq[string]) string {
 	if len(typed) > longest {
 		return ""
 	}
-	best, least := "", 1+(len(typed)+2)/3
+	best := ""
+	least := 1 + (len(typed)+2)/3
 	for candidate := range known {
 		if len(candidate) > 4*longest {
 			continue
@@ -54,7 +55,8 @@ func Suggest(word string, known iter.Seq[string]) string {
 			d = min(d, 2)
 		}
 		if d < least || d == least && candidate < best {
-			best, least = candidate, d
+			best = candidate
+			least = d
 		}
 	}
 	if best == "" {
@@ -66,7 +68,9 @@ func Suggest(word string, known iter.Seq[string]) string {
 // distance counts the insertions, deletions, changes and swaps of neighbours
 // that turn a into b.
 func distance(a, b []rune) int {
-	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	older := make([]int, len(b)+1)
+	old := make([]int, len(b)+1)
+	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
 	}
