@@ -23,7 +23,8 @@ func (r *Result) adjust(s Settings) error {
 		}
 	}
 	for k := 0; k < len(n.Demands) && s.IgnoreRoutes; k++ {
-		n.Demands[k].Routes, n.Demands[k].Forward = nil, nil
+		n.Demands[k].Routes = nil
+		n.Demands[k].Forward = nil
 	}
 	if s.BothWays {
 		if cause := limits.Items("demands", 2*len(n.Demands)); cause != "" {
@@ -64,8 +65,13 @@ func (r *Result) mirrorDemands() {
 	unrouted := 0
 	for _, d := range n.Demands {
 		back := d
-		back.ID, back.From, back.To, back.Routes, back.Forward = "", d.To, d.From, nil, nil
-		back.Periods, back.Waypoints = maps.Clone(d.Periods), slices.Clone(d.Waypoints)
+		back.ID = ""
+		back.From = d.To
+		back.To = d.From
+		back.Routes = nil
+		back.Forward = nil
+		back.Periods = maps.Clone(d.Periods)
+		back.Waypoints = slices.Clone(d.Waypoints)
 		slices.Reverse(back.Waypoints)
 		for _, route := range d.Routes {
 			if slices.ContainsFunc(route.Links, func(id string) bool { return oneWay[id] }) {
@@ -111,7 +117,8 @@ func (r *Result) addGeoDelay() {
 // greatCircle returns the distance between two nodes in metres, by the haversine formula.
 func greatCircle(a, b model.Node) float64 {
 	const radius, degree = 6371e3, math.Pi / 180
-	north, east := math.Sin((*b.Lat-*a.Lat)*degree/2), math.Sin((*b.Lon-*a.Lon)*degree/2)
+	north := math.Sin((*b.Lat - *a.Lat) * degree / 2)
+	east := math.Sin((*b.Lon - *a.Lon) * degree / 2)
 	h := north*north + math.Cos(*a.Lat*degree)*math.Cos(*b.Lat*degree)*east*east
 	return 2 * radius * math.Asin(math.Sqrt(min(h, 1)))
 }

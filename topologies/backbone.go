@@ -15,16 +15,26 @@ import (
 // third lies in the circle between them. That Gabriel graph is planar and connected, and has
 // about two links per node, as real backbones have.
 func backbone(s Generator) (*model.Network, error) {
-	rng, side := rand.New(rand.NewPCG(s.Seed, 0)), 250*math.Sqrt(float64(s.Size))
-	n, masses := &model.Network{PacketSize: cmp.Or(s.PacketSize, model.DefaultPacketSize)}, make([]float64, s.Size)
+	rng := rand.New(rand.NewPCG(s.Seed, 0))
+	side := 250 * math.Sqrt(float64(s.Size))
+	n := &model.Network{PacketSize: cmp.Or(s.PacketSize, model.DefaultPacketSize)}
+	masses := make([]float64, s.Size)
 	for v := range masses {
-		n.Nodes = append(n.Nodes, model.Node{ID: fmt.Sprint("n", v), X: new(math.Round(side*10*rng.Float64()) / 10), Y: new(math.Round(side*10*rng.Float64()) / 10)})
+		n.Nodes = append(n.Nodes, model.Node{
+			ID: fmt.Sprint("n", v),
+			X:  new(math.Round(side*10*rng.Float64()) / 10),
+			Y:  new(math.Round(side*10*rng.Float64()) / 10),
+		})
 		masses[v] = math.Exp(0.7 * rng.NormFloat64())
 	}
 	for a, from := range n.Nodes {
-		near := slices.SortedStableFunc(slices.Values(n.Nodes), func(p, q model.Node) int { return cmp.Compare(squared(from, p), squared(from, q)) })
+		near := slices.SortedStableFunc(slices.Values(n.Nodes), func(p, q model.Node) int {
+			return cmp.Compare(squared(from, p), squared(from, q))
+		})
 		for _, to := range n.Nodes[a+1:] {
-			if !slices.ContainsFunc(near, func(v model.Node) bool { return squared(from, v)+squared(v, to) < squared(from, to) }) {
+			if !slices.ContainsFunc(near, func(v model.Node) bool {
+				return squared(from, v)+squared(v, to) < squared(from, to)
+			}) {
 				km := math.Sqrt(squared(from, to))
 				n.Links = append(n.Links, model.Link{
 					From: from.ID, To: to.ID, Propagation: math.Round(5*km) / 1e6,
@@ -50,7 +60,8 @@ func provision(n *model.Network, s Generator) error {
 	if err != nil {
 		return err
 	}
-	flows, load := x.ShortestFlows(x.Rates(), x.Weights(func(int) bool { return true }), false), cmp.Or(s.Load, defaultLoad)
+	flows := x.ShortestFlows(x.Rates(), x.Weights(func(int) bool { return true }), false)
+	load := cmp.Or(s.Load, defaultLoad)
 	for i := range n.Links {
 		n.Links[i].Capacity = cmp.Or(s.Capacity, max(flows[2*i], flows[2*i+1])/load)
 	}

@@ -25,16 +25,17 @@ type format struct {
 
 // formats are tried in this order. What none of them takes is a table or a model file.
 var formats = []format{
-	{"SNDlib's text", sndlib.IsText, sndlib.ReadText},
-	{"SNDlib's XML", sndlib.IsXML, sndlib.ReadXML},
-	{"Net2Plan", net2plan.Recognize, net2plan.Read},
-	{"GraphML", graphs.IsGraphML, graphs.ReadGraphML},
-	{"GML", graphs.IsGML, graphs.ReadGML},
-	{"NetworkX's JSON", graphs.IsNodeLink, graphs.ReadNodeLink},
-	{"REPETITA", repetita.Recognize, repetita.Read},
+	{name: "SNDlib's text", recognize: sndlib.IsText, read: sndlib.ReadText},
+	{name: "SNDlib's XML", recognize: sndlib.IsXML, read: sndlib.ReadXML},
+	{name: "Net2Plan", recognize: net2plan.Recognize, read: net2plan.Read},
+	{name: "GraphML", recognize: graphs.IsGraphML, read: graphs.ReadGraphML},
+	{name: "GML", recognize: graphs.IsGML, read: graphs.ReadGML},
+	{name: "NetworkX's JSON", recognize: graphs.IsNodeLink, read: graphs.ReadNodeLink},
+	{name: "REPETITA", recognize: repetita.Recognize, read: repetita.Read},
 }
 
-const knownFormats = "netopt reads its model files in YAML or JSON; tables in CSV, TSV or xlsx; and the files of SNDlib, REPETITA, Net2Plan and NetworkX, GML and GraphML"
+const knownFormats = "netopt reads its model files in YAML or JSON; tables in CSV, TSV or xlsx; " +
+	"and the files of SNDlib, REPETITA, Net2Plan and NetworkX, GML and GraphML"
 
 var (
 	// modelStart matches what only a model file has, and modelKey what the title of a table could have too.
@@ -54,14 +55,18 @@ func read(file File, d *draft.Draft, s Settings) (Result, error) {
 	f := &format{name: "a workbook", read: table.ReadWorkbook}
 	if !table.IsWorkbook(data) {
 		var note string
-		if data, note, err = input.Text(data, file.Name, s.Encoding); err != nil {
+		data, note, err = input.Text(data, file.Name, s.Encoding)
+		if err != nil {
 			return Result{}, err
-		} else if note != "" {
+		}
+		if note != "" {
 			d.Note("%s", note)
 		}
-		if f, err = formatOf(d, data); err != nil {
+		f, err = formatOf(d, data)
+		if err != nil {
 			return Result{}, err
-		} else if f == nil {
+		}
+		if f == nil {
 			return readModel(d, data)
 		}
 	}
@@ -71,7 +76,7 @@ func read(file File, d *draft.Draft, s Settings) (Result, error) {
 	if err != nil {
 		return Result{Explanation: d.Explanation}, err
 	}
-	return Result{n, d.Notes(), d.Explanation}, nil
+	return Result{Network: n, Notes: d.Notes(), Explanation: d.Explanation}, nil
 }
 
 // formatOf returns that of a text, or nil for a model file.
@@ -96,14 +101,17 @@ func formatOf(d *draft.Draft, data []byte) (*format, error) {
 
 func readModel(d *draft.Draft, data []byte) (r Result, err error) {
 	d.Explain("%s is read as a model file", d.File)
-	switch r.Notes, r.Explanation = d.Notes(), d.Explanation; d.Part {
+	r.Notes = d.Notes()
+	r.Explanation = d.Explanation
+	switch d.Part {
 	case draft.Demands:
 		r.Network = new(*d.Base)
 		r.Network.Demands, err = model.ReadDemands(input.FromBytes(data), d.File, d.Base)
 	case draft.Nodes:
 		err = fault.Invalid("%s: expected a table of nodes, with a header such as id, lat, lon", d.File)
 	default:
-		if r.Network, err = model.Read(input.FromBytes(data), d.File); d.Unit > 0 && !d.DemandsFollow {
+		r.Network, err = model.Read(input.FromBytes(data), d.File)
+		if d.Unit > 0 && !d.DemandsFollow {
 			r.note("the unit setting has no effect on a model file, whose bare rates are bit/s")
 		}
 	}

@@ -60,13 +60,13 @@ var kinds = map[Kind]struct {
 	least, most int
 	make        func(size int) *regular
 }{
-	Line:      {2, 250_000, func(size int) *regular { return chain(axis{size, false}) }},
-	Ring:      {3, 250_000, func(size int) *regular { return chain(axis{size, true}) }},
-	Array:     {2, 500, func(size int) *regular { return square(axis{size, false}) }},
-	Torus:     {3, 500, func(size int) *regular { return square(axis{size, true}) }},
-	Hypercube: {1, 16, hypercube},
-	Butterfly: {1, 14, butterfly},
-	Backbone:  {2, 1000, nil},
+	Line:      {least: 2, most: 250_000, make: func(size int) *regular { return chain(axis{size, false}) }},
+	Ring:      {least: 3, most: 250_000, make: func(size int) *regular { return chain(axis{size, true}) }},
+	Array:     {least: 2, most: 500, make: func(size int) *regular { return square(axis{size, false}) }},
+	Torus:     {least: 3, most: 500, make: func(size int) *regular { return square(axis{size, true}) }},
+	Hypercube: {least: 1, most: 16, make: hypercube},
+	Butterfly: {least: 1, most: 14, make: butterfly},
+	Backbone:  {least: 2, most: 1000},
 }
 
 // Generate makes a network.
@@ -100,7 +100,8 @@ func (g Generator) validate() error {
 	}
 	switch least := min(g.Rate, g.Load, g.Capacity, g.PacketSize); {
 	case !known:
-		return fault.Invalid("unknown kind %q: take %s%s", g.Kind, strings.Join(names, ", "), words.Suggest(string(g.Kind), slices.Values(names)))
+		return fault.Invalid("unknown kind %q: take %s%s",
+			g.Kind, strings.Join(names, ", "), words.Suggest(string(g.Kind), slices.Values(names)))
 	case g.Size < kind.least || g.Size > kind.most:
 		return fault.Invalid("%s needs a size from %d to %d, got %d", g.Kind, kind.least, kind.most, g.Size)
 	case !(least >= 0) || math.IsInf(g.Rate+g.Load+g.Capacity+g.PacketSize, 0):
@@ -115,25 +116,32 @@ func (g Generator) validate() error {
 
 // load gives a regular network its capacities and its traffic.
 func (r *Result) load(n *regular, g Generator) (err error) {
-	capacity, busiest := cmp.Or(g.Capacity, 1), 0.0
+	capacity := cmp.Or(g.Capacity, 1)
+	busiest := 0.0
 	for _, l := range n.Links {
 		busiest = max(busiest, l.Background[0], l.Background[1])
 	}
 	rate := cmp.Or(g.Rate, cmp.Or(g.Load, defaultLoad)*capacity/busiest)
 	if rate*busiest >= capacity {
-		r.note("the busiest channel is overloaded: the traffic fits below a rate of %s", units.Format(capacity/busiest, units.Rate))
+		r.note("the busiest channel is overloaded: the traffic fits below a rate of %s",
+			units.Format(capacity/busiest, units.Rate))
 	}
 	if !g.Background && (n.pairs*n.hops > maxHops || n.pairs > 1.1e6) {
 		g.Background = true
-		r.note("about %.2g demands would be too many, so the traffic is background load; eval then gives queues, but no delays", n.pairs)
+		r.note("about %.2g demands would be too many, so the traffic is background load; eval then gives queues, "+
+			"but no delays", n.pairs)
 	}
 	for i := range n.Links {
 		l := &n.Links[i]
-		if l.Capacity, l.Background = capacity, [2]float64{rate * l.Background[0], rate * l.Background[1]}; !g.Background {
+		l.Capacity = capacity
+		l.Background = [2]float64{rate * l.Background[0], rate * l.Background[1]}
+		if !g.Background {
 			l.Background = [2]float64{}
 		}
 	}
-	switch n.PacketSize, r.Network = cmp.Or(g.PacketSize, 1), &n.Network; {
+	n.PacketSize = cmp.Or(g.PacketSize, 1)
+	r.Network = &n.Network
+	switch {
 	case !g.Background:
 		r.Network, err = Uniform(r.Network, n.routing, rate)
 	case g.Window > 0:

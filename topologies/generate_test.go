@@ -19,10 +19,14 @@ func evaluated(t *testing.T, g topologies.Generator) eval.Result {
 }
 
 func TestClosedFormsMatchCountedPaths(t *testing.T) {
-	for _, kind := range []topologies.Kind{topologies.Line, topologies.Ring, topologies.Array, topologies.Torus, topologies.Hypercube, topologies.Butterfly} {
+	for _, kind := range []topologies.Kind{
+		topologies.Line, topologies.Ring, topologies.Array, topologies.Torus, topologies.Hypercube,
+		topologies.Butterfly,
+	} {
 		for size := 3; size <= 6; size++ {
 			g := topologies.Generator{Kind: kind, Size: size, Load: 0.8, Capacity: 5}
-			counted, busiest := evaluated(t, g), 0.0
+			counted := evaluated(t, g)
+			busiest := 0.0
 			g.Background = true
 			for c, channel := range evaluated(t, g).Channels {
 				fixture.Check(t, fmt.Sprint(g, channel.Link), channel.Flow, counted.Channels[c].Flow, 1e-12)
@@ -37,7 +41,8 @@ func TestClosedFormsMatchCountedPaths(t *testing.T) {
 // the rate 4/n.
 func TestTablesOfHarcholBalterAndBlack(t *testing.T) {
 	queued := func(n int, p float64, row, column int) (packets float64) {
-		for _, c := range evaluated(t, topologies.Generator{Kind: topologies.Array, Size: n, Rate: 4 * p / float64(n)}).Channels {
+		array := topologies.Generator{Kind: topologies.Array, Size: n, Rate: 4 * p / float64(n)}
+		for _, c := range evaluated(t, array).Channels {
 			if c.From == fmt.Sprintf("r%dc%d", row, column) {
 				packets += c.Queue
 			}
@@ -67,7 +72,8 @@ func TestBackbone(t *testing.T) {
 	fixture.Check(t, "throughput", r.Throughput, 40*1e7, 1e-12)
 	fixture.Check(t, "load", max(r.Channels[0].Utilization, r.Channels[1].Utilization), 0.7, 1e-12)
 	same := reflect.DeepEqual(evaluated(t, g), r)
-	if g.Seed++; !same || reflect.DeepEqual(evaluated(t, g), r) || r.Cost == 0 {
+	g.Seed++
+	if !same || reflect.DeepEqual(evaluated(t, g), r) || r.Cost == 0 {
 		t.Error("the seed does not decide the network, or it has no prices")
 	}
 }

@@ -15,14 +15,17 @@ import (
 // product of their masses. It also counts the pairs that have none.
 func gravity(n *indexed.Network, masses []float64, total float64) (demands []model.Demand, apart int) {
 	var tree paths.Tree
-	sum, lengths := 0.0, n.Weights(func(int) bool { return true })
+	sum := 0.0
+	lengths := n.Weights(func(int) bool { return true })
 	for a, from := range n.Nodes {
 		tree.Grow(n.Graph, int32(a), lengths)
 		for b, to := range n.Nodes {
-			if weight := masses[a] * masses[b]; !tree.Reaches(int32(b)) {
+			weight := masses[a] * masses[b]
+			if !tree.Reaches(int32(b)) {
 				apart++
 			} else if a != b {
-				demands, sum = append(demands, model.Demand{From: from.ID, To: to.ID, Rate: weight}), sum+weight
+				demands = append(demands, model.Demand{From: from.ID, To: to.ID, Rate: weight})
+				sum += weight
 			}
 		}
 	}
@@ -46,7 +49,8 @@ func (r *Result) addGravity(total float64) error {
 	if err != nil {
 		return err
 	}
-	masses, sized := make([]float64, len(n.Nodes)), !slices.Contains(d.Capacity, 0)
+	masses := make([]float64, len(n.Nodes))
+	sized := !slices.Contains(d.Capacity, 0)
 	for i, c := range n.First[:len(n.Links)] {
 		mass := 1.0
 		if sized {
@@ -56,7 +60,8 @@ func (r *Result) addGravity(total float64) error {
 		masses[n.Graph.Head[c]] += mass
 	}
 	var apart int
-	if r.Network.Demands, apart = gravity(n, masses, total); apart > 0 {
+	r.Network.Demands, apart = gravity(n, masses, total)
+	if apart > 0 {
 		r.note("no traffic for %s of nodes without a path", words.Count(apart, "pair"))
 	}
 	return nil

@@ -47,19 +47,28 @@ func (s *scribe) aside(text string) string {
 }
 
 func (s *scribe) network() *model.Network {
-	names, n := []string{"Zürich", "Köln", "St. Gallen", "Lyon", "Wien", "Genève", "PoP 7"}, new(model.Network)
+	names := []string{"Zürich", "Köln", "St. Gallen", "Lyon", "Wien", "Genève", "PoP 7"}
+	n := new(model.Network)
 	s.Shuffle(len(names), func(i, j int) { names[i], names[j] = names[j], names[i] })
 	for i, name := range names[:3+s.IntN(5)] {
-		n.Nodes = append(n.Nodes, model.Node{ID: name, Lat: new(float64(s.IntN(300)-150)/2 + 0.25), Lon: new(float64(s.IntN(600)-300)/2 + 0.25)})
+		n.Nodes = append(n.Nodes, model.Node{
+			ID:  name,
+			Lat: new(float64(s.IntN(300)-150)/2 + 0.25),
+			Lon: new(float64(s.IntN(600)-300)/2 + 0.25),
+		})
 		for j := range i {
 			if j == i-1 || s.sometimes() {
 				n.Links = append(n.Links, model.Link{
-					From: name, To: names[j], Capacity: pick(s, 1e9, 2.5e9, 10e9, 20e9, 100e9), Propagation: pick(s, 0.5, 1.5, 4, 12.5) / 1e3,
-					Cost: model.Cost{Unit: float64(1 + s.IntN(900)), Per: 10e9},
+					From:        name,
+					To:          names[j],
+					Capacity:    pick(s, 1e9, 2.5e9, 10e9, 20e9, 100e9),
+					Propagation: pick(s, 0.5, 1.5, 4, 12.5) / 1e3,
+					Cost:        model.Cost{Unit: float64(1 + s.IntN(900)), Per: 10e9},
 				})
 			}
 			for _, d := range []model.Demand{{From: name, To: names[j]}, {From: names[j], To: name}} {
-				if d.Rate = 1e5 * float64(1+s.IntN(9000)); j == 0 || s.sometimes() {
+				d.Rate = 1e5 * float64(1+s.IntN(9000))
+				if j == 0 || s.sometimes() {
 					n.Demands = append(n.Demands, d)
 				}
 			}
@@ -79,7 +88,8 @@ func (s *scribe) rates() (header, remark string, cell func(float64) any) {
 		return "", "All rates in " + unit, func(x float64) any { return bare(x) }
 	}
 	return "", "", func(x float64) any {
-		if named := map[float64]string{1e9: "GbE", 10e9: "10GE", 20e9: "2x10G", 100e9: "100GbE"}[x]; named != "" && s.sometimes() {
+		named := map[float64]string{1e9: "GbE", 10e9: "10GE", 20e9: "2x10G", 100e9: "100GbE"}[x]
+		if named != "" && s.sometimes() {
 			return named
 		}
 		return withFormat{bare(x), unit}
@@ -94,10 +104,12 @@ func (s *scribe) list(header []string, rows [][]any) [][]any {
 		rows[0] = append(rows[0], text)
 	}
 	for i := 0; extra != "" && i < len(rows); i++ {
-		rows[i] = append(rows[i], map[string]any{"Owner": "leased,\nsee \"contract\"", "Start date": "2026-03-01", "Spare capacity": 7.0}[extra])
+		cells := map[string]any{"Owner": "leased,\nsee \"contract\"", "Start date": "2026-03-01", "Spare capacity": 7.0}
+		rows[i] = append(rows[i], cells[extra])
 		rows[0][len(header)] = s.aside(extra)
 	}
-	order, side := s.Perm(len(rows[0])), s.IntN(3*len(rows))
+	order := s.Perm(len(rows[0]))
+	side := s.IntN(3 * len(rows))
 	for i, row := range rows {
 		rows[i] = make([]any, len(row))
 		for c := range row {
@@ -117,7 +129,9 @@ func (s *scribe) framed(name, remark string, rows [][]any) messyTable {
 		rows = slices.Insert(rows, 0, []any{remark})
 	}
 	if s.sometimes() {
-		rows = slices.Insert(rows, 0, []any{s.aside(pick(s, "[DRAFT] Plan for the 100 Gbps core", "Status, March", "Region West"))})
+		rows = slices.Insert(rows, 0, []any{
+			s.aside(pick(s, "[DRAFT] Plan for the 100 Gbps core", "Status, March", "Region West")),
+		})
 	}
 	if remark != "" && !above {
 		rows = append(rows, []any{remark})
@@ -129,26 +143,34 @@ func (s *scribe) framed(name, remark string, rows [][]any) messyTable {
 }
 
 func (s *scribe) ends() []string {
-	return pick(s, []string{"From", "To"}, []string{"Site A", "Site B"}, []string{"A-End", "Z-End"}, []string{"source", "target"}, []string{"Origin PoP", "Destination PoP"})
+	return pick(s, []string{"From", "To"}, []string{"Site A", "Site B"}, []string{"A-End", "Z-End"},
+		[]string{"source", "target"}, []string{"Origin PoP", "Destination PoP"})
 }
 
 func (s *scribe) links(n *model.Network) []messyTable {
 	unit, remark, rate := s.rates()
-	header, priceHeader := append(s.ends(), pick(s, "Capacity", "Link capacity", "CAPACITY")+unit, pick(s, "Delay (ms)", "latency_ms")), pick(s, "Price (EUR per 10 Gbit/s)", "Cost per 10G")
+	header := append(s.ends(), pick(s, "Capacity", "Link capacity", "CAPACITY")+unit,
+		pick(s, "Delay (ms)", "latency_ms"))
+	priceHeader := pick(s, "Price (EUR per 10 Gbit/s)", "Cost per 10G")
 	apart, twice := s.sometimes(), s.sometimes()
 	var rows, prices [][]any
 	for _, l := range n.Links {
 		price := pick[any](s, l.Cost.Unit, withFormat{l.Cost.Unit, "€"}, fmt.Sprint("EUR ", l.Cost.Unit))
 		row := []any{l.From, l.To, rate(l.Capacity), 1e3 * l.Propagation}
-		if prices = append(prices, []any{l.To, l.From, price}); !apart {
+		prices = append(prices, []any{l.To, l.From, price})
+		if !apart {
 			row = append(row, price)
 		}
-		if rows = append(rows, row); twice {
+		rows = append(rows, row)
+		if twice {
 			rows = append(rows, append([]any{l.To, l.From}, row[2:]...))
 		}
 	}
 	if apart {
-		return []messyTable{s.framed("Links", remark, s.list(header, rows)), s.framed("Prices", "", s.list(append(s.ends(), priceHeader), prices))}
+		return []messyTable{
+			s.framed("Links", remark, s.list(header, rows)),
+			s.framed("Prices", "", s.list(append(s.ends(), priceHeader), prices)),
+		}
 	}
 	return []messyTable{s.framed("Links", remark, s.list(append(header, priceHeader), rows))}
 }
@@ -164,7 +186,8 @@ func (s *scribe) nodes(n *model.Network) messyTable {
 	for i, v := range n.Nodes {
 		rows = append(rows, []any{v.ID, fmt.Sprint("Town ", i), degrees(*v.Lat, "NS"), degrees(*v.Lon, "EW")})
 	}
-	return s.framed("Sites", "", s.list([]string{pick(s, "PoP", "Site code", "id"), s.aside("City"), "Latitude", "Longitude"}, rows))
+	return s.framed("Sites", "",
+		s.list([]string{pick(s, "PoP", "Site code", "id"), s.aside("City"), "Latitude", "Longitude"}, rows))
 }
 
 func (s *scribe) demands(n *model.Network) messyTable {
@@ -177,9 +200,12 @@ func (s *scribe) demands(n *model.Network) messyTable {
 		if s.sometimes() {
 			rows = append(rows, []any{s.aside("Grand Total"), "", 1e4, 1e5})
 		}
-		return s.framed("Traffic", remark, s.list(append(s.ends(), pick(s, "Traffic", "Peak traffic", "Demand")+unit, s.aside("Volume (GB)")), rows))
+		return s.framed("Traffic", remark,
+			s.list(append(s.ends(), pick(s, "Traffic", "Peak traffic", "Demand")+unit, s.aside("Volume (GB)")), rows))
 	}
-	transposed, totals, none := s.sometimes(), s.sometimes(), pick(s, "", "-", "–", "n/a", "0")
+	transposed := s.sometimes()
+	totals := s.sometimes()
+	none := pick(s, "", "-", "–", "n/a", "0")
 	rows = [][]any{{pick(s, "", `From \ To`, "Traffic") + unit}}
 	if transposed {
 		rows[0][0] = `To \ From` + unit
@@ -190,7 +216,8 @@ func (s *scribe) demands(n *model.Network) messyTable {
 		for _, top := range n.Nodes {
 			var cell any = none
 			for _, d := range n.Demands {
-				if !transposed && d.From == side.ID && d.To == top.ID || transposed && d.To == side.ID && d.From == top.ID {
+				if !transposed && d.From == side.ID && d.To == top.ID ||
+					transposed && d.To == side.ID && d.From == top.ID {
 					cell = rate(d.Rate)
 				}
 			}
@@ -211,12 +238,14 @@ func (s *scribe) demands(n *model.Network) messyTable {
 func (s *scribe) asText(tables []messyTable) string {
 	var text strings.Builder
 	w := csv.NewWriter(&text)
-	w.Comma, w.UseCRLF = pick(s, ',', ';', '\t'), s.IntN(2) == 0
+	w.Comma = pick(s, ',', ';', '\t')
+	w.UseCRLF = s.IntN(2) == 0
 	number := func(x float64) string {
-		if text := strconv.FormatFloat(x, 'f', -1, 64); w.Comma == ';' {
+		text := strconv.FormatFloat(x, 'f', -1, 64)
+		if w.Comma == ';' {
 			return strings.Replace(text, ".", ",", 1)
 		}
-		return strconv.FormatFloat(x, 'f', -1, 64)
+		return text
 	}
 	width := s.IntN(2) * 12 // a spreadsheet pads all rows alike
 	for _, t := range tables {
@@ -236,17 +265,21 @@ func (s *scribe) asText(tables []messyTable) string {
 		}
 	}
 	w.Flush()
-	return pick(s, text.String(), "\ufeff"+text.String(), fixture.Must(charmap.Windows1252.NewEncoder().String(text.String())),
+	return pick(s, text.String(), "\ufeff"+text.String(),
+		fixture.Must(charmap.Windows1252.NewEncoder().String(text.String())),
 		fixture.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text.String())))
 }
 
-// asWorkbook gives each table a sheet, or puts them side by side. It merges equal names, and writes some numbers as formulas.
+// asWorkbook gives each table a sheet, or puts them side by side. It merges equal names, and writes some
+// numbers as formulas.
 func (s *scribe) asWorkbook(tables []messyTable) string {
-	f, beside := excelize.NewFile(), s.sometimes()
+	f := excelize.NewFile()
+	beside := s.sometimes()
 	for i, t := range tables {
 		left, top := 1+s.IntN(2), 1+s.IntN(2)
 		if beside {
-			t.name, left = "Sheet1", 1+14*i
+			t.name = "Sheet1"
+			left = 1 + 14*i
 		}
 		fixture.Must(f.NewSheet(t.name))
 		name := func(r, c int) string { return fixture.Must(excelize.CoordinatesToCellName(left+c, top+r)) }
@@ -259,7 +292,8 @@ func (s *scribe) asWorkbook(tables []messyTable) string {
 					fixture.Must(0, f.SetCellValue(t.name, name(r, c), fmt.Sprint(shown.value, shown.format)))
 				case hasFormat:
 					fixture.Must(0, f.SetCellValue(t.name, name(r, c), shown.value))
-					fixture.Must(0, f.SetCellStyle(t.name, name(r, c), name(r, c), fixture.Must(f.NewStyle(&excelize.Style{CustomNumFmt: new(`0.0" ` + shown.format + `"`)}))))
+					fixture.Must(0, f.SetCellStyle(t.name, name(r, c), name(r, c),
+						fixture.Must(f.NewStyle(&excelize.Style{CustomNumFmt: new(`0.0" ` + shown.format + `"`)}))))
 				case isNumber && s.IntN(10) == 0:
 					fixture.Must(0, f.SetCellFormula(t.name, name(r, c), fmt.Sprint(2*x, "/2")))
 				case isText && len(text) > 3 && r%2 == 1 && c < len(t.rows[r-1]) && t.rows[r-1][c] == cell:
@@ -279,7 +313,8 @@ func contents(n *model.Network) (items []string) {
 		items = append(items, fmt.Sprint(v.ID, *cmp.Or(v.Lat, new(0.0)), *cmp.Or(v.Lon, new(0.0))))
 	}
 	for _, l := range n.Links {
-		items = append(items, fmt.Sprintf("%s-%s %.9g %.9g %v %v", min(l.From, l.To), max(l.From, l.To), l.Capacity, l.Propagation, l.Cost, l.OneWay))
+		items = append(items, fmt.Sprintf("%s-%s %.9g %.9g %v %v",
+			min(l.From, l.To), max(l.From, l.To), l.Capacity, l.Propagation, l.Cost, l.OneWay))
 	}
 	for _, d := range n.Demands {
 		items = append(items, fmt.Sprintf("%s>%s %.9g", d.From, d.To, d.Rate))
@@ -302,12 +337,14 @@ func TestMessyFilesGiveTheirNetworkAndNameTheRest(t *testing.T) {
 			file = s.asWorkbook(tables)
 		}
 		r, err := read(file, topologies.Settings{})
-		explanation, notes := strings.Join(r.Explanation, "\n"), strings.Join(r.Notes, "\n")
+		explanation := strings.Join(r.Explanation, "\n")
+		notes := strings.Join(r.Notes, "\n")
 		if err != nil || !slices.Equal(contents(r.Network), contents(n)) {
 			t.Fatalf("seed %d: %.300v\n%s\n%s\n%v", seed, err, explanation, notes, tables)
 		}
 		for _, aside := range s.asides {
-			if !strings.Contains(explanation, aside) || !strings.Contains(notes, aside) && !strings.Contains(notes, " more") {
+			if !strings.Contains(explanation, aside) ||
+				!strings.Contains(notes, aside) && !strings.Contains(notes, " more") {
 				t.Fatalf("seed %d: nothing names %q:\n%s\n%s\n%v", seed, aside, explanation, notes, tables)
 			}
 		}

@@ -23,14 +23,16 @@ func Uniform(n *model.Network, routing Oblivious, rate float64) (*model.Network,
 	n, err := n.Resolve()
 	if err != nil {
 		return nil, err
-	} else if routing == nil || !(rate > 0) {
+	}
+	if routing == nil || !(rate > 0) {
 		return nil, fault.Invalid("uniform traffic needs a routing and a rate above 0")
 	}
 	n = n.Clone()
 	n.Demands = nil
 	joining := map[[2]string]string{}
 	for _, l := range slices.Backward(n.Links) {
-		if joining[[2]string{l.From, l.To}] = l.ID; !l.OneWay {
+		joining[[2]string{l.From, l.To}] = l.ID
+		if !l.OneWay {
 			joining[[2]string{l.To, l.From}] = l.ID
 		}
 	}
@@ -38,14 +40,19 @@ func Uniform(n *model.Network, routing Oblivious, rate float64) (*model.Network,
 		first, sinks := len(n.Demands), 0
 		for to, sink := range n.Nodes {
 			path := routing(from, to)
-			if sinks += min(len(path), 1); path == nil || to == from {
+			sinks += min(len(path), 1)
+			if path == nil || to == from {
 				continue
 			}
 			links, err := linksOf(n.Nodes, joining, path)
 			if err != nil {
 				return nil, fault.Invalid("the routing from %q to %q: %v", source.ID, sink.ID, err)
 			}
-			n.Demands = append(n.Demands, model.Demand{From: source.ID, To: sink.ID, Routes: []model.Route{{Links: links, Share: 1}}})
+			n.Demands = append(n.Demands, model.Demand{
+				From:   source.ID,
+				To:     sink.ID,
+				Routes: []model.Route{{Links: links, Share: 1}},
+			})
 		}
 		for k := first; k < len(n.Demands); k++ {
 			n.Demands[k].Rate = rate / float64(sinks)
@@ -61,7 +68,8 @@ func linksOf(nodes []model.Node, joining map[[2]string]string, path []int) ([]st
 	links := make([]string, len(path)-1)
 	for i := range links {
 		ends := [2]string{nodes[path[i]].ID, nodes[path[i+1]].ID}
-		if links[i] = joining[ends]; links[i] == "" {
+		links[i] = joining[ends]
+		if links[i] == "" {
 			return nil, fmt.Errorf("no link leads from %q to %q", ends[0], ends[1])
 		}
 	}

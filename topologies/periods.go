@@ -32,7 +32,8 @@ func ReadPeriods(files []File, n *model.Network, s Settings) (Result, error) {
 		}
 		for _, p := range more {
 			if slices.ContainsFunc(periods, func(other period) bool { return other.name == p.name }) {
-				return Result{}, fault.Invalid("%s: there is a period named %q already; rename the file or the sheet", file.Name, p.name)
+				return Result{}, fault.Invalid("%s: there is a period named %q already; rename the file or the sheet",
+					file.Name, p.name)
 			}
 			periods = append(periods, p)
 		}
@@ -74,8 +75,10 @@ func (r *Result) readPeriods(file File, s Settings) (periods []period, err error
 		if len(periods) == 0 || periods[len(periods)-1].name != sheet {
 			periods = append(periods, period{name: sheet})
 		}
-		p, rate := &periods[len(periods)-1], demand.Rate*cmp.Or(s.Scale, 1)
-		if p.demands = append(p.demands, model.Demand{ID: demand.ID, From: demand.From, To: demand.To, Rate: rate}); s.BothWays {
+		p := &periods[len(periods)-1]
+		rate := demand.Rate * cmp.Or(s.Scale, 1)
+		p.demands = append(p.demands, model.Demand{ID: demand.ID, From: demand.From, To: demand.To, Rate: rate})
+		if s.BothWays {
 			p.demands = append(p.demands, model.Demand{From: demand.To, To: demand.From, Rate: rate})
 		}
 	}
@@ -87,7 +90,8 @@ func (r *Result) readPeriods(file File, s Settings) (periods []period, err error
 
 // addNewPairs gives the network a demand for each pair that only the periods have.
 func (r *Result) addNewPairs(periods []period, window int) {
-	n, own := r.Network, len(r.Network.Demands)
+	n := r.Network
+	own := len(r.Network.Demands)
 	index := map[pair]int{}
 	for k, d := range n.Demands {
 		index[pair{d.From, d.To}] = k
@@ -96,7 +100,8 @@ func (r *Result) addNewPairs(periods []period, window int) {
 		for _, d := range p.demands {
 			k, known := index[pair{d.From, d.To}]
 			if !known {
-				k, index[pair{d.From, d.To}] = len(n.Demands), len(n.Demands)
+				k = len(n.Demands)
+				index[pair{d.From, d.To}] = len(n.Demands)
 				n.Demands = append(n.Demands, model.Demand{From: d.From, To: d.To, Window: window})
 			}
 			if k >= own {
@@ -121,7 +126,8 @@ func (r *Result) addPeriod(p period) {
 	for _, d := range p.demands {
 		given[key{pair{d.From, d.To}, d.ID}] += d.Rate
 	}
-	rates, sharers := make([]float64, len(demands)), map[pair][]int{}
+	rates := make([]float64, len(demands))
+	sharers := map[pair][]int{}
 	for k, d := range demands {
 		if own := (key{pair{d.From, d.To}, d.ID}); d.ID != "" && given[own] > 0 {
 			rates[k] = given[own]
@@ -134,9 +140,13 @@ func (r *Result) addPeriod(p period) {
 		if _, left := given[key{pair{d.From, d.To}, d.ID}]; !left {
 			continue
 		}
-		among, total := sharers[pair{d.From, d.To}], 0.0
+		among := sharers[pair{d.From, d.To}]
+		total := 0.0
 		if among == nil { // all are named, so it adds to the first
-			among = []int{slices.IndexFunc(demands, func(own model.Demand) bool { return own.From == d.From && own.To == d.To })}
+			first := slices.IndexFunc(demands, func(own model.Demand) bool {
+				return own.From == d.From && own.To == d.To
+			})
+			among = []int{first}
 		}
 		for _, k := range among {
 			total += demands[k].Rate
@@ -149,12 +159,14 @@ func (r *Result) addPeriod(p period) {
 			}
 		}
 	}
-	silent, replaced := 0, false
+	silent := 0
+	replaced := false
 	for k := range demands {
 		d := &demands[k]
 		if rates[k] == 0 && d.Rate == 0 { // it always has data
 			continue
-		} else if rates[k] == 0 {
+		}
+		if rates[k] == 0 {
 			silent++
 		}
 		if _, had := d.Periods[p.name]; had {

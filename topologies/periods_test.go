@@ -22,7 +22,8 @@ func TestEachSheetIsAPeriod(t *testing.T) {
 			fixture.Must(0, book.SetSheetRow(name, fixture.Must(excelize.CoordinatesToCellName(1, i+1)), &row))
 		}
 	}
-	n := fixture.Parse(`{links: [{from: A, to: B}], demands: [{id: web, from: A, to: B, rate: 3}, {id: bulk, from: A, to: B, rate: 1}]}`)
+	n := fixture.Parse(`{links: [{from: A, to: B}], demands: [{id: web, from: A, to: B, rate: 3}, ` +
+		`{id: bulk, from: A, to: B, rate: 1}]}`)
 	file := topologies.File{Reader: bytes.NewReader(fixture.Must(book.WriteToBuffer()).Bytes()), Name: "week.xlsx"}
 	demands := fixture.Must(topologies.ReadPeriods([]topologies.File{file}, n, topologies.Settings{})).Network.Demands
 	for k, want := range []map[string]float64{{"day": 6, "night": 0}, {"day": 2, "night": 5}, {"day": 6, "night": 0}} {

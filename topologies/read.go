@@ -104,20 +104,26 @@ func Read(r io.Reader, name string, s Settings) (Result, error) {
 		if err != nil {
 			return Result{Explanation: append(result.Explanation, added.Explanation...)}, err
 		}
-		result = Result{added.Network, append(result.Notes, added.Notes...), append(result.Explanation, added.Explanation...)}
+		result = Result{
+			Network:     added.Network,
+			Notes:       append(result.Notes, added.Notes...),
+			Explanation: append(result.Explanation, added.Explanation...),
+		}
 	}
 	for _, key := range slices.Concat(slices.Sorted(maps.Keys(first.Sheets)), slices.Sorted(maps.Keys(first.Columns))) {
 		if !first.Matched[key] {
 			result.note("a sheet or column setting names %q, which the network's files do not have", key)
 		}
 	}
-	if s.Scale = cmp.Or(s.Scale, 1); s == (Settings{Scale: 1}) {
+	s.Scale = cmp.Or(s.Scale, 1)
+	if s == (Settings{Scale: 1}) {
 		return result, nil
 	}
 	if err := result.adjust(s); err != nil {
 		return Result{}, err
 	}
-	if result.Network, err = result.Network.Resolve(); err != nil {
+	result.Network, err = result.Network.Resolve()
+	if err != nil {
 		return Result{}, err
 	}
 	return result, nil
@@ -160,7 +166,9 @@ func (t *TableSettings) validate() error {
 	}
 	for _, header := range slices.Sorted(maps.Keys(t.Columns)) {
 		if meaning := t.Columns[header]; meaning != "skip" && (field.Column{}).As(meaning).Field == "" {
-			return fault.Invalid("column %q: unknown field %q%s", header, meaning, cmp.Or(words.Suggest(meaning, slices.Values(field.Names())), "; take a field of the model file, or skip"))
+			hint := words.Suggest(meaning, slices.Values(field.Names()))
+			return fault.Invalid("column %q: unknown field %q%s",
+				header, meaning, cmp.Or(hint, "; take a field of the model file, or skip"))
 		}
 	}
 	return nil
@@ -170,8 +178,18 @@ func (t *TableSettings) validate() error {
 func (s Settings) draft(file string, base *model.Network, part string) *draft.Draft {
 	tables := cmp.Or(s.Tables, new(TableSettings))
 	return draft.New(draft.Settings{
-		File: file, Base: base, Part: part, Unit: s.Unit, PacketSize: s.PacketSize, DefaultCapacity: s.DefaultCapacity, Decimal: s.Decimal,
-		GeoDelay: s.GeoDelay, Sheets: tables.Sheets, Columns: tables.Columns, Matched: map[string]bool{}, DemandsFollow: s.Demands != nil || s.Gravity > 0,
+		File:            file,
+		Base:            base,
+		Part:            part,
+		Unit:            s.Unit,
+		PacketSize:      s.PacketSize,
+		DefaultCapacity: s.DefaultCapacity,
+		Decimal:         s.Decimal,
+		GeoDelay:        s.GeoDelay,
+		Sheets:          tables.Sheets,
+		Columns:         tables.Columns,
+		Matched:         map[string]bool{},
+		DemandsFollow:   s.Demands != nil || s.Gravity > 0,
 	})
 }
 

@@ -57,7 +57,8 @@ func (a axis) toward(at, to int) int {
 func chain(a axis) *regular {
 	r := &regular{pairs: float64(a.size) * float64(a.size), hops: float64(a.size)}
 	for i := range a.size {
-		if y, x := math.Sincos(2 * math.Pi * float64(i) / float64(a.size)); a.wraps {
+		y, x := math.Sincos(2 * math.Pi * float64(i) / float64(a.size))
+		if a.wraps {
 			r.place(fmt.Sprint("n", i), math.Round(1e3*x*r.hops)/1e3, math.Round(1e3*y*r.hops)/1e3)
 		} else {
 			r.place(fmt.Sprint("n", i), float64(i), 0)

@@ -50,9 +50,11 @@ func TestSNDlibNative(t *testing.T) {
 	want := fixture.Parse(`
 name: tiny
 nodes: [{id: A, lat: 0, lon: 0}, {id: b.c, lat: 0, lon: 90}]
-links: [{id: L1, from: A, to: b.c, capacity: 10M, installed: 10M, cost: {fixed: 7}, modules: [{capacity: 155M, cost: 20}, {capacity: 622M, cost: 50}]}]
+links: [{id: L1, from: A, to: b.c, capacity: 10M, installed: 10M, cost: {fixed: 7},
+  modules: [{capacity: 155M, cost: 20}, {capacity: 622M, cost: 50}]}]
 demands: [{id: D1, from: A, to: b.c, rate: 4M}]`)
-	if got := fixture.Must(read(native, topologies.Settings{})); !reflect.DeepEqual(got.Network, want) || len(got.Notes) != 3 {
+	got := fixture.Must(read(native, topologies.Settings{}))
+	if !reflect.DeepEqual(got.Network, want) || len(got.Notes) != 3 {
 		t.Errorf("got %+v, %q", got.Network, got.Notes)
 	}
 	both := strings.Replace(native, "L2 ( A A )", "L2 ( b.c A )", 1)
@@ -62,9 +64,16 @@ demands: [{id: D1, from: A, to: b.c, rate: 4M}]`)
 }
 
 func TestSettings(t *testing.T) {
-	n := fixture.Must(read(native, topologies.Settings{Unit: 1e3, Scale: 2, BothWays: true, GeoDelay: true, PacketSize: 100})).Network
+	n := fixture.Must(read(native, topologies.Settings{
+		Unit:       1e3,
+		Scale:      2,
+		BothWays:   true,
+		GeoDelay:   true,
+		PacketSize: 100,
+	})).Network
 	fixture.Check(t, "a quarter of the globe", n.Links[0].Propagation, 0.05, 1e-3)
-	if back := n.Demands[1]; back.From != "b.c" || back.Rate != 8e3 || n.Links[0].Capacity != 1e4 || n.PacketSize != 100 {
+	back := n.Demands[1]
+	if back.From != "b.c" || back.Rate != 8e3 || n.Links[0].Capacity != 1e4 || n.PacketSize != 100 {
 		t.Errorf("got %+v", n)
 	}
 }
@@ -76,7 +85,8 @@ func TestSNDlibMistakes(t *testing.T) {
 		`f:12: demand "D1": value`:           strings.Replace(native, "1 4 UN", "1 NaN UN", 1),
 		`f:8: link "L1": expected`:           strings.Replace(native, "622 50", "622", 1),
 	} {
-		if _, err := read(text, topologies.Settings{}); !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), want) {
+		_, err := read(text, topologies.Settings{})
+		if !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

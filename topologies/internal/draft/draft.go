@@ -36,7 +36,8 @@ type Settings struct {
 	Sheets, Columns                   map[string]string
 	// Matched gathers the keys of those two that this file or an earlier one had.
 	Matched map[string]bool
-	// DemandsFollow says that another file has the demands, and SheetsArePeriods that each sheet has traffic of its own.
+	// DemandsFollow says that another file has the demands, and SheetsArePeriods that each sheet has
+	// traffic of its own.
 	DemandsFollow, SheetsArePeriods bool
 }
 
@@ -80,7 +81,8 @@ type tally struct {
 // New returns an empty draft.
 func New(s Settings) *Draft {
 	d := &Draft{Settings: s, places: map[string][]Place{}, lengths: map[int]float64{}}
-	if d.Net.PacketSize = cmp.Or(s.PacketSize, model.DefaultPacketSize); s.Base != nil {
+	d.Net.PacketSize = cmp.Or(s.PacketSize, model.DefaultPacketSize)
+	if s.Base != nil {
 		d.Net.PacketSize = cmp.Or(s.PacketSize, s.Base.PacketSize)
 	}
 	return d
@@ -123,7 +125,8 @@ func (d *Draft) Admits(part string, count int) bool {
 func (d *Draft) tally(format, noun string) *tally {
 	i := slices.IndexFunc(d.tallies, func(t tally) bool { return t.format == format && t.noun == noun })
 	if i < 0 {
-		i, d.tallies = len(d.tallies), append(d.tallies, tally{format: format, noun: noun})
+		i = len(d.tallies)
+		d.tallies = append(d.tallies, tally{format: format, noun: noun})
 	}
 	return &d.tallies[i]
 }
@@ -135,7 +138,8 @@ func (d *Draft) Count(format, noun string) { d.tally(format, noun).count++ }
 func (d *Draft) LeaveOut(noun, name string) {
 	const mostNames = 100
 	if t := d.tally("left out %s", noun); !slices.Contains(t.names, name) {
-		if t.count++; len(t.names) < mostNames {
+		t.count++
+		if len(t.names) < mostNames {
 			t.names = append(t.names, name)
 		}
 	}
@@ -219,7 +223,8 @@ func (d *Draft) AddDemand(demand model.Demand) bool {
 		d.Count("dropped %s without traffic or from a node to itself", "demand")
 	} else if d.placed(Demands, len(d.Net.Demands)) {
 		if len(d.Net.Demands) == trusted {
-			d.Net.Demands, d.places[Demands] = slices.Grow(d.Net.Demands, d.foreseen-trusted), slices.Grow(d.places[Demands], d.foreseen-trusted)
+			d.Net.Demands = slices.Grow(d.Net.Demands, d.foreseen-trusted)
+			d.places[Demands] = slices.Grow(d.places[Demands], d.foreseen-trusted)
 		}
 		d.Net.Demands = append(d.Net.Demands, demand)
 		return true
@@ -235,7 +240,8 @@ func (d *Draft) NodeAt(index string) string {
 	}
 	i, err := strconv.Atoi(index)
 	if nodes == nil {
-		d.Stop("these demands name nodes by their index, so they need their network; read that, with this file as its demands")
+		d.Stop("these demands name nodes by their index, so they need their network; read that, " +
+			"with this file as its demands")
 	} else if err != nil || i < 0 || i >= len(nodes) {
 		d.Stop("%q is not the index of one of the %d nodes, which count from 0", index, len(nodes))
 	} else {
@@ -249,7 +255,8 @@ type Namer map[string]int
 
 // Unique returns the id for the label of a node, link or demand, which noun names.
 func (seen Namer) Unique(d *Draft, label, noun string) string {
-	if label = strings.TrimSpace(label); label == "" {
+	label = strings.TrimSpace(label)
+	if label == "" {
 		return ""
 	}
 	id := label
@@ -257,7 +264,8 @@ func (seen Namer) Unique(d *Draft, label, noun string) string {
 		seen[label]++
 		id = fmt.Sprintf("%s-%d", label, seen[label])
 	}
-	if seen[id] = 1; id != label {
+	seen[id] = 1
+	if id != label {
 		d.Count("numbered %s that "+noun+"s share", "label")
 	}
 	return id
@@ -267,7 +275,8 @@ func (seen Namer) Unique(d *Draft, label, noun string) string {
 func (d *Draft) Lines(data []byte) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for line := range bytes.Lines(data) {
-			if d.Line++; len(line) > limits.RowBytes {
+			d.Line++
+			if len(line) > limits.RowBytes {
 				d.Stop("%s", limits.TooLong("line"))
 			}
 			if d.Ended() || !yield(string(line)) {

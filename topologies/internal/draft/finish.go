@@ -15,10 +15,12 @@ import (
 // FibreSpeed is that of light in glass, in m/s.
 const FibreSpeed = 2e8
 
-// Finish checks the network, and returns it. Demands that are read for a base still lack the ids that the file does not give.
+// Finish checks the network, and returns it. Demands that are read for a base still lack the ids that the
+// file does not give.
 func (d *Draft) Finish() (*model.Network, error) {
 	var n, resolved *model.Network
-	if n = d.network(); !d.Broken {
+	n = d.network()
+	if !d.Broken {
 		var err error
 		resolved, err = n.Resolve()
 		if wrong, ok := errors.AsType[*model.Error](err); ok {
@@ -28,11 +30,15 @@ func (d *Draft) Finish() (*model.Network, error) {
 		}
 	}
 	if len(d.mistakes) > 0 {
-		slices.SortStableFunc(d.mistakes, func(a, b model.Mistake) int { return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line) })
+		slices.SortStableFunc(d.mistakes, func(a, b model.Mistake) int {
+			return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line)
+		})
 		return nil, &model.Error{Mistakes: d.mistakes}
-	} else if d.Part == Demands {
+	}
+	if d.Part == Demands {
 		return n, nil
-	} else if d.Part == Links {
+	}
+	if d.Part == Links {
 		d.finishLinks(resolved)
 	}
 	return resolved, nil
@@ -59,12 +65,14 @@ func (d *Draft) network() *model.Network {
 	n := &d.Net
 	switch {
 	case d.Part == Demands:
-		if n = new(*d.Base); len(d.Net.Demands) == 0 && len(d.mistakes) == 0 {
+		n = new(*d.Base)
+		if len(d.Net.Demands) == 0 && len(d.mistakes) == 0 {
 			d.Stop("the file has no demands%s", d.whatWasLeftOut())
 		}
 		n.Demands = d.Net.Demands
 	case d.Part == Nodes:
-		if n = new(*d.Base); len(d.Net.Nodes) == 0 && len(d.mistakes) == 0 {
+		n = new(*d.Base)
+		if len(d.Net.Nodes) == 0 && len(d.mistakes) == 0 {
 			d.Stop("the file has no nodes; expected a table with a header such as id, lat, lon%s", d.whatWasLeftOut())
 		}
 		n.Nodes = d.addToBaseNodes()
@@ -75,7 +83,8 @@ func (d *Draft) network() *model.Network {
 		for _, demand := range n.Demands {
 			for _, id := range [2]string{demand.From, demand.To} {
 				if !known[id] {
-					n.Nodes, known[id] = append(n.Nodes, model.Node{ID: id}), true
+					n.Nodes = append(n.Nodes, model.Node{ID: id})
+					known[id] = true
 				}
 			}
 		}
@@ -92,25 +101,33 @@ func (d *Draft) whatWasLeftOut() (text string) {
 	return text
 }
 
-// addToBaseNodes returns the base's nodes with what the file adds to them, and then the file's other nodes. The base's keep their
-// order, since other files may name them by their index.
+// addToBaseNodes returns the base's nodes with what the file adds to them, and then the file's other nodes. The base's
+// keep their order, since other files may name them by their index.
 func (d *Draft) addToBaseNodes() []model.Node {
-	nodes, places, index := slices.Clone(d.Base.Nodes), make([]Place, len(d.Base.Nodes)), map[string]int{}
+	nodes := slices.Clone(d.Base.Nodes)
+	places := make([]Place, len(d.Base.Nodes))
+	index := map[string]int{}
 	for i, v := range nodes {
 		index[v.ID] = i
 	}
 	for j, v := range d.Net.Nodes {
 		i, known := index[v.ID]
 		if !known { // or given twice, as Resolve will say
-			nodes, places = append(nodes, v), append(places, d.PlaceOf(Nodes, j))
+			nodes = append(nodes, v)
+			places = append(places, d.PlaceOf(Nodes, j))
 			d.Count("added %s that no link has", "node")
 			continue
 		}
-		if old := nodes[i]; v.Lat == nil && v.Lon == nil && v.X == nil && v.Y == nil {
-			v.Lat, v.Lon, v.X, v.Y = old.Lat, old.Lon, old.X, old.Y
+		old := nodes[i]
+		if v.Lat == nil && v.Lon == nil && v.X == nil && v.Y == nil {
+			v.Lat = old.Lat
+			v.Lon = old.Lon
+			v.X = old.X
+			v.Y = old.Y
 		}
 		v.Processing = cmp.Or(v.Processing, nodes[i].Processing)
-		nodes[i], places[i] = v, d.PlaceOf(Nodes, j)
+		nodes[i] = v
+		places[i] = d.PlaceOf(Nodes, j)
 		delete(index, v.ID)
 	}
 	d.places[Nodes] = places
@@ -151,7 +168,8 @@ func (d *Draft) finishLinks(n *model.Network) {
 		case l.Propagation > 0:
 			d.Count("left out the lengths of %s, whose delays are given", "link")
 		case placed[l.From] && placed[l.To]:
-			d.Count("left out the lengths of %s; the geo-delay setting takes their delays from their ends' coordinates", "link")
+			d.Count("left out the lengths of %s; the geo-delay setting takes their delays from their ends' coordinates",
+				"link")
 		case d.GeoDelay:
 			l.Propagation = length / FibreSpeed
 		default:

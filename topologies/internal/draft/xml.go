@@ -61,7 +61,8 @@ func (d *Draft) WalkXML(data []byte, items []string, visit func(e *Element)) {
 		token, err := decoder.Token()
 		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 			d.Line = syntax.Line
-			d.Stop("bad XML: %s", strings.Replace(syntax.Msg, "unexpected EOF", "the file ends too soon; is it cut short?", 1))
+			d.Stop("bad XML: %s",
+				strings.Replace(syntax.Msg, "unexpected EOF", "the file ends too soon; is it cut short?", 1))
 		} else if err == io.EOF {
 			return
 		} else if err != nil {
@@ -70,18 +71,21 @@ func (d *Draft) WalkXML(data []byte, items []string, visit func(e *Element)) {
 		switch t := token.(type) {
 		case xml.StartElement:
 			e := &Element{Name: t.Name.Local, attributes: t.Attr, Line: d.Line}
-			switch depth++; {
+			depth++
+			switch {
 			case depth > limits.Nesting:
 				d.Stop("%s", limits.TooDeep)
 			case len(open) > 0:
-				if size++; size < maxItemElements {
+				size++
+				if size < maxItemElements {
 					open[len(open)-1].Children = append(open[len(open)-1].Children, e)
 				} else {
 					d.Stop("one %s holds too many elements: the limit is %d", open[0].Name, maxItemElements)
 				}
 				open = append(open, e)
 			case slices.Contains(items, e.Name):
-				open, size = append(open, e), 0
+				open = append(open, e)
+				size = 0
 			default:
 				visit(e)
 			}
@@ -90,7 +94,8 @@ func (d *Draft) WalkXML(data []byte, items []string, visit func(e *Element)) {
 				open[len(open)-1].content = append(open[len(open)-1].content, t...)
 			}
 		case xml.EndElement:
-			if depth--; len(open) == 1 {
+			depth--
+			if len(open) == 1 {
 				d.Line = open[0].Line
 				visit(open[0])
 			}

@@ -35,7 +35,8 @@ type Column struct {
 	Header string
 	Field  string // empty if it is not known
 	Strength
-	// Of is the part whose items an ID names, the field that a Unit is for, or the period of a PeriodRate. It may be empty.
+	// Of is the part whose items an ID names, the field that a Unit is for, or the period of a PeriodRate.
+	// It may be empty.
 	Of string
 	// Either says that a rate may as well be a link's capacity as a demand's traffic.
 	Either bool
@@ -53,20 +54,24 @@ func Parse(header string) Column {
 	starts := func(prefix string) bool { return strings.EqualFold(header[:min(len(header), len(prefix))], prefix) }
 	if starts(tabular.ResultPrefix) {
 		return Column{Header: header, Strength: Told}
-	} else if starts(tabular.PeriodPrefix) {
+	}
+	if starts(tabular.PeriodPrefix) {
 		return periodColumn(header, header[len(tabular.PeriodPrefix):])
-	} else if len(header) > 120 || strings.ContainsAny(header, "{}") {
+	}
+	if len(header) > 120 || strings.ContainsAny(header, "{}") {
 		return c
 	}
 	words, m := measured(tokens(header))
 	c.Measure = m
 	var all, outside []string
 	for _, w := range words {
-		if all = append(all, strings.ToLower(w.text)); !w.aside {
+		all = append(all, strings.ToLower(w.text))
+		if !w.aside {
 			outside = append(outside, strings.ToLower(w.text))
 		}
 	}
-	if c.name(all); c.Strength < Likely && len(outside) > 0 && len(outside) < len(all) {
+	c.name(all)
+	if c.Strength < Likely && len(outside) > 0 && len(outside) < len(all) {
 		c.nameBesideRemark(outside, words)
 	}
 	c.reconcile(all)
@@ -77,13 +82,14 @@ func Parse(header string) Column {
 func periodColumn(header, rest string) Column {
 	c := Column{Header: header, Field: PeriodRate, Strength: Exact, Of: rest}
 	if i := strings.LastIndex(rest, " ("); i > 0 && kindOfUnit(strings.TrimSuffix(rest[i+2:], ")")) == Rates {
-		c.Of, c.Unit = rest[:i], strings.TrimSuffix(rest[i+2:], ")")
+		c.Of = rest[:i]
+		c.Unit = strings.TrimSuffix(rest[i+2:], ")")
 	}
 	return c
 }
 
-// nameBesideRemark names a column by the words outside its brackets. What stands in them is then a unit, even if it turns out
-// to be an unknown one.
+// nameBesideRemark names a column by the words outside its brackets. What stands in them is then a unit, even if it
+// turns out to be an unknown one.
 func (c *Column) nameBesideRemark(outside []string, words []token) {
 	c.name(outside)
 	var remark []string
@@ -94,9 +100,10 @@ func (c *Column) nameBesideRemark(outside []string, words []token) {
 			remark = append(remark, w.text)
 		}
 	}
+	hemisphere := strings.ToUpper(strings.Join(remark, ""))
 	if kind := c.Kind(); kind == Rates || kind == Times || kind == Lengths {
 		c.Unit = cmp.Or(c.Unit, strings.Join(remark, " "))
-	} else if hemisphere := strings.ToUpper(strings.Join(remark, "")); c.Field == Lat && hemisphere == "S" || c.Field == Lon && hemisphere == "W" {
+	} else if c.Field == Lat && hemisphere == "S" || c.Field == Lon && hemisphere == "W" {
 		c.Factor = -1
 	}
 }
@@ -120,7 +127,8 @@ func tokens(text string) (list []token) {
 			depth++
 		case word == ")" || word == "]":
 			depth--
-		case !unicode.IsLetter([]rune(word)[0]) || named[lower] != "" || nodeNouns[lower] || kindOfUnit(word) != Text || isVolume(word) || lineSpeed("1"+word) > 0:
+		case !unicode.IsLetter([]rune(word)[0]) || named[lower] != "" || nodeNouns[lower] || kindOfUnit(word) != Text ||
+			isVolume(word) || lineSpeed("1"+word) > 0:
 			list = append(list, token{word, depth > 0})
 		default:
 			for _, part := range camelPart.FindAllString(word, -1) {
@@ -142,7 +150,9 @@ func (c *Column) name(words []string) {
 	backwards := slices.Clone(kept)
 	slices.Reverse(backwards)
 	take := func(name string, s Strength) bool {
-		c.Field, c.Strength, c.Either = named[name], s, eitherRate[name]
+		c.Field = named[name]
+		c.Strength = s
+		c.Either = eitherRate[name]
 		if strings.HasPrefix(name, "rtt") || strings.HasPrefix(name, "roundtrip") {
 			c.Factor = 0.5
 		}
@@ -160,10 +170,13 @@ func (c *Column) name(words []string) {
 			c.Field = ""
 		}
 	case last > 0 && named[kept[last]] == Unit && named[strings.Join(kept[:last], "")] != "":
-		c.Field, c.Of = Unit, named[strings.Join(kept[:last], "")]
-	case last >= 0 && !slices.ContainsFunc(kept, func(word string) bool { return contrary[word] }) && take(kept[last], Weak) && c.Kind() > Number:
+		c.Field = Unit
+		c.Of = named[strings.Join(kept[:last], "")]
+	case last >= 0 && !slices.ContainsFunc(kept, func(word string) bool { return contrary[word] }) &&
+		take(kept[last], Weak) && c.Kind() > Number:
 	default:
-		c.Field, c.Strength = "", 0
+		c.Field = ""
+		c.Strength = 0
 	}
 }
 
@@ -197,7 +210,8 @@ func (c *Column) nameEnd(words []string) bool {
 	if len(slices.Compact(sides)) != 1 {
 		return false
 	}
-	c.Field, c.Strength = sides[0], Likely
+	c.Field = sides[0]
+	c.Strength = Likely
 	return true
 }
 
@@ -208,7 +222,9 @@ func (c *Column) nameItem(words []string) bool {
 	}
 	for part, nouns := range map[string]set{"nodes": nodeNouns, "links": linkNouns, "demands": demandNouns} {
 		if nouns[words[0]] {
-			c.Field, c.Strength, c.Of = ID, Likely, part
+			c.Field = ID
+			c.Strength = Likely
+			c.Of = part
 			return true
 		}
 	}
@@ -222,21 +238,26 @@ func (c *Column) reconcile(words []string) {
 		if c.Currency != "" {
 			unit = Money
 		}
-		c.Field, c.Strength, c.Either = map[Kind]string{Rates: Capacity, Times: Propagation, Lengths: Length, Money: Price}[unit], Weak, unit == Rates
+		c.Field = map[Kind]string{Rates: Capacity, Times: Propagation, Lengths: Length, Money: Price}[unit]
+		c.Strength = Weak
+		c.Either = unit == Rates
 		if c.Speed > 0 && c.Currency == "" { // its values may be prices, or counts
 			c.Field = ""
 		}
 	}
 	if c.Kind() == Rates && c.Currency != "" {
-		c.Field, c.Either = Price, false
+		c.Field = Price
+		c.Either = false
 	}
 	switch kind := c.Kind(); {
 	case c.Field == Price && c.Speed > 0:
 		c.Field, c.Unit = SpeedPrice, ""
 	case c.Field == Price && unit == Rates && c.Per == 0:
-		c.Per, c.Unit = rateOf("1 "+c.Unit), ""
+		c.Per = rateOf("1 " + c.Unit)
+		c.Unit = ""
 	case kind == Rates && c.Speed > 0: // it counts lines of that speed
-		c.Unit, c.Factor = "bit/s", c.Speed
+		c.Unit = "bit/s"
+		c.Factor = c.Speed
 	case kind == Rates && (c.Volume || c.Unit == "%"), c.PerOther && kind != Text:
 		c.Field = ""
 	case kind == Lengths && (c.Period != "" || c.Unit == "%"), kind == Money && c.Unit == "%":
@@ -247,14 +268,17 @@ func (c *Column) reconcile(words []string) {
 	c.Whole = c.Field == Price && c.Per == 0 && (c.Period != "" || slices.Contains(words, "total"))
 }
 
-// As returns the column with the field that a setting gives it, or with none for any other meaning. That may have a unit, as a
-// header does.
+// As returns the column with the field that a setting gives it, or with none for any other meaning. That may have a
+// unit, as a header does.
 func (c Column) As(meaning string) Column {
 	told := Parse(meaning)
 	if _, exact := fields[meaning]; exact {
 		told.Field = meaning
 	}
-	c.Field, c.Strength, c.Either, c.Of = told.Field, Told, false, told.Of
+	c.Field = told.Field
+	c.Strength = Told
+	c.Either = false
+	c.Of = told.Of
 	if told.Measure != (Measure{}) || c.Volume {
 		c.Measure = told.Measure
 	}

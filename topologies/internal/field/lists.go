@@ -30,13 +30,18 @@ func (r *Reader) offers(c Cell) (offers []model.Offer) {
 			r.Fail("%s: expected CAPACITY: COST | CAPACITY: COST, got %q", c.Header, c.Text)
 			return nil
 		}
-		amount, _ := r.money(Cell{&Column{Header: c.Header, Wary: c.Wary}, strings.TrimSpace(cost), c.Stored})
+		amount, _ := r.money(Cell{
+			Column: &Column{Header: c.Header, Wary: c.Wary},
+			Text:   strings.TrimSpace(cost),
+			Stored: c.Stored,
+		})
 		offers = append(offers, model.Offer{Capacity: r.Rate(c.with(capacity)), Cost: amount})
 	}
 	return offers
 }
 
-// pairs reads a list such as "day: 8 Mbit/s | night: 3 Mbit/s". A name may hold a colon, as 20:00 does. form shows an item in a message.
+// pairs reads a list such as "day: 8 Mbit/s | night: 3 Mbit/s". A name may hold a colon, as 20:00 does. form shows an
+// item in a message.
 func pairs[V any](r *Reader, c Cell, form string, read func(Cell) V) map[string]V {
 	values := map[string]V{}
 	for _, item := range tabular.Split(c.Text, itemMarks) {
@@ -79,7 +84,9 @@ func (r *Reader) paths(c Cell) (routes []model.Route) {
 		if len(parts) != 1 && len(parts) != 2 {
 			r.Fail("%s: expected LINK > LINK: SHARE | LINK > LINK: SHARE, got %q", c.Header, c.Text)
 			return nil
-		} else if routes = append(routes, model.Route{Links: path(parts[0])}); len(parts) == 2 {
+		}
+		routes = append(routes, model.Route{Links: path(parts[0])})
+		if len(parts) == 2 {
 			routes[len(routes)-1].Share = r.share(c.with(parts[1]))
 		}
 	}
@@ -95,7 +102,8 @@ func (r *Reader) forwarding(c Cell) map[string]map[string]float64 {
 		if len(ends) != 2 {
 			r.Fail("%s: expected %s | %[2]s, got %q", c.Header, form, c.Text)
 			return nil
-		} else if table[ends[0]] == nil {
+		}
+		if table[ends[0]] == nil {
 			table[ends[0]] = map[string]float64{}
 		}
 		table[ends[0]][ends[1]] = share

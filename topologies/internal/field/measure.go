@@ -15,7 +15,8 @@ type Measure struct {
 	// Unit goes after a bare number, and Factor, unless it is 0, multiplies it.
 	Unit   string
 	Factor float64
-	// Speed is one that it names, as in "10G price". Per is the rate that a price is for, and Whole says that it is for a whole link.
+	// Speed is one that it names, as in "10G price". Per is the rate that a price is for, and Whole says that it is
+	// for a whole link.
 	Speed, Per float64
 	Whole      bool
 	// Currency and Period are a price's.
@@ -36,7 +37,9 @@ var spelled = map[string]string{
 }
 
 // multiples holds the words that scale a price or a rate.
-var multiples = map[string]float64{"k": 1e3, "thousand": 1e3, "thousands": 1e3, "000": 1e3, "000s": 1e3, "mio": 1e6, "million": 1e6, "millions": 1e6}
+var multiples = map[string]float64{
+	"k": 1e3, "thousand": 1e3, "thousands": 1e3, "000": 1e3, "000s": 1e3, "mio": 1e6, "million": 1e6, "millions": 1e6,
+}
 
 // kindOfUnit returns Rates, Times or Lengths for a unit of those, Number for per cent, and else Text.
 func kindOfUnit(name string) Kind {
@@ -61,7 +64,8 @@ func IsUnit(text string) bool {
 }
 
 var (
-	rateUnit   = regexp.MustCompile(`^(?:(?i:(?:[kmgt]i?)?(?:b|bits?|bytes?|p|pkts?|packets?)(?:/s|/sec|ps)|(?:[kmgt]i?)?bit|[kmgt]bits)|[kKMGT]b)$`)
+	rateUnit = regexp.MustCompile(`^(?:(?i:(?:[kmgt]i?)?(?:b|bits?|bytes?|p|pkts?|packets?)(?:/s|/sec|ps)|` +
+		`(?:[kmgt]i?)?bit|[kmgt]bits)|[kKMGT]b)$`)
 	volumeUnit = regexp.MustCompile(`^(?:[kKMGTP]i?B|(?i:(?:kilo|mega|giga|tera|[kmgt])?bytes?|octets))$`)
 )
 
@@ -81,23 +85,28 @@ func rateOf(text string) float64 {
 func measured(list []token) (words []token, m Measure) {
 	list = joinUnits(list)
 	for i := 0; i < len(list); i++ {
-		t, lower := list[i], strings.ToLower(list[i].text)
+		t := list[i]
+		lower := strings.ToLower(list[i].text)
 		per := i > 0 && (list[i-1].text == "/" || strings.EqualFold(list[i-1].text, "per"))
 		speed := 0.0
 		if i+1 < len(list) && (startsWithDigit(t.text) || startsWithDigit(list[i+1].text)) {
 			speed = lineSpeed(strings.Replace(t.text, ",", ".", 1) + list[i+1].text)
 		}
 		// A short word is a unit only in brackets or at the end.
-		placed := len(t.text) > 1 && lower != "min" && lower != "us" || t.text == "%" || t.aside || i > 0 && i == len(list)-1
+		placed := len(t.text) > 1 && lower != "min" && lower != "us" || t.text == "%" ||
+			t.aside || i > 0 && i == len(list)-1
 		switch kind := kindOfUnit(t.text); {
 		case speed > 0 && per:
-			m.Per, i = speed, i+1
+			m.Per = speed
+			i++
 		case speed > 0:
-			m.Speed, i = speed, i+1
+			m.Speed = speed
+			i++
 		case kind == Rates && per:
 			m.Per = rateOf("1 " + t.text)
 		case periods[lower] != "":
-			if m.Period = periods[lower]; !per {
+			m.Period = periods[lower]
+			if !per {
 				words = append(words, t)
 			}
 		case per && (kind == Lengths || isVolume(t.text) || lower == "day"):
@@ -110,11 +119,13 @@ func measured(list []token) (words []token, m Measure) {
 		case multiples[lower] > 0 && (placed || i+1 < len(list) && currencyOf(list[i+1].text) != ""):
 			m.Factor = multiples[lower]
 			if lower == "k" && !slices.ContainsFunc(list, func(t token) bool { return currencyOf(t.text) != "" }) {
-				m.Unit, m.Factor = "k", 0
+				m.Unit = "k"
+				m.Factor = 0
 			}
 		case kind != Text && placed && !(t.text == "S" && t.aside), t.aside && (t.text == "G" || t.text == "M"):
 			m.Unit = t.text
-		case t.text == "/" || t.text == "×" || lower == "x" && len(list) > 1 && i+1 < len(list) && startsWithDigit(list[i+1].text):
+		case t.text == "/" || t.text == "×" ||
+			lower == "x" && len(list) > 1 && i+1 < len(list) && startsWithDigit(list[i+1].text):
 		case (lower == "per" || lower == "in") && i+1 < len(list):
 		default:
 			words = append(words, t)
@@ -133,9 +144,11 @@ func joinUnits(list []token) (joined []token) {
 		t.text = cmp.Or(spelled[strings.ToLower(t.text)], t.text)
 		if unit := strings.TrimSuffix(t.text, "/s") + "/s"; isRateUnit(unit) {
 			if second(i + 1) {
-				t.text, i = unit, i+1
+				t.text = unit
+				i++
 			} else if second(i+2) && (list[i+1].text == "/" || strings.EqualFold(list[i+1].text, "per")) {
-				t.text, i = unit, i+2
+				t.text = unit
+				i += 2
 			}
 			if list[i].text == "S" { // in capitals the letter case tells nothing of bits and bytes
 				t.text = strings.TrimSuffix(t.text, "/s") + "/S"
@@ -166,8 +179,10 @@ func Statements(text string) (list []Statement) {
 	for _, clause := range clauseEnd.Split(text[:min(len(text), 400)], 8) {
 		words, m := measured(tokens(clause))
 		if m.Speed > 0 && countedIn.MatchString(clause) {
-			m.Unit, m.Factor = "bit/s", m.Speed
-		} else if len(m.Unit) == 1 && !strings.Contains(clause, "in "+m.Unit) && !strings.Contains(clause, "("+m.Unit+")") || m.Unit == "US" {
+			m.Unit = "bit/s"
+			m.Factor = m.Speed
+		} else if len(m.Unit) == 1 && !strings.Contains(clause, "in "+m.Unit) &&
+			!strings.Contains(clause, "("+m.Unit+")") || m.Unit == "US" {
 			m.Unit = ""
 		}
 		if m.Unit+m.Currency == "" && m.Per == 0 && !m.Volume {
@@ -175,7 +190,8 @@ func Statements(text string) (list []Statement) {
 		}
 		s := Statement{Measure: m}
 		for _, w := range words {
-			if f := Subject(w.text); f != "" && (m.Unit == "" || fields[f].Kind == kindOfUnit(m.Unit) || fields[f].Kind == Money) {
+			f := Subject(w.text)
+			if f != "" && (m.Unit == "" || fields[f].Kind == kindOfUnit(m.Unit) || fields[f].Kind == Money) {
 				s.Field = f
 			}
 		}
@@ -184,7 +200,8 @@ func Statements(text string) (list []Statement) {
 	return list
 }
 
-// Subject returns the field of rates, times, lengths, money or weights that one word names, in the singular or the plural.
+// Subject returns the field of rates, times, lengths, money or weights that one word names, in the
+// singular or the plural.
 func Subject(word string) string {
 	word = strings.ToLower(word)
 	for _, form := range []string{word, strings.TrimSuffix(word, "s"), strings.TrimSuffix(word, "ies") + "y"} {
@@ -209,7 +226,8 @@ func Words(text string) (list []string) {
 
 // Topic returns the part of a network that a word names, in the singular or the plural, or nothing.
 func Topic(word string) string {
-	switch word = strings.TrimSuffix(word, "s"); {
+	word = strings.TrimSuffix(word, "s")
+	switch {
 	case linkNouns[word] || word == "topology" || word == "capacitie" || word == "capacity":
 		return "links"
 	case demandNouns[word] || word == "traffic" || word == "forecast" || word == "verkehr":

@@ -10,27 +10,34 @@ import (
 )
 
 var (
-	currencyCodes = setOf(`EUR USD GBP CHF JPY CNY RMB INR PLN CZK HUF SEK NOK DKK ISK RON BGN RUB UAH TRY ILS AED SAR ZAR NGN KES EGP
-		CAD AUD NZD SGD HKD TWD KRW THB MYR IDR PHP VND PKR BRL MXN ARS CLP COP`)
+	currencyCodes = setOf(`EUR USD GBP CHF JPY CNY RMB INR PLN CZK HUF SEK NOK DKK ISK RON BGN RUB UAH TRY ILS AED
+		SAR ZAR NGN KES EGP CAD AUD NZD SGD HKD TWD KRW THB MYR IDR PHP VND PKR BRL MXN ARS CLP COP`)
 	currencySigns = map[string]string{
-		"€": "EUR", "euro": "EUR", "euros": "EUR", "Euro": "EUR", "Euros": "EUR", "eur": "EUR", "Eur": "EUR", "usd": "USD", "Usd": "USD", "gbp": "GBP", "chf": "CHF",
-		"£": "GBP", "₹": "INR", "zł": "PLN", "Kč": "CZK", "Ft": "HUF", "₽": "RUB", "₺": "TRY", "₩": "KRW", "Fr": "CHF", "kr": "kr", "Rs": "INR",
-		"US$": "USD", "C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "NZ$": "NZD", "S$": "SGD", "HK$": "HKD", "R$": "BRL",
+		"€": "EUR", "euro": "EUR", "euros": "EUR", "Euro": "EUR", "Euros": "EUR", "eur": "EUR", "Eur": "EUR",
+		"usd": "USD", "Usd": "USD", "gbp": "GBP", "chf": "CHF", "£": "GBP", "₹": "INR", "zł": "PLN", "Kč": "CZK",
+		"Ft": "HUF", "₽": "RUB", "₺": "TRY", "₩": "KRW", "Fr": "CHF", "kr": "kr", "Rs": "INR", "US$": "USD",
+		"C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "NZ$": "NZD", "S$": "SGD", "HK$": "HKD", "R$": "BRL",
 	}
 	// sharedSigns lists the currencies that one sign may stand for.
-	sharedSigns = map[string]string{"$": "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP", "¥": "JPY CNY RMB", "kr": "SEK NOK DKK ISK"}
+	sharedSigns = map[string]string{
+		"$":  "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP",
+		"¥":  "JPY CNY RMB",
+		"kr": "SEK NOK DKK ISK",
+	}
 )
 
 // currencyOf returns the code of a currency, or its sign if several share that, or nothing.
 func currencyOf(text string) string {
-	if runes := []rune(text); currencySigns[text] == "" && (currencyCodes[text] || len(runes) == 1 && unicode.Is(unicode.Sc, runes[0])) {
+	runes := []rune(text)
+	if currencySigns[text] == "" && (currencyCodes[text] || len(runes) == 1 && unicode.Is(unicode.Sc, runes[0])) {
 		return text
 	}
 	return currencySigns[text]
 }
 
 // priceText matches a number with what stands before and after it.
-var priceText = regexp.MustCompile(`^([^\d+\-.]*\pL\.|[^\d+\-.]*)\s*([+\-]?\.?\d(?:[\d.,' ’]*\d)?(?:[eE][+\-]?\d+)?)(?:[.,][-–]+|\.)?\s*(.*)$`)
+var priceText = regexp.MustCompile(
+	`^([^\d+\-.]*\pL\.|[^\d+\-.]*)\s*([+\-]?\.?\d(?:[\d.,' ’]*\d)?(?:[eE][+\-]?\d+)?)(?:[.,][-–]+|\.)?\s*(.*)$`)
 
 // money reads a price, and the rate that it says it is for.
 func (r *Reader) money(c Cell) (amount, per float64) {
@@ -38,21 +45,27 @@ func (r *Reader) money(c Cell) (amount, per float64) {
 	if parts == nil || c.IsDate() {
 		return r.quantity(c, units.Number), 0
 	}
-	before, after := strings.Trim(parts[1], " ."), parts[3]
+	before := strings.Trim(parts[1], " .")
+	after := parts[3]
 	words, m := measured(tokens("(" + strings.NewReplacer("p.m.", "pm", "p.a.", "pa").Replace(after) + ")"))
 	if m.Unit == "k" || m.Unit == "M" {
 		m.Unit, m.Factor = "", map[string]float64{"k": 1e3, "M": 1e6}[m.Unit]
 	}
 	if currency := currencyOf(strings.TrimSuffix(after, ".")); currency != "" {
-		words, m = nil, Measure{Currency: currency}
+		words = nil
+		m = Measure{Currency: currency}
 	}
-	if before != "" && currencyOf(before) == "" || len(words) > 1 || len(words) == 1 && m.Period == "" || m.Unit != "" || m.PerOther || m.Speed > 0 {
+	if before != "" && currencyOf(before) == "" || len(words) > 1 || len(words) == 1 && m.Period == "" ||
+		m.Unit != "" || m.PerOther || m.Speed > 0 {
 		r.Fail("%s: %q is not a price such as 1200, EUR 1200 or 4 per Mbit/s", c.Header, c.Text)
 		return 1, 0
 	}
 	r.paysIn(cmp.Or(currencyOf(before), m.Currency, c.Currency), cmp.Or(m.Period, c.Period), c)
 	bare := *c.Column
-	if c.Text, c.Column, bare.Factor = parts[2], &bare, cmp.Or(m.Factor, bare.Factor); bare.Unit == "k" || bare.Unit == "M" {
+	c.Text = parts[2]
+	c.Column = &bare
+	bare.Factor = cmp.Or(m.Factor, bare.Factor)
+	if bare.Unit == "k" || bare.Unit == "M" {
 		bare.Factor = map[string]float64{"k": 1e3, "M": 1e6}[bare.Unit]
 	}
 	return r.quantity(c, units.Number), cmp.Or(m.Per, c.Per)
@@ -61,15 +74,20 @@ func (r *Reader) money(c Cell) (amount, per float64) {
 // paysIn holds all prices to one currency and one period, since they are added up.
 func (r *Reader) paysIn(currency, period string, c Cell) {
 	switch {
-	case currency == "" || currency == r.currency || r.currency != "" && strings.Contains(sharedSigns[currency], r.currency):
+	case currency == "" || currency == r.currency ||
+		r.currency != "" && strings.Contains(sharedSigns[currency], r.currency):
 	case r.currency == "" || strings.Contains(sharedSigns[r.currency], currency):
-		if r.currency = currency; r.Net.Currency == "" || sharedSigns[r.Net.Currency] != "" {
+		r.currency = currency
+		if r.Net.Currency == "" || sharedSigns[r.Net.Currency] != "" {
 			r.Net.Currency = currency
 		}
 	default:
-		r.Stop("%s: this price is in %s, and an earlier one in %s; convert them to one currency", c.Header, currency, r.currency)
+		r.Stop("%s: this price is in %s, and an earlier one in %s; convert them to one currency",
+			c.Header, currency, r.currency)
 	}
-	if r.period = cmp.Or(r.period, period); period != "" && period != r.period {
-		r.Stop("%s: this price is for a %s, and an earlier one for a %s; convert them to one period", c.Header, period, r.period)
+	r.period = cmp.Or(r.period, period)
+	if period != "" && period != r.period {
+		r.Stop("%s: this price is for a %s, and an earlier one for a %s; convert them to one period",
+			c.Header, period, r.period)
 	}
 }

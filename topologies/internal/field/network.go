@@ -9,20 +9,23 @@ import (
 	"github.com/netopt/netopt/internal/units"
 )
 
-// SetNetwork gives the network the value of one of the rows that end the summary of netopt's own workbook. The cell's header
-// is the row's name.
+// SetNetwork gives the network the value of one of the rows that end the summary of netopt's own workbook. The cell's
+// header is the row's name.
 func (r *Reader) SetNetwork(c Cell) {
 	switch n := &r.Net; c.Header {
 	case tabular.NetworkName:
 		n.Name = tabular.Unquote(c.Text)
 	case tabular.Currency:
-		n.Currency, r.currency = tabular.Unquote(c.Text), currencyOf(c.Text)
+		n.Currency = tabular.Unquote(c.Text)
+		r.currency = currencyOf(c.Text)
 	case tabular.PacketSize:
-		if n.PacketSize = cmp.Or(r.PacketSize, r.parse(c, c.Text, units.Size)); n.PacketSize <= 0 {
+		n.PacketSize = cmp.Or(r.PacketSize, r.parse(c, c.Text, units.Size))
+		if n.PacketSize <= 0 {
 			r.Fail("%s must be above 0", c.Header)
 		}
 	case tabular.Routing:
-		if n.Routing = strings.ToLower(c.Text); n.Routing != "shortest" && n.Routing != "ecmp" {
+		n.Routing = strings.ToLower(c.Text)
+		if n.Routing != "shortest" && n.Routing != "ecmp" {
 			r.Fail("%s must be shortest or ecmp, got %q", c.Header, c.Text)
 			n.Routing = ""
 		}

@@ -19,7 +19,8 @@ func (c Cell) with(text string) Cell {
 // splitPlace cuts a pair of coordinates in two, whichever decimal mark they have.
 func splitPlace(text string) (parts []string) {
 	for _, between := range []string{";", ", ", "/", ",", " "} {
-		if parts = strings.Split(strings.Trim(text, "()[]"), between); len(parts) == 2 {
+		parts = strings.Split(strings.Trim(text, "()[]"), between)
+		if len(parts) == 2 {
 			break
 		}
 	}
@@ -37,7 +38,8 @@ func (r *Reader) SetNode(v *model.Node, c Cell) {
 		v.Lon = new(r.coordinate(c, "EW"))
 	case "place":
 		if parts := splitPlace(c.Text); len(parts) == 2 {
-			v.Lat, v.Lon = new(r.coordinate(c.with(parts[0]), "NS")), new(r.coordinate(c.with(parts[1]), "EW"))
+			v.Lat = new(r.coordinate(c.with(parts[0]), "NS"))
+			v.Lon = new(r.coordinate(c.with(parts[1]), "EW"))
 		} else {
 			r.Fail("%s: expected LATITUDE, LONGITUDE, got %q", c.Header, c.Text)
 		}
@@ -85,7 +87,9 @@ func (r *Reader) SetLink(l *Link, c Cell) {
 		l.Cost.Exponent = r.quantity(c, units.Number)
 	case Price:
 		unit, per := r.money(c)
-		l.Cost.Unit, l.Cost.Per, l.wholePrice = unit, cmp.Or(l.Cost.Per, per), c.Whole // a column named per counts before the header
+		l.Cost.Unit = unit
+		l.Cost.Per = cmp.Or(l.Cost.Per, per) // a column named per counts before the header
+		l.wholePrice = c.Whole
 	case SpeedPrice:
 		cost, _ := r.money(c)
 		l.Modules = append(slices.Clip(l.Modules), model.Offer{Capacity: c.Speed, Cost: cost})
@@ -96,11 +100,13 @@ func (r *Reader) SetLink(l *Link, c Cell) {
 	case OneWay:
 		l.OneWay = r.truth(c)
 	case "background":
-		if l.Background[0] = r.Rate(c); !l.hasBackgroundBack {
+		l.Background[0] = r.Rate(c)
+		if !l.hasBackgroundBack {
 			l.Background[1] = l.Background[0]
 		}
 	case "background_back":
-		l.Background[1], l.hasBackgroundBack = r.Rate(c), true
+		l.Background[1] = r.Rate(c)
+		l.hasBackgroundBack = true
 	case "options":
 		l.Options = r.offers(c)
 	case "modules":
@@ -125,10 +131,12 @@ func (r *Reader) AddLink(l Link) {
 	case l.Cost.Unit == 0 || l.Cost.Per > 0:
 	case l.wholePrice && capacity > 0:
 		l.Cost.Per = capacity
-		r.Note("a link's cost is taken as that of all its capacity, and other capacities cost in proportion; a column named per changes that")
+		r.Note("a link's cost is taken as that of all its capacity, and other capacities cost in proportion; " +
+			"a column named per changes that")
 	default:
 		l.Cost.Per = r.BareRate()
-		r.Note("a link's cost is taken as its price per %s; a column named per changes that", units.Format(l.Cost.Per, units.Rate))
+		r.Note("a link's cost is taken as its price per %s; a column named per changes that",
+			units.Format(l.Cost.Per, units.Rate))
 	}
 	r.Draft.AddLink(l.Link, l.Length)
 }

@@ -31,8 +31,11 @@ type Reader struct {
 	currency, period string // of the prices so far
 }
 
-var dateText = regexp.MustCompile(`^(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?\.\d\d?\.\d{4}|\d\d?\.\d\d\.\d\d)(?:[ T]\d\d?:\d\d.*)?$|` +
-	`^(?i:\d\d?[-. ]+(?:jan|feb|m[aä]r|apr|ma[yi]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])\pL*(?:[-. ]+\d{2,4})?|(?:jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)[- ]\d{2,4})$`)
+var dateText = regexp.MustCompile(
+	`^(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/]\d\d?[-/]\d{2,4}|\d\d?\.\d\d?\.\d{4}|\d\d?\.\d\d\.\d\d)` +
+		`(?:[ T]\d\d?:\d\d.*)?$|` +
+		`^(?i:\d\d?[-. ]+(?:jan|feb|m[aä]r|apr|ma[yi]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])\pL*(?:[-. ]+\d{2,4})?|` +
+		`(?:jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)[- ]\d{2,4})$`)
 
 // IsDate reports whether the cell holds a date.
 func (c Cell) IsDate() bool {
@@ -45,7 +48,8 @@ func IsAmount(text string) bool {
 	rest := strings.TrimLeft(text, "+-−.~ ")
 	if startsWithDigit(rest) {
 		return !Cell{Text: text}.IsDate()
-	} else if !strings.ContainsFunc(text, unicode.IsDigit) {
+	}
+	if !strings.ContainsFunc(text, unicode.IsDigit) {
 		return len(text) > 1 && len(text) < 17 && lineSpeed(text) > 0
 	}
 	parts := priceText.FindStringSubmatch(normal(text))
@@ -90,7 +94,8 @@ func (r *Reader) quantity(c Cell, kind units.Kind) float64 {
 	case c.Unit != "":
 		plain += " " + c.Unit
 	case kind == units.Rate:
-		if factor *= r.BareRate(); r.Unit == 0 {
+		factor *= r.BareRate()
+		if r.Unit == 0 {
 			r.Note("rates without a unit are taken as Mbit/s; the unit setting changes that")
 		}
 	default:
@@ -103,7 +108,8 @@ func (r *Reader) parse(c Cell, plain string, kind units.Kind) float64 {
 	x, err := units.Parse(plain, kind, r.Net.PacketSize)
 	switch {
 	case err != nil && c.IsDate():
-		r.Fail("%s: %s is a date; if a spreadsheet made it out of a number such as 2.5, type that again", c.Header, c.Text)
+		r.Fail("%s: %s is a date; if a spreadsheet made it out of a number such as 2.5, type that again",
+			c.Header, c.Text)
 	case err != nil:
 		r.Fail("%s: %v", c.Header, err)
 	case kind == units.Rate && (strings.HasSuffix(plain, "B/s") || strings.HasSuffix(plain, "Bps")):
@@ -122,12 +128,15 @@ func (r *Reader) rateWithUnit(c Cell, plain string) float64 {
 	if unit := strings.TrimLeft(plain, "0123456789. "); len(unit) > 1 && isVolume(unit) {
 		r.Fail("%s: %q is a volume, not a rate such as 10 Gbit/s", c.Header, c.Text)
 		return 1
-	} else if _, err := units.Parse(plain, units.Rate, 1); err == nil || strings.Contains(err.Error(), "bits or bytes") {
+	}
+	if _, err := units.Parse(plain, units.Rate, 1); err == nil || strings.Contains(err.Error(), "bits or bytes") {
 		return r.parse(c, plain, units.Rate)
-	} else if parts := counted.FindStringSubmatch(plain); parts != nil && len(plain) < 40 && !strings.Contains(plain, "+") {
+	}
+	if parts := counted.FindStringSubmatch(plain); parts != nil && len(plain) < 40 && !strings.Contains(plain, "+") {
 		c.Text = parts[2]
 		return r.Number(c.Header, parts[1]) * r.quantity(c, units.Rate)
-	} else if speed := lineSpeed(plain); speed > 0 {
+	}
+	if speed := lineSpeed(plain); speed > 0 {
 		return speed
 	}
 	return r.parse(c, plain, units.Rate)
@@ -142,7 +151,8 @@ func (r *Reader) length(c Cell) float64 {
 	if unit == 0 {
 		r.Fail("%s: %q is not a length in km, m or mi", c.Header, strings.TrimSpace(c.Text+" "+c.Unit))
 		return 1
-	} else if number == c.Text && c.Unit == "" && r.GeoDelay {
+	}
+	if number == c.Text && c.Unit == "" && r.GeoDelay {
 		r.Note("lengths without a unit are taken as km")
 	}
 	c.Text = number
@@ -162,7 +172,10 @@ func (r *Reader) whole(c Cell) int {
 	return int(min(x, math.MaxInt32))
 }
 
-var truths, falsehoods = setOf("true yes y 1 1.0 x ja wahr oui vrai sí si verdadero ✓"), setOf("false no n 0 0.0 nein falsch non faux falso")
+var (
+	truths     = setOf("true yes y 1 1.0 x ja wahr oui vrai sí si verdadero ✓")
+	falsehoods = setOf("false no n 0 0.0 nein falsch non faux falso")
+)
 
 func (r *Reader) truth(c Cell) bool {
 	word := strings.ToLower(c.Text)
@@ -173,22 +186,27 @@ func (r *Reader) truth(c Cell) bool {
 }
 
 // degrees matches a coordinate with a hemisphere, or with minutes and seconds.
-var degrees = regexp.MustCompile(`^([NSEW]?)\s*([+\-]?)(\d+(?:\.\d+)?)(?:(?:\s*[°o:]\s*|\s+)(?:(\d+(?:\.\d+)?)\s*['′’:]?\s*(?:(\d+(?:\.\d+)?)\s*(?:"|′′|''|”)?)?)?)?\s*([NSEW]?)$`)
+var degrees = regexp.MustCompile(`^([NSEW]?)\s*([+\-]?)(\d+(?:\.\d+)?)` +
+	`(?:(?:\s*[°o:]\s*|\s+)(?:(\d+(?:\.\d+)?)\s*['′’:]?\s*(?:(\d+(?:\.\d+)?)\s*(?:"|′′|''|”)?)?)?)?` +
+	`\s*([NSEW]?)$`)
 
-// coordinate reads degrees, which never have thousands. hemispheres holds the letters of the positive one and the negative one.
+// coordinate reads degrees, which never have thousands. hemispheres holds the letters of the positive one and
+// the negative one.
 func (r *Reader) coordinate(c Cell, hemispheres string) float64 {
 	text := strings.NewReplacer(",", ".", "−", "-").Replace(normal(c.Text))
 	m := degrees.FindStringSubmatch(text)
 	if m == nil {
 		return cmp.Or(c.Factor, 1) * r.parse(c, text, units.Number)
 	}
-	x, hemisphere := 0.0, m[1]+m[6]
+	x := 0.0
+	hemisphere := m[1] + m[6]
 	for i, part := range m[3:6] {
 		value, _ := strconv.ParseFloat(cmp.Or(part, "0"), 64)
 		x += value / math.Pow(60, float64(i))
 	}
 	switch {
-	case hemisphere != "" && (len(hemisphere) > 1 || !strings.Contains(hemispheres, hemisphere) || m[2] == "-" && hemisphere == hemispheres[:1]):
+	case hemisphere != "" && (len(hemisphere) > 1 || !strings.Contains(hemispheres, hemisphere) ||
+		m[2] == "-" && hemisphere == hemispheres[:1]):
 		r.Fail("%s: %q is not in degrees %c or %c", c.Header, c.Text, hemispheres[0], hemispheres[1])
 	case m[2] == "-" || hemisphere == hemispheres[1:] || hemisphere == "" && c.Factor < 0:
 		return -x

@@ -65,51 +65,108 @@ var fields = map[string]struct {
 	owner
 	names string
 }{
-	ID:                {Text, ofNodes | ofLinks | ofDemands, "id name label code"},
-	From:              {Text, ofLinks | ofDemands, "from source src origin fromnode sourcenode start nodea aend ingress von quelle origen origine origem desde"},
-	To:                {Text, ofLinks | ofDemands, "to destination dest dst tonode targetnode destinationnode sink end nodeb bend zend egress nach ziel destino destinazione hasta"},
-	Target:            {Number, ofDemands, "target"},
-	Capacity:          {Rates, ofLinks, "capacity cap maxcapacity bandwidth bw maxbandwidth speed linkspeed linerate portspeed kapazität bandbreite capacité capacidad capacità capacidade"},
-	Rate:              {Rates, ofDemands, "rate bitrate datarate débit traffic demand volume value demandvalue offered offeredtraffic offeredload load flow throughput maxrate maxtraffic verkehr trafic tráfico"},
-	Propagation:       {Times, ofLinks, "propagation delay latency propagationdelay onewaydelay onewaylatency rtt roundtrip roundtriptime roundtripdelay roundtriplatency latenz latence"},
-	Length:            {Lengths, ofLinks, "length distance dist länge entfernung longueur distancia"},
-	OneWay:            {Text, ofLinks, "oneway directed unidirectional simplex"},
-	Weight:            {Number, ofLinks, "weight metric igpweight igpmetric igpcost ospfcost ospfmetric ospfweight isismetric isiscost routingcost routingmetric"},
-	"background":      {Rates, ofLinks, "background backgroundload backgroundtraffic"},
-	"background_back": {Rates, ofLinks, "backgroundback"},
-	"error_rate":      {Number, ofLinks, "errorrate packeterrorrate"},
-	"risks":           {Text, ofLinks, "risks risk srlg srlgs sharedrisk sharedrisks sharedriskgroup riskgroup duct ducts conduit"},
-	"installed":       {Rates, ofLinks, "installed installedcapacity preinstalled installedbandwidth owned ownedcapacity"},
-	Fixed:             {Money, ofLinks, "fixed fixedcost fixedprice fixedcharge setup setupcost setupfee setupprice setupcharge installationcost installationfee oneoffcost onetimecost nrc"},
-	Price:             {Money, ofLinks, "cost costs price prices costunit unitcost unitprice mrc fee charge rent tariff kosten preis prix coût precio coste"},
-	SpeedPrice:        {Money, ofLinks, ""},
-	"per":             {Rates, ofLinks, "per costper"},
-	"exponent":        {Number, ofLinks, "exponent costexponent"},
-	"options":         {Text, ofLinks, "options"},
-	"modules":         {Text, ofLinks, "modules"},
-	"servers":         {Number, ofLinks, "servers"},
-	"buffer":          {Number, ofLinks, "buffer buffersize"},
-	"scv":             {Number, ofLinks, "scv"},
-	"periods":         {Text, ofDemands, "periods"},
-	PeriodRate:        {Rates, ofDemands, ""},
-	"routes":          {Text, ofDemands, "pathsbylink"},
-	"forward":         {Text, ofDemands, "forwardingtable"},
-	Window:            {Number, ofDemands, "window windowsize"},
-	"ack_delay":       {Times, ofDemands, "ackdelay"},
-	"sink_rate":       {Rates, ofDemands, "sinkrate"},
-	"priority":        {Number, ofDemands, "priority"},
-	"max_delay":       {Times, ofDemands, "maxdelay delaybound maxlatency maximumdelay maximumlatency latencybound delaylimit latencylimit delaysla latencysla"},
-	"group":           {Text, ofDemands, "group"},
-	"via":             {Text, ofDemands, "via"},
-	"waypoints":       {Text, ofDemands, "waypoints waypoint segments"},
-	Lat:               {Number, ofNodes, "lat latitude breitengrad latitud"},
-	Lon:               {Number, ofNodes, "lon long lng longitude längengrad"},
-	"place":           {Number, ofNodes, "coordinates coords latlon latlong latlng gps"},
-	X:                 {Number, ofNodes, "x"},
-	"y":               {Number, ofNodes, "y"},
-	"processing":      {Times, ofNodes, "processing processingdelay"},
-	Unit:              {Text, ofNodes | ofLinks | ofDemands, "unit units uom"},
-	Currency:          {Text, ofLinks, "currency ccy"},
+	ID: {Kind: Text, owner: ofNodes | ofLinks | ofDemands, names: "id name label code"},
+	From: {
+		Kind:  Text,
+		owner: ofLinks | ofDemands,
+		names: "from source src origin fromnode sourcenode start nodea aend ingress von quelle origen origine " +
+			"origem desde",
+	},
+	To: {
+		Kind:  Text,
+		owner: ofLinks | ofDemands,
+		names: "to destination dest dst tonode targetnode destinationnode sink end nodeb bend zend egress nach ziel " +
+			"destino destinazione hasta",
+	},
+	Target: {Kind: Number, owner: ofDemands, names: "target"},
+	Capacity: {
+		Kind:  Rates,
+		owner: ofLinks,
+		names: "capacity cap maxcapacity bandwidth bw maxbandwidth speed linkspeed linerate portspeed kapazität " +
+			"bandbreite capacité capacidad capacità capacidade",
+	},
+	Rate: {
+		Kind:  Rates,
+		owner: ofDemands,
+		names: "rate bitrate datarate débit traffic demand volume value demandvalue offered offeredtraffic " +
+			"offeredload load flow throughput maxrate maxtraffic verkehr trafic tráfico",
+	},
+	Propagation: {
+		Kind:  Times,
+		owner: ofLinks,
+		names: "propagation delay latency propagationdelay onewaydelay onewaylatency rtt roundtrip roundtriptime " +
+			"roundtripdelay roundtriplatency latenz latence",
+	},
+	Length: {
+		Kind:  Lengths,
+		owner: ofLinks,
+		names: "length distance dist länge entfernung longueur distancia",
+	},
+	OneWay: {Kind: Text, owner: ofLinks, names: "oneway directed unidirectional simplex"},
+	Weight: {
+		Kind:  Number,
+		owner: ofLinks,
+		names: "weight metric igpweight igpmetric igpcost ospfcost ospfmetric ospfweight isismetric isiscost " +
+			"routingcost routingmetric",
+	},
+	"background":      {Kind: Rates, owner: ofLinks, names: "background backgroundload backgroundtraffic"},
+	"background_back": {Kind: Rates, owner: ofLinks, names: "backgroundback"},
+	"error_rate":      {Kind: Number, owner: ofLinks, names: "errorrate packeterrorrate"},
+	"risks": {
+		Kind:  Text,
+		owner: ofLinks,
+		names: "risks risk srlg srlgs sharedrisk sharedrisks sharedriskgroup riskgroup duct ducts conduit",
+	},
+	"installed": {
+		Kind:  Rates,
+		owner: ofLinks,
+		names: "installed installedcapacity preinstalled installedbandwidth owned ownedcapacity",
+	},
+	Fixed: {
+		Kind:  Money,
+		owner: ofLinks,
+		names: "fixed fixedcost fixedprice fixedcharge setup setupcost setupfee setupprice setupcharge " +
+			"installationcost installationfee oneoffcost onetimecost nrc",
+	},
+	Price: {
+		Kind:  Money,
+		owner: ofLinks,
+		names: "cost costs price prices costunit unitcost unitprice mrc fee charge rent tariff kosten preis prix " +
+			"coût precio coste",
+	},
+	SpeedPrice:  {Kind: Money, owner: ofLinks},
+	"per":       {Kind: Rates, owner: ofLinks, names: "per costper"},
+	"exponent":  {Kind: Number, owner: ofLinks, names: "exponent costexponent"},
+	"options":   {Kind: Text, owner: ofLinks, names: "options"},
+	"modules":   {Kind: Text, owner: ofLinks, names: "modules"},
+	"servers":   {Kind: Number, owner: ofLinks, names: "servers"},
+	"buffer":    {Kind: Number, owner: ofLinks, names: "buffer buffersize"},
+	"scv":       {Kind: Number, owner: ofLinks, names: "scv"},
+	"periods":   {Kind: Text, owner: ofDemands, names: "periods"},
+	PeriodRate:  {Kind: Rates, owner: ofDemands},
+	"routes":    {Kind: Text, owner: ofDemands, names: "pathsbylink"},
+	"forward":   {Kind: Text, owner: ofDemands, names: "forwardingtable"},
+	Window:      {Kind: Number, owner: ofDemands, names: "window windowsize"},
+	"ack_delay": {Kind: Times, owner: ofDemands, names: "ackdelay"},
+	"sink_rate": {Kind: Rates, owner: ofDemands, names: "sinkrate"},
+	"priority":  {Kind: Number, owner: ofDemands, names: "priority"},
+	"max_delay": {
+		Kind:  Times,
+		owner: ofDemands,
+		names: "maxdelay delaybound maxlatency maximumdelay maximumlatency latencybound delaylimit latencylimit " +
+			"delaysla latencysla",
+	},
+	"group":      {Kind: Text, owner: ofDemands, names: "group"},
+	"via":        {Kind: Text, owner: ofDemands, names: "via"},
+	"waypoints":  {Kind: Text, owner: ofDemands, names: "waypoints waypoint segments"},
+	Lat:          {Kind: Number, owner: ofNodes, names: "lat latitude breitengrad latitud"},
+	Lon:          {Kind: Number, owner: ofNodes, names: "lon long lng longitude längengrad"},
+	"place":      {Kind: Number, owner: ofNodes, names: "coordinates coords latlon latlong latlng gps"},
+	X:            {Kind: Number, owner: ofNodes, names: "x"},
+	"y":          {Kind: Number, owner: ofNodes, names: "y"},
+	"processing": {Kind: Times, owner: ofNodes, names: "processing processingdelay"},
+	Unit:         {Kind: Text, owner: ofNodes | ofLinks | ofDemands, names: "unit units uom"},
+	Currency:     {Kind: Text, owner: ofLinks, names: "currency ccy"},
 }
 
 var named = func() map[string]string {
@@ -134,30 +191,37 @@ func setOf(words string) set {
 
 var (
 	// The nouns for an item of each part, and the words for what names one.
-	nodeNouns   = setOf("node site pop city location router station host device office town place endpoint end point side knoten standort")
+	nodeNouns = setOf("node site pop city location router station host device office town place endpoint end point " +
+		"side knoten standort")
 	linkNouns   = setOf("link circuit edge line trunk span arc connection leitung")
 	demandNouns = setOf("demand flow request service customer channel tunnel lsp")
 	naming      = setOf("id name label code no nr number ref key")
 
 	// A letter or a digit tells an end only beside a noun for a node.
-	fromWords, fromMarks = setOf("from source src origin start ingress von"), setOf("a 1 near local head first")
-	toWords, toMarks     = setOf("to destination dest dst target sink egress nach"), setOf("b z 2 far remote tail second")
+	fromWords = setOf("from source src origin start ingress von")
+	fromMarks = setOf("a 1 near local head first")
+	toWords   = setOf("to destination dest dst target sink egress nach")
+	toMarks   = setOf("b z 2 far remote tail second")
 
 	// eitherRate holds the words for a rate that a link may have as well as a demand.
-	eitherRate = setOf("bandwidth bw maxbandwidth speed bandbreite rate bitrate datarate maxrate débit value throughput")
+	eitherRate = setOf(`bandwidth bw maxbandwidth speed bandbreite rate bitrate datarate maxrate débit value
+		throughput`)
 	// neutral words do not change what a header is about.
-	neutral = setOf(`the of in for a an at total sum peak average avg mean busy busyhour hour bh p95 th percentile current existing planned forecast
-		expected estimated measured required requested committed nominal actual new link circuit line edge port interface fibre fiber route
-		cable lease leased recurring net ip data node site pop city physical geographic decimal deg degrees wgs each direction duplex full`)
+	neutral = setOf(`the of in for a an at total sum peak average avg mean busy busyhour hour bh p95 th percentile
+		current existing planned forecast expected estimated measured required requested committed nominal actual
+		new link circuit line edge port interface fibre fiber route cable lease leased recurring net ip data node
+		site pop city physical geographic decimal deg degrees wgs each direction duplex full`)
 	// A price that is for a period is that of a whole link, unless it says what else it is for.
 	periods = map[string]string{
-		"month": "month", "monthly": "month", "mo": "month", "mth": "month", "pm": "month", "mrc": "month", "monat": "month",
-		"year": "year", "yearly": "year", "annual": "year", "annum": "year", "yr": "year", "pa": "year", "jahr": "year",
+		"month": "month", "monthly": "month", "mo": "month", "mth": "month", "pm": "month", "mrc": "month",
+		"monat": "month", "year": "year", "yearly": "year", "annual": "year", "annum": "year", "yr": "year",
+		"pa": "year", "jahr": "year",
 	}
 	// With one of these words a header is about something other than the field that it ends in.
-	contrary = setOf(`spare free used unused available remaining residual reserved reservable utilization utilisation utilized occupied headroom
-		min minimum contract term growth change error loss drop failure exchange interest discount tax queue packet frame buffer hop path
-		backup protection old previous additional extra added upgrade`)
+	contrary = setOf(`spare free used unused available remaining residual reserved reservable utilization
+		utilisation utilized occupied headroom min minimum contract term growth change error loss drop failure
+		exchange interest discount tax queue packet frame buffer hop path backup protection old previous additional
+		extra added upgrade`)
 )
 
 // Squeezed returns a text's letters and digits, in lower case.
@@ -181,7 +245,8 @@ func IsName(text string) bool {
 
 // Side returns From or To for a word that names an end, and else nothing.
 func Side(word string) string {
-	switch word = strings.TrimSuffix(strings.ToLower(word), "s"); {
+	word = strings.TrimSuffix(strings.ToLower(word), "s")
+	switch {
 	case fromWords[word] || word == "ingres" || word == "sender":
 		return From
 	case toWords[word] || word == "egres" || word == "receiver":

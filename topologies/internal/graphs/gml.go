@@ -29,8 +29,11 @@ func IsGML(data []byte) bool { return gmlStart.Match(data[:min(len(data), 1<<12)
 // ReadGML reads the first graph of a GML file.
 func ReadGML(d *draft.Draft, data []byte) {
 	d.Line = 1
-	if r := (gmlReader{newGraph(d), data}); d.Admits(draft.Nodes, bytes.Count(data, []byte("node ["))) && d.Admits(draft.Links, bytes.Count(data, []byte("edge ["))) {
-		if r.list(0, nil); !d.Broken {
+	r := gmlReader{newGraph(d), data}
+	if d.Admits(draft.Nodes, bytes.Count(data, []byte("node ["))) &&
+		d.Admits(draft.Links, bytes.Count(data, []byte("edge ["))) {
+		r.list(0, nil)
+		if !d.Broken {
 			r.build()
 		}
 	}
@@ -40,7 +43,8 @@ func ReadGML(d *draft.Draft, data []byte) {
 func (r *gmlReader) token() (text string, quoted bool) {
 	take := func(n int) []byte {
 		taken := r.rest[:n]
-		r.rest, r.Line = r.rest[n:], r.Line+bytes.Count(taken, []byte("\n"))
+		r.rest = r.rest[n:]
+		r.Line += bytes.Count(taken, []byte("\n"))
 		return taken
 	}
 	upTo := func(from int, stops string) int {
@@ -49,8 +53,11 @@ func (r *gmlReader) token() (text string, quoted bool) {
 		}
 		return len(r.rest)
 	}
-	for take(len(r.rest) - len(bytes.TrimLeftFunc(r.rest, unicode.IsSpace))); len(r.rest) > 0 && r.rest[0] == '#'; take(len(r.rest) - len(bytes.TrimLeftFunc(r.rest, unicode.IsSpace))) {
+	skipSpace := func() { take(len(r.rest) - len(bytes.TrimLeftFunc(r.rest, unicode.IsSpace))) }
+	skipSpace()
+	for len(r.rest) > 0 && r.rest[0] == '#' {
 		take(upTo(0, "\n"))
+		skipSpace()
 	}
 	switch {
 	case len(r.rest) == 0:
@@ -77,7 +84,8 @@ func (r *gmlReader) list(depth int, it *item) {
 			return
 		}
 		value, text := r.token()
-		switch key = strings.ToLower(key); {
+		key = strings.ToLower(key)
+		switch {
 		case value == "" && !text:
 			r.Stop("the file ends inside a list; is it cut short?")
 		case quoted || key == "[" || key == "]" || value == "]" && !text:

@@ -46,7 +46,8 @@ func (g *graph) column(name string) *field.Column {
 	c := g.columns[name]
 	if c == nil && len(g.columns) >= mostColumns {
 		return &field.Column{Header: name}
-	} else if c == nil {
+	}
+	if c == nil {
 		c = new(field.Parse(name))
 		g.columns[name] = c
 	}
@@ -85,10 +86,15 @@ func (g *graph) set(it *item, name, value string) {
 func (g *graph) usable(it *item, part string) (cells []field.Cell) {
 	slices.SortStableFunc(it.cells, func(a, b field.Cell) int { return int(b.Strength - a.Strength) })
 	for _, c := range it.cells {
-		sure := c.Strength == field.Exact || c.Strength == field.Likely && c.Kind() != field.Text && field.IsAmount(c.Text)
-		taken := slices.ContainsFunc(cells, func(other field.Cell) bool { return other.Field == c.Field && other.Speed == c.Speed })
-		if sure && !taken && field.Belongs(c.Field, part) && !slices.Contains([]string{field.ID, field.From, field.To, field.Unit, field.Currency}, c.Field) {
-			if cells = append(cells, c); c.Strength < field.Exact {
+		sure := c.Strength == field.Exact ||
+			c.Strength == field.Likely && c.Kind() != field.Text && field.IsAmount(c.Text)
+		taken := slices.ContainsFunc(cells, func(other field.Cell) bool {
+			return other.Field == c.Field && other.Speed == c.Speed
+		})
+		if sure && !taken && field.Belongs(c.Field, part) &&
+			!slices.Contains([]string{field.ID, field.From, field.To, field.Unit, field.Currency}, c.Field) {
+			cells = append(cells, c)
+			if c.Strength < field.Exact {
 				g.Note("the attribute %q is taken as %s", c.Header, c.Field)
 			}
 		} else {
@@ -131,12 +137,14 @@ func (g *graph) build() {
 }
 
 func (g *graph) buildNodes() {
-	names, linked := draft.Namer{}, map[string]bool{}
+	names := draft.Namer{}
+	linked := map[string]bool{}
 	for _, it := range g.edges {
 		linked[it.source], linked[it.target] = true, true
 	}
 	for _, it := range g.nodes {
-		if g.Line = it.line; g.ids[it.key] != "" {
+		g.Line = it.line
+		if g.ids[it.key] != "" {
 			g.Fail("the node id %q is used twice", it.key)
 		} else if it.group && !linked[it.key] {
 			g.LeaveOut("group", strconv.Quote(cmp.Or(it.label, it.key)))

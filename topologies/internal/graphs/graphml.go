@@ -11,7 +11,8 @@ import (
 // IsGraphML reports whether a file is GraphML.
 func IsGraphML(data []byte) bool { return input.XMLRoot(data) == "graphml" }
 
-// A graphMLReader holds the keys, each of which declares an attribute under an id of the file's own, and perhaps its default.
+// A graphMLReader holds the keys, each of which declares an attribute under an id of the file's own, and
+// perhaps its default.
 type graphMLReader struct {
 	*graph
 	names    map[string]string
@@ -24,15 +25,20 @@ func ReadGraphML(d *draft.Draft, data []byte) {
 	if !d.AdmitsTags(data, "node", "edge", "") {
 		return
 	}
-	r, graphs, directed := graphMLReader{graph: newGraph(d), names: map[string]string{}}, 0, false
+	r := graphMLReader{graph: newGraph(d), names: map[string]string{}}
+	graphs := 0
+	directed := false
 	d.WalkXML(data, []string{"key", "node", "edge", "data", "hyperedge"}, func(e *draft.Element) {
 		switch name := r.names[e.Attribute("key")]; {
 		case e.Name == "key":
-			if r.names[e.Attribute("id")] = e.Attribute("attr.name"); e.Child("default") != nil && len(r.defaults) < mostDefaults {
+			r.names[e.Attribute("id")] = e.Attribute("attr.name")
+			if e.Child("default") != nil && len(r.defaults) < mostDefaults {
 				r.defaults = append(r.defaults, e)
 			}
 		case e.Name == "graph":
-			if graphs, directed = graphs+1, e.Attribute("edgedefault") == "directed"; graphs > 1 {
+			graphs++
+			directed = e.Attribute("edgedefault") == "directed"
+			if graphs > 1 {
 				d.Count("left out %s after the first", "graph")
 			}
 		case graphs > 1:
@@ -68,7 +74,13 @@ func (r *graphMLReader) read(e *draft.Element, directed bool) {
 }
 
 func (r *graphMLReader) item(e *draft.Element, directed bool) *item {
-	it := &item{line: e.Line, key: e.Attribute("id"), source: e.Attribute("source"), target: e.Attribute("target"), group: e.Child("graph") != nil}
+	it := &item{
+		line:   e.Line,
+		key:    e.Attribute("id"),
+		source: e.Attribute("source"),
+		target: e.Attribute("target"),
+		group:  e.Child("graph") != nil,
+	}
 	if e.Name == "edge" && directed {
 		r.set(it, "directed", "true")
 	}
@@ -88,7 +100,8 @@ func (r *graphMLReader) item(e *draft.Element, directed bool) *item {
 	return it
 }
 
-// readDrawing takes the labels, places and arrows that yEd draws. It calls every graph directed, so only the arrows tell.
+// readDrawing takes the labels, places and arrows that yEd draws. It calls every graph directed, so only
+// the arrows tell.
 func (r *graphMLReader) readDrawing(it *item, e *draft.Element) {
 	switch e.Name {
 	case "NodeLabel", "EdgeLabel":
@@ -100,8 +113,10 @@ func (r *graphMLReader) readDrawing(it *item, e *draft.Element) {
 		r.set(it, "x", e.Attribute("x"))
 		r.set(it, "y", e.Attribute("y"))
 	case "Arrows":
-		atSource, atTarget := cmp.Or(e.Attribute("source"), "none") != "none", cmp.Or(e.Attribute("target"), "none") != "none"
-		if r.set(it, "directed", strconv.FormatBool(atSource != atTarget)); atSource && !atTarget {
+		atSource := cmp.Or(e.Attribute("source"), "none") != "none"
+		atTarget := cmp.Or(e.Attribute("target"), "none") != "none"
+		r.set(it, "directed", strconv.FormatBool(atSource != atTarget))
+		if atSource && !atTarget {
 			it.source, it.target = it.target, it.source
 		} else if atSource != atTarget {
 			r.Count("an arrow at one end makes %s one-way", "edge")

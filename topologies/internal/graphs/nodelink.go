@@ -38,7 +38,8 @@ func IsNodeLink(data []byte) bool {
 		return false
 	}
 	root, syntax := document.Parse(quoteNumbers(data))
-	return syntax == nil && slices.ContainsFunc([][]any{{"directed"}, {"adjacency"}, {"edges", 0, "source"}, {"links", 0, "source"}}, func(path []any) bool {
+	paths := [][]any{{"directed"}, {"adjacency"}, {"edges", 0, "source"}, {"links", 0, "source"}}
+	return syntax == nil && slices.ContainsFunc(paths, func(path []any) bool {
 		_, found := root.Find(path...)
 		return found
 	})
@@ -54,7 +55,8 @@ func ReadNodeLink(d *draft.Draft, data []byte) {
 	data = quoteNumbers(data)
 	root, _ := document.Parse(data) // it was recognised
 	r := nodeLinkReader{newGraph(d), document.NewLines(data)}
-	d.Net.Name, r.directed = text(root, "graph", "name"), text(root, "directed") == "true"
+	d.Net.Name = text(root, "graph", "name")
+	r.directed = text(root, "directed") == "true"
 	demands, found := root.Find("graph", "demands")
 	hasDemands := found && demands.Kind() == document.Map
 	if hasDemands && !r.admitsDemands(demands) {
@@ -72,7 +74,8 @@ func ReadNodeLink(d *draft.Draft, data []byte) {
 		r.readAdjacency(*lists)
 	}
 	if !d.Broken {
-		if r.build(); hasDemands {
+		r.build()
+		if hasDemands {
 			r.readDemands(demands)
 		}
 	}
@@ -91,7 +94,8 @@ func text(v document.Value, path ...any) string {
 	v, found := v.Find(path...)
 	if found && v.Kind() == document.Scalar {
 		return v.Text()
-	} else if !found || v.Kind() != document.List {
+	}
+	if !found || v.Kind() != document.List {
 		return ""
 	}
 	var parts []string
@@ -109,7 +113,8 @@ func (r *nodeLinkReader) readItems(list *document.Value, part string, add func(*
 		return
 	}
 	for _, v := range list.Items() {
-		if r.Line = r.lines.Of(v); v.Kind() != document.Map {
+		r.Line = r.lines.Of(v)
+		if v.Kind() != document.Map {
 			r.Stop("each of the %s must be an object", part)
 			return
 		}
@@ -129,10 +134,11 @@ func (r *nodeLinkReader) readItems(list *document.Value, part string, add func(*
 	}
 }
 
-// findEndsByPosition reads the edges' ends as positions in the list of nodes, as NetworkX 1 and D3 write them. It does so
-// if they cannot all be ids, or if the file is known to be that old.
+// findEndsByPosition reads the edges' ends as positions in the list of nodes, as NetworkX 1 and D3 write them. It does
+// so if they cannot all be ids, or if the file is known to be that old.
 func (r *nodeLinkReader) findEndsByPosition(old bool) {
-	isKey, allKeys := map[string]bool{}, true
+	isKey := map[string]bool{}
+	allKeys := true
 	for _, it := range r.nodes {
 		isKey[it.key] = true
 	}
@@ -158,11 +164,13 @@ func (r *nodeLinkReader) findEndsByPosition(old bool) {
 	}
 }
 
-// readAdjacency reads a list of neighbours for each node. An edge without a direction stands in the lists of both its ends.
+// readAdjacency reads a list of neighbours for each node. An edge without a direction stands in the lists
+// of both its ends.
 func (r *nodeLinkReader) readAdjacency(lists document.Value) {
 	unmatched := map[[2]string]int{}
 	for i, list := range lists.Items() {
-		if r.Line = r.lines.Of(list); i >= len(r.nodes) || list.Kind() != document.List {
+		r.Line = r.lines.Of(list)
+		if i >= len(r.nodes) || list.Kind() != document.List {
 			r.Stop("the adjacency must hold one list for each node")
 			return
 		}

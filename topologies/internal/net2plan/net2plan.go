@@ -1,5 +1,5 @@
-// Package net2plan reads Net2Plan's files. Its first schema numbers the items by position. Later ones give them ids, and
-// put links, demands and routes in layers.
+// Package net2plan reads Net2Plan's files. Its first schema numbers the items by position. Later ones give them ids,
+// and put links, demands and routes in layers.
 package net2plan
 
 import (
@@ -18,7 +18,8 @@ import (
 
 type reader struct {
 	*draft.Draft
-	// These go by the file's id of an item: to a node's id, to the index of a link or a demand, and to being a resource.
+	// These go by the file's id of an item: to a node's id, to the index of a link or a demand, and to
+	// being a resource.
 	nodes          map[string]string
 	links, demands map[string]int
 	resources      map[string]bool
@@ -37,10 +38,20 @@ func Read(d *draft.Draft, data []byte) {
 		return
 	}
 	r := reader{
-		Draft: d, nodes: map[string]string{}, links: map[string]int{}, demands: map[string]int{}, resources: map[string]bool{}, counts: map[string]int{},
-		nodeNames: draft.Namer{}, linkNames: draft.Namer{}, demandNames: draft.Namer{}, linkUnit: d.BareRate(), rateUnit: d.BareRate(),
+		Draft:       d,
+		nodes:       map[string]string{},
+		links:       map[string]int{},
+		demands:     map[string]int{},
+		resources:   map[string]bool{},
+		counts:      map[string]int{},
+		nodeNames:   draft.Namer{},
+		linkNames:   draft.Namer{},
+		demandNames: draft.Namer{},
+		linkUnit:    d.BareRate(),
+		rateUnit:    d.BareRate(),
 	}
-	layers, wanted := 0, true
+	layers := 0
+	wanted := true
 	hasDefault := bytes.Contains(data, []byte(`isDefaultLayer="true"`))
 	d.WalkXML(data, nil, func(e *draft.Element) {
 		switch {
@@ -49,7 +60,8 @@ func Read(d *draft.Draft, data []byte) {
 		case e.Name == "node":
 			r.node(e)
 		case e.Name == "layer":
-			if layers++; hasDefault {
+			layers++
+			if hasDefault {
 				wanted = e.Attribute("isDefaultLayer") == "true"
 			} else {
 				wanted = layers == 1
@@ -57,7 +69,8 @@ func Read(d *draft.Draft, data []byte) {
 			if !wanted {
 				d.Count("left out %s beside the default one", "layer")
 			}
-			r.linkUnit, r.rateUnit = r.unitOf(e.Attribute("linkCapacityUnitsName")), r.unitOf(e.Attribute("demandTrafficUnitsName"))
+			r.linkUnit = r.unitOf(e.Attribute("linkCapacityUnitsName"))
+			r.rateUnit = r.unitOf(e.Attribute("demandTrafficUnitsName"))
 		case e.Name == "resource":
 			r.resources[e.Attribute("id")] = true
 			d.Count("not modelled: %s", e.Name)
@@ -78,7 +91,8 @@ func Read(d *draft.Draft, data []byte) {
 		r.matchNodes()
 	}
 	for k := range d.Net.Demands {
-		routes, carried := d.Net.Demands[k].Routes, 0.0
+		routes := d.Net.Demands[k].Routes
+		carried := 0.0
 		for _, route := range routes {
 			carried += route.Share
 		}
@@ -95,7 +109,8 @@ func (r *reader) unitOf(name string) float64 {
 	unit, err := units.Parse("1 "+name, units.Rate, r.Net.PacketSize)
 	if name == "" || r.Unit > 0 {
 		return r.BareRate()
-	} else if err != nil {
+	}
+	if err != nil {
 		r.Note("the file's unit %q is taken as Mbit/s; the unit setting changes that", name)
 		return r.BareRate()
 	}
@@ -133,7 +148,8 @@ func (r *reader) link(e *draft.Element) {
 	id := r.id(e)
 	l := model.Link{From: r.end(e, "originNodeId"), To: r.end(e, "destinationNodeId"), OneWay: true}
 	l.ID = r.linkNames.Unique(r.Draft, cmp.Or(e.Attribute("name"), "link-"+id), "link")
-	if l.Capacity = r.linkUnit * r.value(e, "capacity", "linkCapacityInErlangs"); e.Attribute("isUp") == "false" {
+	l.Capacity = r.linkUnit * r.value(e, "capacity", "linkCapacityInErlangs")
+	if e.Attribute("isUp") == "false" {
 		r.Count("not modelled: the failed state of %s", "link")
 	}
 	speed := draft.FibreSpeed / 1e3 // as Net2Plan takes it for the first schema
@@ -164,11 +180,13 @@ func (r *reader) risk(e *draft.Element) {
 // matchNodes gives the demands of a traffic file the base's nodes. Net2Plan does that by position, and the file's own
 // names are mostly "Node 0" and so on. Where the base has them all, they count.
 func (r *reader) matchNodes() {
-	inBase, byPosition := map[string]bool{}, map[string]string{}
+	inBase := map[string]bool{}
+	byPosition := map[string]string{}
 	for _, v := range r.Base.Nodes {
 		inBase[v.ID] = true
 	}
-	if len(r.Net.Nodes) != len(r.Base.Nodes) || !slices.ContainsFunc(r.Net.Nodes, func(v model.Node) bool { return !inBase[v.ID] }) {
+	if len(r.Net.Nodes) != len(r.Base.Nodes) ||
+		!slices.ContainsFunc(r.Net.Nodes, func(v model.Node) bool { return !inBase[v.ID] }) {
 		return
 	}
 	for i, v := range r.Net.Nodes {
@@ -176,7 +194,8 @@ func (r *reader) matchNodes() {
 	}
 	for k := range r.Net.Demands {
 		d := &r.Net.Demands[k]
-		d.From, d.To = cmp.Or(byPosition[d.From], d.From), cmp.Or(byPosition[d.To], d.To)
+		d.From = cmp.Or(byPosition[d.From], d.From)
+		d.To = cmp.Or(byPosition[d.To], d.To)
 	}
 	r.Note("%s has other names for the nodes, so they are matched by position, as Net2Plan does", r.File)
 }
@@ -184,8 +203,11 @@ func (r *reader) matchNodes() {
 func (r *reader) demand(e *draft.Element) {
 	id := r.id(e)
 	demand := model.Demand{
-		ID: r.demandNames.Unique(r.Draft, e.Attribute("name"), "demand"), From: r.end(e, "ingressNodeId"), To: r.end(e, "egressNodeId"),
-		Rate: r.rateUnit * r.value(e, "offeredTraffic", "offeredTrafficInErlangs"), MaxDelay: max(r.value(e, "maximumAcceptableE2EWorstCaseLatencyInMs"), 0) / 1e3,
+		ID:       r.demandNames.Unique(r.Draft, e.Attribute("name"), "demand"),
+		From:     r.end(e, "ingressNodeId"),
+		To:       r.end(e, "egressNodeId"),
+		Rate:     r.rateUnit * r.value(e, "offeredTraffic", "offeredTrafficInErlangs"),
+		MaxDelay: max(r.value(e, "maximumAcceptableE2EWorstCaseLatencyInMs"), 0) / 1e3,
 	}
 	if r.AddDemand(demand) {
 		r.demands[id] = len(r.Net.Demands) - 1
@@ -195,22 +217,30 @@ func (r *reader) demand(e *draft.Element) {
 // route leaves the traffic that it carries as its share.
 func (r *reader) route(e *draft.Element) {
 	k, known := r.demands[e.Attribute("demandId")]
-	route := model.Route{Share: r.rateUnit * r.value(e, "currentCarriedTrafficIfNotFailing", "carriedTrafficIfNotFailing", "carriedTraffic", "carriedTrafficInErlangs")}
-	occupied := strings.Fields(e.Attribute("currentLinksAndResourcesOccupationIfNotFailing", "linksAndResourcesOccupationIfNotFailing", "occupiedCapacityIfNotFailing", "occupiedCapacity"))
+	route := model.Route{
+		Share: r.rateUnit * r.value(e, "currentCarriedTrafficIfNotFailing", "carriedTrafficIfNotFailing",
+			"carriedTraffic", "carriedTrafficInErlangs"),
+	}
+	occupied := strings.Fields(e.Attribute("currentLinksAndResourcesOccupationIfNotFailing",
+		"linksAndResourcesOccupationIfNotFailing", "occupiedCapacityIfNotFailing", "occupiedCapacity"))
 	differs := false
 	for i, id := range strings.Fields(e.Attribute("currentPath", "seqLinksAndResources", "seqLinks")) {
 		if r.resources[id] {
 			r.Count("left out %s to a resource from the routes", "visit")
 			continue
-		} else if link, known := r.links[id]; known {
+		}
+		if link, known := r.links[id]; known {
 			id = r.Net.Links[link].ID
 		}
-		if route.Links = append(route.Links, id); len(occupied) > 0 {
-			differs = differs || math.Abs(r.linkUnit*r.Number("route: occupation", occupied[min(i, len(occupied)-1)])-route.Share) > 1e-6*route.Share
+		route.Links = append(route.Links, id)
+		if len(occupied) > 0 && !differs {
+			occupation := r.linkUnit * r.Number("route: occupation", occupied[min(i, len(occupied)-1)])
+			differs = math.Abs(occupation-route.Share) > 1e-6*route.Share
 		}
 	}
 	if differs && route.Share > 0 {
-		r.Count("not modelled: the occupation of %s, which differs from the traffic carried; here traffic takes its own rate of a link", "route")
+		r.Count("not modelled: the occupation of %s, which differs from the traffic carried; "+
+			"here traffic takes its own rate of a link", "route")
 	}
 	if !known || route.Share <= 0 || route.Links == nil {
 		r.Count("dropped %s without traffic or links", "route")

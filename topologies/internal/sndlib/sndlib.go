@@ -12,9 +12,11 @@ import (
 )
 
 var (
-	start       = regexp.MustCompile(`(?m)\A\s*\?SNDlib|^[ \t]*(NODES|LINKS|DEMANDS)[ \t]*\([ \t]*$`)
-	nameLine    = regexp.MustCompile(`(?m)^# network (\S+)`)
-	rateUnits   = map[string]float64{"BITSPERSEC": 1, "BITPERSEC": 1, "KBITPERSEC": 1e3, "MBITPERSEC": 1e6, "GBITPERSEC": 1e9}
+	start     = regexp.MustCompile(`(?m)\A\s*\?SNDlib|^[ \t]*(NODES|LINKS|DEMANDS)[ \t]*\([ \t]*$`)
+	nameLine  = regexp.MustCompile(`(?m)^# network (\S+)`)
+	rateUnits = map[string]float64{
+		"BITSPERSEC": 1, "BITPERSEC": 1, "KBITPERSEC": 1e3, "MBITPERSEC": 1e6, "GBITPERSEC": 1e9,
+	}
 	spaceParens = strings.NewReplacer("(", " ( ", ")", " ) ")
 )
 
@@ -36,7 +38,9 @@ func ReadText(d *draft.Draft, data []byte) {
 }
 
 func (r reader) readSections(data []byte) {
-	section, depth, seen := "", 0, map[string]bool{}
+	section := ""
+	depth := 0
+	seen := map[string]bool{}
 	for line := range r.Lines(data) {
 		text, _, _ := strings.Cut(line, "#")
 		tokens := strings.Fields(spaceParens.Replace(text))
@@ -75,7 +79,8 @@ func (r reader) readSections(data []byte) {
 	}
 	if r.Ended() {
 		return
-	} else if section != "" {
+	}
+	if section != "" {
 		r.Stop("the file ends inside section %s; is it cut short?", section)
 	}
 	for _, needed := range []string{"DEMANDS", "NODES", "LINKS"} {
@@ -88,27 +93,34 @@ func (r reader) readSections(data []byte) {
 const admissiblePaths = "not modelled: the admissible paths of %s"
 
 func (r reader) setUnit(name string) {
-	if name = strings.ToUpper(strings.TrimSpace(name)); name != "" {
-		if r.FileUnit = rateUnits[name]; r.FileUnit == 0 {
+	name = strings.ToUpper(strings.TrimSpace(name))
+	if name != "" {
+		r.FileUnit = rateUnits[name]
+		if r.FileUnit == 0 {
 			r.Fail("unknown unit %q; expected BITSPERSEC, KBITPERSEC, MBITPERSEC or GBITPERSEC", name)
 		}
 	}
 }
 
 func (r reader) readNode(t []string) {
-	for len(t) > 2 && t[len(t)-2] == "(" && t[len(t)-1] == ")" { // the lists of designs and options, which are always empty
+	// Drop the lists of designs and options, which are always empty.
+	for len(t) > 2 && t[len(t)-2] == "(" && t[len(t)-1] == ")" {
 		t = t[:len(t)-2]
 	}
 	if len(t) == 5 && t[1] == "(" && t[4] == ")" {
 		r.node(t[0], t[2], t[3])
-	} else if r.node(t[0], "", ""); len(t) != 1 {
-		r.Fail("node %q: expected ID ( LONGITUDE LATITUDE )", t[0])
+	} else {
+		r.node(t[0], "", "")
+		if len(t) != 1 {
+			r.Fail("node %q: expected ID ( LONGITUDE LATITUDE )", t[0])
+		}
 	}
 }
 
 func (r reader) readLink(t []string) {
 	if len(t) < 11 || len(t)%2 == 0 || t[1] != "(" || t[4] != ")" || t[9] != "(" || t[len(t)-1] != ")" {
-		r.Fail("link %q: expected ID ( FROM TO ) CAPACITY CAPACITY_COST ROUTING_COST SETUP_COST ( MODULE_CAPACITY MODULE_COST ... )", t[0])
+		r.Fail("link %q: expected ID ( FROM TO ) CAPACITY CAPACITY_COST ROUTING_COST SETUP_COST "+
+			"( MODULE_CAPACITY MODULE_COST ... )", t[0])
 	} else {
 		r.link(t[0], t[2], t[3], [4]string(t[5:9]), t[10:len(t)-1])
 	}
@@ -124,8 +136,10 @@ func (r reader) readDemand(t []string) {
 
 func (r reader) node(id, x, y string) {
 	v := model.Node{ID: id}
-	if item := `node "` + id + `": `; x+y != "" {
-		v.Lon, v.Lat = new(r.Number(item+"longitude", x)), new(r.Number(item+"latitude", y))
+	item := `node "` + id + `": `
+	if x+y != "" {
+		v.Lon = new(r.Number(item+"longitude", x))
+		v.Lat = new(r.Number(item+"latitude", y))
 	}
 	r.AddNode(v)
 }
@@ -143,7 +157,10 @@ func (r reader) link(id, from, to string, numbers [4]string, modules []string) {
 	}
 	setup := r.Number(item+"setup cost", numbers[3])
 	for pair := range slices.Chunk(modules, 2) {
-		l.Modules = append(l.Modules, model.Offer{Capacity: r.Number(item+"module capacity", pair[0]), Cost: r.Number(item+"module cost", pair[1])})
+		l.Modules = append(l.Modules, model.Offer{
+			Capacity: r.Number(item+"module capacity", pair[0]),
+			Cost:     r.Number(item+"module cost", pair[1]),
+		})
 		l.Cost.Fixed = setup // a link that cannot grow has nothing to set up
 	}
 	r.AddLink(l, 0)
@@ -152,7 +169,8 @@ func (r reader) link(id, from, to string, numbers [4]string, modules []string) {
 // demand takes a value that counts routing units, each of which needs so much capacity.
 func (r reader) demand(id, from, to, routingUnit, value, hops string) {
 	item := `demand "` + id + `": `
-	if r.AddDemand(model.Demand{ID: id, From: from, To: to, Rate: r.Number(item+"routing unit", routingUnit) * r.Number(item+"value", value)}) && !strings.EqualFold(hops, "UNLIMITED") {
+	rate := r.Number(item+"routing unit", routingUnit) * r.Number(item+"value", value)
+	if r.AddDemand(model.Demand{ID: id, From: from, To: to, Rate: rate}) && !strings.EqualFold(hops, "UNLIMITED") {
 		r.Number(item+"max path length", hops)
 		r.Count("not modelled: the hop limit of %s", "demand")
 	}
@@ -161,17 +179,21 @@ func (r reader) demand(id, from, to, routingUnit, value, hops string) {
 // convert applies what only the whole file tells: the unit of its rates, and whether its links
 // are one-way.
 func (r reader) convert() {
-	listed, unit := map[[2]string]bool{}, r.BareRate()
+	listed := map[[2]string]bool{}
+	unit := r.BareRate()
 	for _, l := range r.Net.Links {
 		listed[[2]string{l.From, l.To}] = true
 	}
 	oneWay := !slices.ContainsFunc(r.Net.Links, func(l model.Link) bool { return !listed[[2]string{l.To, l.From}] })
 	for i := range r.Net.Links {
 		l := &r.Net.Links[i]
-		if l.OneWay, l.Installed = oneWay, l.Installed*unit; oneWay && r.Base == nil {
+		l.OneWay = oneWay
+		l.Installed *= unit
+		if oneWay && r.Base == nil {
 			r.Count("each link is listed in both directions, so all %s are taken as one-way", "link")
 		} else if r.Base == nil {
-			r.Count("SNDlib's link model is in another file; full duplex and any mix of modules are assumed for %s", "link")
+			r.Count("SNDlib's link model is in another file; full duplex and any mix of modules are assumed for %s",
+				"link")
 		}
 		l.Capacity = max(l.Installed, 0)
 		for j := range l.Modules {

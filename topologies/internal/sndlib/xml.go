@@ -11,7 +11,8 @@ import (
 // IsXML reports whether a file is SNDlib's XML.
 func IsXML(data []byte) bool {
 	start := data[:min(len(data), 1<<14)]
-	return input.XMLRoot(data) == "network" && (bytes.Contains(start, []byte("sndlib.zib.de/network")) || bytes.Contains(start, []byte("<networkStructure")))
+	return input.XMLRoot(data) == "network" &&
+		(bytes.Contains(start, []byte("sndlib.zib.de/network")) || bytes.Contains(start, []byte("<networkStructure")))
 }
 
 // ReadXML reads SNDlib's XML.
@@ -21,7 +22,9 @@ func ReadXML(d *draft.Draft, data []byte) {
 	}
 	r := reader{d}
 	d.WalkXML(data, []string{"unit", "node", "link", "demand"}, func(e *draft.Element) {
-		id, from, to := e.Attribute("id"), e.Child("source").Text(), e.Child("target").Text()
+		id := e.Attribute("id")
+		from := e.Child("source").Text()
+		to := e.Child("target").Text()
 		switch e.Name {
 		case "unit":
 			r.setUnit(e.Text())
@@ -34,12 +37,16 @@ func ReadXML(d *draft.Draft, data []byte) {
 			for _, m := range cmp.Or(e.Child("additionalModules"), new(draft.Element)).Children {
 				modules = append(modules, m.Child("capacity").Text(), m.Child("cost").Text())
 			}
-			installed, value := e.Child("preInstalledModule"), func(e *draft.Element) string { return cmp.Or(e.Text(), "0") }
+			installed := e.Child("preInstalledModule")
+			value := func(e *draft.Element) string { return cmp.Or(e.Text(), "0") }
 			r.link(id, from, to, [4]string{
-				value(installed.Child("capacity")), value(installed.Child("cost")), value(e.Child("routingCost")), value(e.Child("setupCost")),
+				value(installed.Child("capacity")), value(installed.Child("cost")), value(e.Child("routingCost")),
+				value(e.Child("setupCost")),
 			}, modules)
 		case "demand":
-			if r.demand(id, from, to, cmp.Or(e.Child("routingUnit").Text(), "1"), e.Child("demandValue").Text(), cmp.Or(e.Child("maxPathLength").Text(), "UNLIMITED")); e.Child("admissiblePaths") != nil {
+			r.demand(id, from, to, cmp.Or(e.Child("routingUnit").Text(), "1"), e.Child("demandValue").Text(),
+				cmp.Or(e.Child("maxPathLength").Text(), "UNLIMITED"))
+			if e.Child("admissiblePaths") != nil {
 				d.Count(admissiblePaths, "demand")
 			}
 		}

@@ -63,7 +63,8 @@ func (r *reader) accountForColumns(t *table) {
 			r.Explain("  column %s has no header, and is left out", columnName(c))
 			r.LeaveOut("column", columnName(c)+" without a header")
 		default:
-			if r.Explain("  column %s, %q: left out", columnName(c), column.Header); column.Strength != field.Told {
+			r.Explain("  column %s, %q: left out", columnName(c), column.Header)
+			if column.Strength != field.Told {
 				r.LeaveOut("column", strconv.Quote(short(column.Header)))
 			}
 		}
@@ -128,8 +129,11 @@ func (r *reader) accountForSideNotes(t *table) {
 			if !t.isMatrix() {
 				c = max(c, len(t.columns))
 			}
-			if text := t.at(row, c); c < t.end(row) && text != "" && c != t.side && (c >= len(t.columns) || t.columns[c].Header == "") && field.Side(text) == "" {
-				if count++; count <= mostRemarks {
+			text := t.at(row, c)
+			if c < t.end(row) && text != "" && c != t.side &&
+				(c >= len(t.columns) || t.columns[c].Header == "") && field.Side(text) == "" {
+				count++
+				if count <= mostRemarks {
 					r.Explain("  cell %s is a side note: %q", fmt.Sprint(columnName(c), t.rows[row].line), short(text))
 				}
 				r.LeaveOut("side note", strconv.Quote(short(text)))

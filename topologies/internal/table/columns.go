@@ -16,7 +16,8 @@ import (
 
 // settleColumns holds a table's columns to its kind and its values. A column that is left out has no field afterwards.
 func (r *reader) settleColumns(t *table) {
-	if r.Place = t.place(t.head); t.isMatrix() {
+	r.Place = t.place(t.head)
+	if t.isMatrix() {
 		r.inheritMeasure(t, &t.cells)
 		t.cells.Wary = t.isWary(&t.cells, t.side+1, len(t.columns))
 		return
@@ -33,7 +34,8 @@ func (r *reader) settleColumns(t *table) {
 		}
 	}
 	for c := range t.columns {
-		if name := t.columns[c].Field; name != "" && name != field.Unit && name != field.SpeedPrice && name != field.PeriodRate {
+		name := t.columns[c].Field
+		if name != "" && name != field.Unit && name != field.SpeedPrice && name != field.PeriodRate {
 			r.chooseColumn(t, name)
 		}
 	}
@@ -52,19 +54,24 @@ func (r *reader) settleColumns(t *table) {
 	}
 }
 
-// refuseTimes fails a list that gives a pair of nodes again for another year, hour or scenario, since its rows would be added up.
+// refuseTimes fails a list that gives a pair of nodes again for another year, hour or scenario, since its rows
+// would be added up.
 func (r *reader) refuseTimes(t *table) {
 	from, to := t.keys()
 	for c, column := range t.columns {
 		if column.Field != "" || column.Strength == field.Told || from == to || !timeHeader.MatchString(column.Header) {
 			continue
 		}
-		id, first := t.column(field.ID), map[[3]string]string{}
+		id := t.column(field.ID)
+		first := map[[3]string]string{}
 		for _, row := range t.body {
-			key, time := [3]string{t.at(row, from), t.at(row, to), t.at(row, id)}, t.at(row, c)
-			if first[key] = cmp.Or(first[key], time); time != "" && first[key] != time {
+			key := [3]string{t.at(row, from), t.at(row, to), t.at(row, id)}
+			time := t.at(row, c)
+			first[key] = cmp.Or(first[key], time)
+			if time != "" && first[key] != time {
 				r.Place = t.place(row)
-				r.Stop("%s to %s is given for the %s %q and again for %q, which are not added up; give each a table of its own, or keep all rows with the column setting %q",
+				r.Stop("%s to %s is given for the %s %q and again for %q, which are not added up; "+
+					"give each a table of its own, or keep all rows with the column setting %q",
 					key[0], key[1], column.Header, first[key], time, column.Header+"=skip")
 				return
 			}
@@ -72,7 +79,8 @@ func (r *reader) refuseTimes(t *table) {
 	}
 }
 
-var timeHeader = regexp.MustCompile(`(?i)^(?:year|quarter|month|week|day|date|hour|time|timestamp|period|scenario|jahr|monat)$`)
+var timeHeader = regexp.MustCompile(
+	`(?i)^(?:year|quarter|month|week|day|date|hour|time|timestamp|period|scenario|jahr|monat)$`)
 
 // perHeader matches "Per (Gbit/s)". Beside a column of prices it heads the amounts that they are for.
 var perHeader = regexp.MustCompile(`(?i)^(?:cost[ _.])?per ?[(\[]([kmgt]?(?:bit/s|bps))[)\]]$`)
@@ -83,30 +91,50 @@ func (r *reader) adapt(t *table, part string) {
 	if part == draft.Demands {
 		own, other = other, own
 	}
-	sure := slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Field == own && c.Strength > field.Weak })
-	hasTo, hasPrices := t.has(field.To), t.has(field.Price, field.SpeedPrice)
-	aboutPrices := slices.ContainsFunc(field.Words(strings.Join(r.names(t), " ")), func(w string) bool { return field.Subject(w) == field.Price || slices.Contains(priceWords, w) })
+	sure := slices.ContainsFunc(t.columns, func(c field.Column) bool {
+		return c.Field == own && c.Strength > field.Weak
+	})
+	hasTo := t.has(field.To)
+	hasPrices := t.has(field.Price, field.SpeedPrice)
+	aboutPrices := slices.ContainsFunc(field.Words(strings.Join(r.names(t), " ")), func(w string) bool {
+		return field.Subject(w) == field.Price || isPriceWord(w)
+	})
 	for c := range t.columns {
 		switch column := &t.columns[c]; {
 		case column.Strength == field.Told:
-		case perHeader.MatchString(column.Header) && slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Field == field.Price && c.Header != column.Header }):
-			*column = field.Column{Header: column.Header, Field: "per", Strength: field.Exact, Measure: field.Measure{Unit: perHeader.FindStringSubmatch(column.Header)[1]}}
+		case perHeader.MatchString(column.Header) &&
+			slices.ContainsFunc(t.columns, func(c field.Column) bool {
+				return c.Field == field.Price && c.Header != column.Header
+			}):
+			*column = field.Column{
+				Header:   column.Header,
+				Field:    "per",
+				Strength: field.Exact,
+				Measure:  field.Measure{Unit: perHeader.FindStringSubmatch(column.Header)[1]},
+			}
 		case column.Field == field.Target && !hasTo:
 			column.Field = field.To
-		case column.Field == field.Rate && slices.Contains([]string{"demand", "flow"}, field.Squeezed(column.Header)) && !t.agrees(c):
+		case column.Field == field.Rate && slices.Contains([]string{"demand", "flow"}, field.Squeezed(column.Header)) &&
+			!t.agrees(c):
 			column.Field = field.ID
 		case column.Field == other && !sure && (column.Either || part == draft.Demands):
 			column.Field = own
-		case column.Field == field.Unit && part == draft.Links && t.share(c, field.IsAmount) > 0.5: // the model file's cost.unit
+		case column.Field == field.Unit && part == draft.Links && t.share(c, field.IsAmount) > 0.5:
+			// the model file's cost.unit
 			column.Field = field.Price
-		case column.Field == "" && column.Speed > 0 && len(field.Words(column.Header)) == 0 && !hasPrices && (aboutPrices || t.share(c, hasCurrency) > 0.5):
-			column.Field, column.Strength = field.SpeedPrice, field.Likely
+		case column.Field == "" && column.Speed > 0 && len(field.Words(column.Header)) == 0 && !hasPrices &&
+			(aboutPrices || t.share(c, hasCurrency) > 0.5):
+			column.Field = field.SpeedPrice
+			column.Strength = field.Likely
 		}
 	}
 	if part == draft.Nodes { // any column may hold the names that the links have
 		for c := t.left; c < len(t.columns); c++ {
-			if column := &t.columns[c]; column.Field == "" && column.Strength != field.Told && (!t.has(field.ID) && c == t.left || t.share(c, r.isNode) > 0.5) {
-				column.Field, column.Strength = field.ID, field.Weak
+			column := &t.columns[c]
+			if column.Field == "" && column.Strength != field.Told &&
+				(!t.has(field.ID) && c == t.left || t.share(c, r.isNode) > 0.5) {
+				column.Field = field.ID
+				column.Strength = field.Weak
 			}
 		}
 	}
@@ -124,7 +152,8 @@ func (t *table) share(c int, test func(text string) bool) float64 {
 	passed, count := 0, 0
 	for i := 0; i < len(t.body) && count < mostValues; i++ {
 		if text := t.at(t.body[i], c); !tabular.IsNone(text) {
-			if count++; test(text) {
+			count++
+			if test(text) {
 				passed++
 			}
 		}
@@ -162,8 +191,12 @@ func (r *reader) chooseColumn(t *table, name string) {
 		scores[c] = r.score(t, c)
 	}
 	slices.SortStableFunc(rivals, func(a, b int) int { return slices.Compare(scores[b], scores[a]) })
-	if best, next := t.columns[rivals[0]].Header, t.columns[rivals[1]].Header; name != field.ID && slices.Equal(scores[rivals[0]], scores[rivals[1]]) && t.share(rivals[0], tabular.IsNone) == 0 {
-		r.Stop("the columns %q and %q both give %s; leave one out, as with the column setting %q", best, next, name, next+"=skip")
+	best := t.columns[rivals[0]].Header
+	next := t.columns[rivals[1]].Header
+	if name != field.ID && slices.Equal(scores[rivals[0]], scores[rivals[1]]) &&
+		t.share(rivals[0], tabular.IsNone) == 0 {
+		r.Stop("the columns %q and %q both give %s; leave one out, as with the column setting %q",
+			best, next, name, next+"=skip")
 	}
 	for _, c := range rivals[1:] {
 		t.columns[c].Field = ""
@@ -172,20 +205,24 @@ func (r *reader) chooseColumn(t *table, name string) {
 
 // score returns what speaks for a column among its rivals, the weightiest first.
 func (r *reader) score(t *table, c int) []float64 {
-	column, points := &t.columns[c], func(yes bool) float64 {
+	column := &t.columns[c]
+	points := func(yes bool) float64 {
 		if yes {
 			return 1
 		}
 		return 0
 	}
-	score := []float64{points(column.Strength == field.Told), points(t.share(c, tabular.IsNone) == 0), points(t.agrees(c))}
+	score := []float64{
+		points(column.Strength == field.Told), points(t.share(c, tabular.IsNone) == 0), points(t.agrees(c)),
+	}
 	words := field.Words(column.Header)
 	isKey := points(slices.Contains(words, "id") || slices.Contains(words, "code"))
 	switch column.Field {
 	case field.ID:
 		seen := map[string]bool{}
 		unique := t.share(c, func(text string) bool { defer func() { seen[text] = true }(); return !seen[text] })
-		return append(score, points(t.kind == draft.Nodes)*t.share(c, r.isNode), points(unique == 1), points(column.Of == "" || column.Of == t.kind), isKey)
+		return append(score, points(t.kind == draft.Nodes)*t.share(c, r.isNode), points(unique == 1),
+			points(column.Of == "" || column.Of == t.kind), isKey)
 	case field.From, field.To: // the names at one end are mostly found at the other too
 		others := map[string]bool{}
 		for d := range t.columns {
@@ -193,9 +230,11 @@ func (r *reader) score(t *table, c int) []float64 {
 				t.share(d, func(text string) bool { others[text] = true; return true })
 			}
 		}
-		return append(score, t.share(c, r.isNode), float64(column.Strength), points(t.share(c, func(text string) bool { return others[text] }) > 0), isKey)
+		return append(score, t.share(c, r.isNode), float64(column.Strength),
+			points(t.share(c, func(text string) bool { return others[text] }) > 0), isKey)
 	}
-	return append(score, points(column.Unit != "" || field.Squeezed(column.Header) != "volume"), float64(column.Strength))
+	return append(score, points(column.Unit != "" || field.Squeezed(column.Header) != "volume"),
+		float64(column.Strength))
 }
 
 // inheritMeasure gives a column what its own table's corner, titles, footers or sheet say of its unit or currency.
@@ -219,11 +258,15 @@ func (r *reader) inheritMeasure(t *table, c *field.Column) {
 		for _, s := range statements {
 			switch kind := c.Kind(); {
 			case kind == field.Money && s.Unit == "":
-				c.Currency, c.Per, c.Factor = cmp.Or(c.Currency, s.Currency), cmp.Or(c.Per, s.Per), cmp.Or(c.Factor, s.Factor)
+				c.Currency = cmp.Or(c.Currency, s.Currency)
+				c.Per = cmp.Or(c.Per, s.Per)
+				c.Factor = cmp.Or(c.Factor, s.Factor)
 				c.Whole = c.Whole && c.Per == 0
-			case c.Unit != "" || kind <= field.Number || s.Kind() != kind || kind == field.Rates && r.Unit > 0 || s.Field == field.Price:
+			case c.Unit != "" || kind <= field.Number || s.Kind() != kind ||
+				kind == field.Rates && r.Unit > 0 || s.Field == field.Price:
 			case s.Field == "" || s.Field == c.Field || !t.has(s.Field):
-				c.Unit, c.Factor = s.Unit, cmp.Or(c.Factor, 1)*cmp.Or(s.Factor, 1)
+				c.Unit = s.Unit
+				c.Factor = cmp.Or(c.Factor, 1) * cmp.Or(s.Factor, 1)
 				t.heeded = append(t.heeded, text)
 				if !field.IsUnit(text) { // a unit alone is as plain as a header
 					r.Note("%s without a unit is taken in %s, as %q says", c.Field, c.UnitName(), short(text))
@@ -242,20 +285,24 @@ func short(text string) string {
 	return text
 }
 
-// paddedFraction matches a number such as 1.500. A program that writes a fraction leaves out such a zero, unless it pads them all.
+// paddedFraction matches a number such as 1.500. A program that writes a fraction leaves out such a zero, unless
+// it pads them all.
 var paddedFraction = regexp.MustCompile(`^[1-9]\d{0,2}\.\d\d0$`)
 
 // isWary reports whether a point before three digits may set off thousands, in a range of a table's columns. Where
 // semicolons part the cells it always may.
 func (t *table) isWary(column *field.Column, from, to int) bool {
-	if kind := column.Kind(); t.separator == ';' || kind != field.Rates && kind != field.Money && kind != field.Lengths {
+	kind := column.Kind()
+	if t.separator == ';' || kind != field.Rates && kind != field.Money && kind != field.Lengths {
 		return t.separator == ';'
 	}
 	padded, whole := false, false
 	for c := from; c < to; c++ {
 		for _, r := range t.body[:min(len(t.body), 2000)] {
 			if text := t.at(r, c); t.mark(r, c) == typed && text != "" && text != "0" {
-				padded, whole = padded || strings.HasSuffix(text, "0") && strings.Contains(text, ".") && paddedFraction.MatchString(text), whole || strings.Trim(text, "0123456789") == ""
+				padded = padded ||
+					strings.HasSuffix(text, "0") && strings.Contains(text, ".") && paddedFraction.MatchString(text)
+				whole = whole || strings.Trim(text, "0123456789") == ""
 			}
 		}
 	}

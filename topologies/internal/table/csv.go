@@ -23,22 +23,26 @@ func HasTable(d *draft.Draft, data []byte) bool {
 func ReadText(d *draft.Draft, data []byte) {
 	r := newReader(d)
 	first := r.firstTable(data, d.Part)
-	if d.Line = 1; first == nil {
+	d.Line = 1
+	if first == nil {
 		d.Stop("%s", noTable)
 		return
 	}
 	// A file that is far too long is refused before its cells take memory.
 	const otherRows = 1000
 	part := draft.Demands
-	if r.settleKind(first); first.kind == draft.Links || first.kind == draft.Nodes {
+	r.settleKind(first)
+	if first.kind == draft.Links || first.kind == draft.Nodes {
 		part = first.kind
 	}
-	if rows := bytes.Count(data, []byte("\n")) - bytes.Count(data, []byte("\n\n")); limits.Items(part, rows-otherRows) != "" {
+	rows := bytes.Count(data, []byte("\n")) - bytes.Count(data, []byte("\n\n"))
+	if limits.Items(part, rows-otherRows) != "" {
 		d.Admits(part, rows)
 		return
 	}
 	s, line, err := parseText(data, first.separator, math.MaxInt)
-	if d.Line = line; err != nil {
+	d.Line = line
+	if err != nil {
 		d.Stop("%v", err)
 		return
 	}
@@ -52,7 +56,8 @@ func (r *reader) firstTable(data []byte, part string) (best *table) {
 		s, _, _ := parseText(data[:min(len(data), mostBytes)], separator, mostRows)
 		tables, _ := r.findTables(s, part)
 		i := slices.IndexFunc(tables, func(t *table) bool { return len(t.columns) > 1 || s.rows[t.head].line == 1 })
-		if i >= 0 && (best == nil || tables[i].line() < best.line() || tables[i].line() == best.line() && len(tables[i].columns) > len(best.columns)) {
+		if i >= 0 && (best == nil || tables[i].line() < best.line() ||
+			tables[i].line() == best.line() && len(tables[i].columns) > len(best.columns)) {
 			best = tables[i]
 		}
 	}
@@ -68,18 +73,23 @@ func parseText(data []byte, separator rune, mostRows int) (s *sheet, line int, e
 	if mostRows == math.MaxInt { // the sizes are known, so nothing need grow by copies
 		lines := bytes.Count(data, []byte("\n")) + 1
 		cells := min(bytes.Count(data, []byte{byte(separator)})+lines, len(data)/2+1, limits.Cells)
-		s.ends, s.marks, s.rows = make([]uint32, 0, cells), make([]mark, 0, cells), make([]row, 0, min(lines, cells))
+		s.ends = make([]uint32, 0, cells)
+		s.marks = make([]mark, 0, cells)
+		s.rows = make([]row, 0, min(lines, cells))
 		s.text.Grow(len(data) - cells + 1)
 	}
 	for next, gap := 1, false; len(s.rows) < mostRows; {
 		start := r.InputOffset()
 		source.N = limits.RowBytes
 		cells, err := r.Read()
-		if syntax, ok := errors.AsType[*csv.ParseError](err); source.N == 0 {
+		syntax, ok := errors.AsType[*csv.ParseError](err)
+		if source.N == 0 {
 			return s, next, errors.New(limits.TooLong("row") + "; is a quote not closed?")
-		} else if ok {
+		}
+		if ok {
 			return s, syntax.Line, syntax.Err
-		} else if err != nil {
+		}
+		if err != nil {
 			break
 		}
 		line, _ = r.FieldPos(0)
@@ -102,6 +112,8 @@ func parseText(data []byte, separator rune, mostRows int) (s *sheet, line int, e
 
 func newCSVReader(source io.Reader, separator rune) *csv.Reader {
 	r := csv.NewReader(source)
-	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t'
+	r.Comma = separator
+	r.FieldsPerRecord = -1
+	r.TrimLeadingSpace = separator != '\t'
 	return r
 }

@@ -18,14 +18,18 @@ import (
 
 type pair struct{ from, to string }
 
-// items ranges over a list's rows, each as the cells that have a field and a value. It keeps the draft's place at the row.
+// items ranges over a list's rows, each as the cells that have a field and a value. It keeps the draft's
+// place at the row.
 func (r *reader) items(t *table) iter.Seq[[]field.Cell] {
 	return func(yield func([]field.Cell) bool) {
 		var cells []field.Cell
 		from, to := t.keys()
-		above, hasUnits := "", t.has(field.Unit, field.Currency)
+		above := ""
+		hasUnits := t.has(field.Unit, field.Currency)
 		for _, row := range t.body {
-			if r.Place, cells = t.place(row), cells[:0]; r.Ended() || r.isTooLong(t, row) {
+			r.Place = t.place(row)
+			cells = cells[:0]
+			if r.Ended() || r.isTooLong(t, row) {
 				continue
 			}
 			for c := t.left; c < len(t.columns); c++ {
@@ -57,10 +61,12 @@ func (r *reader) items(t *table) iter.Seq[[]field.Cell] {
 // isTooLong fails a row of a text file whose cells have slipped, since one of them holds the separator.
 func (r *reader) isTooLong(t *table, row int) bool {
 	next := t.at(row, len(t.columns))
-	if t.separator == 0 || next == "" || t.end(row) <= len(t.columns) || !t.isMatrix() && !field.IsAmount(next) && t.agreesIn(row) {
+	if t.separator == 0 || next == "" || t.end(row) <= len(t.columns) ||
+		!t.isMatrix() && !field.IsAmount(next) && t.agreesIn(row) {
 		return false
 	}
-	r.Fail("the row has %d cells, and the header %d; does a number or a name hold the separator?", t.end(row), len(t.columns))
+	r.Fail("the row has %d cells, and the header %d; does a number or a name hold the separator?",
+		t.end(row), len(t.columns))
 	return true
 }
 
@@ -68,7 +74,8 @@ func (r *reader) isTooLong(t *table, row int) bool {
 func (t *table) agreesIn(row int) (agrees bool) {
 	for c := range t.columns {
 		if text := t.at(row, c); t.columns[c].Kind() != field.Text && !tabular.IsNone(text) {
-			if agrees = field.IsAmount(text); !agrees {
+			agrees = field.IsAmount(text)
+			if !agrees {
 				break
 			}
 		}
@@ -76,8 +83,8 @@ func (t *table) agreesIn(row int) (agrees bool) {
 	return agrees
 }
 
-// applyUnits gives a row's cells the units and the currency that others of them hold. A unit is for the field that its header
-// names, or else for the nearest cell that it fits.
+// applyUnits gives a row's cells the units and the currency that others of them hold. A unit is for the field that its
+// header names, or else for the nearest cell that it fits.
 func applyUnits(cells []field.Cell) {
 	for i, unit := range cells {
 		if unit.Field != field.Unit && unit.Field != field.Currency {
@@ -88,15 +95,18 @@ func applyUnits(cells []field.Cell) {
 		slices.Reverse(nearest[:i])
 		for _, cell := range nearest {
 			rates := cell.Kind() == field.Rates && (unit.Of == field.Rate || unit.Of == field.Capacity)
-			fits := unit.Of == cell.Field || rates || unit.Of == "" && cell.Kind() == cmp.Or(measure.Kind(), field.Rates)
+			fits := unit.Of == cell.Field || rates ||
+				unit.Of == "" && cell.Kind() == cmp.Or(measure.Kind(), field.Rates)
 			if cell.Kind() == field.Money && measure.Currency != "" || unit.Field == field.Unit && fits {
 				column := *cell.Column
 				if cell.Kind() == field.Money {
-					column.Currency, column.Per = measure.Currency, cmp.Or(measure.Per, column.Per)
+					column.Currency = measure.Currency
+					column.Per = cmp.Or(measure.Per, column.Per)
 				} else {
 					column.Unit = unit.Text
 				}
-				cells[slices.IndexFunc(cells, func(c field.Cell) bool { return c.Column == cell.Column })].Column = &column
+				at := slices.IndexFunc(cells, func(c field.Cell) bool { return c.Column == cell.Column })
+				cells[at].Column = &column
 				if cell.Kind() != field.Money {
 					break
 				}
@@ -109,9 +119,12 @@ func applyUnits(cells []field.Cell) {
 func (r *reader) readNodes(tables []*table) {
 	earlier := map[string]int{}
 	for _, t := range tables {
-		id, first := t.column(field.ID), len(r.Net.Nodes)
-		if r.Place = t.place(t.head); id < 0 || len(r.nodes) > 0 && t.share(id, r.isNode) == 0 {
-			r.Stop("no column of this table of nodes has the names that the links have; the column setting says which is the id, as in %q, and the sheet setting can skip the table", "Name=id")
+		id := t.column(field.ID)
+		first := len(r.Net.Nodes)
+		r.Place = t.place(t.head)
+		if id < 0 || len(r.nodes) > 0 && t.share(id, r.isNode) == 0 {
+			r.Stop("no column of this table of nodes has the names that the links have; the column setting says "+
+				"which is the id, as in %q, and the sheet setting can skip the table", "Name=id")
 		}
 		r.Admits(draft.Nodes, first+len(t.body))
 		for cells := range r.items(t) {
@@ -146,7 +159,8 @@ func textOf(cells []field.Cell, name string) string {
 func (r *reader) readDemands(tables []*table) {
 	count := 0
 	for _, t := range tables {
-		if count += len(t.body); t.isMatrix() {
+		count += len(t.body)
+		if t.isMatrix() {
 			count -= len(t.body)
 			for e := range r.entries(t) {
 				if e.Text != "0" {
@@ -157,7 +171,9 @@ func (r *reader) readDemands(tables []*table) {
 	}
 	starts := make([]int, len(tables))
 	for i, t := range tables {
-		if r.Place, starts[i] = t.place(t.head), len(r.Net.Demands); !r.Admits(draft.Demands, count) {
+		r.Place = t.place(t.head)
+		starts[i] = len(r.Net.Demands)
+		if !r.Admits(draft.Demands, count) {
 			return
 		}
 		switch {
@@ -168,7 +184,8 @@ func (r *reader) readDemands(tables []*table) {
 		case i > 0 && slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Kind() != field.Text }):
 			r.addToDemands(t)
 		default:
-			r.Stop("no column gives the demands a rate%s; the column setting names one, as in %q", t.volumes(), "Traffic=rate")
+			r.Stop("no column gives the demands a rate%s; the column setting names one, as in %q",
+				t.volumes(), "Traffic=rate")
 		}
 		r.refuseRepeats(tables[:i+1], starts)
 	}
@@ -188,7 +205,8 @@ func (r *reader) readDemandList(t *table) {
 		for _, c := range cells {
 			r.SetDemand(&d, c)
 		}
-		if d.Rate == 0 && textOf(cells, field.Rate) != "" { // a window without a rate always has data, but this one has none
+		// A window without a rate always has data, but this one has none.
+		if d.Rate == 0 && textOf(cells, field.Rate) != "" {
 			d.Window = 0
 		}
 		if d.Rate == 0 && d.Window == 0 && len(d.Periods) > 0 {
@@ -210,7 +228,8 @@ func (r *reader) readTrafficMatrix(t *table) {
 		r.isTooLong(t, row)
 	}
 	for e := range r.entries(t) {
-		if r.Place = t.place(e.row); r.Ended() {
+		r.Place = t.place(e.row)
+		if r.Ended() {
 			return
 		}
 		r.AddDemand(model.Demand{From: e.from, To: e.to, Rate: r.Rate(e.Cell)})
@@ -219,9 +238,11 @@ func (r *reader) readTrafficMatrix(t *table) {
 
 // addToDemands reads a list that has more to say of demands that are known, by their ids or else their ends.
 func (r *reader) addToDemands(t *table) {
-	byID, byEnds := map[string][]int{}, map[pair][]int{}
+	byID := map[string][]int{}
+	byEnds := map[pair][]int{}
 	for k, d := range r.Net.Demands {
-		byID[d.ID], byEnds[pair{d.From, d.To}] = append(byID[d.ID], k), append(byEnds[pair{d.From, d.To}], k)
+		byID[d.ID] = append(byID[d.ID], k)
+		byEnds[pair{d.From, d.To}] = append(byEnds[pair{d.From, d.To}], k)
 	}
 	delete(byID, "")
 	for cells := range r.items(t) {
@@ -240,30 +261,36 @@ func (r *reader) addToDemands(t *table) {
 	}
 }
 
-// refuseRepeats fails the last of some tables, whose demands begin at starts, if an earlier one has traffic for the same
-// pairs. That may be another year's, and is never added up unless the sheet setting asks for both. A few demands that
-// have their own names or windows are further ones.
+// refuseRepeats fails the last of some tables, whose demands begin at starts, if an earlier one has traffic for the
+// same pairs. That may be another year's, and is never added up unless the sheet setting asks for both. A few demands
+// that have their own names or windows are further ones.
 func (r *reader) refuseRepeats(tables []*table, starts []int) {
 	last := len(tables) - 1
-	t, own := tables[last], r.Net.Demands[starts[last]:]
+	t := tables[last]
+	own := r.Net.Demands[starts[last]:]
 	for i, other := range tables[:last] {
-		if r.SheetsArePeriods && other.sheet != t.sheet || r.told(r.names(t)...) != "" && r.told(r.names(other)...) != "" || r.Ended() {
+		if r.SheetsArePeriods && other.sheet != t.sheet ||
+			r.told(r.names(t)...) != "" && r.told(r.names(other)...) != "" || r.Ended() {
 			continue
 		}
-		theirs, given := r.Net.Demands[starts[i]:starts[i+1]], map[pair]*model.Demand{}
+		theirs := r.Net.Demands[starts[i]:starts[i+1]]
+		given := map[pair]*model.Demand{}
 		for k := range theirs {
 			given[pair{theirs[k].From, theirs[k].To}] = &theirs[k]
 		}
 		shared, alike := 0, 0
 		for _, d := range own {
 			if twin := given[pair{d.From, d.To}]; twin != nil && (twin.Window > 0) == (d.Window > 0) {
-				if shared++; twin.ID == d.ID {
+				shared++
+				if twin.ID == d.ID {
 					alike++
 				}
 			}
 		}
-		if r.Place = t.place(t.head); alike > 0 || shared > 1 && 2*shared > max(len(own), len(theirs)) {
-			r.Stop("%s and %s both give traffic between the same nodes, which is not added up; %s, or give the file to the periods setting", other.title(), t.title(), r.choice(other, t, draft.Demands))
+		r.Place = t.place(t.head)
+		if alike > 0 || shared > 1 && 2*shared > max(len(own), len(theirs)) {
+			r.Stop("%s and %s both give traffic between the same nodes, which is not added up; %s, "+
+				"or give the file to the periods setting", other.title(), t.title(), r.choice(other, t, draft.Demands))
 		} else if shared > 0 {
 			r.Note("%s adds demands between nodes that %s has traffic for already", t.title(), other.title())
 		}
@@ -275,7 +302,8 @@ func (r *reader) choice(a, b *table, part string) string {
 	names := r.names(a)
 	for _, name := range slices.Backward(r.names(b)) {
 		if !slices.Contains(names, name) {
-			return fmt.Sprintf("leave one out, as with the sheet setting %q, or name both as %s there to keep both", name+"="+skip, part)
+			return fmt.Sprintf("leave one out, as with the sheet setting %q, or name both as %s there to keep both",
+				name+"="+skip, part)
 		}
 	}
 	return "remove one, or give each a title by which the sheet setting can skip it"

@@ -19,13 +19,19 @@ func (r *reader) settleKind(t *table) {
 	told := r.told(r.names(t)...)
 	if t.isMatrix() {
 		r.settleMatrix(t, told)
-	} else if t.kind, t.why = told, "as the sheet setting says"; told == "" {
+	} else if told == "" {
 		t.kind, t.why = r.kindOfList(t)
+	} else {
+		t.kind = told
+		t.why = "as the sheet setting says"
 	}
 	if t.kind != skip && t.kind != r.Part && r.Part != draft.Links {
-		t.kind, t.why = skip, fmt.Sprintf("which holds %s, where the file is read for its %s", t.kind, r.Part)
+		t.why = fmt.Sprintf("which holds %s, where the file is read for its %s", t.kind, r.Part)
+		t.kind = skip
 	}
 }
+
+func isPriceWord(word string) bool { return slices.Contains(priceWords, word) }
 
 // kindOfList goes by the columns that only links or only demands have, and else by the words round the table.
 func (r *reader) kindOfList(t *table) (kind, why string) {
@@ -34,7 +40,8 @@ func (r *reader) kindOfList(t *table) (kind, why string) {
 		switch {
 		case c.Either:
 			either = true
-		case c.Strength < field.Likely || c.Field == field.Target || c.Kind() == field.Text && c.Field != "options" && c.Field != "modules":
+		case c.Strength < field.Likely || c.Field == field.Target ||
+			c.Kind() == field.Text && c.Field != "options" && c.Field != "modules":
 		case c.Field == field.Rate:
 			traffic = true
 		case field.Belongs(c.Field, draft.Links):
@@ -46,17 +53,20 @@ func (r *reader) kindOfList(t *table) (kind, why string) {
 	from, to := t.keys()
 	said, where := r.topic(t)
 	switch {
-	case from == to && (t.has(field.Lat, field.X, "place", "processing") || !links && !either && !t.has(field.Length, field.Propagation, field.Weight)):
+	case from == to && (t.has(field.Lat, field.X, "place", "processing") ||
+		!links && !either && !t.has(field.Length, field.Propagation, field.Weight)):
 		return draft.Nodes, "by its columns"
 	case from == to:
 		return draft.Links, "by its columns"
-	case t.has(field.Price) && t.has(field.Capacity) && slices.ContainsFunc(field.Words(r.names(t)[0]), func(w string) bool { return slices.Contains(priceWords, w) }) && t.repeatsPairs():
+	case t.has(field.Price) && t.has(field.Capacity) &&
+		slices.ContainsFunc(field.Words(r.names(t)[0]), isPriceWord) && t.repeatsPairs():
 		return offers, "by its name and its columns"
 	case said == draft.Demands && (traffic || demands || either || t.has(field.Capacity) || !links):
 		return said, where
 	case said == draft.Links && (!demands && (either || !traffic) || links), links && !demands:
 		return draft.Links, cmp.Or(where, "by its columns")
-	case r.Part == draft.Demands && (either || traffic || demands || !links), demands || traffic && !t.has(field.Capacity):
+	case r.Part == draft.Demands && (either || traffic || demands || !links),
+		demands || traffic && !t.has(field.Capacity):
 		return draft.Demands, "by its columns"
 	case t.has(field.Rate) && !t.has(field.Capacity) && !r.DemandsFollow && r.Part == draft.Links:
 		return draft.Demands, "by its column of rates"
@@ -80,12 +90,16 @@ func (r *reader) topic(t *table) (part, where string) {
 	// A title names its table by its last word: "Traffic engineering plan" is over links.
 	fillers := []string{"list", "table", "matrix", "data", "sheet", "in", "for", "of"}
 	if last := len(t.titles) - 1; last >= 0 {
-		words := slices.DeleteFunc(field.Words(t.joined(t.titles[last])), func(w string) bool { return slices.Contains(fillers, w) || field.IsAmount(w) })
-		if len(words) > 0 && len(words) <= 3 && topicOf(words) == field.Topic(words[len(words)-1]) && topicOf(words) != "" {
+		words := slices.DeleteFunc(field.Words(t.joined(t.titles[last])), func(w string) bool {
+			return slices.Contains(fillers, w) || field.IsAmount(w)
+		})
+		if len(words) > 0 && len(words) <= 3 && topicOf(words) == field.Topic(words[len(words)-1]) &&
+			topicOf(words) != "" {
 			return topicOf(words), "by its title"
 		}
 	}
-	if part = topicOf(field.Words(t.name)); part != "" {
+	part = topicOf(field.Words(t.name))
+	if part != "" {
 		return part, "by the sheet's name"
 	}
 	for _, c := range t.columns {
@@ -93,7 +107,8 @@ func (r *reader) topic(t *table) (part, where string) {
 			return c.Of, fmt.Sprintf("by the column %q", c.Header)
 		}
 	}
-	if part = topicOf(field.Words(r.sheetNames(t.sheet)[0])); t.name == "" && r.Part == draft.Links && part == draft.Links && !t.sharesSheet() {
+	part = topicOf(field.Words(r.sheetNames(t.sheet)[0]))
+	if t.name == "" && r.Part == draft.Links && part == draft.Links && !t.sharesSheet() {
 		return part, "by the file's name"
 	}
 	return "", ""
@@ -108,16 +123,19 @@ func (t *table) sharesSheet() bool {
 // topicOf returns the links or the demands if some words name those alone.
 func topicOf(words []string) (part string) {
 	for _, word := range words {
-		if topic := field.Topic(word); topic != draft.Nodes && topic != "" && part != "" && topic != part {
+		topic := field.Topic(word)
+		if topic != draft.Nodes && topic != "" && part != "" && topic != part {
 			return ""
-		} else if topic != draft.Nodes {
+		}
+		if topic != draft.Nodes {
 			part = cmp.Or(part, topic)
 		}
 	}
 	return part
 }
 
-// settleMatrix finds what a matrix's values are: by the nearest unit, or else by the nearest word. By default they are traffic.
+// settleMatrix finds what a matrix's values are: by the nearest unit, or else by the nearest word. By default
+// they are traffic.
 func (r *reader) settleMatrix(t *table, told string) {
 	r.leaveOutRemarks(t)
 	t.transposed = t.isTransposed()
@@ -128,14 +146,17 @@ func (r *reader) settleMatrix(t *table, told string) {
 		for _, word := range field.Words(text) {
 			subjects = append(subjects, field.Subject(word))
 		}
-		if subjects = slices.DeleteFunc(subjects, func(f string) bool { return f == "" }); slices.Contains(subjects, field.Rate) {
+		subjects = slices.DeleteFunc(subjects, func(f string) bool { return f == "" })
+		if slices.Contains(subjects, field.Rate) {
 			subject, where = field.Rate, text
-		} else if len(subjects) > 0 && (subjects[0] != field.Capacity || r.Part != draft.Demands && strings.Contains(strings.ToLower(text), "capacit")) {
+		} else if len(subjects) > 0 && (subjects[0] != field.Capacity ||
+			r.Part != draft.Demands && strings.Contains(strings.ToLower(text), "capacit")) {
 			subject, where = subjects[0], text
 		}
 	}
 	for e := range r.entries(t) { // a value may have its unit
-		if texts = slices.Insert(texts, 0, "("+strings.TrimLeft(e.Text, "0123456789.,' ")+")"); e.Text != "0" {
+		texts = slices.Insert(texts, 0, "("+strings.TrimLeft(e.Text, "0123456789.,' ")+")")
+		if e.Text != "0" {
 			break
 		}
 	}
@@ -159,19 +180,28 @@ func (r *reader) settleMatrix(t *table, told string) {
 		}
 		break
 	}
-	t.kind, t.why, t.cells.Field = draft.Links, fmt.Sprintf("by the words %q", where), subject
+	t.kind = draft.Links
+	t.why = fmt.Sprintf("by the words %q", where)
+	t.cells.Field = subject
 	switch {
 	case told == draft.Demands:
-		t.kind, t.why, t.cells.Field = told, "as the sheet setting says", field.Rate
+		t.kind = told
+		t.why = "as the sheet setting says"
+		t.cells.Field = field.Rate
 	case told == draft.Links && (subject == field.Rate || subject == ""):
-		t.why, t.cells.Field = "as the sheet setting says", field.Capacity
+		t.why = "as the sheet setting says"
+		t.cells.Field = field.Capacity
 	case told != "" && told != draft.Links:
-		t.kind, t.why = skip, "as the sheet setting says"
+		t.kind = skip
+		t.why = "as the sheet setting says"
 	case where == "":
-		t.kind, t.why, t.cells.Field = draft.Demands, "as a matrix does by default", field.Rate
+		t.kind = draft.Demands
+		t.why = "as a matrix does by default"
+		t.cells.Field = field.Rate
 	case subject == field.Rate:
 		t.kind = draft.Demands
 	case !slices.Contains([]string{field.Length, field.Propagation, field.Weight, field.Capacity}, subject):
-		t.kind, t.why = skip, fmt.Sprintf("a matrix that by the words %q holds no rates", where)
+		t.kind = skip
+		t.why = fmt.Sprintf("a matrix that by the words %q holds no rates", where)
 	}
 }

@@ -33,7 +33,8 @@ func (l *linkList) read(r *reader, tables []*table) {
 	}
 	slices.SortStableFunc(tables, func(a, b *table) int { return adds(a) - adds(b) })
 	for _, t := range tables {
-		switch r.Place = t.place(t.head); {
+		r.Place = t.place(t.head)
+		switch {
 		case !r.Admits(draft.Links, len(l.links)+len(t.body)):
 			return
 		case t.isMatrix():
@@ -42,7 +43,8 @@ func (l *linkList) read(r *reader, tables []*table) {
 			l.readOffers(t)
 		case l.links != nil && l.addToKnown(t):
 		case adds(t) > 0:
-			t.kind, t.why = skip, "which has no ends, and no ids of known links"
+			t.kind = skip
+			t.why = "which has no ends, and no ids of known links"
 		default:
 			l.readList(t)
 		}
@@ -71,13 +73,17 @@ func (l *linkList) readList(t *table) {
 	}
 }
 
-// pairUp makes one link of the two rows that a circuit has in a table that lists each direction. If the two differ, each
-// is a one-way link.
+// pairUp makes one link of the two rows that a circuit has in a table that lists each direction. If the two differ,
+// each is a one-way link.
 func (l *linkList) pairUp(rows []link) (links []link) {
-	waiting, reverse, paired := map[pair][]int{}, map[int]int{}, 0
+	waiting := map[pair][]int{}
+	reverse := map[int]int{}
+	paired := 0
 	for i, row := range rows {
 		if back := (pair{row.To, row.From}); len(waiting[back]) > 0 && row.From != row.To {
-			reverse[i], waiting[back], paired = waiting[back][0], waiting[back][1:], paired+2
+			reverse[i] = waiting[back][0]
+			waiting[back] = waiting[back][1:]
+			paired += 2
 		} else {
 			waiting[pair{row.From, row.To}] = append(waiting[pair{row.From, row.To}], i)
 		}
@@ -95,7 +101,9 @@ func (l *linkList) pairUp(rows []link) (links []link) {
 			continue
 		}
 		turned := rows[i].Link
-		if turned.ID, turned.From, turned.To = rows[j].ID, turned.To, turned.From; reflect.DeepEqual(turned, rows[j].Link) {
+		turned.ID = rows[j].ID
+		turned.From, turned.To = turned.To, turned.From
+		if reflect.DeepEqual(turned, rows[j].Link) {
 			second[i] = true
 			l.Count("the table lists each direction, so two rows make one link for %s", "circuit")
 		} else {
@@ -122,7 +130,8 @@ func (l *linkList) index() index {
 	for i, known := range l.links {
 		id := cmp.Or(known.ID, known.From+"-"+known.To)
 		x.byID[id] = append(x.byID[id], i)
-		if x.byEnds[pair{known.From, known.To}] = append(x.byEnds[pair{known.From, known.To}], i); !known.OneWay {
+		x.byEnds[pair{known.From, known.To}] = append(x.byEnds[pair{known.From, known.To}], i)
+		if !known.OneWay {
 			x.byEnds[pair{known.To, known.From}] = append(x.byEnds[pair{known.To, known.From}], i)
 		}
 	}
@@ -135,16 +144,20 @@ func (l *linkList) find(x index, cells []field.Cell) []int {
 	if x.byID[id] != nil {
 		return x.byID[id]
 	}
-	return slices.DeleteFunc(slices.Clone(x.byEnds[pair{textOf(cells, field.From), textOf(cells, field.To)}]), func(i int) bool { return id != "" && l.links[i].ID != "" })
+	ends := pair{textOf(cells, field.From), textOf(cells, field.To)}
+	return slices.DeleteFunc(slices.Clone(x.byEnds[ends]), func(i int) bool { return id != "" && l.links[i].ID != "" })
 }
 
 // addToKnown takes a list for more about the links so far, if it is that, and reports whether it has dealt with it. Its
 // rows that are about none of them are further links.
 func (l *linkList) addToKnown(t *table) bool {
-	x, matched, before := l.index(), 0, (*table)(nil)
+	x := l.index()
+	matched := 0
+	var before *table
 	for cells := range l.items(t) {
 		if found := l.find(x, cells); len(found) > 0 {
-			matched, before = matched+1, l.links[found[0]].table
+			matched++
+			before = l.links[found[0]].table
 		}
 	}
 	if matched == 0 {
@@ -156,7 +169,8 @@ func (l *linkList) addToKnown(t *table) bool {
 	repeats := func(name string) bool { return isValue(name) && (before.has(name) || before.cells.Field == name) }
 	adds := slices.ContainsFunc(t.columns, func(c field.Column) bool { return isValue(c.Field) && !repeats(c.Field) })
 	same := !slices.ContainsFunc(t.columns, func(c field.Column) bool { return repeats(c.Field) })
-	if !same && (2*matched <= min(len(t.body), len(before.body)) || l.told(l.names(t)...) != "" && l.told(l.names(before)...) != "") {
+	if !same && (2*matched <= min(len(t.body), len(before.body)) ||
+		l.told(l.names(t)...) != "" && l.told(l.names(before)...) != "") {
 		l.Note("%s adds links between nodes that %s has links for already", t.title(), before.title())
 		return false
 	}
@@ -173,15 +187,21 @@ func (l *linkList) addToKnown(t *table) bool {
 		for _, i := range found[min(turn, len(found)-1):] {
 			for _, c := range cells {
 				known := &l.links[i].Link
-				if !isValue(c.Field) && (c.Field != field.ID || len(found) > 1 || known.ID != "") || c.Field == field.SpeedPrice && turn >= len(found) {
+				if !isValue(c.Field) && (c.Field != field.ID || len(found) > 1 || known.ID != "") ||
+					c.Field == field.SpeedPrice && turn >= len(found) {
 					continue
-				} else if c.Field == field.SpeedPrice && turn > 0 {
-					known.Modules = slices.DeleteFunc(slices.Clone(known.Modules), func(m model.Offer) bool { return m.Capacity == c.Speed })
+				}
+				if c.Field == field.SpeedPrice && turn > 0 {
+					known.Modules = slices.DeleteFunc(slices.Clone(known.Modules), func(m model.Offer) bool {
+						return m.Capacity == c.Speed
+					})
 				}
 				was := *known
-				switch l.SetLink(known, c); {
+				l.SetLink(known, c)
+				switch {
 				case repeats(c.Field) && (!adds || len(found) == 1 && !reflect.DeepEqual(was, *known)):
-					l.Stop("%s and %s both give %s for the same links; %s", before.title(), t.title(), c.Field, l.choice(before, t, draft.Links))
+					l.Stop("%s and %s both give %s for the same links; %s",
+						before.title(), t.title(), c.Field, l.choice(before, t, draft.Links))
 				case turn >= len(found) && c.Field != field.ID && !reflect.DeepEqual(was, *known):
 					l.Fail("%s: an earlier row gives another value for the same link", c.Header)
 				}
@@ -207,13 +227,18 @@ func (l *linkList) readOffers(t *table) {
 	x := l.index()
 	for cells := range l.items(t) {
 		row := l.linkOf(t, cells)
-		offer, ends := model.Offer{Capacity: row.Capacity, Cost: row.Cost.Unit}, pair{row.From, row.To}
+		offer := model.Offer{Capacity: row.Capacity, Cost: row.Cost.Unit}
+		ends := pair{row.From, row.To}
 		if row.Cost.Per > 0 {
 			offer.Cost *= row.Capacity / row.Cost.Per
 		}
 		if len(x.byEnds[ends]) == 0 {
-			row.Capacity, row.Cost.Unit, row.ID = 0, 0, ""
-			x.byEnds[ends], x.byEnds[pair{row.To, row.From}], l.links = []int{len(l.links)}, []int{len(l.links)}, append(l.links, row)
+			row.Capacity = 0
+			row.Cost.Unit = 0
+			row.ID = ""
+			x.byEnds[ends] = []int{len(l.links)}
+			x.byEnds[pair{row.To, row.From}] = []int{len(l.links)}
+			l.links = append(l.links, row)
 		}
 		for _, i := range x.byEnds[ends] {
 			l.links[i].Options = append(l.links[i].Options, offer)
@@ -223,20 +248,24 @@ func (l *linkList) readOffers(t *table) {
 
 // readMatrix makes links of a matrix of capacities, if there are none yet. Else it gives those there are a value.
 func (l *linkList) readMatrix(t *table) {
-	creates, x := t.cells.Field == field.Capacity && l.links == nil, l.index()
+	creates := t.cells.Field == field.Capacity && l.links == nil
+	x := l.index()
 	if !creates && l.links == nil || !creates && slices.ContainsFunc(l.links, func(known link) bool {
 		return known.table.has(t.cells.Field) || known.table.cells.Field == t.cells.Field
 	}) {
-		t.kind, t.why = skip, "a matrix of "+t.cells.Field+" that no link needs"
+		t.kind = skip
+		t.why = "a matrix of " + t.cells.Field + " that no link needs"
 		return
 	}
 	var rows []link
 	own := map[int]bool{} // the links that have the value for their own direction
 	for e := range l.entries(t) {
-		if l.Place = t.place(e.row); e.Text == "0" || !l.Admits(draft.Links, len(rows)) || l.Ended() {
+		l.Place = t.place(e.row)
+		if e.Text == "0" || !l.Admits(draft.Links, len(rows)) || l.Ended() {
 			continue
-		} else if creates {
-			row := link{field.Link{Link: model.Link{From: e.from, To: e.to}}, l.Place, t}
+		}
+		if creates {
+			row := link{Link: field.Link{Link: model.Link{From: e.from, To: e.to}}, at: l.Place, table: t}
 			l.SetLink(&row.Link, e.Cell)
 			rows = append(rows, row)
 		}
@@ -247,7 +276,8 @@ func (l *linkList) readMatrix(t *table) {
 			}
 		}
 	}
-	if l.links = append(l.links, l.pairUp(rows)...); !creates {
+	l.links = append(l.links, l.pairUp(rows)...)
+	if !creates {
 		l.Note("%s gives each link its %s, and is no traffic", t.title(), t.cells.Field)
 	}
 }

@@ -23,11 +23,13 @@ func (f *finder) matrixAt(r int) *table {
 	}
 	side, _ := f.own(next)
 	side = max(side, f.left)
-	if field.Side(f.at(next, side)) != "" && !field.IsAmount(f.at(next, side+1)) || f.mark(min(next+1, len(f.rows)-1), side) == copiedDown {
+	if field.Side(f.at(next, side)) != "" && !field.IsAmount(f.at(next, side+1)) ||
+		f.mark(min(next+1, len(f.rows)-1), side) == copiedDown {
 		side++ // a word for the whole side stands beside it
 	}
 	t := &table{strip: f.strip, head: r, side: side, columns: make([]field.Column, max(f.end(r), side+1))}
-	top, known := map[string]bool{}, 0
+	top := map[string]bool{}
+	known := 0
 	values := map[string]bool{} // along the top: the numbers that name no node
 	for c := side + 1; c < len(t.columns); c++ {
 		if name := f.at(r, c); name != "" && f.mark(r, c) != copiedAcross {
@@ -45,16 +47,23 @@ func (f *finder) matrixAt(r int) *table {
 	if len(top) == 0 || field.IsAmount(f.at(r, side)) && !f.isYearOrUnit(r, side) {
 		return nil
 	}
-	rows, shared, knownRows, numbers := 0, 0, 0, 0
+	rows := 0
+	shared := 0
+	knownRows := 0
+	numbers := 0
 	for i := next; i < min(len(f.rows), next+mostRows); i++ {
-		name, cells := f.at(i, side), f.numbersIn(t, i)
+		name := f.at(i, side)
+		cells := f.numbersIn(t, i)
 		if name == "" || cells < 0 || i > next && f.rows[i].afterGap && !top[strings.ToLower(name)] {
 			break
-		} else if totalLabel.MatchString(name) {
+		}
+		if totalLabel.MatchString(name) {
 			continue
 		}
 		delete(values, name)
-		if rows, numbers = rows+1, numbers+cells; top[strings.ToLower(name)] {
+		rows++
+		numbers += cells
+		if top[strings.ToLower(name)] {
 			shared++
 		}
 		if f.nodes[name] {
@@ -62,7 +71,8 @@ func (f *finder) matrixAt(r int) *table {
 		}
 	}
 	same := len(top) > 1 && 2*shared >= min(len(top), rows) && shared > 0
-	if numbers == 0 || 4*len(values) > len(top) || !same && (2*known <= len(top) || 2*knownRows <= rows) && len(sidesIn(f.at(r, side))) < 2 {
+	if numbers == 0 || 4*len(values) > len(top) ||
+		!same && (2*known <= len(top) || 2*knownRows <= rows) && len(sidesIn(f.at(r, side))) < 2 {
 		return nil
 	}
 	return t
@@ -80,7 +90,8 @@ func (r *reader) leaveOutRemarks(t *table) {
 	}
 }
 
-// isYearOrUnit reports whether a matrix's corner, which starts as a number does, is no value of a list without a header.
+// isYearOrUnit reports whether a matrix's corner, which starts as a number does, is no value of a list
+// without a header.
 func (f *finder) isYearOrUnit(r, c int) bool {
 	return strings.ContainsFunc(f.at(r, c), func(r rune) bool { return r > '9' }) || !field.IsAmount(f.at(r, c+1))
 }
@@ -110,7 +121,9 @@ func isEmptyCell(text string) bool {
 // fitsMatrix reports whether a row is one of a matrix.
 func (f *finder) fitsMatrix(t *table, r int, apart bool) bool {
 	name := f.at(r, t.side)
-	if f.nodes[name] || slices.ContainsFunc(t.columns, func(c field.Column) bool { return name != "" && strings.EqualFold(c.Header, name) }) {
+	if f.nodes[name] || slices.ContainsFunc(t.columns, func(c field.Column) bool {
+		return name != "" && strings.EqualFold(c.Header, name)
+	}) {
 		return true
 	}
 	return f.numbersIn(t, r) > 0 && !remarkText.MatchString(name) && (!apart || name != "" && f.end(r) > t.side+2)
@@ -119,7 +132,8 @@ func (f *finder) fitsMatrix(t *table, r int, apart bool) bool {
 var (
 	sideWord = regexp.MustCompile(`\pL+|[→↓►▼⇒]|->`)
 	// axisStated matches a statement such as "rows are destinations" or "sources in columns".
-	axisStated = regexp.MustCompile(`(?i)\b(rows?|columns?)\W+(?:(?:are|is|the|show|hold)\W+)*(\pL+)|(\pL+)\W+(?:in|as|on|along|down|by)\W+(?:the\W+)?(rows?|columns?|top|side)\b`)
+	axisStated = regexp.MustCompile(`(?i)\b(rows?|columns?)\W+(?:(?:are|is|the|show|hold)\W+)*(\pL+)|` +
+		`(\pL+)\W+(?:in|as|on|along|down|by)\W+(?:the\W+)?(rows?|columns?|top|side)\b`)
 )
 
 // sidesIn returns the ends that a text names, in order.
@@ -132,11 +146,14 @@ func sidesIn(text string) (sides []string) {
 	return sides
 }
 
-// isTransposed reports whether a matrix says that its sinks are down the side. Its corner names the side first, unless arrows say otherwise.
+// isTransposed reports whether a matrix says that its sinks are down the side. Its corner names the side first, unless
+// arrows say otherwise.
 func (t *table) isTransposed() bool {
 	for _, r := range slices.Concat(t.titles, t.footers) {
 		for _, m := range axisStated.FindAllStringSubmatch(t.joined(r), 4) {
-			if axis, side := strings.ToLower(m[1]+m[4]), field.Side(m[2]+m[3]); side != "" {
+			axis := strings.ToLower(m[1] + m[4])
+			side := field.Side(m[2] + m[3])
+			if side != "" {
 				return (side == field.To) == (axis[0] == 'r' || axis == "side")
 			}
 		}
@@ -147,7 +164,8 @@ func (t *table) isTransposed() bool {
 			return (side == field.To) == strings.Contains("↓▼", words[i])
 		}
 	}
-	beside, above := sidesIn(t.at(t.head+1, t.side-1)), sidesIn(t.at(t.head-1, t.side+1))
+	beside := sidesIn(t.at(t.head+1, t.side-1))
+	above := sidesIn(t.at(t.head-1, t.side+1))
 	if corner := sidesIn(t.at(t.head, t.side)); corner != nil {
 		beside = corner
 	}
@@ -167,12 +185,14 @@ type entry struct {
 // entries ranges over the values of a matrix, but for its totals and its diagonal's marks.
 func (r *reader) entries(t *table) iter.Seq[entry] {
 	// A name along the top may be in another letter case than down the side.
-	spelling, top := map[string]string{}, make([]string, len(t.columns))
+	spelling := map[string]string{}
+	top := make([]string, len(t.columns))
 	for _, row := range t.body {
 		spelling[strings.ToLower(t.at(row, t.side))] = t.at(row, t.side)
 	}
 	for c, column := range t.columns {
-		if top[c] = column.Header; !r.nodes[top[c]] && spelling[strings.ToLower(top[c])] != "" {
+		top[c] = column.Header
+		if !r.nodes[top[c]] && spelling[strings.ToLower(top[c])] != "" {
 			top[c] = spelling[strings.ToLower(top[c])]
 		} else if !r.nodes[top[c]] && totalLabel.MatchString(top[c]) {
 			top[c] = ""
@@ -182,10 +202,12 @@ func (r *reader) entries(t *table) iter.Seq[entry] {
 		column := t.cells
 		for _, row := range t.body {
 			for c := t.side + 1; c < min(t.end(row), len(top)); c++ {
-				e := entry{t.at(row, t.side), top[c], row, t.cell(row, c, &column)}
-				if column.Header = e.to; e.to == "" || tabular.IsNone(e.Text) || e.from == e.to && (e.Text == "0" || isEmptyCell(e.Text)) {
+				e := entry{from: t.at(row, t.side), to: top[c], row: row, Cell: t.cell(row, c, &column)}
+				column.Header = e.to
+				if e.to == "" || tabular.IsNone(e.Text) || e.from == e.to && (e.Text == "0" || isEmptyCell(e.Text)) {
 					continue
-				} else if t.transposed {
+				}
+				if t.transposed {
 					e.from, e.to = e.to, e.from
 				}
 				if !yield(e) {

@@ -23,30 +23,39 @@ type numberFormat struct {
 var formatPart = regexp.MustCompile(`"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(?i:general)|(.)`)
 
 func formatOf(style *excelize.Style) (f numberFormat) {
-	if id := style.NumFmt; style.CustomNumFmt == nil && (id == 9 || id == 10) {
+	id := style.NumFmt
+	if style.CustomNumFmt == nil && (id == 9 || id == 10) {
 		return numberFormat{unit: "%", power: 2}
-	} else if style.CustomNumFmt == nil {
-		return numberFormat{date: 14 <= id && id <= 22 || 27 <= id && id <= 36 || 45 <= id && id <= 47 || 50 <= id && id <= 58}
+	}
+	if style.CustomNumFmt == nil {
+		return numberFormat{
+			date: 14 <= id && id <= 22 || 27 <= id && id <= 36 || 45 <= id && id <= 47 || 50 <= id && id <= 58,
+		}
 	}
 	var literal, code string // of the first section, which is that of positive numbers
 	for _, part := range formatPart.FindAllStringSubmatch(*style.CustomNumFmt, 200) {
 		if part[4] == ";" {
 			break
-		} else if literal += part[1] + part[2] + part[3]; strings.ContainsAny(part[4], "$€£¥ ") {
+		}
+		literal += part[1] + part[2] + part[3]
+		if strings.ContainsAny(part[4], "$€£¥ ") {
 			literal += part[4]
 		} else {
 			code += part[4]
 		}
 	}
 	thousands := len(code) - len(strings.TrimRight(code, ",")) // each comma at the end shows a thousandth
-	switch literal = strings.TrimSpace(literal); {
+	literal = strings.TrimSpace(literal)
+	switch {
 	case strings.ContainsAny(code, "dmyhsDMYHS"):
 		f.date = true
 	case strings.Contains(code, "%"):
-		f.unit, f.power = "%", 2
+		f.unit = "%"
+		f.power = 2
 	case thousands > 0 && len(literal) == 1: // as in 10k, which is the number itself
 	case field.IsUnit(literal):
-		f.unit, f.power = literal, -3*thousands
+		f.unit = literal
+		f.power = -3 * thousands
 	}
 	return f
 }
@@ -55,9 +64,11 @@ func formatOf(style *excelize.Style) (f numberFormat) {
 func (f numberFormat) show(x float64, text string) string {
 	if day, err := excelize.ExcelDateToTime(min(x, 1e6), false); f.date && err == nil {
 		return day.Format("2006-01-02")
-	} else if f.unit == "" {
+	}
+	if f.unit == "" {
 		return text
-	} else if f.power != 0 {
+	}
+	if f.power != 0 {
 		text = strconv.FormatFloat(x*math.Pow10(f.power), 'g', 15, 64)
 	}
 	return text + " " + f.unit

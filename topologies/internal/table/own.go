@@ -18,29 +18,40 @@ func (r *reader) readOwn(sheets []*sheet) []*sheet {
 	if i < 0 {
 		return sheets
 	}
-	summary, mark := sheets[i], 0
+	summary := sheets[i]
+	mark := 0
 	for mark < len(summary.rows) && summary.at(mark, 0) != tabular.Mark {
 		mark++
 	}
 	if mark == len(summary.rows) {
 		return sheets
-	} else if r.Place = summary.place(mark); summary.at(mark, 1) != strconv.Itoa(tabular.Version) {
+	}
+	r.Place = summary.place(mark)
+	if summary.at(mark, 1) != strconv.Itoa(tabular.Version) {
 		r.Stop("this netopt reads workbooks of version %d, not %q; upgrade it", tabular.Version, summary.at(mark, 1))
 	}
-	r.Explain("sheet %q marks a workbook of netopt's own: the rows from %d on are read, and no results", summary.name, r.Line)
+	r.Explain("sheet %q marks a workbook of netopt's own: the rows from %d on are read, and no results",
+		summary.name, r.Line)
 	for row := mark + 1; row < len(summary.rows) && r.Part == draft.Links; row++ {
-		if r.Place = summary.place(row); summary.at(row, 1) != "" {
-			r.SetNetwork(field.Cell{Column: &field.Column{Header: summary.at(row, 0)}, Text: summary.at(row, 1), Stored: summary.mark(row, 1) == stored})
+		r.Place = summary.place(row)
+		if summary.at(row, 1) != "" {
+			r.SetNetwork(field.Cell{
+				Column: &field.Column{Header: summary.at(row, 0)},
+				Text:   summary.at(row, 1),
+				Stored: summary.mark(row, 1) == stored,
+			})
 		}
 	}
 	return slices.DeleteFunc(sheets, func(s *sheet) bool {
 		s.isOwn = slices.Contains([]string{tabular.Nodes, tabular.Links, tabular.Demands}, s.name)
-		return slices.Contains([]string{tabular.Summary, tabular.Orders, tabular.Scenarios, tabular.Changes}, s.name) && r.told(s.name) == ""
+		results := []string{tabular.Summary, tabular.Orders, tabular.Scenarios, tabular.Changes}
+		return slices.Contains(results, s.name) &&
+			r.told(s.name) == ""
 	})
 }
 
-// continuesOwnList reports whether a row of one of netopt's own sheets names an item, right below the header or another item.
-// It is then one, whatever its names look like.
+// continuesOwnList reports whether a row of one of netopt's own sheets names an item, right below the header or another
+// item. It is then one, whatever its names look like.
 func (f *finder) continuesOwnList(r int) bool {
 	if t := f.open; f.isOwn && t != nil && t.head == 0 && !t.isMatrix() && len(t.body) == r-1 && !f.rows[r].afterGap {
 		from, to := t.keys()

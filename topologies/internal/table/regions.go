@@ -20,7 +20,8 @@ type remark struct {
 
 // findAllTables returns the tables of some sheets, and the rows of the sheets that have none.
 func (r *reader) findAllTables(sheets []*sheet) (tables []*table, loose []remark) {
-	found, rest := make([][]*table, len(sheets)), make([][]remark, len(sheets))
+	found := make([][]*table, len(sheets))
+	rest := make([][]remark, len(sheets))
 	unplaced := func(i int) (count int) {
 		for _, t := range found[i] {
 			count += len(t.titles) + len(t.footers)
@@ -35,7 +36,8 @@ func (r *reader) findAllTables(sheets []*sheet) (tables []*table, loose []remark
 	// A matrix whose sources are none of its sinks shows only once the nodes are known.
 	for _, t := range slices.Concat(found...) {
 		for c, column := range t.columns {
-			if doubt && !t.isMatrix() && (column.Field == field.From || column.Field == field.To || column.Field == field.Target) {
+			if doubt && !t.isMatrix() &&
+				(column.Field == field.From || column.Field == field.To || column.Field == field.Target) {
 				r.learnNodes(t, c)
 			}
 		}
@@ -61,7 +63,7 @@ func (r *reader) learnNodes(t *table, column int) {
 
 // findTables returns a sheet's tables, in a file that is read for a part of a network.
 func (r *reader) findTables(s *sheet, part string) (tables []*table, loose []remark) {
-	whole := strip{s, 0, math.MaxInt}
+	whole := strip{sheet: s, left: 0, right: math.MaxInt}
 	strips := []strip{whole}
 	// Empty columns part tables that stand side by side. What has no header of its own belongs to its left neighbour.
 	if columns := whole.betweenEmptyColumns(); len(columns) > 1 {
@@ -102,7 +104,7 @@ func (s strip) betweenEmptyColumns() (strips []strip) {
 	}
 	for c := range used {
 		if used[c] && (c == 0 || !used[c-1]) && len(strips) < mostStrips {
-			strips = append(strips, strip{s.sheet, c, c + 1})
+			strips = append(strips, strip{sheet: s.sheet, left: c, right: c + 1})
 		} else if used[c] {
 			strips[len(strips)-1].right = c + 1
 		}
@@ -132,29 +134,37 @@ func (f *finder) scan(mostRows int) []*table {
 	gap := true
 	for r := 0; r < min(len(f.rows), mostRows); r++ {
 		if f.continuesOwnList(r) {
-			f.open.body, gap = append(f.open.body, r), false
+			f.open.body = append(f.open.body, r)
+			gap = false
 			continue
 		}
 		first, count := f.own(r)
-		if gap = gap || f.rows[r].afterGap || count == 0 && f.at(r, f.left) == ""; count == 0 || f.isRule(r) {
+		gap = gap || f.rows[r].afterGap || count == 0 && f.at(r, f.left) == ""
+		if count == 0 || f.isRule(r) {
 			continue
 		}
 		apart := gap || f.pending != nil
-		if gap || f.open == nil && len(f.pending) < patience || f.pending != nil && f.open != nil || field.IsName(f.at(r, first)) {
+		if gap || f.open == nil && len(f.pending) < patience || f.pending != nil && f.open != nil ||
+			field.IsName(f.at(r, first)) {
 			if last, found := f.startTable(r, gap); found {
-				r, gap = last, false
+				r = last
+				gap = false
 				continue
 			}
 		}
 		if t := f.open; t == nil || !f.takeRow(t, r, apart) {
-			f.pending, f.gaps = append(f.pending, r), append(f.gaps, gap)
+			f.pending = append(f.pending, r)
+			f.gaps = append(f.gaps, gap)
 		} else { // what stood between its rows were remarks on them
-			t.footers, f.pending, f.gaps = append(t.footers, f.pending...), nil, nil
+			t.footers = append(t.footers, f.pending...)
+			f.pending = nil
+			f.gaps = nil
 		}
 		gap = false
 	}
 	if last := len(f.tables) - 1; last >= 0 {
-		f.tables[last].footers, f.pending = append(f.tables[last].footers, f.pending...), nil
+		f.tables[last].footers = append(f.tables[last].footers, f.pending...)
+		f.pending = nil
 	}
 	return f.tables
 }
@@ -173,17 +183,23 @@ func (f *finder) isRule(r int) bool {
 func (f *finder) startTable(r int, gap bool) (last int, found bool) {
 	t, last := f.listAt(r, gap)
 	if t == nil && (f.open == nil || gap || f.pending != nil) {
-		t, last = f.matrixAt(r), r
+		t = f.matrixAt(r)
+		last = r
 	}
 	if t == nil {
 		return r, false
-	} else if f.open != nil && !gap && f.pending == nil && slices.Equal(t.columns, f.open.columns) { // as on each page of a printout
+	}
+	// The header may come again, as on each page of a printout.
+	if f.open != nil && !gap && f.pending == nil && slices.Equal(t.columns, f.open.columns) {
 		return last, true
 	}
 	if t.head < r {
-		gap, f.pending, f.gaps = f.gaps[len(f.gaps)-1], f.pending[:len(f.pending)-1], f.gaps[:len(f.gaps)-1]
+		gap = f.gaps[len(f.gaps)-1]
+		f.pending = f.pending[:len(f.pending)-1]
+		f.gaps = f.gaps[:len(f.gaps)-1]
 	}
-	// The last block of text is the new table's title, unless it touches only the table above. The rest is that one's footer.
+	// The last block of text is the new table's title, unless it touches only the table above. The rest is
+	// that one's footer.
 	titles := 0
 	if len(f.tables) > 0 {
 		for i := range f.gaps {
@@ -197,8 +213,13 @@ func (f *finder) startTable(r int, gap bool) (last int, found bool) {
 		above := f.tables[len(f.tables)-1]
 		above.footers = append(above.footers, f.pending[:titles]...)
 	}
-	t.titles, f.pending, f.gaps = f.pending[titles:], nil, nil
-	f.tables, f.open, f.names, f.named = append(f.tables, t), t, map[string]bool{}, 0
+	t.titles = f.pending[titles:]
+	f.pending = nil
+	f.gaps = nil
+	f.tables = append(f.tables, t)
+	f.open = t
+	f.names = map[string]bool{}
+	f.named = 0
 	return last, true
 }
 
@@ -211,9 +232,15 @@ func (f *finder) listAt(r int, gap bool) (t *table, last int) {
 		last++
 	}
 	hasGroups := !gap && len(f.pending) > 0 && f.pending[len(f.pending)-1] == r-1 && f.isGroupRow(r-1)
-	t = &table{strip: f.strip, head: r, side: -1, columns: make([]field.Column, min(max(f.end(r), f.end(last), f.left), f.left+mostColumns))}
+	t = &table{
+		strip:   f.strip,
+		head:    r,
+		side:    -1,
+		columns: make([]field.Column, min(max(f.end(r), f.end(last), f.left), f.left+mostColumns)),
+	}
 	if hasGroups {
-		t.columns = append(t.columns, make([]field.Column, max(min(f.end(r-1), f.left+mostColumns)-len(t.columns), 0))...)
+		t.columns = append(t.columns,
+			make([]field.Column, max(min(f.end(r-1), f.left+mostColumns)-len(t.columns), 0))...)
 	}
 	for c := f.left; c < len(t.columns); c++ {
 		header := f.at(r, c)
@@ -223,9 +250,12 @@ func (f *finder) listAt(r int, gap bool) (t *table, last int) {
 		t.columns[c] = f.parse(header)
 		if !hasGroups {
 			continue
-		} else if grouped := f.parse(stacked(f.spread(r-1, c, r), header)); grouped.Field != "" && grouped.Header != header && t.columns[c].Strength != field.Told &&
+		}
+		grouped := f.parse(stacked(f.spread(r-1, c, r), header))
+		if grouped.Field != "" && grouped.Header != header && t.columns[c].Strength != field.Told &&
 			(grouped.Strength >= field.Likely || t.columns[c].Field == "") {
-			t.columns[c], t.head = grouped, r-1
+			t.columns[c] = grouped
+			t.head = r - 1
 		}
 	}
 	for len(t.columns) > f.left && t.columns[len(t.columns)-1].Header == "" {
@@ -240,13 +270,15 @@ func (f *finder) listAt(r int, gap bool) (t *table, last int) {
 func stacked(upper, lower string) string {
 	if tabular.IsDashes(lower) || upper == lower {
 		return upper
-	} else if field.IsUnit(strings.Trim(lower, "()[]")) {
+	}
+	if field.IsUnit(strings.Trim(lower, "()[]")) {
 		lower = "(" + strings.Trim(lower, "()[]") + ")"
 	}
 	return strings.TrimSpace(upper + " " + lower)
 }
 
-// spread returns a cell of a header's upper row. In a text file a group's name stands only over the first of its columns.
+// spread returns a cell of a header's upper row. In a text file a group's name stands only over the
+// first of its columns.
 func (f *finder) spread(upper, c, lower int) string {
 	for ; f.at(upper, c) == "" && c > f.left && f.at(lower, c) != "" && f.at(lower, c-1) != ""; c-- {
 	}
@@ -269,19 +301,23 @@ func (f *finder) continuesHeader(r int) bool {
 	for c := f.left; c < f.end(r); c++ {
 		switch text, above := f.at(r, c), f.parse(f.at(r-1, c)); {
 		case tabular.IsDashes(text) || f.mark(r, c) == copiedDown:
-		case (f.mark(r-1, c) == copiedAcross || above.Header == "") && !field.IsAmount(text) && !field.IsName(text) && len(text) > 1 && !field.IsUnit(text):
+		case (f.mark(r-1, c) == copiedAcross || above.Header == "") && !field.IsAmount(text) && !field.IsName(text) &&
+			len(text) > 1 && !field.IsUnit(text):
 		case above.Field == field.From || above.Field == field.To || above.Field == field.ID:
 			if !field.IsName(text) || field.Side(text) != "" {
 				return false
 			}
 			words++
-		case field.IsUnit(strings.Trim(text, "()[]")) || field.IsName(text) && field.Side(text) == "" || f.mark(r-1, c) == copiedAcross && !field.IsAmount(text):
+		case field.IsUnit(strings.Trim(text, "()[]")) || field.IsName(text) && field.Side(text) == "" ||
+			f.mark(r-1, c) == copiedAcross && !field.IsAmount(text):
 			words++
 		default:
 			return false
 		}
 	}
-	return words > 0 && slices.ContainsFunc(f.parseRow(r-1), func(c field.Column) bool { return c.Field == field.From || c.Field == field.ID })
+	return words > 0 && slices.ContainsFunc(f.parseRow(r-1), func(c field.Column) bool {
+		return c.Field == field.From || c.Field == field.ID
+	})
 }
 
 func (f *finder) parseRow(r int) (columns []field.Column) {
@@ -301,7 +337,8 @@ func (r *reader) parse(header string) field.Column {
 	c = field.Parse(header)
 	for given, meaning := range r.Columns {
 		if strings.EqualFold(strings.Join(strings.Fields(header), " "), given) {
-			c, r.Matched[given] = c.As(meaning), true
+			c = c.As(meaning)
+			r.Matched[given] = true
 		}
 	}
 	if len(r.parsed) < mostKept {
@@ -312,14 +349,18 @@ func (r *reader) parse(header string) field.Column {
 
 // headsList reports whether a table's columns are enough to tell what its rows are about.
 func (f *finder) headsList(t *table) bool {
-	if !t.has(field.From, field.To) && t.has(field.Capacity, field.Rate, field.Price) { // ends that are called just A and B
+	// The ends may be called just A and B.
+	if !t.has(field.From, field.To) && t.has(field.Capacity, field.Rate, field.Price) {
 		for c := range len(t.columns) - 1 {
-			if next := t.columns[c+1].Header; t.columns[c].Header == "A" && (next == "B" || next == "Z") && !field.IsAmount(f.at(t.head+1, c+1)) && !isEmptyCell(f.at(t.head+1, c+1)) {
+			next := t.columns[c+1].Header
+			if t.columns[c].Header == "A" && (next == "B" || next == "Z") && !field.IsAmount(f.at(t.head+1, c+1)) &&
+				!isEmptyCell(f.at(t.head+1, c+1)) {
 				t.columns[c], t.columns[c+1] = t.columns[c].As(field.From), t.columns[c+1].As(field.To)
 			}
 		}
 	}
-	if t.has(field.From) && t.has(field.To, field.Target) || t.has(field.Lat) && t.has(field.Lon) && len(t.columns) > t.left+2 {
+	if t.has(field.From) && t.has(field.To, field.Target) ||
+		t.has(field.Lat) && t.has(field.Lon) && len(t.columns) > t.left+2 {
 		return true
 	}
 	id := t.column(field.ID)
@@ -327,10 +368,12 @@ func (f *finder) headsList(t *table) bool {
 		return false
 	}
 	told := f.told(f.sheetNames(t.sheet)...)
-	ofNodes := told == draft.Nodes || f.part == draft.Nodes || len(f.tables) == 0 && strings.Contains(strings.ToLower(t.name), "node")
+	ofNodes := told == draft.Nodes || f.part == draft.Nodes ||
+		len(f.tables) == 0 && strings.Contains(strings.ToLower(t.name), "node")
 	return ofNodes || slices.ContainsFunc(t.columns, func(c field.Column) bool {
 		of := t.columns[id].Of
 		return c.Kind() != field.Text && c.Strength >= field.Likely &&
-			(field.Belongs(c.Field, draft.Nodes) || (of == draft.Links || of == "" || told == draft.Links) && field.Belongs(c.Field, draft.Links))
+			(field.Belongs(c.Field, draft.Nodes) ||
+				(of == draft.Links || of == "" || told == draft.Links) && field.Belongs(c.Field, draft.Links))
 	})
 }

@@ -14,13 +14,16 @@ import (
 
 // This file tells the rows of a table's body from its totals, and from remarks.
 
-const totalWords = `(?:(?:grand|sub|row|column)[ -]?)?(?:totals?|sums?)|summe|gesamt(?:summe|ergebnis)?|zwischensumme|ergebnis|sous-total|totale|suma|σ|∑|average|overall`
+const totalWords = `(?:(?:grand|sub|row|column)[ -]?)?(?:totals?|sums?)|summe|gesamt(?:summe|ergebnis)?|` +
+	`zwischensumme|ergebnis|sous-total|totale|suma|σ|∑|average|overall`
 
 var (
 	// totalLabel matches a text that begins or ends with such a word, and onlyTotal one that is no more.
 	totalLabel = regexp.MustCompile(`(?i)^(?:` + totalWords + `)(?:$|[\s:(])|\s(?:` + totalWords + `):?$`)
 	onlyTotal  = regexp.MustCompile(`(?i)^(?:` + totalWords + `|\(?all\)?):?$`)
-	remarkText = regexp.MustCompile(`(?i)^(?:[#*†]|(?:notes?|sources?|legend|remarks?|comments?|author|date|version|page \d.*)$|(?:prepared|created|exported|generated|printed|updated|approved|checked|last updated|as of)\b)|:$`)
+	remarkText = regexp.MustCompile(`(?i)^(?:[#*†]|` +
+		`(?:notes?|sources?|legend|remarks?|comments?|author|date|version|page \d.*)$|` +
+		`(?:prepared|created|exported|generated|printed|updated|approved|checked|last updated|as of)\b)|:$`)
 )
 
 // mayBeTotal is a quick test that spares most cells the patterns.
@@ -61,7 +64,8 @@ func (t *table) labelOf(r int) string {
 
 // keys returns the columns that say which item a row of a list is about: its two ends, or else its id twice.
 func (t *table) keys() (from, to int) {
-	if from, to = t.column(field.From), t.column(field.To); to < 0 {
+	from, to = t.column(field.From), t.column(field.To)
+	if to < 0 {
 		to = t.column(field.Target)
 	}
 	if from < 0 || to < 0 {
@@ -80,14 +84,17 @@ func (f *finder) isTotal(t *table, r int) bool {
 	a, b := f.at(r, from), f.at(r, to)
 	if from == to {
 		return onlyTotal.MatchString(a) && !f.nodes[a]
-	} else if !tabular.IsDashes(a) && !tabular.IsDashes(b) && f.mark(r, to) != copiedAcross {
+	}
+	if !tabular.IsDashes(a) && !tabular.IsDashes(b) && f.mark(r, to) != copiedAcross {
 		// A node may be called Total, so the numbers must agree.
-		return (mayBeTotal(a) && onlyTotal.MatchString(a) || mayBeTotal(b) && onlyTotal.MatchString(b)) && f.sumsRowsAbove(t, r)
+		return (mayBeTotal(a) && onlyTotal.MatchString(a) || mayBeTotal(b) && onlyTotal.MatchString(b)) &&
+			f.sumsRowsAbove(t, r)
 	}
 	return totalLabel.MatchString(t.labelOf(r)) || tabular.IsDashes(a) && tabular.IsDashes(b) && f.sumsRowsAbove(t, r)
 }
 
-// sumsRowsAbove reports whether one of a row's numbers is the sum of those above it: of all, or of those since the last total.
+// sumsRowsAbove reports whether one of a row's numbers is the sum of those above it: of all, or of those
+// since the last total.
 func (f *finder) sumsRowsAbove(t *table, r int) bool {
 	const mostTotals = 10_000 // after which only the short sums are tried
 	value := func(r, c int) float64 {
@@ -97,12 +104,15 @@ func (f *finder) sumsRowsAbove(t *table, r int) bool {
 	}
 	lastTotal := slices.Max(append([]int{-1}, t.totals[max(len(t.totals)-1, 0):]...))
 	for c := f.left; c < min(f.end(r), len(t.columns)); c++ {
-		total, sum := value(r, c), 0.0
+		total := value(r, c)
+		sum := 0.0
 		for i := len(t.body) - 1; i >= 0 && total > 0 && sum < 1.01*total && t.columns[c].Kind() != field.Text; i-- {
 			sum += value(t.body[i], c)
-			if ends := i == 0 || t.body[i] > lastTotal && t.body[i-1] < lastTotal; ends && math.Abs(sum-total) <= 0.005*total {
+			ends := i == 0 || t.body[i] > lastTotal && t.body[i-1] < lastTotal
+			if ends && math.Abs(sum-total) <= 0.005*total {
 				return true
-			} else if ends && len(t.totals) > mostTotals {
+			}
+			if ends && len(t.totals) > mostTotals {
 				break
 			}
 		}
@@ -120,16 +130,21 @@ func (f *finder) fitsList(t *table, r int, apart bool) bool {
 	}
 	if first >= len(t.columns) || a == "" && b == "" && !f.hasAmount(t, r) {
 		return false
-	} else if f.hasAmount(t, r) && a != "" && b != "" && !(apart && remarkText.MatchString(a)) {
+	}
+	if f.hasAmount(t, r) && a != "" && b != "" && !(apart && remarkText.MatchString(a)) {
 		return true
 	}
-	hasValues := slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Kind() != field.Text && c.Field != field.Target })
+	hasValues := slices.ContainsFunc(t.columns, func(c field.Column) bool {
+		return c.Kind() != field.Text && c.Field != field.Target
+	})
 	known := f.knows(t, a) || f.knows(t, b)
 	switch {
 	case remarkText.MatchString(f.at(r, first)) && !known:
 		return false
 	case from == to: // a node may have no more than its name
-		return !apart || known || count == 1 && !strings.Contains(a, " ") && (!hasValues || field.Belongs(t.columns[len(t.columns)-1].Field, draft.Nodes))
+		return !apart || known ||
+			count == 1 && !strings.Contains(a, " ") &&
+				(!hasValues || field.Belongs(t.columns[len(t.columns)-1].Field, draft.Nodes))
 	case count == 1 && (a == "" || b == ""):
 		return !apart && (!hasValues && !strings.Contains(a, " ") || known && first != f.left)
 	}
@@ -150,7 +165,8 @@ func (f *finder) hasAmount(t *table, r int) bool {
 func (f *finder) knows(t *table, name string) bool {
 	from, to := t.keys()
 	for ; f.named < len(t.body); f.named++ {
-		f.names[f.at(t.body[f.named], from)], f.names[f.at(t.body[f.named], to)] = true, true
+		f.names[f.at(t.body[f.named], from)] = true
+		f.names[f.at(t.body[f.named], to)] = true
 	}
 	return name != "" && (f.names[name] || f.nodes[name])
 }

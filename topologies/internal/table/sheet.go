@@ -44,16 +44,19 @@ const (
 func (s *sheet) add(line int, afterGap bool, cells []string, marks []mark) bool {
 	width := 0
 	for i := range cells {
-		if cells[i] = tabular.Tidy(cells[i]); cells[i] != "" {
+		cells[i] = tabular.Tidy(cells[i])
+		if cells[i] != "" {
 			width = i + 1
 		}
 	}
 	if width > 0 {
-		s.rows = append(s.rows, row{int32(line), int32(len(s.ends)), afterGap})
+		s.rows = append(s.rows, row{line: int32(line), first: int32(len(s.ends)), afterGap: afterGap})
 	}
 	for i, text := range cells[:width] {
 		s.text.WriteString(text)
-		if s.ends, s.marks = append(s.ends, uint32(s.text.Len())), append(s.marks, typed); i < len(marks) {
+		s.ends = append(s.ends, uint32(s.text.Len()))
+		s.marks = append(s.marks, typed)
+		if i < len(marks) {
 			s.marks[len(s.marks)-1] = marks[i]
 		}
 	}
@@ -73,7 +76,8 @@ func (s *sheet) at(r, c int) string {
 	if r < 0 || r >= len(s.rows) || c < 0 || c >= s.width(r) {
 		return ""
 	}
-	i, start := int(s.rows[r].first)+c, uint32(0)
+	i := int(s.rows[r].first) + c
+	start := uint32(0)
 	if i > 0 {
 		start = s.ends[i-1]
 	}
@@ -116,7 +120,8 @@ func (s strip) joined(r int) string {
 	var cells []string
 	for c, length := s.left, 0; c < s.end(r) && length < longest; c++ {
 		if text := s.at(r, c); text != "" && s.mark(r, c) < copiedDown {
-			cells, length = append(cells, text), length+len(text)
+			cells = append(cells, text)
+			length += len(text)
 		}
 	}
 	return strings.Join(cells, ", ")

@@ -56,22 +56,28 @@ func scanSheet(archive *zip.Reader, name string) (d details, err error) {
 		case xml.CharData:
 			valued = valued || inValue
 		case xml.EndElement:
-			if inValue = false; t.Name.Local == "c" && (numeric && valued || formula && !valued) && cell.column < excelize.MaxColumns {
+			inValue = false
+			if t.Name.Local == "c" && (numeric && valued || formula && !valued) && cell.column < excelize.MaxColumns {
 				cell.uncomputed = !valued
 				d.numbers = append(d.numbers, cell)
 			}
 		case xml.StartElement:
 			switch t.Name.Local {
 			case "row", "col":
-				if d.hidden = d.hidden || slices.Contains([]string{"1", "true"}, attribute(t, "hidden")); t.Name.Local == "row" {
-					cell.line, cell.column = cmp.Or(whole(attribute(t, "r")), cell.line+1), -1
+				d.hidden = d.hidden || slices.Contains([]string{"1", "true"}, attribute(t, "hidden"))
+				if t.Name.Local == "row" {
+					cell.line = cmp.Or(whole(attribute(t, "r")), cell.line+1)
+					cell.column = -1
 				}
 			case "c":
 				cell.column++
 				if column, _, err := excelize.CellNameToCoordinates(attribute(t, "r")); err == nil {
 					cell.column = int32(column - 1)
 				}
-				cell.style, numeric, formula, valued = whole(attribute(t, "s")), cmp.Or(attribute(t, "t"), "n") == "n", false, false
+				cell.style = whole(attribute(t, "s"))
+				numeric = cmp.Or(attribute(t, "t"), "n") == "n"
+				formula = false
+				valued = false
 			case "f":
 				formula = true
 			case "v", "t":
@@ -125,9 +131,11 @@ func sheetPath(archive *zip.Reader, name string) string {
 	}
 	for _, s := range book.Sheets {
 		for _, r := range book.Relations {
-			if target, absolute := strings.CutPrefix(strings.ReplaceAll(r.Target, `\`, "/"), "/"); s.Name == name && r.ID == s.ID && absolute {
+			target, absolute := strings.CutPrefix(strings.ReplaceAll(r.Target, `\`, "/"), "/")
+			if s.Name == name && r.ID == s.ID && absolute {
 				return target
-			} else if s.Name == name && r.ID == s.ID {
+			}
+			if s.Name == name && r.ID == s.ID {
 				return path.Join("xl", target)
 			}
 		}

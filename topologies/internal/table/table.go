@@ -5,7 +5,8 @@
 //   - meaning: each table gets its kind and each column its field, where the header's words and the values agree;
 //   - values: package field reads each cell.
 //
-// Every cell is used, or is in something that a note names. Where two readings are left, it is a mistake that names both.
+// Every cell is used, or is in something that a note names. Where two readings are left, it is a mistake
+// that names both.
 package table
 
 import (
@@ -81,7 +82,8 @@ func newReader(d *draft.Draft) *reader {
 }
 
 const noTable = "found no table: links and demands need columns named from and to (or source and target), " +
-	"nodes id with lat and lon, and a matrix the same names along its top and its side; the column setting gives other names a meaning"
+	"nodes id with lat and lon, and a matrix the same names along its top and its side; the column setting gives " +
+	"other names a meaning"
 
 func (r *reader) read(sheets []*sheet) {
 	tables, loose := r.findAllTables(sheets)
@@ -155,10 +157,12 @@ func shownMark(tables []*table) (mark byte) {
 		for _, r := range t.body {
 			for c := t.left; c < min(t.end(r), len(t.columns)); c++ {
 				column := &t.columns[c]
-				counts := t.isMatrix() && c > t.side || column.Kind() != field.Text && !field.Belongs(column.Field, draft.Nodes)
+				counts := t.isMatrix() && c > t.side ||
+					column.Kind() != field.Text && !field.Belongs(column.Field, draft.Nodes)
 				if text := t.at(r, c); counts && t.mark(r, c) == typed && strings.ContainsAny(text, ".,") {
 					_, shown, _ := units.Decimal(text[max(strings.IndexAny(text, "0123456789"), 0):], 0)
-					if mark = cmp.Or(mark, shown); shown != 0 && shown != mark {
+					mark = cmp.Or(mark, shown)
+					if shown != 0 && shown != mark {
 						return 0
 					}
 				}

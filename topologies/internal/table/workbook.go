@@ -30,7 +30,8 @@ type workbook struct {
 // ReadWorkbook reads the tables of an xlsx file.
 func ReadWorkbook(d *draft.Draft, data []byte) {
 	r := newReader(d)
-	if sheets := r.readOwn(r.sheetsOf(data)); !d.Broken {
+	sheets := r.readOwn(r.sheetsOf(data))
+	if !d.Broken {
 		r.read(sheets)
 	}
 }
@@ -52,8 +53,11 @@ func (r *reader) sheetsOf(data []byte) (sheets []*sheet) {
 			r.Explain("sheet %q is skipped, as the sheet setting says", name)
 		} else if err == nil && !visible && told == "" {
 			r.LeaveOut("hidden sheet", strconv.Quote(name))
-		} else if r.Place = (draft.Place{Sheet: name}); !r.Broken {
-			sheets = append(sheets, book.sheet(name))
+		} else {
+			r.Place = draft.Place{Sheet: name}
+			if !r.Broken {
+				sheets = append(sheets, book.sheet(name))
+			}
 		}
 	}
 	return sheets
@@ -66,14 +70,18 @@ func openWorkbook(d *draft.Draft, data []byte) *workbook {
 		d.Stop("the workbook is damaged or cut short: %v", err)
 		return nil
 	}
-	size, isWorkbook := 0.0, false
+	size := 0.0
+	isWorkbook := false
 	for _, f := range archive.File {
-		size, isWorkbook = size+float64(f.UncompressedSize64), isWorkbook || f.Name == "xl/workbook.xml"
+		size += float64(f.UncompressedSize64)
+		isWorkbook = isWorkbook || f.Name == "xl/workbook.xml"
 	}
 	if size > limits.WorkbookBytes {
-		d.Stop("the workbook is too large unpacked: the limit is %d MiB; save its sheets as CSV", limits.WorkbookBytes>>20)
+		d.Stop("the workbook is too large unpacked: the limit is %d MiB; save its sheets as CSV",
+			limits.WorkbookBytes>>20)
 		return nil
-	} else if !isWorkbook {
+	}
+	if !isWorkbook {
 		d.Stop("this archive is not an xlsx workbook; unpack it, or save it as xlsx or CSV")
 		return nil
 	}
@@ -85,8 +93,8 @@ func openWorkbook(d *draft.Draft, data []byte) *workbook {
 	return &workbook{Draft: d, File: book, archive: archive, formats: map[int32]numberFormat{}}
 }
 
-// sheet returns a sheet's cells as a reader sees them: with the units of their formats, the values of their formulas, and
-// a merged cell in all the places that it covers.
+// sheet returns a sheet's cells as a reader sees them: with the units of their formats, the values of their formulas,
+// and a merged cell in all the places that it covers.
 func (b *workbook) sheet(name string) *sheet {
 	s := &sheet{name: name}
 	rows, err := b.Rows(name)
@@ -101,7 +109,8 @@ func (b *workbook) sheet(name string) *sheet {
 	}
 	for line, gap := 1, false; err == nil && !b.Broken && rows.Next(); line++ {
 		var cells []string
-		if cells, err = rows.Columns(excelize.Options{RawCellValue: true}); err != nil {
+		cells, err = rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
 			break
 		}
 		b.Line = line
@@ -113,12 +122,14 @@ func (b *workbook) sheet(name string) *sheet {
 			}
 		}
 		cells, marks = details.fillMerged(line, cells, marks)
-		if b.cells += 1 + len(cells); b.cells > limits.Cells || s.text.Len() > limits.FileBytes {
+		b.cells += 1 + len(cells)
+		if b.cells > limits.Cells || s.text.Len() > limits.FileBytes {
 			b.Stop("the workbook has too many cells: the limit is %d", limits.Cells)
 		}
 		gap = !s.add(line, gap, cells, marks)
 	}
-	if err = cmp.Or(err, rows.Error()); err != nil {
+	err = cmp.Or(err, rows.Error())
+	if err != nil {
 		b.Stop("the sheet is damaged: %v", err)
 	}
 	return s
@@ -151,14 +162,16 @@ func (b *workbook) shown(sheet string, n number, text string) (string, mark) {
 // compute returns the value of a formula that no spreadsheet has worked out yet.
 func (b *workbook) compute(sheet string, n number) string {
 	const mostComputed = 20_000 // each may take a pass over its sheet
-	if b.computed++; b.computed > mostComputed {
+	b.computed++
+	if b.computed > mostComputed {
 		b.Stop("over %d formulas have no stored value; open the workbook in a spreadsheet, and save it", mostComputed)
 		return ""
 	}
 	cell, _ := excelize.CoordinatesToCellName(int(n.column)+1, int(n.line))
 	value, err := b.CalcCellValue(sheet, cell, excelize.Options{RawCellValue: true})
 	if err != nil && value != "#N/A" { // that fails only if the cell is needed
-		return fmt.Sprintf("the formula in %s, which has no stored value and gives %s", cell, cmp.Or(value, strings.TrimSpace(err.Error())))
+		return fmt.Sprintf("the formula in %s, which has no stored value and gives %s",
+			cell, cmp.Or(value, strings.TrimSpace(err.Error())))
 	}
 	b.Count("computed %s without a stored value", "formula")
 	return value
@@ -178,7 +191,8 @@ func (d *details) fillMerged(line int, cells []string, marks []mark) ([]string, 
 		right := min(m.right, m.left+widest)
 		cells, marks = widened(cells, marks, right+1)
 		for c := m.left; c <= right; c++ {
-			if cells[c] = m.text; c > m.left {
+			cells[c] = m.text
+			if c > m.left {
 				marks[c] = copiedAcross
 			} else if line > m.top {
 				marks[c] = copiedDown
