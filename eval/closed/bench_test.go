@@ -21,7 +21,9 @@ func ring(chains int) *closed.Model {
 func BenchmarkTreeBesideMVA(b *testing.B) {
 	seconds := func(chains int, method closed.Method) float64 {
 		m := ring(chains)
-		return fixture.Seconds(5, func() { fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Method: method, Threads: 1})) })
+		return fixture.Seconds(5, func() {
+			fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Method: method, Threads: 1}))
+		})
 	}
 	for b.Loop() {
 		tree := seconds(32, closed.Tree)
@@ -32,7 +34,8 @@ func BenchmarkTreeBesideMVA(b *testing.B) {
 
 // BenchmarkRing56 measures the tree on 56 virtual channels. Its solver keeps the plan.
 func BenchmarkRing56(b *testing.B) {
-	m, solver := ring(56), new(closed.Solver)
+	m := ring(56)
+	solver := new(closed.Solver)
 	timed := func(solver *closed.Solver, tries int, s closed.Settings) (r closed.Result, seconds float64) {
 		seconds = fixture.Seconds(tries, func() { r = fixture.Must(solver.Solve(b.Context(), m, s)) })
 		return r, seconds
@@ -42,7 +45,9 @@ func BenchmarkRing56(b *testing.B) {
 		for b.Loop() {
 			dgemm := fixture.Python(b, "dgemm.py", nil)
 			_, alone := timed(solver, 3, closed.Settings{Threads: 1})
-			whole := fixture.Seconds(3, func() { fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Threads: 2})) })
+			whole := fixture.Seconds(3, func() {
+				fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Threads: 2}))
+			})
 			b.ReportMetric(want.Plan.Operations/alone/dgemm, "x-dgemm/1-thread")
 			b.ReportMetric(want.Plan.Operations/whole/dgemm, "x-dgemm/planned-2-threads")
 			b.ReportMetric(whole, "planned-s")
@@ -63,7 +68,8 @@ func BenchmarkRing56(b *testing.B) {
 		for b.Loop() {
 			one, slow := timed(solver, 5, closed.Settings{Threads: 1})
 			two, fast := timed(solver, 5, closed.Settings{Threads: 2})
-			if b.ReportMetric(slow/fast, "x-1-thread"); !reflect.DeepEqual(one, two) {
+			b.ReportMetric(slow/fast, "x-1-thread")
+			if !reflect.DeepEqual(one, two) {
 				b.Error("the threads changed the result")
 			}
 		}
@@ -72,7 +78,9 @@ func BenchmarkRing56(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				var got closed.Result
-				peak := fixture.PeakMemory(b, func() { got, _ = timed(new(closed.Solver), 1, closed.Settings{MaxMemory: limit}) })
+				peak := fixture.PeakMemory(b, func() {
+					got, _ = timed(new(closed.Solver), 1, closed.Settings{MaxMemory: limit})
+				})
 				b.ReportMetric(peak/got.Plan.Memory, "x-predicted-memory")
 				b.ReportMetric(got.Plan.Slices, "slices")
 				fixture.Check(b, "delay", got.Delay, want.Delay, 1e-12)
@@ -83,14 +91,16 @@ func BenchmarkRing56(b *testing.B) {
 
 // BenchmarkTreeBesideOctave solves 8 virtual channels in Octave's queueing package, and 8 and 56 here.
 func BenchmarkTreeBesideOctave(b *testing.B) {
-	m, given := ring(8), struct {
+	m := ring(8)
+	given := struct {
 		Demands            [][]float64
 		Populations, Think []float64
 		Throughput         float64
 	}{}
 	places := map[int]int{} // of the queues that are in use
 	for _, c := range m.Chains {
-		given.Populations, given.Think = append(given.Populations, float64(c.Population)), append(given.Think, 0)
+		given.Populations = append(given.Populations, float64(c.Population))
+		given.Think = append(given.Think, 0)
 		for _, v := range c.Visits {
 			if _, known := places[v.Station]; !known && !m.Stations[v.Station].Delay {
 				places[v.Station] = len(places)
@@ -113,7 +123,9 @@ func BenchmarkTreeBesideOctave(b *testing.B) {
 		b.ReportMetric(octave, "octave-s")
 		for _, chains := range []int{8, 56} {
 			m := ring(chains)
-			seconds := fixture.Seconds(2, func() { fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Threads: 1})) })
+			seconds := fixture.Seconds(2, func() {
+				fixture.Must(closed.Solve(b.Context(), m, closed.Settings{Threads: 1}))
+			})
 			b.ReportMetric(octave/seconds, fmt.Sprintf("x-octave/%d-chains", chains))
 		}
 	}
@@ -130,12 +142,16 @@ func BenchmarkWideWindows(b *testing.B) {
 					var sampled, simulated eval.Result
 					var seconds float64
 					memory := fixture.PeakMemory(b, func() {
-						seconds = fixture.Seconds(1, func() { sampled = fixture.Must(eval.Evaluate(b.Context(), n, eval.Settings{Precision: 0.02})) })
+						seconds = fixture.Seconds(1, func() {
+							sampled = fixture.Must(eval.Evaluate(b.Context(), n, eval.Settings{Precision: 0.02}))
+						})
 					})
 					b.ReportMetric(seconds, "s")
 					b.ReportMetric(memory/(1<<20), "MiB")
 					var err error
-					slow := fixture.Seconds(1, func() { simulated, err = eval.Simulate(b.Context(), n, eval.Settings{Precision: 1e-4, ExactTime: 100}) })
+					slow := fixture.Seconds(1, func() {
+						simulated, err = eval.Simulate(b.Context(), n, eval.Settings{Precision: 1e-4, ExactTime: 100})
+					})
 					if err != nil { // the widest windows hold more packets than its memory does
 						b.Log(err)
 						continue

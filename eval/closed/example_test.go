@@ -12,7 +12,9 @@ import (
 func ExampleSolve() {
 	m := &closed.Model{
 		Stations: []closed.Station{{Name: "terminals", Delay: true, External: true}, {Name: "cpu"}},
-		Chains:   []closed.Chain{{Population: 2, Visits: []closed.Visit{{Station: 0, Demand: 1}, {Station: 1, Demand: 1}}}},
+		Chains: []closed.Chain{
+			{Population: 2, Visits: []closed.Visit{{Station: 0, Demand: 1}, {Station: 1, Demand: 1}}},
+		},
 	}
 	r, err := closed.Solve(context.Background(), m, closed.Settings{})
 	if err != nil {

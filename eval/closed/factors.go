@@ -15,7 +15,8 @@ import (
 // differentiates with positive terms only.
 func logFactors(rates []float64, a float64, most int) []float64 {
 	m := len(rates)
-	logBeta, factorial := make([]float64, m+1), make([]float64, max(m, most)+1)
+	logBeta := make([]float64, m+1)
+	factorial := make([]float64, max(m, most)+1)
 	for t, r := range rates {
 		logBeta[t+1] = logBeta[t] + math.Log(r)
 	}
@@ -28,8 +29,10 @@ func logFactors(rates []float64, a float64, most int) []float64 {
 		}
 		return float64(n) * math.Log(a)
 	}
-	logLast, logSpare := math.Log(rates[m-1]), math.Log(rates[m-1]-a)
-	factors, terms := make([]float64, most+1), make([]float64, 0, m+1)
+	logLast := math.Log(rates[m-1])
+	logSpare := math.Log(rates[m-1] - a)
+	factors := make([]float64, most+1)
+	terms := make([]float64, 0, m+1)
 	for n := range factors {
 		terms = terms[:0]
 		for t := n; t < m; t++ {

@@ -32,7 +32,8 @@ func (p *problem) linearize(ctx context.Context) (Result, error) {
 			l.shifts = append(l.shifts, make([]float64, len(p.stations[v.station].users)))
 		}
 	}
-	l.place, l.sums = make([]int, len(shares)), make([]float64, len(shares))
+	l.place = make([]int, len(shares))
+	l.sums = make([]float64, len(shares))
 	for _, st := range p.stations {
 		for i, u := range st.users {
 			l.place[l.at(u)] = i
@@ -68,7 +69,8 @@ func (l *linearizer) jobs(k, short int) float64 {
 }
 
 func (l *linearizer) estimateShifts(ctx context.Context, full []float64) (shifts [][]float64, sums []float64) {
-	shifts, sums = make([][]float64, len(full)), make([]float64, len(full))
+	shifts = make([][]float64, len(full))
+	sums = make([]float64, len(full))
 	parallel.For(l.Threads, len(l.chains), func(_, short int) {
 		if ctx.Err() != nil {
 			return
@@ -79,7 +81,8 @@ func (l *linearizer) estimateShifts(ctx context.Context, full []float64) (shifts
 			at := l.first[short] + i
 			for _, u := range l.stations[v.station].users {
 				shift := shares[l.at(u)] - full[l.at(u)]
-				shifts[at], sums[at] = append(shifts[at], shift), sums[at]+l.jobs(u.chain, short)*shift
+				shifts[at] = append(shifts[at], shift)
+				sums[at] += l.jobs(u.chain, short) * shift
 			}
 		}
 	})
@@ -97,7 +100,8 @@ func (l *linearizer) settle(shares []float64, short int) []float64 {
 			}
 		}
 	}
-	queues, throughputs := make([]float64, len(l.stations)), make([]float64, len(l.chains))
+	queues := make([]float64, len(l.stations))
+	throughputs := make([]float64, len(l.chains))
 	for k, c := range l.chains {
 		for i, v := range c.visits {
 			queues[v.station] += l.jobs(k, short) * shares[l.first[k]+i]
@@ -107,7 +111,9 @@ func (l *linearizer) settle(shares []float64, short int) []float64 {
 	for pass, change := 0, 1.0; change > 1e-8 && pass < 100_000; pass++ {
 		change = 0
 		for k, c := range l.chains {
-			jobs, cycle, own := l.jobs(k, short), c.think, shares[l.first[k]:]
+			jobs := l.jobs(k, short)
+			cycle := c.think
+			own := shares[l.first[k]:]
 			stays = stays[:0]
 			for i, v := range c.visits {
 				found := queues[v.station] - min(jobs, 1)*own[i] + corrections[l.first[k]+i]
@@ -117,7 +123,9 @@ func (l *linearizer) settle(shares []float64, short int) []float64 {
 			throughputs[k] = jobs / cycle
 			for i, v := range c.visits {
 				step := stays[i]/cycle - own[i]
-				own[i], queues[v.station], change = stays[i]/cycle, queues[v.station]+jobs*step, max(change, math.Abs(step))
+				own[i] = stays[i] / cycle
+				queues[v.station] += jobs * step
+				change = max(change, math.Abs(step))
 			}
 		}
 	}

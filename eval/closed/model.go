@@ -129,7 +129,8 @@ func (c *Chain) mistake(visitor []int, mark int) string {
 		case !finite(v.Demand):
 			return fmt.Sprintf("a service demand cannot be negative or infinite, got %g", v.Demand)
 		}
-		visitor[v.Station], total = mark, total+v.Demand
+		visitor[v.Station] = mark
+		total += v.Demand
 	}
 	switch {
 	case c.Population < 0 || c.Population > maxPopulation:

@@ -17,9 +17,11 @@ func (p *problem) meanValues(ctx context.Context) (Result, error) {
 	if len(p.chains) == 0 {
 		return p.result(p.newSolution(), MVA), nil
 	}
-	column, width := make([]int, len(p.stations)), 0
+	column := make([]int, len(p.stations))
+	width := 0
 	for c, st := range p.stations {
-		if column[c] = width; len(st.users) > 0 {
+		column[c] = width
+		if len(st.users) > 0 {
 			width++
 		}
 	}
@@ -30,12 +32,14 @@ func (p *problem) meanValues(ctx context.Context) (Result, error) {
 		return Result{}, &TooLargeError{Method: MVA, Plan: cost, MaxTime: p.ExactTime, MaxMemory: p.MaxMemory}
 	}
 
-	x, ring := p.newSolution(), int(kept)
+	x := p.newSolution()
+	ring := int(kept)
 	queues := make([]float64, ring*width)
 	population := make([]int, len(p.chains))
 	for state, row := 1, 0; state < int(states); state++ {
 		if state%(1<<16) == 0 {
-			if p.Progress("mean value analysis", float64(state)/states); ctx.Err() != nil {
+			p.Progress("mean value analysis", float64(state)/states)
+			if ctx.Err() != nil {
 				return Result{}, ctx.Err()
 			}
 		}
@@ -44,20 +48,26 @@ func (p *problem) meanValues(ctx context.Context) (Result, error) {
 			population[k] = 0
 		}
 		population[k]++
-		if row++; row == ring {
+		row++
+		if row == ring {
 			row = 0
 		}
-		here, stride := queues[row*width:][:width], 1
+		here := queues[row*width:][:width]
+		stride := 1
 		clear(here)
 		for k := range p.chains {
-			c, back := &p.chains[k], row-stride
-			if stride *= c.population + 1; population[k] == 0 {
+			c := &p.chains[k]
+			back := row - stride
+			stride *= c.population + 1
+			if population[k] == 0 {
 				continue
 			}
 			if back < 0 {
 				back += ring
 			}
-			found, stays, cycle := queues[back*width:][:width], x.queues[k], c.think
+			found := queues[back*width:][:width]
+			stays := x.queues[k]
+			cycle := c.think
 			for i, v := range c.visits {
 				stays[i] = v.demand * (1 + found[column[v.station]])
 				cycle += stays[i]

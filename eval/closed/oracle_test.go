@@ -11,7 +11,9 @@ func enumerate(m *Model) (throughputs []float64, queues [][]float64, lengths [][
 	jobs := 0
 	placed := make([][]int, len(m.Chains))
 	for k, c := range m.Chains {
-		placed[k], queues, jobs = make([]int, len(c.Visits)), append(queues, make([]float64, len(c.Visits))), jobs+c.Population
+		placed[k] = make([]int, len(c.Visits))
+		queues = append(queues, make([]float64, len(c.Visits)))
+		jobs += c.Population
 	}
 	for range m.Stations {
 		lengths = append(lengths, make([]float64, jobs+1))
@@ -38,8 +40,11 @@ func enumerate(m *Model) (throughputs []float64, queues [][]float64, lengths [][
 					queues[k][i] += float64(n) * weight
 				}
 				// A chain's throughput is the rate at which its first station serves it.
-				if v, n := chain.Visits[0], placed[k][0]; n > 0 {
-					throughputs[k] += weight * speed(v.Station, held[v.Station]) * float64(n) / float64(held[v.Station]) / v.Demand
+				v := chain.Visits[0]
+				n := placed[k][0]
+				if n > 0 {
+					throughputs[k] += weight * speed(v.Station, held[v.Station]) * float64(n) /
+						float64(held[v.Station]) / v.Demand
 				}
 			}
 			return

@@ -36,7 +36,8 @@ type Plan struct {
 func (p *problem) size() (states, visits float64) {
 	states = 1
 	for _, c := range p.chains {
-		states, visits = min(states*float64(c.population+1), 1e290), visits+float64(len(c.visits))
+		states = min(states*float64(c.population+1), 1e290)
+		visits += float64(len(c.visits))
 	}
 	return states, visits
 }
@@ -54,7 +55,8 @@ func (p Plan) summary() string {
 	if p.Operations >= 1e90 {
 		return "more than 1e90 operations"
 	}
-	return fmt.Sprintf("%.2g operations, %s and about %.2g s of one core", p.Operations, units.Format(p.Memory, units.Memory), p.Time)
+	return fmt.Sprintf("%.2g operations, %s and about %.2g s of one core",
+		p.Operations, units.Format(p.Memory, units.Memory), p.Time)
 }
 
 // TooLargeError says that an exact method would pass a limit. It matches ErrNoAnswer.
@@ -67,7 +69,8 @@ type TooLargeError struct {
 }
 
 func (e *TooLargeError) Error() string {
-	return fmt.Sprintf("too large to solve exactly: %s would take %s, and the limits are %g s and %s; method sample estimates it, with confidence intervals",
+	return fmt.Sprintf("too large to solve exactly: %s would take %s, and the limits are %g s and %s; "+
+		"method sample estimates it, with confidence intervals",
 		e.Method, e.Plan.summary(), e.MaxTime, units.Format(float64(e.MaxMemory), units.Memory))
 }
 

@@ -69,7 +69,8 @@ func newProblem(m *Model, s Settings) (*problem, error) {
 	}
 	for c := range p.stations {
 		st := &p.stations[c]
-		if st.fixed = true; m.Stations[c].Delay {
+		st.fixed = true
+		if m.Stations[c].Delay {
 			continue
 		}
 		st.rates = m.Stations[c].rates()
@@ -114,8 +115,9 @@ func (p *problem) addChain(index int) {
 		if st.fixed {
 			v.Demand /= st.rates[0] - st.open
 		}
-		st.users, st.packets = append(st.users, user{len(p.chains), len(c.visits)}), st.packets+c.population
-		c.visits = append(c.visits, visit{v.Station, v.Demand, i})
+		st.users = append(st.users, user{len(p.chains), len(c.visits)})
+		st.packets += c.population
+		c.visits = append(c.visits, visit{station: v.Station, demand: v.Demand, index: i})
 	}
 	p.chains = append(p.chains, c)
 }
@@ -125,7 +127,9 @@ func (p *problem) needFixedRates() error {
 	for c, st := range p.stations {
 		switch name := label("station", p.model.Stations[c].Name, c); {
 		case !st.fixed && len(st.users) > 0:
-			return fault.Invalid("method %s cannot take %s, which has several servers or load-dependent rates; tree and sample can", p.Method, name)
+			return fault.Invalid(
+				"method %s cannot take %s, which has several servers or load-dependent rates; tree and sample can",
+				p.Method, name)
 		case st.wanted:
 			return fault.Invalid("method %s gives no queue-length distributions; tree and sample do", p.Method)
 		}

@@ -65,7 +65,12 @@ type solution struct {
 }
 
 func (p *problem) newSolution() solution {
-	x := solution{make([]float64, len(p.chains)), make([][]float64, len(p.chains)), make([][]float64, len(p.stations)), make([]float64, len(p.stations))}
+	x := solution{
+		throughputs: make([]float64, len(p.chains)),
+		queues:      make([][]float64, len(p.chains)),
+		lengths:     make([][]float64, len(p.stations)),
+		stays:       make([]float64, len(p.stations)),
+	}
 	for k, c := range p.chains {
 		x.queues[k] = make([]float64, len(c.visits))
 	}
@@ -80,10 +85,12 @@ func (p *problem) result(x solution, method Method) Result {
 		Chains: make([]ChainResult, len(m.Chains)), Stations: make([]StationResult, len(m.Stations)),
 	}
 	stays := p.openStays(x)
-	next, jobs := 0, 0.0
+	next := 0
+	jobs := 0.0
 	for k, c := range m.Chains {
 		out := &r.Chains[k]
-		out.Throughput, out.Queues = c.Rate, make([]float64, len(c.Visits))
+		out.Throughput = c.Rate
+		out.Queues = make([]float64, len(c.Visits))
 		for i, v := range c.Visits {
 			out.Queues[i] = c.Rate * v.Demand * stays[v.Station]
 		}
@@ -109,19 +116,22 @@ func (p *problem) result(x solution, method Method) Result {
 			out.Delay = inside / out.Throughput
 		}
 		if !c.Background {
-			r.Throughput, jobs = r.Throughput+out.Throughput, jobs+inside
+			r.Throughput += out.Throughput
+			jobs += inside
 		}
 	}
 	if r.Throughput > 0 {
 		r.Delay = jobs / r.Throughput
 	}
 	for c := range p.stations {
-		st, out := &p.stations[c], &r.Stations[c]
+		st := &p.stations[c]
+		out := &r.Stations[c]
 		if m.Stations[c].Delay {
 			out.Utilization = 0
 			continue
 		}
-		if out.Utilization /= slices.Max(st.rates); st.wanted {
+		out.Utilization /= slices.Max(st.rates)
+		if st.wanted {
 			out.Distribution = st.withOpenJobs(x.closedLengths(c))
 		}
 	}

@@ -32,7 +32,8 @@ func (p *problem) sample(ctx context.Context) (Result, error) {
 	s.Settle(ctx, settlingRounds)
 	for draws, retuned := firstDraws, false; ; {
 		before := s.Work
-		if s.Draw(ctx, draws); ctx.Err() != nil {
+		s.Draw(ctx, draws)
+		if ctx.Err() != nil {
 			return Result{}, ctx.Err()
 		}
 		affordable := (limit - s.Work) / ((s.Work - before + 1e-9) / float64(draws))
@@ -44,7 +45,9 @@ func (p *problem) sample(ctx context.Context) (Result, error) {
 		case needed <= 1:
 			return result, nil
 		case affordable < 0.1*float64(s.Draws):
-			result.Notes = []string{fmt.Sprintf("sampling reached its time limit at a precision of %s", units.Percent(worst))}
+			result.Notes = []string{
+				fmt.Sprintf("sampling reached its time limit at a precision of %s", units.Percent(worst)),
+			}
 			return result, nil
 		}
 		p.Progress("sampling", max(1/needed, s.Work/limit))
@@ -63,7 +66,13 @@ func (p *problem) forSampler() (places []int, sampled sampler.Problem) {
 	for c := range p.stations {
 		if st := &p.stations[c]; len(st.users) > 1 || len(st.users) == 1 && st.general() {
 			rate, growth := st.split()
-			places[c], sampled.Stations = len(sampled.Stations), append(sampled.Stations, sampler.Station{ID: c, Rate: rate, Growth: growth, Counted: st.wanted})
+			places[c] = len(sampled.Stations)
+			sampled.Stations = append(sampled.Stations, sampler.Station{
+				ID:      c,
+				Rate:    rate,
+				Growth:  growth,
+				Counted: st.wanted,
+			})
 		}
 	}
 	for _, c := range p.chains {
@@ -89,7 +98,8 @@ func (p *problem) sampled(e sampler.Estimate, places []int) solution {
 		for _, own := range []bool{false, true} {
 			for i, v := range c.visits {
 				if places[v.station] < 0 == own {
-					x.queues[k][i], queues = queues[0], queues[1:]
+					x.queues[k][i] = queues[0]
+					queues = queues[1:]
 				}
 			}
 		}
@@ -115,9 +125,12 @@ func (p *problem) estimate(s *sampler.Sampler, places []int) (pooled Result, wor
 	for c := range brief.stations {
 		brief.stations[c].wanted = false
 	}
-	parallel.For(p.Threads, len(each), func(_, i int) { results[i] = brief.result(brief.sampled(each[i], places), Sample) })
+	parallel.For(p.Threads, len(each), func(_, i int) {
+		results[i] = brief.result(brief.sampled(each[i], places), Sample)
+	})
 	pooled = p.result(p.sampled(all, places), Sample)
-	pooled.Sweeps, pooled.Work = sampler.Runs*s.Draws, s.Work
+	pooled.Sweeps = sampler.Runs * s.Draws
+	pooled.Work = s.Work
 	factor := distuv.StudentsT{Sigma: 1, Nu: sampler.Runs - 1}.Quantile(0.975) / math.Sqrt(sampler.Runs)
 	// What is too rare to have been drawn shows in no spread, and neither does the error of the chains' tables.
 	unseen := max(2/float64(pooled.Sweeps), 2e-5)
@@ -125,7 +138,8 @@ func (p *problem) estimate(s *sampler.Sampler, places []int) (pooled Result, wor
 		var throughputs, delays [sampler.Runs]float64
 		for i := range results {
 			runs = append(runs, of(&results[i]))
-			throughputs[i], delays[i] = runs[i].Throughput, runs[i].Delay
+			throughputs[i] = runs[i].Throughput
+			delays[i] = runs[i].Delay
 		}
 		f.ThroughputError = math.Hypot(factor*stat.StdDev(throughputs[:], nil), unseen*f.Throughput)
 		f.DelayError = math.Hypot(factor*stat.StdDev(delays[:], nil), unseen*f.Delay)
@@ -134,7 +148,8 @@ func (p *problem) estimate(s *sampler.Sampler, places []int) (pooled Result, wor
 	setErrors(&pooled.Figures, func(r *Result) Figures { return r.Figures })
 	for k := range pooled.Chains {
 		c := &pooled.Chains[k]
-		if c.Runs = setErrors(&c.Figures, func(r *Result) Figures { return r.Chains[k].Figures }); p.model.Chains[k].Population == 0 {
+		c.Runs = setErrors(&c.Figures, func(r *Result) Figures { return r.Chains[k].Figures })
+		if p.model.Chains[k].Population == 0 {
 			c.ThroughputError = 0
 		} else {
 			worst = max(worst, c.ThroughputError/math.Abs(c.Throughput))
@@ -173,7 +188,8 @@ func (s *station) split() (rate float64, growth []float64) {
 	}
 	factors := slices.Clone(terms[:min(len(terms), s.packets+2)])
 	if s.open > 0 {
-		powers, sum := make([]float64, len(terms)), make([]float64, len(terms))
+		powers := make([]float64, len(terms))
+		sum := make([]float64, len(terms))
 		for i := range powers {
 			powers[i] = float64(i)*math.Log(s.open) - logFactorial(i)
 		}

@@ -13,12 +13,16 @@ func loadedModel(rng *rand.Rand, window int, load float64, stations [4]Station) 
 	m := &Model{Stations: append(stations[:], Station{Delay: true, External: true})}
 	offered := make([]float64, 4)
 	for k := range 3 {
-		c := Chain{Population: window/2 + 1 + rng.IntN(window), Visits: []Visit{{4, 3 * rng.Float64()}, {len(m.Stations), 1}}}
+		c := Chain{
+			Population: window/2 + 1 + rng.IntN(window),
+			Visits:     []Visit{{4, 3 * rng.Float64()}, {len(m.Stations), 1}},
+		}
 		for _, station := range []int{k, k + 1, (k + 2 + rng.IntN(2)) % 4} {
 			c.Visits = append(c.Visits, Visit{station, 0.7 + 0.3*rng.Float64()})
 			offered[station] += c.Visits[len(c.Visits)-1].Demand
 		}
-		m.Stations, m.Chains = append(m.Stations, Station{External: true}), append(m.Chains, c)
+		m.Stations = append(m.Stations, Station{External: true})
+		m.Chains = append(m.Chains, c)
 	}
 	for _, c := range m.Chains {
 		for i, v := range c.Visits[2:] {
@@ -30,11 +34,15 @@ func loadedModel(rng *rand.Rand, window int, load float64, stations [4]Station) 
 }
 
 func TestIntervalsHoldFromLightLoadToOverload(t *testing.T) {
-	kinds := map[string][4]Station{"plain": {}, "servers": {{Servers: 4}, {Servers: 2}, {Servers: 12}, {Rates: []float64{2, 1, 3, 2.5}}}}
+	kinds := map[string][4]Station{
+		"plain":   {},
+		"servers": {{Servers: 4}, {Servers: 2}, {Servers: 12}, {Rates: []float64{2, 1, 3, 2.5}}},
+	}
 	for name, stations := range kinds {
 		for _, window := range []int{2, 12, 70} {
 			t.Run(fmt.Sprint(name, window), func(t *testing.T) {
-				if t.Parallel(); testing.Short() || name == "servers" && window > 12 {
+				t.Parallel()
+				if testing.Short() || name == "servers" && window > 12 {
 					t.Skip("the tree takes long")
 				}
 				var report []string
@@ -44,20 +52,29 @@ func TestIntervalsHoldFromLightLoadToOverload(t *testing.T) {
 					covered, intervals := 0, 0
 					for seed := range seeds {
 						m := loadedModel(rand.New(rand.NewPCG(seed, 6)), window, load, stations)
-						got, want := solve(t, m, Settings{Method: Sample, Precision: 0.02, Seed: seed}), solve(t, m, Settings{Method: Tree})
+						got := solve(t, m, Settings{Method: Sample, Precision: 0.02, Seed: seed})
+						want := solve(t, m, Settings{Method: Tree})
 						for k, c := range got.Chains {
-							for _, miss := range []float64{(c.Delay - want.Chains[k].Delay) / c.DelayError, (c.Throughput - want.Chains[k].Throughput) / c.ThroughputError} {
-								if intervals++; math.Abs(miss) <= 1 {
+							for _, miss := range []float64{
+								(c.Delay - want.Chains[k].Delay) / c.DelayError,
+								(c.Throughput - want.Chains[k].Throughput) / c.ThroughputError,
+							} {
+								intervals++
+								if math.Abs(miss) <= 1 {
 									covered++
 								} else if math.Abs(miss) > 3 {
-									t.Errorf("load %g, seed %d: got %+v, want %+v", load, seed, c.Figures, want.Chains[k].Figures)
+									t.Errorf("load %g, seed %d: got %+v, want %+v",
+										load, seed, c.Figures, want.Chains[k].Figures)
 								}
 							}
 						}
 					}
-					report, all, allCovered = append(report, fmt.Sprintf("%g: %d%%", load, 100*covered/intervals)), all+intervals, allCovered+covered
+					report = append(report, fmt.Sprintf("%g: %d%%", load, 100*covered/intervals))
+					all += intervals
+					allCovered += covered
 				}
-				if t.Log(strings.Join(report, ", ")); allCovered < 9*all/10 {
+				t.Log(strings.Join(report, ", "))
+				if allCovered < 9*all/10 {
 					t.Errorf("only %d of %d intervals hold the truth", allCovered, all)
 				}
 			})
@@ -69,12 +86,17 @@ func TestIntervalsHoldFromLightLoadToOverload(t *testing.T) {
 func TestSamplingVeryWideWindows(t *testing.T) {
 	for _, window := range []int{100, 10_000} {
 		visits := []Visit{{0, 1}, {1, 1}, {2, 1}, {3, 0.5}}
-		m := &Model{make([]Station, 4), []Chain{{Population: window, Visits: visits}, {Population: window, Visits: visits}}}
+		m := &Model{
+			make([]Station, 4),
+			[]Chain{{Population: window, Visits: visits}, {Population: window, Visits: visits}},
+		}
 		got := solve(t, m, Settings{Method: Sample})
 		want := solve(t, &Model{m.Stations, []Chain{{Population: 2 * window, Visits: visits}}}, Settings{Method: MVA})
 		for c, station := range got.Stations {
-			if !near(station.Queue, want.Stations[c].Queue, 0.1) || !near(got.Delay, want.Delay, 0.01) || got.Sweeps > 5000 {
-				t.Errorf("window %d, station %d: got %+v after %d draws, want %+v", window, c, station, got.Sweeps, want.Stations[c])
+			if !near(station.Queue, want.Stations[c].Queue, 0.1) ||
+				!near(got.Delay, want.Delay, 0.01) || got.Sweeps > 5000 {
+				t.Errorf("window %d, station %d: got %+v after %d draws, want %+v",
+					window, c, station, got.Sweeps, want.Stations[c])
 			}
 		}
 	}
@@ -93,7 +115,8 @@ func TestSampledDistributionsAndOpenChains(t *testing.T) {
 	for _, c := range s.Distributions {
 		for n, chance := range got.Stations[c].Distribution[:4] {
 			if math.Abs(chance-want.Stations[c].Distribution[n]) > 0.015 {
-				t.Errorf("station %d has %d jobs with the chance %g, want %g", c, n, chance, want.Stations[c].Distribution[n])
+				t.Errorf("station %d has %d jobs with the chance %g, want %g",
+					c, n, chance, want.Stations[c].Distribution[n])
 			}
 		}
 	}

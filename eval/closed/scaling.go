@@ -22,10 +22,12 @@ type scaling struct {
 // each step, and so never overloads a station by much.
 func (p *problem) scale() *scaling {
 	p.tabulate()
-	s := &scaling{p, make([]float64, len(p.chains)), make([]float64, len(p.stations))}
-	queues, most := make([]float64, len(p.stations)), 0
+	s := &scaling{problem: p, throughputs: make([]float64, len(p.chains)), stays: make([]float64, len(p.stations))}
+	queues := make([]float64, len(p.stations))
+	most := 0
 	for c := range p.stations {
-		s.stays[c], most = p.stations[c].growth(0), max(most, p.stations[c].packets)
+		s.stays[c] = p.stations[c].growth(0)
+		most = max(most, p.stations[c].packets)
 	}
 	for range 100 + most {
 		clear(queues)
@@ -45,7 +47,8 @@ func (p *problem) scale() *scaling {
 			if st := &p.stations[c]; st.packets > 0 {
 				n := min(int(queue), st.packets-1)
 				stay := st.growth(n) + (queue-float64(n))*(st.growth(n+1)-st.growth(n))
-				worst, s.stays[c] = max(worst, float64(st.packets)*math.Abs(stay/s.stays[c]-1)), stay
+				worst = max(worst, float64(st.packets)*math.Abs(stay/s.stays[c]-1))
+				s.stays[c] = stay
 			}
 		}
 		if worst < 0.5 {
@@ -64,7 +67,8 @@ func (s *scaling) load(u user) float64 {
 func weights(st *station, load float64, most int) []float64 {
 	w := make([]float64, most+1)
 	for n := 1; n <= most; n++ {
-		if w[n] = float64(n)*math.Log(load) - logFactorial(n); st != nil {
+		w[n] = float64(n)*math.Log(load) - logFactorial(n)
+		if st != nil {
 			w[n] += st.logFactor(n)
 		}
 	}
@@ -97,7 +101,8 @@ func (s *scaling) joinOwn(k int, w []float64, skip int) []float64 {
 		if len(st.users) > 1 || i == skip {
 			continue
 		}
-		if load := s.load(user{k, i}); st.fixed {
+		load := s.load(user{k, i})
+		if st.fixed {
 			for n := 1; n < len(out); n++ {
 				out[n] += load * out[n-1]
 			}

@@ -133,7 +133,8 @@ func (v *Solver) Solve(ctx context.Context, m *Model, s Settings) (Result, error
 	if large, ok := errors.AsType[*TooLargeError](err); ok {
 		reason = "the tree would take " + large.Plan.summary()
 	}
-	if result, err = p.sample(ctx); err == nil {
+	result, err = p.sample(ctx)
+	if err == nil {
 		result.Notes = append([]string{fmt.Sprintf("sampled, not solved exactly: %s", reason)}, result.Notes...)
 	}
 	return result, err

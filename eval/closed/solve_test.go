@@ -31,7 +31,8 @@ func TestTreeMatchesEnumeration(t *testing.T) {
 		}
 		for _, c := range s.Distributions {
 			for n, want := range lengths[c] {
-				if chances := append(got.Stations[c].Distribution, make([]float64, n)...); math.Abs(chances[n]-want) > 1e-12 {
+				chances := append(got.Stations[c].Distribution, make([]float64, n)...)
+				if math.Abs(chances[n]-want) > 1e-12 {
 					t.Fatalf("station %d: got %g, want %g\n%+v", c, chances, lengths[c], m)
 				}
 			}
@@ -85,7 +86,8 @@ func TestManyChainsOverOneTrunk(t *testing.T) {
 			many.Chains = append(many.Chains, Chain{Population: window, Visits: visits})
 		}
 		s := Settings{Method: Tree, Distributions: []int{1}}
-		got, want := solve(t, many, s), solve(t, &Model{stations, []Chain{{Population: chains * window, Visits: visits}}}, s)
+		got := solve(t, many, s)
+		want := solve(t, &Model{stations, []Chain{{Population: chains * window, Visits: visits}}}, s)
 		if got.Plan.SplitStations != 1 || !near(got.Throughput, want.Throughput, 1e-10) ||
 			!near(got.Stations[1].Distribution[640], want.Stations[1].Distribution[640], 1e-9) {
 			t.Errorf("%d servers: got %+v by %+v, want %+v", servers, got.Figures, got.Plan, want.Figures)
@@ -134,7 +136,8 @@ func TestMemoryLimitAndThreadsLeaveTheAnswer(t *testing.T) {
 		limit := int64(want.Plan.Memory / 5)
 		got := solve(t, m, Settings{Method: Tree, MaxMemory: limit})
 		agree(t, m, got, want, 1e-11)
-		if sliced += int(got.Plan.Slices); got.Plan.Memory > float64(limit) {
+		sliced += int(got.Plan.Slices)
+		if got.Plan.Memory > float64(limit) {
 			t.Errorf("seed %d: plan %+v passes the limit %d", seed, got.Plan, limit)
 		}
 	}
@@ -154,7 +157,8 @@ func TestSlicesOfLargeWindowsMatchMVA(t *testing.T) {
 	}
 	whole := solve(t, m, Settings{Method: Tree})
 	got := solve(t, m, Settings{Method: Tree, MaxMemory: int64(whole.Plan.Memory / 3)})
-	if agree(t, m, got, solve(t, m, Settings{Method: MVA}), 1e-10); got.Plan.Slices < 2 {
+	agree(t, m, got, solve(t, m, Settings{Method: MVA}), 1e-10)
+	if got.Plan.Slices < 2 {
 		t.Errorf("not sliced: %+v", got.Plan)
 	}
 }
@@ -163,7 +167,8 @@ func TestLinearizerIsClose(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
 	for range 40 {
 		m := randomModel(rng, 8, 6, 4, 5, false)
-		got, want := solve(t, m, Settings{Method: Linearizer}), solve(t, m, Settings{Method: Tree})
+		got := solve(t, m, Settings{Method: Linearizer})
+		want := solve(t, m, Settings{Method: Tree})
 		for k, c := range want.Chains {
 			if got.Exact || !near(got.Chains[k].Throughput, c.Throughput, 0.03) {
 				t.Fatalf("chain %d: got %+v, want %+v\n%+v", k, got.Chains[k], c, m)
@@ -178,13 +183,15 @@ func TestSampledIntervalsCoverTheTruth(t *testing.T) {
 	for trial := range 150 {
 		m := randomModel(rng, 6, 6, 4, 4, trial%2 == 0)
 		m.Chains = append(m.Chains, Chain{Rate: 0.2, Visits: []Visit{{1, 1}, {2, 0.5}}})
-		got, want := solve(t, m, Settings{Method: Sample, Precision: 0.03, Seed: uint64(trial)}), solve(t, m, Settings{Method: Tree})
+		got := solve(t, m, Settings{Method: Sample, Precision: 0.03, Seed: uint64(trial)})
+		want := solve(t, m, Settings{Method: Tree})
 		for k, c := range got.Chains {
 			if got.Exact || c.DelayError > 0.03*c.Delay || c.ThroughputError > 0.03*c.Throughput {
 				t.Fatalf("chain %d: %+v is not within the precision", k, c)
 			}
 			if c.DelayError > 1e-12*c.Delay {
-				if intervals++; math.Abs(c.Delay-want.Chains[k].Delay) <= c.DelayError {
+				intervals++
+				if math.Abs(c.Delay-want.Chains[k].Delay) <= c.DelayError {
 					covered++
 				}
 			}
@@ -206,7 +213,8 @@ func TestAutoFallsBackAndExactRefuses(t *testing.T) {
 	}
 	for _, method := range []Method{Exact, MVA} {
 		_, err := Solve(t.Context(), m, Settings{Method: method, ExactTime: 1e-9})
-		if large, ok := errors.AsType[*TooLargeError](err); !ok || large.Plan.Operations == 0 || !errors.Is(err, ErrNoAnswer) {
+		large, ok := errors.AsType[*TooLargeError](err)
+		if !ok || large.Plan.Operations == 0 || !errors.Is(err, ErrNoAnswer) {
 			t.Errorf("%s: got %v", method, err)
 		}
 	}
@@ -220,7 +228,8 @@ func TestCancellation(t *testing.T) {
 				cancel()
 			}
 		}})
-		if cancel(); !errors.Is(err, context.Canceled) {
+		cancel()
+		if !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: got %v", method, err)
 		}
 	}

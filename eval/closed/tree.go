@@ -34,7 +34,8 @@ func (p *problem) shape() tree.Shape {
 }
 
 func (v *Solver) plan(ctx context.Context, p *problem) (*planned, error) {
-	shape, limits := p.shape(), tree.Limits{Seconds: p.ExactTime, Memory: float64(p.MaxMemory)}
+	shape := p.shape()
+	limits := tree.Limits{Seconds: p.ExactTime, Memory: float64(p.MaxMemory)}
 	if p.Method == Auto {
 		limits.Seconds = p.AutoTime
 	}
@@ -44,7 +45,7 @@ func (v *Solver) plan(ctx context.Context, p *problem) (*planned, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		v.planned = &planned{shape, limits, plan}
+		v.planned = &planned{shape: shape, limits: limits, Plan: plan}
 	}
 	return v.planned, nil
 }
@@ -54,14 +55,16 @@ func (s *scaling) treeWeights() tree.Weights {
 	w := tree.Weights{Own: s.own()}
 	for _, c := range s.shared {
 		st := &s.stations[c]
-		loads, factors := make([]float64, len(st.users)), make([]float64, st.packets+1)
+		loads := make([]float64, len(st.users))
+		factors := make([]float64, st.packets+1)
 		for i, u := range st.users {
 			loads[i] = s.load(u)
 		}
 		for n := range factors {
 			factors[n] = st.logFactor(n)
 		}
-		w.Loads, w.LogFactors = append(w.Loads, loads), append(w.LogFactors, factors)
+		w.Loads = append(w.Loads, loads)
+		w.LogFactors = append(w.LogFactors, factors)
 	}
 	return w
 }
@@ -70,7 +73,12 @@ func (s *scaling) treeWeights() tree.Weights {
 func (p *problem) convolve(ctx context.Context, plan *planned) (Result, error) {
 	described := p.describe(plan)
 	if !plan.Fits {
-		return Result{}, &TooLargeError{Method: Tree, Plan: described, MaxTime: plan.limits.Seconds, MaxMemory: p.MaxMemory}
+		return Result{}, &TooLargeError{
+			Method:    Tree,
+			Plan:      described,
+			MaxTime:   plan.limits.Seconds,
+			MaxMemory: p.MaxMemory,
+		}
 	}
 	s := p.scale()
 	marginals, err := plan.Solve(ctx, s.treeWeights(), tree.Run{
@@ -89,7 +97,8 @@ func (p *problem) convolve(ctx context.Context, plan *planned) (Result, error) {
 			jobs += queue
 		}
 		if !(math.Abs(jobs/float64(c.population)-1) < 1e-7 && x.throughputs[k] > 0) {
-			return Result{}, fault.NoAnswer("the model's numbers span more than the tree's arrays can hold; method sample can take it")
+			return Result{}, fault.NoAnswer(
+				"the model's numbers span more than the tree's arrays can hold; method sample can take it")
 		}
 	}
 	result := p.result(x, Tree)
@@ -108,7 +117,8 @@ func (s *scaling) solution(m tree.Marginals) solution {
 	}
 	for k, c := range s.chains {
 		// g[n] is the normalising constant with n jobs in this chain.
-		rest, all := slices.Clone(m.Rest[k]), c.population
+		rest := slices.Clone(m.Rest[k])
+		all := c.population
 		slices.Reverse(rest)
 		g := s.joinOwn(k, rest, -1)
 		x.throughputs[k] = s.throughputs[k] * g[all-1] / g[all]

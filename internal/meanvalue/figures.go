@@ -29,7 +29,8 @@ func Priorities(n *indexed.Network) []float64 {
 // Figures returns those of the last solution.
 func (a *Network) Figures() (f Figures) {
 	for _, c := range a.Chains[:len(a.Chains)-1] {
-		f.Throughputs, f.Delays = append(f.Throughputs, c.Throughput*a.n.PacketSize), append(f.Delays, c.Delay)
+		f.Throughputs = append(f.Throughputs, c.Throughput*a.n.PacketSize)
+		f.Delays = append(f.Delays, c.Delay)
 	}
 	f.Queues, _ = a.Queues()
 	return f
@@ -56,18 +57,25 @@ func (a *Network) Calibrate(truth Figures) Factors {
 // Corrected returns the figures of the last solution times some factors. No packet is then faster than on idle
 // channels, no source sends more than it has, and no channel more than it can.
 func (a *Network) Corrected(by Factors) Figures {
-	f, open, closed := a.Figures(), make([]float64, len(a.service)), make([]float64, len(a.service))
+	f := a.Figures()
+	open := make([]float64, len(a.service))
+	closed := make([]float64, len(a.service))
 	for k := range a.Chains {
-		c, least := &a.Chains[k], a.Chains[k].Latency
-		rate, loads := c.Rate, open
+		c := &a.Chains[k]
+		least := a.Chains[k].Latency
+		rate := c.Rate
+		loads := open
 		if c.Window > 0 {
-			if rate, loads = c.Throughput*by.Throughputs[k], closed; c.Rate > 0 {
+			rate = c.Throughput * by.Throughputs[k]
+			loads = closed
+			if c.Rate > 0 {
 				rate = min(rate, c.Rate)
 			}
 			f.Throughputs[k] = rate * a.n.PacketSize
 		}
 		for _, v := range a.visits[c.from:c.to] {
-			if loads[v.queue] += rate * v.count * a.service[v.queue]; int(v.queue) < a.channels {
+			loads[v.queue] += rate * v.count * a.service[v.queue]
+			if int(v.queue) < a.channels {
 				least += v.count * a.service[v.queue]
 			}
 		}
@@ -76,13 +84,15 @@ func (a *Network) Corrected(by Factors) Figures {
 		}
 	}
 	for k := range f.Throughputs {
-		c, fits := &a.Chains[k], 1.0
+		c := &a.Chains[k]
+		fits := 1.0
 		for _, v := range a.visits[c.from:c.to] {
 			if c.Window > 0 {
 				fits = min(fits, (1-open[v.queue])/closed[v.queue])
 			}
 		}
-		if f.Throughputs[k] *= fits; c.Window == 0 {
+		f.Throughputs[k] *= fits
+		if c.Window == 0 {
 			f.Throughputs[k] = a.n.Demands[k].Rate
 		}
 	}
@@ -93,10 +103,11 @@ func (a *Network) Corrected(by Factors) Figures {
 }
 
 // ErrStarved is the error for a network without a steady state.
-var ErrStarved = fault.NoAnswer("the priorities leave an open demand too little of a channel that virtual channels fill, so its queue grows without end; give it a priority above 0, or a window")
+var ErrStarved = fault.NoAnswer("the priorities leave an open demand too little of a channel that virtual channels " +
+	"fill, so its queue grows without end; give it a priority above 0, or a window")
 
-// Prioritize turns the figures of a design without priorities into those with the network's own. Without windows that is
-// Kleinrock's recursion. With them each figure changes by the same factor as in the approximation, so it is right
+// Prioritize turns the figures of a design without priorities into those with the network's own. Without windows that
+// is Kleinrock's recursion. With them each figure changes by the same factor as in the approximation, so it is right
 // where the priorities are equal. It returns the seconds that it took, as predicted.
 func (f *Figures) Prioritize(n *indexed.Network, d indexed.Design) (work float64, err error) {
 	if !n.Windowed() {
@@ -109,7 +120,8 @@ func (f *Figures) Prioritize(n *indexed.Network, d indexed.Design) (work float64
 	a.StartFrom(f.Queues)
 	a.Solve(Precision)
 	by := a.Calibrate(*f)
-	if a.SetPriorities(Priorities(n)); !a.Solve(Precision) {
+	a.SetPriorities(Priorities(n))
+	if !a.Solve(Precision) {
 		return a.Work, ErrStarved
 	}
 	*f = a.Corrected(by)

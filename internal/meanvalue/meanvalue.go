@@ -66,8 +66,14 @@ func New(n *indexed.Network, d indexed.Design) *Network {
 		a.service = append(a.service, n.PacketSize/(d.Capacity[channel.Link]*channel.Goodput))
 	}
 	for k := range n.Demands {
-		demand, c := &n.Demands[k], &a.Chains[k]
-		*c = Chain{Window: demand.Window, Rate: demand.Rate / n.PacketSize, Think: demand.AckDelay, from: int32(len(a.visits))}
+		demand := &n.Demands[k]
+		c := &a.Chains[k]
+		*c = Chain{
+			Window: demand.Window,
+			Rate:   demand.Rate / n.PacketSize,
+			Think:  demand.AckDelay,
+			from:   int32(len(a.visits)),
+		}
 		for channel, count := range d.Routes[k].Visits {
 			c.Latency += count * n.Channels[channel].Latency
 			if i := slices.IndexFunc(a.visits[c.from:], func(v visit) bool { return v.queue == channel }); i >= 0 {
@@ -77,18 +83,26 @@ func New(n *indexed.Network, d indexed.Design) *Network {
 			}
 		}
 		if demand.SinkRate > 0 {
-			a.visits, a.service = append(a.visits, visit{chain: int32(k), queue: int32(len(a.service)), count: 1}), append(a.service, n.PacketSize/demand.SinkRate)
+			a.visits = append(a.visits, visit{chain: int32(k), queue: int32(len(a.service)), count: 1})
+			a.service = append(a.service, n.PacketSize/demand.SinkRate)
 		}
 		c.to = int32(len(a.visits))
 	}
 	background := &a.Chains[len(n.Demands)]
-	background.Rate, background.from = 1, int32(len(a.visits))
+	background.Rate = 1
+	background.from = int32(len(a.visits))
 	for c, channel := range n.Channels {
 		if channel.Background > 0 {
-			a.visits = append(a.visits, visit{chain: int32(len(n.Demands)), queue: int32(c), count: channel.Background / n.PacketSize})
+			a.visits = append(a.visits, visit{
+				chain: int32(len(n.Demands)),
+				queue: int32(c),
+				count: channel.Background / n.PacketSize,
+			})
 		}
 	}
-	background.to, a.stays, a.users = int32(len(a.visits)), make([]float64, len(a.visits)), make([][]int32, len(a.service))
+	background.to = int32(len(a.visits))
+	a.stays = make([]float64, len(a.visits))
+	a.users = make([][]int32, len(a.service))
 	for i, v := range a.visits {
 		a.users[v.queue] = append(a.users[v.queue], int32(i))
 	}
@@ -101,7 +115,8 @@ func New(n *indexed.Network, d indexed.Design) *Network {
 func (a *Network) SetPriorities(priorities []float64) {
 	for k := range a.Chains {
 		// The least is as good as 0 beside any other, and equal to another 0.
-		if a.Chains[k].priority = 1; k < len(priorities) {
+		a.Chains[k].priority = 1
+		if k < len(priorities) {
 			a.Chains[k].priority = max(priorities[k], 1e-150)
 		}
 	}
@@ -136,7 +151,8 @@ func (a *Network) Solve(precision float64) bool {
 		if change := a.mixer.advance(a.stays, next); change < precision {
 			a.send()
 			return true
-		} else if slices.Max(next) > math.Log(endless) {
+		}
+		if slices.Max(next) > math.Log(endless) {
 			break
 		}
 	}
@@ -151,15 +167,18 @@ const endless = 1e40
 func (a *Network) send() {
 	for k := range a.Chains {
 		c := &a.Chains[k]
-		visits, atSink := a.visits[c.from:c.to], 0.0
+		visits := a.visits[c.from:c.to]
+		atSink := 0.0
 		c.Delay = c.Latency
 		for i := range visits {
 			v := &visits[i]
-			v.load, v.wait = v.count*a.service[v.queue], math.Exp(max(a.stays[int(c.from)+i], 0))-1
+			v.load = v.count * a.service[v.queue]
+			v.wait = math.Exp(max(a.stays[int(c.from)+i], 0)) - 1
 			if int(v.queue) >= a.channels {
 				atSink = v.load * (1 + v.wait)
 				continue
-			} else if c.Stretch != nil {
+			}
+			if c.Stretch != nil {
 				v.load *= c.Stretch[v.queue]
 			}
 			c.Delay += v.load * (1 + v.wait)
@@ -172,7 +191,8 @@ func (a *Network) send() {
 }
 
 func (c *Chain) send(roundTrip float64) {
-	window, offered := float64(c.Window), c.Rate*roundTrip
+	window := float64(c.Window)
+	offered := c.Rate * roundTrip
 	switch {
 	case c.Window == 0 || c.Rate > 0 && offered < window-9*math.Sqrt(window):
 		c.Throughput = c.Rate
@@ -186,7 +206,8 @@ func (c *Chain) send(roundTrip float64) {
 		}
 		c.Throughput = c.Rate * odds / (1 + odds)
 	}
-	if c.unseen = 0; c.Window > 0 {
+	c.unseen = 0
+	if c.Window > 0 {
 		c.unseen = 1 / window
 	}
 }
@@ -202,34 +223,41 @@ func (a *Network) queue(users []int32, next []float64) {
 	var overtaking [2]float64 // Σ load, and Σ load ÷ β
 	for _, i := range users {
 		v := &a.visits[i]
-		busy, above = busy+v.load, above+v.load*v.wait
+		busy += v.load
+		above += v.load * v.wait
 	}
 	for n := len(users) - 1; n >= 0; n-- {
 		v := &a.visits[users[n]]
 		c := &a.Chains[v.chain]
 		next[users[n]] = max(overtaking[0]-c.priority*overtaking[1], 0)
 		load := v.load * (1 - crowding*c.unseen*v.load)
-		overtaking[0], overtaking[1] = overtaking[0]+load, overtaking[1]+load/c.priority
+		overtaking[0] += load
+		overtaking[1] += load / c.priority
 	}
 	below := 0.0 // Σ waiting × β
 	for _, i := range users {
 		v := &a.visits[i]
-		c, waiting := &a.Chains[v.chain], v.load*v.wait
+		c := &a.Chains[v.chain]
+		waiting := v.load * v.wait
 		found := max(busy-c.unseen*v.load, 0) + max(above, 0) + below/c.priority
 		// Its own wait is on both sides. Solving for it speeds things up, but is unsafe where nearly all overtake.
 		overtaken := next[i]
 		solved := min(overtaken, 0.9)
 		next[i] = math.Log(1 + (found+(overtaken-solved)*v.wait)/(1+c.unseen*v.load-solved))
-		above, below = above-waiting, below+waiting*c.priority
+		above -= waiting
+		below += waiting * c.priority
 	}
 }
 
 // Queues returns each channel's mean packets, and those of the virtual channels alone.
 func (a *Network) Queues() (all, closed []float64) {
-	all, closed = make([]float64, a.channels), make([]float64, a.channels)
+	all = make([]float64, a.channels)
+	closed = make([]float64, a.channels)
 	for _, v := range a.visits {
-		if queue := v.load * (1 + v.wait); int(v.queue) < a.channels {
-			if all[v.queue] += queue; a.Chains[v.chain].Window > 0 {
+		queue := v.load * (1 + v.wait)
+		if int(v.queue) < a.channels {
+			all[v.queue] += queue
+			if a.Chains[v.chain].Window > 0 {
 				closed[v.queue] += queue
 			}
 		}
@@ -250,7 +278,9 @@ func (a *Network) Slopes(slopes, weights []float64) {
 					n = len(users) - 1 - n
 				}
 				v := &a.visits[users[n]]
-				own, others, value := 1/a.Chains[v.chain].priority, v.wait*a.Chains[v.chain].priority, 0.0
+				own := 1 / a.Chains[v.chain].priority
+				others := v.wait * a.Chains[v.chain].priority
+				value := 0.0
 				if !rising {
 					own, others = others, own
 				}
@@ -258,7 +288,8 @@ func (a *Network) Slopes(slopes, weights []float64) {
 					value = weights[v.chain] * v.count * a.service[q]
 					slopes[v.chain] += own * (v.load*worth - value*load)
 				}
-				load, worth = load+others*v.load, worth+others*value
+				load += others * v.load
+				worth += others * value
 			}
 		}
 	}

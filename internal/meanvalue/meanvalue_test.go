@@ -15,28 +15,35 @@ import (
 
 func TestOpenChainsFollowKleinrocksRecursion(t *testing.T) {
 	m := busy.Mesh(1, 8, 12, 30, 1, 0.9)
-	priorities, want := make([]float64, len(m.Demands)), make([]float64, len(m.Demands))
+	priorities := make([]float64, len(m.Demands))
+	want := make([]float64, len(m.Demands))
 	for k := range m.Demands {
-		m.Demands[k].Window, m.Demands[k].AckDelay, priorities[k] = 0, 0, float64(k%5)
+		m.Demands[k].Window = 0
+		m.Demands[k].AckDelay = 0
+		priorities[k] = float64(k % 5)
 	}
 	m.Links[0].Background[0] = m.Links[0].Capacity / 20
 	n, d, _ := indexed.New(m)
 	open.NewPriorities(n, d, n.Rates()).Delays(want, priorities)
 	a := meanvalue.New(n, d)
-	if a.SetPriorities(priorities); !a.Solve(1e-12) || !floats.EqualApprox(a.Figures().Delays, want, 1e-8) {
+	a.SetPriorities(priorities)
+	if !a.Solve(1e-12) || !floats.EqualApprox(a.Figures().Delays, want, 1e-8) {
 		t.Errorf("got %g, want %g", a.Figures().Delays, want)
 	}
 }
 
 func TestItSettlesQuicklyAtAnyWindow(t *testing.T) {
 	for seed := range uint64(60) {
-		window, load := int(math.Pow(10, float64(seed%5))), []float64{0.7, 1.15, 1.5, 4}[seed%4]
+		window := int(math.Pow(10, float64(seed%5)))
+		load := []float64{0.7, 1.15, 1.5, 4}[seed%4]
 		n, d, _ := indexed.New(busy.Mesh(seed, 10, 15, 50, window, load))
-		a, priorities := meanvalue.New(n, d), make([]float64, len(n.Demands))
+		a := meanvalue.New(n, d)
+		priorities := make([]float64, len(n.Demands))
 		for k := range priorities {
 			priorities[k] = math.Pow(float64(1+seed%3*15), float64(k%3))
 		}
-		if a.SetPriorities(priorities); !a.Solve(meanvalue.Precision) || a.Work > 0.05 {
+		a.SetPriorities(priorities)
+		if !a.Solve(meanvalue.Precision) || a.Work > 0.05 {
 			t.Errorf("seed %d: %g s of work", seed, a.Work)
 		}
 		// A window holds no more than its size.
@@ -52,9 +59,13 @@ func TestItSettlesQuicklyAtAnyWindow(t *testing.T) {
 func TestSlopesPointTheRightWay(t *testing.T) {
 	n, d, _ := indexed.New(busy.Mesh(2, 8, 12, 30, 50, 0.8))
 	a := meanvalue.New(n, d)
-	priorities, weights, slopes, want := make([]float64, 30), make([]float64, 30), make([]float64, 30), make([]float64, 30)
+	priorities := make([]float64, 30)
+	weights := make([]float64, 30)
+	slopes := make([]float64, 30)
+	want := make([]float64, 30)
 	for k := range priorities {
-		priorities[k], weights[k] = 1+float64(k%4), math.Sin(float64(k))
+		priorities[k] = 1 + float64(k%4)
+		weights[k] = math.Sin(float64(k))
 	}
 	sum := func(priorities []float64) float64 {
 		a.SetPriorities(priorities)
@@ -66,7 +77,8 @@ func TestSlopesPointTheRightWay(t *testing.T) {
 		moved[k] *= 1.0001
 		want[k] = (sum(moved) - sum(priorities)) / 1e-4
 	}
-	if a.Slopes(slopes, weights); floats.Dot(slopes, want) < 0.95*floats.Norm(slopes, 2)*floats.Norm(want, 2) {
+	a.Slopes(slopes, weights)
+	if floats.Dot(slopes, want) < 0.95*floats.Norm(slopes, 2)*floats.Norm(want, 2) {
 		t.Errorf("got %g, want about %g", slopes, want)
 	}
 }

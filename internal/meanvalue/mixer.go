@@ -25,11 +25,17 @@ const depth = 12
 
 func (m *mixer) reset() {
 	m.forget()
-	m.least, m.plain, m.pause, m.last = math.Inf(1), 2, 4, m.last[:0]
+	m.least = math.Inf(1)
+	m.plain = 2
+	m.pause = 4
+	m.last = m.last[:0]
 }
 
 func (m *mixer) forget() {
-	m.spare, m.changes, m.moves, m.mixed = append(append(m.spare, m.changes...), m.moves...), m.changes[:0], m.moves[:0], false
+	m.spare = append(append(m.spare, m.changes...), m.moves...)
+	m.changes = m.changes[:0]
+	m.moves = m.moves[:0]
+	m.mixed = false
 }
 
 func (m *mixer) difference(a, b []float64) []float64 {
@@ -46,19 +52,26 @@ func (m *mixer) advance(x, end []float64) (change float64) {
 	const setback, farthest = 3, 1 // the factor by which a step may grow; the most that mixing may add to it
 	m.step = floats.SubTo(append(m.step[:0], x...), end, x)
 	size := floats.Norm(m.step, 2)
-	if change = floats.Norm(m.step, math.Inf(1)); m.mixed && !(size < setback*m.least) {
+	change = floats.Norm(m.step, math.Inf(1))
+	if m.mixed && !(size < setback*m.least) {
 		m.forget()
 		copy(x, m.end)
-		m.plain, m.pause, m.least, m.last = m.pause, min(2*m.pause, 500), math.Inf(1), m.last[:0]
+		m.plain = m.pause
+		m.pause = min(2*m.pause, 500)
+		m.least = math.Inf(1)
+		m.last = m.last[:0]
 		return math.Inf(1)
 	}
-	if m.least, m.plain = min(m.least, size), m.plain-1; len(m.changes) == depth {
+	m.least = min(m.least, size)
+	m.plain--
+	if len(m.changes) == depth {
 		m.forget()
 	}
 	if m.plain < 0 && len(m.last) > 0 {
 		m.remember(m.difference(m.step, m.last), m.difference(end, m.end))
 	}
-	m.last, m.end = append(m.last[:0], m.step...), append(m.end[:0], end...)
+	m.last = append(m.last[:0], m.step...)
+	m.end = append(m.end[:0], end...)
 	clear(x)
 	for i, c := range m.changes {
 		floats.AddScaled(x, -floats.Dot(c, m.step), m.moves[i])
@@ -84,5 +97,6 @@ func (m *mixer) remember(change, move []float64) {
 	}
 	floats.Scale(1/size, change)
 	floats.Scale(1/size, move)
-	m.changes, m.moves = append(m.changes, change), append(m.moves, move)
+	m.changes = append(m.changes, change)
+	m.moves = append(m.moves, move)
 }

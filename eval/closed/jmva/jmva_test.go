@@ -38,7 +38,8 @@ func ExampleRead() {
 func TestWrittenFilesHaveTheSameAnswer(t *testing.T) {
 	m := fixture.Must(eval.ClosedModel(fixture.Stored("mixed"), eval.Settings{}))
 	for c := range 6 {
-		m.Stations[2*c].Servers, m.Stations[2*c+1].Rates = 2, []float64{1, 1.5, 1.75}
+		m.Stations[2*c].Servers = 2
+		m.Stations[2*c+1].Rates = []float64{1, 1.5, 1.75}
 	}
 	var file bytes.Buffer
 	if err := jmva.Write(&file, m); err != nil || !jmva.Recognize(file.Bytes()) {
@@ -58,7 +59,8 @@ func TestMistakes(t *testing.T) {
 		"whole number":               strings.Replace(sample, `population="2"`, `population="2.5"`, 1),
 		`class "users", which is un`: strings.Replace(sample, `name="users"`, `name="others"`, 1),
 	} {
-		if _, err := jmva.Read(strings.NewReader(text), "f"); !errors.Is(err, closed.ErrInvalid) || !strings.Contains(err.Error(), want) {
+		_, err := jmva.Read(strings.NewReader(text), "f")
+		if !errors.Is(err, closed.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -77,7 +79,8 @@ func TestJMVAsOwnAnswers(t *testing.T) {
 				} `xml:"classresults>measure"`
 			} `xml:"solutions>algorithm>stationresults"`
 		}
-		if file.Notes != nil || xml.Unmarshal(data[bytes.Index(data, []byte("<model")):], &answers) != nil || len(answers.Stations) < len(file.Model.Stations) {
+		if file.Notes != nil || xml.Unmarshal(data[bytes.Index(data, []byte("<model")):], &answers) != nil ||
+			len(answers.Stations) < len(file.Model.Stations) {
 			continue
 		}
 		for c, got := range fixture.Must(closed.Solve(t.Context(), file.Model, closed.Settings{})).Stations {
@@ -101,7 +104,8 @@ func FuzzRead(f *testing.F) {
 	f.Add(strings.NewReplacer("listation", "ldstation", "0.5", "0.5;0.3").Replace(sample))
 	f.Fuzz(func(t *testing.T, text string) {
 		file, err := jmva.Read(strings.NewReader(text), "f")
-		if err != nil || slices.ContainsFunc(file.Model.Chains, func(c closed.Chain) bool { return c.Population > 1000 }) {
+		if err != nil ||
+			slices.ContainsFunc(file.Model.Chains, func(c closed.Chain) bool { return c.Population > 1000 }) {
 			return
 		}
 		r, _ := closed.Solve(t.Context(), file.Model, closed.Settings{Method: closed.Tree, ExactTime: 0.01})

@@ -79,17 +79,22 @@ func (f *file) countAtReferences(m *closed.Model) (notes []string) {
 			continue
 		}
 		entries := f.Stations.List[s].Visits.List
-		visits, _ := amount(strings.TrimSuffix(strings.TrimSpace(entries[slices.IndexFunc(entries, func(e entry) bool { return e.Class == r.Class })].Value), ";"), "") // model has checked it
+		own := entries[slices.IndexFunc(entries, func(e entry) bool { return e.Class == r.Class })]
+		visits, _ := amount(strings.TrimSuffix(strings.TrimSpace(own.Value), ";"), "") // model has checked it
 		if visits == 1 {
 			continue
-		} else if visits == 0 {
-			notes = append(notes, fmt.Sprintf("class %q never visits its reference station %q, so its visits count as given", r.Class, r.Station))
+		}
+		if visits == 0 {
+			notes = append(notes, fmt.Sprintf(
+				"class %q never visits its reference station %q, so its visits count as given", r.Class, r.Station))
 			continue
 		}
 		for i := range m.Chains[k].Visits {
 			m.Chains[k].Visits[i].Demand /= visits
 		}
-		notes = append(notes, fmt.Sprintf("class %q makes %g visits to its reference station %q; its throughput and delay are those of one", r.Class, visits, r.Station))
+		notes = append(notes, fmt.Sprintf(
+			"class %q makes %g visits to its reference station %q; its throughput and delay are those of one",
+			r.Class, visits, r.Station))
 	}
 	return notes
 }
@@ -98,7 +103,8 @@ func amount(text, what string) (float64, error) {
 	x, err := units.Parse(text, units.Number, 0)
 	if err != nil {
 		return 0, fmt.Errorf("%s: %w", what, err)
-	} else if x < 0 {
+	}
+	if x < 0 {
 		return 0, fmt.Errorf("%s cannot be negative, got %s", what, text)
 	}
 	return x, nil
@@ -116,7 +122,8 @@ func (f *file) model() (*closed.Model, error) {
 	if len(f.Classes.List) == 0 || len(f.Stations.List) == 0 {
 		return nil, errors.New("the model has no classes or no stations")
 	}
-	m, index := new(closed.Model), map[string]int{}
+	m := new(closed.Model)
+	index := map[string]int{}
 	for k, c := range f.Classes.List {
 		chain := closed.Chain{Name: c.Name}
 		var err error
@@ -133,7 +140,8 @@ func (f *file) model() (*closed.Model, error) {
 		if err != nil {
 			return nil, fmt.Errorf("class %q: %w", c.Name, err)
 		}
-		index[c.Name], m.Chains = k, append(m.Chains, chain)
+		index[c.Name] = k
+		m.Chains = append(m.Chains, chain)
 	}
 	for _, s := range f.Stations.List {
 		if err := s.addTo(m, index); err != nil {
@@ -166,14 +174,16 @@ func (e entries) byClass(what string, index map[string]int) ([][]float64, error)
 }
 
 func (s *station) addTo(m *closed.Model, index map[string]int) (err error) {
-	out, kind := closed.Station{Name: s.Name}, s.XMLName.Local
+	out := closed.Station{Name: s.Name}
+	kind := s.XMLName.Local
 	switch {
 	case kind == "delaystation":
 		out.Delay = true
 	case kind != "listation" && kind != "ldstation":
 		return fmt.Errorf("unknown kind %q", kind)
 	case s.Servers != "" && s.Servers != "1":
-		if out.Servers, err = count(s.Servers, "servers"); err != nil {
+		out.Servers, err = count(s.Servers, "servers")
+		if err != nil {
 			return err
 		}
 	}
@@ -193,11 +203,15 @@ func (s *station) addTo(m *closed.Model, index map[string]int) (err error) {
 			continue
 		}
 		if kind == "ldstation" {
-			if out.Rates, err = mergeRates(out.Rates, times[k]); err != nil {
+			out.Rates, err = mergeRates(out.Rates, times[k])
+			if err != nil {
 				return fmt.Errorf("class %q: %w", m.Chains[k].Name, err)
 			}
 		}
-		m.Chains[k].Visits = append(m.Chains[k].Visits, closed.Visit{Station: len(m.Stations), Demand: times[k][0] * visits[k][0]})
+		m.Chains[k].Visits = append(m.Chains[k].Visits, closed.Visit{
+			Station: len(m.Stations),
+			Demand:  times[k][0] * visits[k][0],
+		})
 	}
 	// One time is that of each server, and a list gives the whole station's for each number of jobs.
 	if len(out.Rates) > 1 {
@@ -218,7 +232,8 @@ func mergeRates(rates, times []float64) ([]float64, error) {
 		case n == len(rates):
 			rates = append(rates, rate)
 		case math.Abs(rate/rates[n]-1) > 1e-9:
-			return nil, errors.New("its service times change with the load unlike another class's, which has no product form")
+			return nil, errors.New(
+				"its service times change with the load unlike another class's, which has no product form")
 		}
 	}
 	return rates, nil

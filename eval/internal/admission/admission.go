@@ -65,7 +65,8 @@ func Solve(ctx context.Context, p Problem, s closed.Settings) (Solution, error) 
 	}
 	var x Solution
 	for u, g := range p.Groups {
-		x.Admitted, x.Queues = append(x.Admitted, r.Chains[u].Throughput), append(x.Queues, r.Chains[u].Queues[:len(g.Visits)])
+		x.Admitted = append(x.Admitted, r.Chains[u].Throughput)
+		x.Queues = append(x.Queues, r.Chains[u].Queues[:len(g.Visits)])
 	}
 	for _, station := range r.Stations[:len(p.Unlimited)] {
 		x.Distributions = append(x.Distributions, station.Distribution)
@@ -79,7 +80,10 @@ func (p *Problem) model(factor float64) *closed.Model {
 	wires := len(p.Unlimited)
 	m := &closed.Model{Stations: append(make([]closed.Station, wires), closed.Station{Delay: true})}
 	for _, g := range p.Groups {
-		ends := []closed.Visit{{Station: wires, Demand: g.Latency}, {Station: len(m.Stations), Demand: 1 / (factor * g.Rate)}}
+		ends := []closed.Visit{
+			{Station: wires, Demand: g.Latency},
+			{Station: len(m.Stations), Demand: 1 / (factor * g.Rate)},
+		}
 		m.Chains = append(m.Chains, closed.Chain{Population: g.Limit, Visits: slices.Concat(g.Visits, ends)})
 		m.Stations = append(m.Stations, closed.Station{External: true})
 	}

@@ -26,7 +26,8 @@ func (p *Problem) twoLevel(ctx context.Context, permits int, s closed.Settings) 
 	plan := tree.NewPlan(ctx, n.Shape, tree.Limits{Seconds: s.ExactTime, Memory: float64(s.MaxMemory)}, s.Threads)
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
-	} else if !plan.Fits {
+	}
+	if !plan.Fits {
 		return Solution{}, &closed.TooLargeError{
 			Method: closed.Tree, MaxTime: s.ExactTime, MaxMemory: s.MaxMemory,
 			Plan: closed.Plan{Operations: plan.Operations, Memory: plan.Memory, Time: plan.Seconds},
@@ -49,10 +50,13 @@ func (p *Problem) twoLevel(ctx context.Context, permits int, s closed.Settings) 
 			station := n.stationOf[v.Station]
 			queues = append(queues, m.Queues[station][slices.Index(n.Stations[station].Chains, u)])
 		}
-		if found := floats.Sum(queues) + admitted*g.Latency + m.Queues[len(m.Queues)-1][u]; !(math.Abs(found/float64(g.Limit)-1) < 1e-7 && admitted > 0) {
-			return Solution{}, fault.NoAnswer("the limits and rates span more than the tree's arrays can hold; simulate can take them")
+		found := floats.Sum(queues) + admitted*g.Latency + m.Queues[len(m.Queues)-1][u]
+		if !(math.Abs(found/float64(g.Limit)-1) < 1e-7 && admitted > 0) {
+			return Solution{}, fault.NoAnswer(
+				"the limits and rates span more than the tree's arrays can hold; simulate can take them")
 		}
-		x.Admitted, x.Queues = append(x.Admitted, admitted), append(x.Queues, queues)
+		x.Admitted = append(x.Admitted, admitted)
+		x.Queues = append(x.Queues, queues)
 	}
 	for _, c := range s.Distributions {
 		limited := []float64{1}
@@ -65,12 +69,15 @@ func (p *Problem) twoLevel(ctx context.Context, permits int, s closed.Settings) 
 }
 
 func (p *Problem) shape(wanted []int) *network {
-	n, sources := &network{stationOf: slices.Repeat([]int{-1}, len(p.Unlimited))}, tree.Station{General: true, Apart: true}
+	n := &network{stationOf: slices.Repeat([]int{-1}, len(p.Unlimited))}
+	sources := tree.Station{General: true, Apart: true}
 	for u, g := range p.Groups {
-		n.Populations, sources.Chains = append(n.Populations, g.Limit), append(sources.Chains, u)
+		n.Populations = append(n.Populations, g.Limit)
+		sources.Chains = append(sources.Chains, u)
 		for _, v := range g.Visits {
 			if n.stationOf[v.Station] < 0 {
-				n.stationOf[v.Station], n.Stations = len(n.Stations), append(n.Stations, tree.Station{General: slices.Contains(wanted, v.Station)})
+				n.stationOf[v.Station] = len(n.Stations)
+				n.Stations = append(n.Stations, tree.Station{General: slices.Contains(wanted, v.Station)})
 			}
 			station := &n.Stations[n.stationOf[v.Station]]
 			station.Chains = append(station.Chains, u)
@@ -87,7 +94,8 @@ func (p *Problem) weigh(ctx context.Context, n *network, permits int) error {
 		return err
 	}
 	last := len(n.Stations) - 1
-	n.Loads, n.LogFactors = make([][]float64, last+1), make([][]float64, last+1)
+	n.Loads = make([][]float64, last+1)
+	n.LogFactors = make([][]float64, last+1)
 	packets := make([]int, last+1)
 	for u, g := range p.Groups {
 		for _, v := range g.Visits {

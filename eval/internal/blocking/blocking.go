@@ -51,7 +51,7 @@ func newCoxian(scv float64) coxian {
 	if scv == 1 {
 		return coxian{end: 1}
 	}
-	return coxian{2 - 1/scv, 1 / scv, 1 / scv}
+	return coxian{end: 2 - 1/scv, on: 1 / scv, second: 1 / scv}
 }
 
 // birthDeath fills p with the distribution in which p[n+1] is ratio(n) times p[n].

@@ -31,8 +31,10 @@ func isolate(s Station, before int, last bool) *isolated {
 	q := &isolated{Station: s, arrivals: make([]float64, s.Buffer+before), index: map[local]int{}}
 	for used := range s.Servers + 1 {
 		for second := range used + 1 {
-			if phase := (local{second: second, blocked: used - second}); (second == 0 || s.SCV != 1) && (phase.blocked == 0 || !last) {
-				q.index[phase], q.phases = len(q.phases), append(q.phases, phase)
+			phase := local{second: second, blocked: used - second}
+			if (second == 0 || s.SCV != 1) && (phase.blocked == 0 || !last) {
+				q.index[phase] = len(q.phases)
+				q.phases = append(q.phases, phase)
 			}
 		}
 		q.upTo = append(q.upTo, len(q.phases))
@@ -42,7 +44,9 @@ func isolate(s Station, before int, last bool) *isolated {
 
 // moves calls visit for each change of phase at a length, and says if a packet leaves with it.
 func (q *isolated) moves(length, phase int, visit func(to int, rate float64, leaves bool)) {
-	from, service, blocks := q.phases[phase], newCoxian(q.SCV), q.blocks
+	from := q.phases[phase]
+	service := newCoxian(q.SCV)
+	blocks := q.blocks
 	move := func(second, blocked int, rate float64, leaves bool) {
 		if rate > 0 {
 			visit(q.index[local{second: from.second + second, blocked: from.blocked + blocked}], rate, leaves)
@@ -52,7 +56,8 @@ func (q *isolated) moves(length, phase int, visit func(to int, rate float64, lea
 		blocks = 1
 		move(0, -1, q.unblocking[from.blocked-1], true)
 	}
-	first, second := q.Rate*float64(min(length, q.Servers)-from.second-from.blocked), q.Rate*float64(from.second)
+	first := q.Rate * float64(min(length, q.Servers)-from.second-from.blocked)
+	second := q.Rate * float64(from.second)
 	move(1, 0, first*service.on, false)
 	move(0, 0, first*service.end*(1-blocks), true)
 	move(0, 1, first*service.end*blocks, false)
@@ -94,13 +99,15 @@ func (q *isolated) throughputs() []float64 {
 		}
 		_ = steps[length].Inverse(system) // it is diagonally dominant, so at worst ill-conditioned
 	}
-	throughputs, chances := make([]float64, most+1), []float64{1}
+	throughputs := make([]float64, most+1)
+	chances := []float64{1}
 	for length := 1; length <= most; length++ {
 		next := make([]float64, size(length))
 		for from, chance := range chances {
 			floats.AddScaled(next, chance, steps[length].RawRowView(from))
 		}
-		throughputs[length], chances = 1/floats.Sum(next), next
+		throughputs[length] = 1 / floats.Sum(next)
+		chances = next
 		floats.Scale(throughputs[length], chances)
 	}
 	return throughputs

@@ -18,7 +18,8 @@ const (
 
 // MarkovCost predicts the seconds and the bytes that Markov takes.
 func (t *Tandem) MarkovCost() (seconds, bytes float64) {
-	states, stations := t.States(), float64(len(t.Stations))
+	states := t.States()
+	stations := float64(len(t.Stations))
 	return states * (1 + stations) * 400 * sweepTime, states * (150 + 90*stations)
 }
 
@@ -35,17 +36,22 @@ func Markov(ctx context.Context, t *Tandem, maxSeconds float64, progress func(fr
 		return Solution{}, err
 	}
 	p := slices.Repeat([]float64{1 / float64(len(c.leaving))}, len(c.leaving))
-	least, since, lumping := math.Inf(1), 0, true
+	least := math.Inf(1)
+	since := 0
+	lumping := true
 	for sweep := 0; float64(sweep*len(c.rate))*sweepTime <= maxSeconds && ctx.Err() == nil; sweep++ {
 		if lumping && sweep%2 == 0 {
 			c.lump(p, len(t.Stations)-sweep/2%(len(t.Stations)+1))
 		}
 		change := c.sweep(p)
-		if since++; change < 0.9*least {
-			least, since = change, 0
+		since++
+		if change < 0.9*least {
+			least = change
+			since = 0
 		}
 		// Lumping rounds more than sweeps do, and in rare cases it stalls.
-		if lumping = lumping && since < 50+10*len(t.Stations); change < tolerance || !lumping && change < 100*tolerance {
+		lumping = lumping && since < 50+10*len(t.Stations)
+		if change < tolerance || !lumping && change < 100*tolerance {
 			return c.solution(p), nil
 		}
 		progress(min(max(math.Log(least)/math.Log(tolerance), 0), 1))
@@ -53,7 +59,8 @@ func Markov(ctx context.Context, t *Tandem, maxSeconds float64, progress func(fr
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}
-	return Solution{}, fault.NoAnswer("the Markov chain's %d states did not settle within the limit of %g s", len(p), maxSeconds)
+	return Solution{}, fault.NoAnswer("the Markov chain's %d states did not settle within the limit of %g s",
+		len(p), maxSeconds)
 }
 
 // sweep balances each state in turn, and returns the relative change in the flows.
@@ -61,12 +68,15 @@ func (c *chain) sweep(p []float64) float64 {
 	const damping = 0.97 // without any, sweeps can go round in circles
 	change, flow := 0.0, 0.0
 	for s, leaving := range c.leaving {
-		entering, rates := 0.0, c.rate[c.first[s]:c.first[s+1]]
+		entering := 0.0
+		rates := c.rate[c.first[s]:c.first[s+1]]
 		for i, from := range c.from[c.first[s]:c.first[s+1]] {
 			entering += p[from] * rates[i]
 		}
 		step := entering - p[s]*leaving
-		p[s], change, flow = max(p[s]+damping*step/leaving, leastChance), change+math.Abs(step), flow+entering
+		p[s] = max(p[s]+damping*step/leaving, leastChance)
+		change += math.Abs(step)
+		flow += entering
 	}
 	floats.Scale(1/floats.Sum(p), p)
 	return change / flow
@@ -79,7 +89,9 @@ func (c *chain) lump(p []float64, station int) {
 	if station < len(c.Stations) {
 		levels = c.Stations[station].Buffer + 1
 	}
-	mass, up, down := make([]float64, levels), make([]float64, levels), make([]float64, levels)
+	mass := make([]float64, levels)
+	up := make([]float64, levels)
+	down := make([]float64, levels)
 	for s := range int32(len(p)) {
 		here := c.count(s, station)
 		mass[here] += p[s]

@@ -77,16 +77,21 @@ func (t *Tandem) iterate(stages []stage, round int) (worst float64) {
 	}
 	behind := []float64{0}
 	for i := len(stages) - 1; i >= 0; i-- {
-		s, queue := &stages[i], stages[i].queue
+		s := &stages[i]
+		queue := stages[i].queue
 		if i > 0 && round > 0 {
 			ratio := stages[i-1].throughput / s.throughput
-			s.offered, worst = s.offered*math.Pow(ratio, damping), max(worst, math.Abs(ratio-1))
+			s.offered *= math.Pow(ratio, damping)
+			worst = max(worst, math.Abs(ratio-1))
 		}
 		throughputs, p := s.solve(func(packets int) float64 { return convolved(ahead[i], behind, t.Window-packets) })
-		if behind, worst = t.merge(behind, s.weights), max(worst, math.Abs(queue/s.queue-1)); i > 0 {
+		behind = t.merge(behind, s.weights)
+		worst = max(worst, math.Abs(queue/s.queue-1))
+		if i > 0 {
 			before := stages[i-1]
 			blocks := p[s.Buffer] * s.arrivals[s.Buffer] / floats.Dot(p[:s.Buffer+1], s.arrivals[:s.Buffer+1])
-			before.blocks, before.unblocking = blocks, throughputs[s.Buffer+1:]
+			before.blocks = blocks
+			before.unblocking = throughputs[s.Buffer+1:]
 		}
 	}
 	return worst
@@ -95,26 +100,32 @@ func (t *Tandem) iterate(stages []stage, round int) (worst float64) {
 // solve solves a stage, given the logarithm of the others' weight when it holds some packets.
 // It returns its throughputs and chances by length.
 func (s *stage) solve(others func(packets int) float64) (throughputs, p []float64) {
-	rest, before := make([]float64, len(s.arrivals)+1), float64(len(s.arrivals)-s.Buffer)
+	rest := make([]float64, len(s.arrivals)+1)
+	before := float64(len(s.arrivals) - s.Buffer)
 	for length := range rest {
 		rest[length] = others(length)
 	}
 	for length := range s.arrivals {
 		// Each server that is blocked sends no more.
 		free := min(float64(len(s.arrivals)-length)/before, 1)
-		if s.arrivals[length] = 0; !math.IsInf(rest[length], -1) {
+		s.arrivals[length] = 0
+		if !math.IsInf(rest[length], -1) {
 			s.arrivals[length] = s.offered * free * math.Exp(rest[length+1]-rest[length])
 		}
 	}
-	throughputs, p = s.throughputs(), make([]float64, len(rest))
+	throughputs = s.throughputs()
+	p = make([]float64, len(rest))
 	birthDeath(p, func(length int) float64 { return s.arrivals[length] / throughputs[length+1] })
-	s.throughput, s.queue, s.weights = floats.Dot(p, throughputs), 0, make([]float64, s.Buffer+1)
+	s.throughput = floats.Dot(p, throughputs)
+	s.queue = 0
+	s.weights = make([]float64, s.Buffer+1)
 	for length, chance := range p {
 		s.queue += chance * float64(min(length, s.Buffer))
 	}
 	full := 0.0 // the chance of a full buffer, over that of one that blocks no server
 	for length, chance := s.Buffer, 1.0; length < len(p); length++ {
-		if full += chance; length < len(s.arrivals) {
+		full += chance
+		if length < len(s.arrivals) {
 			chance *= s.arrivals[length] / throughputs[length+1]
 		}
 	}
@@ -136,7 +147,10 @@ func (t *Tandem) merge(a, b []float64) []float64 {
 
 // convolved returns the logarithm of the weight of so many packets in two composites.
 func convolved(a, b []float64, packets int) float64 {
-	lo, hi, top, sum := max(packets-len(b)+1, 0), min(packets, len(a)-1), math.Inf(-1), 0.0
+	lo := max(packets-len(b)+1, 0)
+	hi := min(packets, len(a)-1)
+	top := math.Inf(-1)
+	sum := 0.0
 	for n := lo; n <= hi; n++ {
 		top = max(top, a[n]+b[packets-n])
 	}

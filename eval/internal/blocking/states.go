@@ -14,10 +14,12 @@ type local struct{ packets, second, blocked int }
 func (t *Tandem) States() float64 {
 	// ways[full][n] counts the states of the later stations with n packets, by whether the
 	// first of them is full.
-	ways, work := [2][]float64{{1}, {0}}, 0
+	ways := [2][]float64{{1}, {0}}
+	work := 0
 	for i := len(t.Stations) - 1; i >= 0; i-- {
 		s := t.Stations[i]
-		if work += len(ways[0]) * s.Buffer; work > 1e8 {
+		work += len(ways[0]) * s.Buffer
+		if work > 1e8 {
 			return math.Inf(1)
 		}
 		size := min(len(ways[0])+s.Buffer, t.Window+1)
@@ -58,7 +60,8 @@ func (c *chain) count(state int32, station int) int32 {
 
 // newChain lists the states breadth first, which is roughly the way that packets flow.
 func newChain(ctx context.Context, t *Tandem) (*chain, error) {
-	c, state := &chain{Tandem: t}, make([]local, len(t.Stations))
+	c := &chain{Tandem: t}
+	state := make([]local, len(t.Stations))
 	var (
 		keys     []string
 		key      []byte
@@ -74,7 +77,8 @@ func newChain(ctx context.Context, t *Tandem) (*chain, error) {
 		}
 		i, known := index[string(key)]
 		if !known {
-			i, keys = int32(len(keys)), append(keys, string(key))
+			i = int32(len(keys))
+			keys = append(keys, string(key))
 			index[keys[i]] = i
 		}
 		return i
@@ -85,22 +89,31 @@ func newChain(ctx context.Context, t *Tandem) (*chain, error) {
 		if s%1024 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		rest, total, leaving := []byte(keys[s]), 0, 0.0
+		rest := []byte(keys[s])
+		total := 0
+		leaving := 0.0
 		number := func() int {
 			x, size := binary.Uvarint(rest)
 			rest = rest[size:]
 			return int(x)
 		}
 		for i := range state {
-			state[i] = local{number(), number(), number()}
-			c.counts, total = append(c.counts, int32(state[i].packets)), total+state[i].packets
+			state[i] = local{packets: number(), second: number(), blocked: number()}
+			c.counts = append(c.counts, int32(state[i].packets))
+			total += state[i].packets
 		}
 		t.transitions(state, scratch, total, func(next []local, rate float64) {
-			from, to, rates, leaving = append(from, int32(s)), append(to, find(next)), append(rates, rate), leaving+rate
+			from = append(from, int32(s))
+			to = append(to, find(next))
+			rates = append(rates, rate)
+			leaving += rate
 		})
-		c.counts, c.leaving = append(c.counts, int32(total)), append(c.leaving, leaving)
+		c.counts = append(c.counts, int32(total))
+		c.leaving = append(c.leaving, leaving)
 	}
-	c.first, c.from, c.rate = make([]int32, len(keys)+2), make([]int32, len(from)), make([]float64, len(from))
+	c.first = make([]int32, len(keys)+2)
+	c.from = make([]int32, len(from))
+	c.rate = make([]float64, len(from))
 	for _, s := range to {
 		c.first[s+2]++
 	}
@@ -108,7 +121,8 @@ func newChain(ctx context.Context, t *Tandem) (*chain, error) {
 		c.first[s+2] += c.first[s+1]
 	}
 	for i, s := range to {
-		c.from[c.first[s+1]], c.rate[c.first[s+1]] = from[i], rates[i]
+		c.from[c.first[s+1]] = from[i]
+		c.rate[c.first[s+1]] = rates[i]
 		c.first[s+1]++
 	}
 	return c, nil
@@ -122,7 +136,8 @@ func (t *Tandem) transitions(state, next []local, total int, visit func(next []l
 		visit(next, t.Rate)
 	}
 	for i, s := range t.Stations {
-		service, l := newCoxian(s.SCV), state[i]
+		service := newCoxian(s.SCV)
+		l := state[i]
 		first := float64(min(l.packets, s.Servers) - l.second - l.blocked)
 		for _, e := range [...]struct {
 			rate   float64
@@ -130,7 +145,8 @@ func (t *Tandem) transitions(state, next []local, total int, visit func(next []l
 		}{{first * service.end, 0}, {first * service.on, 1}, {float64(l.second) * service.second, -1}} {
 			if e.rate > 0 {
 				copy(next, state)
-				if next[i].second += e.second; e.second <= 0 {
+				next[i].second += e.second
+				if e.second <= 0 {
 					t.finish(next, i)
 				}
 				visit(next, e.rate*s.Rate)

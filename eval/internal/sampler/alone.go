@@ -16,7 +16,12 @@ type alone struct {
 }
 
 func newAlone(c Chain) *alone {
-	a := &alone{rates: []float64{0}, logWeights: []float64{0}, queues: make([]float64, len(c.Own)), stations: len(c.Own)}
+	a := &alone{
+		rates:      []float64{0},
+		logWeights: []float64{0},
+		queues:     make([]float64, len(c.Own)),
+		stations:   len(c.Own),
+	}
 	// A chain with nothing of its own gets a delay too short to matter, so that it is no special case.
 	think := c.Think
 	if a.stations > 0 {
@@ -27,7 +32,8 @@ func newAlone(c Chain) *alone {
 		}
 	}
 	for jobs := 1; jobs <= c.Population; jobs++ {
-		before, cycle := a.queues[len(a.queues)-a.stations:], think
+		before := a.queues[len(a.queues)-a.stations:]
+		cycle := think
 		for i, demand := range c.Own {
 			cycle += demand * (1 + before[i])
 		}
@@ -35,7 +41,8 @@ func newAlone(c Chain) *alone {
 		for i, demand := range c.Own {
 			a.queues = append(a.queues, rate*demand*(1+before[i]))
 		}
-		a.rates, a.logWeights = append(a.rates, rate), append(a.logWeights, a.logWeights[jobs-1]-math.Log(rate))
+		a.rates = append(a.rates, rate)
+		a.logWeights = append(a.logWeights, a.logWeights[jobs-1]-math.Log(rate))
 		if a.stations > 0 && rate*c.Own[a.slowest] > 1-1e-13 && jobs > 2 {
 			break
 		}
@@ -92,17 +99,21 @@ type point struct {
 
 func (a *alone) at(jobs int, y float64) point {
 	both := make([]float64, 2*a.stations)
-	p, total := point{queues: both[:a.stations], queueSlopes: both[a.stations:]}, 0.0
+	p := point{queues: both[:a.stations], queueSlopes: both[a.stations:]}
+	total := 0.0
 	p.logWeight = a.spread(jobs, y, func(away int, weight float64) {
-		if total += weight; away < jobs {
+		total += weight
+		if away < jobs {
 			rate := weight * a.rate(jobs-away)
-			p.rate, p.slope = p.rate+rate, p.slope+rate*a.rate(jobs-away-1)
+			p.rate += rate
+			p.slope += rate * a.rate(jobs-away-1)
 			a.addQueues(p.queues, jobs-away, weight)
 			a.addQueues(p.queueSlopes, jobs-away-1, rate)
 		}
 	})
 	floats.Scale(1/total, both)
-	p.logWeight, p.rate = p.logWeight+math.Log(total), p.rate/total
+	p.logWeight += math.Log(total)
+	p.rate /= total
 	p.slope = min(p.slope/total-p.rate*p.rate, 0)
 	floats.AddScaled(p.queueSlopes, -p.rate, p.queues)
 	return p
@@ -131,7 +142,12 @@ func (c *cubic) slope(t float64) float64 { return c[1] + t*(2*c[2]+3*t*c[3]) }
 
 func through(width, from, fromSlope, to, toSlope float64) cubic {
 	chord := (to - from) / width
-	return cubic{from, fromSlope, (3*chord - 2*fromSlope - toSlope) / width, (fromSlope + toSlope - 2*chord) / (width * width)}
+	return cubic{
+		from,
+		fromSlope,
+		(3*chord - 2*fromSlope - toSlope) / width,
+		(fromSlope + toSlope - 2*chord) / (width * width),
+	}
 }
 
 type cell struct {
@@ -147,8 +163,11 @@ func (c *cell) logWeightAt(t float64) float64 {
 }
 
 func (t *table) prepare(a *alone, jobs int) {
-	t.alone, t.jobs, t.shift = a, jobs, 52-uint(max(4, 2+math.Ceil(math.Log2(float64(jobs+1))/2)))
-	if t.offset = 1; jobs > 0 {
+	t.alone = a
+	t.jobs = jobs
+	t.shift = 52 - uint(max(4, 2+math.Ceil(math.Log2(float64(jobs+1))/2)))
+	t.offset = 1
+	if jobs > 0 {
 		t.offset = t.edge(math.Float64bits(float64(jobs)/a.rate(jobs)) >> t.shift)
 	}
 }
@@ -169,15 +188,24 @@ func (t *table) make(number uint64) *cell {
 		t.lowest = number
 	} else if number < t.lowest {
 		more := min(t.lowest-number+uint64(len(t.cells)/2), t.lowest)
-		t.cells, t.lowest = append(make([]cell, more), t.cells...), t.lowest-more
+		t.cells = append(make([]cell, more), t.cells...)
+		t.lowest -= more
 	}
 	t.cells = append(t.cells, make([]cell, max(int(number-t.lowest)+1-len(t.cells), 0))...)
-	start, end := t.edge(number)-t.offset, t.edge(number+1)-t.offset
+	start := t.edge(number) - t.offset
+	end := t.edge(number+1) - t.offset
 	from, to := t.at(t.jobs, start), t.at(t.jobs, end)
 	c := &t.cells[number-t.lowest]
-	*c = cell{start, from.logWeight, through(end-start, from.rate, from.slope, to.rate, to.slope), int32(len(t.queues)), true}
+	*c = cell{
+		start:     start,
+		logWeight: from.logWeight,
+		rate:      through(end-start, from.rate, from.slope, to.rate, to.slope),
+		queues:    int32(len(t.queues)),
+		made:      true,
+	}
 	for i := range t.stations {
-		t.queues = append(t.queues, through(end-start, from.queues[i], from.queueSlopes[i], to.queues[i], to.queueSlopes[i]))
+		t.queues = append(t.queues,
+			through(end-start, from.queues[i], from.queueSlopes[i], to.queues[i], to.queueSlopes[i]))
 	}
 	return c
 }

@@ -31,7 +31,9 @@ func (r *run) join(station int, place int32) {
 
 func (r *run) leave(station, job int) (place int32) {
 	crowd := r.crowds[station]
-	place, crowd[job], r.crowds[station] = crowd[job], crowd[len(crowd)-1], crowd[:len(crowd)-1]
+	place = crowd[job]
+	crowd[job] = crowd[len(crowd)-1]
+	r.crowds[station] = crowd[:len(crowd)-1]
 	u := r.users[station][place]
 	r.crowded[u.visit]--
 	r.away[u.chain]--
@@ -45,20 +47,25 @@ func (r *run) stir() (stirred bool) {
 		if st.Growth == nil || users == nil {
 			continue
 		}
-		rng, many := r.stream(-2-st.ID), float64(len(users))
+		rng := r.stream(-2 - st.ID)
+		many := float64(len(users))
 		moves := 8 + 2*len(users) + 4*min(len(st.Growth), int(r.ceiling[c]))
 		for range moves {
-			if jobs := len(r.crowds[c]); rng.IntN(2) == 0 {
-				if place := rng.Int32N(int32(len(users))); rng.Float64()*float64(jobs+1) < many*r.growth(c)*r.pull(users[place]) {
+			jobs := len(r.crowds[c])
+			if rng.IntN(2) == 0 {
+				place := rng.Int32N(int32(len(users)))
+				if rng.Float64()*float64(jobs+1) < many*r.growth(c)*r.pull(users[place]) {
 					r.join(c, place)
 				}
 			} else if jobs > 0 {
-				if place := r.leave(c, rng.IntN(jobs)); rng.Float64()*many*r.growth(c)*r.pull(users[place]) > float64(jobs) {
+				place := r.leave(c, rng.IntN(jobs))
+				if rng.Float64()*many*r.growth(c)*r.pull(users[place]) > float64(jobs) {
 					r.join(c, place)
 				}
 			}
 		}
-		r.work, stirred = r.work+40*float64(moves), true
+		r.work += 40 * float64(moves)
+		stirred = true
 	}
 	return stirred
 }
@@ -67,14 +74,19 @@ func (r *run) stir() (stirred bool) {
 func (r *run) fillCrowds() (changed bool) {
 	for c, users := range r.users {
 		for more := r.Stations[c].Growth != nil; more; {
-			best, most, all := 0, 0.0, 0.0
+			best := 0
+			most := 0.0
+			all := 0.0
 			for place, u := range users {
 				pull := r.pull(u)
-				if all += pull; pull/float64(r.crowded[u.visit]+1) > most {
-					best, most = place, pull/float64(r.crowded[u.visit]+1)
+				all += pull
+				if pull/float64(r.crowded[u.visit]+1) > most {
+					best = place
+					most = pull / float64(r.crowded[u.visit]+1)
 				}
 			}
-			if more = all*r.growth(c) > float64(len(r.crowds[c])+1); more {
+			more = all*r.growth(c) > float64(len(r.crowds[c])+1)
+			if more {
 				r.join(c, int32(best))
 				changed = true
 			}
@@ -85,12 +97,16 @@ func (r *run) fillCrowds() (changed bool) {
 
 // jobsAt draws the number of jobs at a station, given the u's.
 func (r *run) jobsAt(station int) int {
-	rng, jobs := r.stream(math.MinInt32+r.Stations[station].ID), len(r.crowds[station])
+	rng := r.stream(math.MinInt32 + r.Stations[station].ID)
+	jobs := len(r.crowds[station])
 	for _, u := range r.users[station] {
-		t, y := r.table(int(u.chain)), r.delays[u.chain]
-		away, total := 0, 0.0
+		t := r.table(int(u.chain))
+		y := r.delays[u.chain]
+		away := 0
+		total := 0.0
 		t.spread(t.jobs, y, func(n int, weight float64) {
-			if total += weight; rng.Float64()*total < weight {
+			total += weight
+			if rng.Float64()*total < weight {
 				away = n
 			}
 			r.work += 15

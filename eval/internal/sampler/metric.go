@@ -37,17 +37,25 @@ const (
 func newMetric(r *run, c *curvature) *metric {
 	mean := c.mean.u
 	// The energy's mean curvature by the u's themselves is that of their means.
-	c = &curvature{c.layout, c.fall, make([]float64, len(c.delay)), make([]float64, len(c.delay)), c.mean}
+	c = &curvature{
+		layout: c.layout,
+		fall:   c.fall,
+		delay:  make([]float64, len(c.delay)),
+		spread: make([]float64, len(c.delay)),
+		mean:   c.mean,
+	}
 	for v, station := range c.station {
 		c.delay[v] = c.demand[v] * mean[station]
 	}
 	m := &metric{layout: c.layout, variance: c.diagonal(), gravity: slices.Repeat([]float64{1}, len(mean))}
 	order := make([]int, len(mean))
 	for i, u := range mean {
-		order[i], m.variance[i] = i, u*u/m.variance[i]
+		order[i] = i
+		m.variance[i] = u * u / m.variance[i]
 	}
 	for k := range c.Chains {
-		t, y := r.table(k), 0.0
+		t := r.table(k)
+		y := 0.0
 		for v := c.first[k]; v < c.first[k+1]; v++ {
 			y += c.demand[v] * mean[c.station[v]]
 		}
@@ -58,7 +66,8 @@ func newMetric(r *run, c *curvature) *metric {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(mean[b], mean[a]) })
 	for _, i := range order {
-		if m.gravity[i] = max(m.gravity[i], 0); mean[i] > longQueue && len(m.together) < mostTogether {
+		m.gravity[i] = max(m.gravity[i], 0)
+		if mean[i] > longQueue && len(m.together) < mostTogether {
 			m.together = append(m.together, i)
 		} else {
 			m.singles = append(m.singles, i)
@@ -72,8 +81,10 @@ func newMetric(r *run, c *curvature) *metric {
 
 // couple works out the covariance of the long queues, and reports whether it could.
 func (m *metric) couple(c *curvature) bool {
-	n, place := len(m.together), slices.Repeat([]int{-1}, len(m.Stations))
-	stiffness, diagonal := mat.NewSymDense(n, nil), c.diagonal()
+	n := len(m.together)
+	place := slices.Repeat([]int{-1}, len(m.Stations))
+	stiffness := mat.NewSymDense(n, nil)
+	diagonal := c.diagonal()
 	for i, station := range m.together {
 		place[station] = i
 		stiffness.SetSym(i, i, diagonal[station]/(c.mean.u[station]*c.mean.u[station]))
@@ -82,7 +93,8 @@ func (m *metric) couple(c *curvature) bool {
 		for v := c.first[k]; v < c.first[k+1]; v++ {
 			for w := c.first[k]; w < v; w++ {
 				if a, b := c.station[v], c.station[w]; place[a] >= 0 && place[b] >= 0 {
-					stiffness.SetSym(place[a], place[b], stiffness.At(place[a], place[b])+fall*c.delay[v]*c.delay[w]/(c.mean.u[a]*c.mean.u[b]))
+					stiffness.SetSym(place[a], place[b],
+						stiffness.At(place[a], place[b])+fall*c.delay[v]*c.delay[w]/(c.mean.u[a]*c.mean.u[b]))
 				}
 			}
 		}
@@ -93,7 +105,8 @@ func (m *metric) couple(c *curvature) bool {
 		return false
 	}
 	_ = factors.InverseTo(&covariance) // it only warns of its condition
-	m.lower, m.sinking = new(mat.TriDense), make([]float64, n)
+	m.lower = new(mat.TriDense)
+	m.sinking = make([]float64, n)
 	factors.LTo(m.lower)
 	for i, station := range m.together {
 		m.covariance = append(m.covariance, mat.Row(nil, i, &covariance))
@@ -109,11 +122,13 @@ func (m *metric) launch(r *run) (energy float64) {
 	n := len(m.together)
 	for i, station := range m.singles {
 		x := r.stream(m.Stations[station].ID).NormFloat64()
-		r.velocity[n+i], energy = x*math.Sqrt(m.variance[station]), energy+x*x/2
+		r.velocity[n+i] = x * math.Sqrt(m.variance[station])
+		energy += x * x / 2
 	}
 	for i, station := range m.together {
 		x := r.stream(m.Stations[station].ID).NormFloat64()
-		r.velocity[i], energy = x, energy+x*x/2
+		r.velocity[i] = x
+		energy += x * x / 2
 	}
 	for i := n - 1; i >= 0; i-- { // it solves lowerᵀ × velocity = x
 		row := m.lower.RawTriangular().Data[i*n:]
@@ -167,38 +182,51 @@ func landing(u, velocity, sinking float64) float64 {
 	return math.Inf(1)
 }
 
-// fly moves the u's under gravity for some time. It reports false if the flight is lost: far out, or in bounces without end.
+// fly moves the u's under gravity for some time. It reports false if the flight is lost: far out, or in
+// bounces without end.
 func (m *metric) fly(r *run, time float64) bool {
 	n := len(m.together)
 	for i, station := range m.singles {
-		u, velocity, sinking, left := r.u[station], r.velocity[n+i], m.variance[station]*m.gravity[station], time
+		u := r.u[station]
+		velocity := r.velocity[n+i]
+		sinking := m.variance[station] * m.gravity[station]
+		left := time
 		if u+time*(velocity-time*sinking/2) < 0 {
 			first := landing(u, velocity, sinking)
-			if u, velocity, left = 0, sinking*first-velocity, time-first; sinking > 0 {
+			u = 0
+			velocity = sinking*first - velocity
+			left = time - first
+			if sinking > 0 {
 				left = math.Mod(left, 2*velocity/sinking)
 			}
 		}
-		if r.u[station], r.velocity[n+i] = max(u+left*(velocity-left*sinking/2), 0), velocity-left*sinking; !(r.u[station] < m.ceiling[station]) {
+		r.u[station] = max(u+left*(velocity-left*sinking/2), 0)
+		r.velocity[n+i] = velocity - left*sinking
+		if !(r.u[station] < m.ceiling[station]) {
 			return false
 		}
 	}
 	for bounces := 0; bounces < 20*n+20; bounces++ {
-		lander, until := -1, time
+		lander := -1
+		until := time
 		for i, station := range m.together {
 			// Only one that falls, or ends below 0, can land.
 			if u, velocity := r.u[station], r.velocity[i]; u+until*(min(velocity, velocity-until*m.sinking[i]/2)) < 0 {
 				if t := landing(u, velocity, m.sinking[i]); t < until {
-					lander, until = i, t
+					lander = i
+					until = t
 				}
 			}
 		}
 		for i, station := range m.together {
 			r.u[station] = max(r.u[station]+until*(r.velocity[i]-until*m.sinking[i]/2), 0)
-			if r.velocity[i] -= until * m.sinking[i]; !(r.u[station] < m.ceiling[station]) {
+			r.velocity[i] -= until * m.sinking[i]
+			if !(r.u[station] < m.ceiling[station]) {
 				return false
 			}
 		}
-		if r.work += float64(6 * n); lander < 0 {
+		r.work += float64(6 * n)
+		if lander < 0 {
 			return true
 		}
 		time -= until

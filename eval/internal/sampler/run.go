@@ -29,9 +29,19 @@ type run struct {
 func newRun(l *layout, seed uint64) *run {
 	byStation := func() []float64 { return make([]float64, len(l.Stations)) }
 	r := &run{
-		layout: l, seed: seed, sums: newSums(l), u: byStation(), load: byStation(), delays: make([]float64, len(l.Chains)),
-		crowded: make([]int, len(l.station)), away: make([]int, len(l.Chains)), crowds: make([][]int32, len(l.Stations)),
-		before: byStation(), velocity: byStation(), scratch: byStation(), force: byStation(),
+		layout:   l,
+		seed:     seed,
+		sums:     newSums(l),
+		u:        byStation(),
+		load:     byStation(),
+		delays:   make([]float64, len(l.Chains)),
+		crowded:  make([]int, len(l.station)),
+		away:     make([]int, len(l.Chains)),
+		crowds:   make([][]int32, len(l.Stations)),
+		before:   byStation(),
+		velocity: byStation(),
+		scratch:  byStation(),
+		force:    byStation(),
 	}
 	r.rng = rand.New(&r.source)
 	return r
@@ -91,7 +101,8 @@ func (r *run) findLoads() {
 	clear(load)
 	from := int32(0)
 	for k, to := range r.first[1:] {
-		stations, demands := r.station[from:to], r.demand[from:to]
+		stations := r.station[from:to]
+		demands := r.demand[from:to]
 		y := 0.0
 		for i, c := range stations {
 			y += demands[i] * u[c]
@@ -105,7 +116,8 @@ func (r *run) findLoads() {
 		for i, c := range stations {
 			load[c] += demands[i] * rate
 		}
-		r.delays[k], from = y, to
+		r.delays[k] = y
+		from = to
 	}
 	r.work += float64(8*len(r.delays) + 2*len(r.station))
 }
@@ -132,11 +144,13 @@ const (
 
 // draw makes one draw and counts it. It returns the chance with which its flight was accepted.
 func (r *run) draw(m *metric, step float64) float64 {
-	if r.draws++; r.draws == 1 {
+	r.draws++
+	if r.draws == 1 {
 		r.findLoads()
 	}
 	rng := r.stream(-1)
-	steps, toss := min(int(math.Ceil((shortestFlight+(longestFlight-shortestFlight)*rng.Float64())/step)), mostSteps), rng.Float64()
+	steps := min(int(math.Ceil((shortestFlight+(longestFlight-shortestFlight)*rng.Float64())/step)), mostSteps)
+	toss := rng.Float64()
 	step *= 0.8 + 0.2*rng.Float64()
 	copy(r.before, r.u)
 	gain := r.energy() + m.launch(r)

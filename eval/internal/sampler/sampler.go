@@ -102,7 +102,8 @@ func New(p Problem, seed uint64, threads int) *Sampler {
 }
 
 const (
-	// The step is tuned so that this share of the draws is accepted. Longer steps are cheaper, until too many are refused.
+	// The step is tuned so that this share of the draws is accepted. Longer steps are cheaper, until too
+	// many are refused.
 	acceptance = 0.8
 	firstStep  = 0.5
 )
@@ -137,14 +138,16 @@ func (s *Sampler) Draw(ctx context.Context, draws int) (accepted float64) {
 	var shares, work [Runs]float64
 	parallel.For(s.threads, Runs, func(worker, i int) {
 		r := s.runs[i]
-		r.tables, r.work = s.tables[worker], 0
+		r.tables = s.tables[worker]
+		r.work = 0
 		for n := 0; n < draws && ctx.Err() == nil; n++ {
 			shares[i] += r.draw(s.metric, s.step)
 		}
 		work[i] = r.work
 	})
 	for i := range shares {
-		accepted, s.Work = accepted+shares[i]/float64(Runs*draws), s.Work+work[i]/1e9
+		accepted += shares[i] / float64(Runs*draws)
+		s.Work += work[i] / 1e9
 	}
 	s.Draws += draws
 	return accepted
@@ -184,16 +187,24 @@ type layout struct {
 type user struct{ chain, visit int32 }
 
 func newLayout(p Problem) *layout {
-	l := &layout{Problem: p, first: []int32{0}, firstOwn: []int32{0}, users: make([][]user, len(p.Stations)), ceiling: make([]float64, len(p.Stations))}
+	l := &layout{
+		Problem:  p,
+		first:    []int32{0},
+		firstOwn: []int32{0},
+		users:    make([][]user, len(p.Stations)),
+		ceiling:  make([]float64, len(p.Stations)),
+	}
 	for k, c := range p.Chains {
 		for _, v := range c.Visits {
 			if st := &p.Stations[v.Station]; st.Growth != nil || st.Counted {
 				l.users[v.Station] = append(l.users[v.Station], user{int32(k), int32(len(l.station))})
 			}
-			l.station, l.demand = append(l.station, int32(v.Station)), append(l.demand, v.Demand/p.Stations[v.Station].Rate)
+			l.station = append(l.station, int32(v.Station))
+			l.demand = append(l.demand, v.Demand/p.Stations[v.Station].Rate)
 			l.ceiling[v.Station] += float64(c.Population)
 		}
-		l.first, l.firstOwn = append(l.first, int32(len(l.station))), append(l.firstOwn, l.firstOwn[k]+int32(len(c.Own)))
+		l.first = append(l.first, int32(len(l.station)))
+		l.firstOwn = append(l.firstOwn, l.firstOwn[k]+int32(len(c.Own)))
 		l.alone = append(l.alone, newAlone(c))
 	}
 	for c, jobs := range l.ceiling {

@@ -11,10 +11,13 @@ import (
 // constant sums the product form over all states of two chains that share two stations.
 func constant(p Problem, jobs [2]int) (sum float64) {
 	factorial := func(n int) float64 { return math.Gamma(float64(n + 1)) }
-	// weight is that of a chain with a jobs at the first station and b at the second, without the stations' own factorials.
+	// weight is that of a chain with a jobs at the first station and b at the second, without the
+	// stations' own factorials.
 	weight := func(k, a, b int) float64 {
-		c, away := p.Chains[k], jobs[k]-a-b
-		return math.Pow(c.Visits[0].Demand, float64(a)) / factorial(a) * math.Pow(c.Visits[1].Demand, float64(b)) / factorial(b) * math.Pow(c.Think, float64(away)) / factorial(away)
+		c := p.Chains[k]
+		away := jobs[k] - a - b
+		return math.Pow(c.Visits[0].Demand, float64(a)) / factorial(a) * math.Pow(c.Visits[1].Demand, float64(b)) /
+			factorial(b) * math.Pow(c.Think, float64(away)) / factorial(away)
 	}
 	for a := 0; a <= jobs[0]; a++ {
 		for b := 0; a+b <= jobs[0]; b++ {
@@ -39,7 +42,8 @@ func TestThroughputsAgainstEnumeration(t *testing.T) {
 		s.Draw(t.Context(), 400)
 		got, _ := s.Estimates()
 		for k, fewer := range [][2]int{{8, 4}, {9, 3}} {
-			fixture.Check(t, fmt.Sprintf("chain %d with a delay of %g", k, think), got.Throughputs[k], constant(p, fewer)/constant(p, [2]int{9, 4}), 0.01)
+			fixture.Check(t, fmt.Sprintf("chain %d with a delay of %g", k, think), got.Throughputs[k],
+				constant(p, fewer)/constant(p, [2]int{9, 4}), 0.01)
 		}
 	}
 }

@@ -25,15 +25,27 @@ type sums struct {
 }
 
 func newSums(l *layout) *sums {
-	stations, chains, visits, own := len(l.Stations), len(l.Chains), len(l.station), int(l.firstOwn[len(l.Chains)])
+	stations := len(l.Stations)
+	chains := len(l.Chains)
+	visits := len(l.station)
+	own := int(l.firstOwn[len(l.Chains)])
 	s := &sums{layout: l, all: make([]float64, 3*stations+2*chains+4*visits+2*own), counts: make([][]float64, stations)}
 	rest := s.all
 	take := func(n int) (part []float64) {
 		part, rest = rest[:n], rest[n:]
 		return part
 	}
-	s.u, s.luck, s.growth, s.rate, s.fall = take(stations), take(stations), take(stations), take(chains), take(chains)
-	s.queue, s.fallU, s.fallUU, s.crowd, s.own, s.ownSlope = take(visits), take(visits), take(visits), take(visits), take(own), take(own)
+	s.u = take(stations)
+	s.luck = take(stations)
+	s.growth = take(stations)
+	s.rate = take(chains)
+	s.fall = take(chains)
+	s.queue = take(visits)
+	s.fallU = take(visits)
+	s.fallUU = take(visits)
+	s.crowd = take(visits)
+	s.own = take(own)
+	s.ownSlope = take(own)
 	return s
 }
 
@@ -57,7 +69,8 @@ func (r *run) count() {
 	s := r.sums
 	s.draws++
 	for c, u := range r.u {
-		s.u[c], s.luck[c] = s.u[c]+u, s.luck[c]+u*(1-r.load[c])-1
+		s.u[c] += u
+		s.luck[c] = s.luck[c] + u*(1-r.load[c]) - 1
 		if growth := r.growth(c); growth > 0 {
 			s.growth[c] += growth
 			for _, user := range r.users[c] {
@@ -72,11 +85,15 @@ func (r *run) count() {
 		t := r.table(k)
 		cell := t.cell(y)
 		y -= cell.start
-		rate, fall := cell.rate.at(y), max(-cell.rate.slope(y), 0)
-		s.rate[k], s.fall[k] = s.rate[k]+rate, s.fall[k]+fall
+		rate := cell.rate.at(y)
+		fall := max(-cell.rate.slope(y), 0)
+		s.rate[k] += rate
+		s.fall[k] += fall
 		for v := r.first[k]; v < r.first[k+1]; v++ {
 			u := r.u[r.station[v]]
-			s.queue[v], s.fallU[v], s.fallUU[v] = s.queue[v]+u*rate, s.fallU[v]+u*fall, s.fallUU[v]+u*u*fall
+			s.queue[v] += u * rate
+			s.fallU[v] += u * fall
+			s.fallUU[v] += u * u * fall
 		}
 		for i := range int32(t.stations) {
 			queue := &t.queues[cell.queues+i]
@@ -101,14 +118,21 @@ type curvature struct {
 func (s *sums) curvature() *curvature {
 	mean := newSums(s.layout)
 	floats.ScaleTo(mean.all, 1/s.draws, s.all)
-	c := &curvature{layout: s.layout, fall: mean.fall, delay: make([]float64, len(s.station)), spread: make([]float64, len(s.station)), mean: mean}
+	c := &curvature{
+		layout: s.layout,
+		fall:   mean.fall,
+		delay:  make([]float64, len(s.station)),
+		spread: make([]float64, len(s.station)),
+		mean:   mean,
+	}
 	for k, fall := range c.fall {
 		for v := s.first[k]; v < s.first[k+1]; v++ {
 			u := mean.u[s.station[v]]
 			if fall > 0 {
 				u = mean.fallU[v] / fall
 			}
-			c.delay[v], c.spread[v] = s.demand[v]*u, s.demand[v]*s.demand[v]*max(mean.fallUU[v]-fall*u*u, 0)
+			c.delay[v] = s.demand[v] * u
+			c.spread[v] = s.demand[v] * s.demand[v] * max(mean.fallUU[v]-fall*u*u, 0)
 		}
 	}
 	return c
@@ -145,11 +169,17 @@ func (c *curvature) diagonal() []float64 {
 // solve returns the shares by which the u's are too high, given their lucks. It is the method of conjugate gradients.
 func (c *curvature) solve(luck []float64) []float64 {
 	const precision, mostRounds = 1e-10, 500
-	n, diagonal := len(luck), c.diagonal()
-	x, left, scaled, direction, image := make([]float64, n), slices.Clone(luck), make([]float64, n), make([]float64, n), make([]float64, n)
+	n := len(luck)
+	diagonal := c.diagonal()
+	x := make([]float64, n)
+	left := slices.Clone(luck)
+	scaled := make([]float64, n)
+	direction := make([]float64, n)
+	image := make([]float64, n)
 	for round, first, before := 0, 0.0, math.Inf(1); round < mostRounds; round++ {
 		size := floats.Dot(left, floats.DivTo(scaled, left, diagonal))
-		if first = max(first, size); !(size > precision*first) {
+		first = max(first, size)
+		if !(size > precision*first) {
 			break
 		}
 		floats.AddScaledTo(direction, scaled, size/before, direction)
@@ -171,7 +201,8 @@ func (s *sums) estimate(c *curvature) Estimate {
 		e.Counts[i] = floats.ScaleTo(make([]float64, len(s.counts[i])), 1/s.draws, s.counts[i])
 	}
 	for k := range s.Chains {
-		longer, queues := c.longer(k, high), make([]float64, 0, len(s.Chains[k].Visits)+len(s.Chains[k].Own))
+		longer := c.longer(k, high)
+		queues := make([]float64, 0, len(s.Chains[k].Visits)+len(s.Chains[k].Own))
 		e.Throughputs = append(e.Throughputs, s.rate[k]/s.draws+c.fall[k]*longer)
 		for v := s.first[k]; v < s.first[k+1]; v++ {
 			excess := (s.demand[v]*c.mean.queue[v]-c.spread[v])*high[s.station[v]] - c.fall[k]*c.delay[v]*longer
@@ -212,7 +243,8 @@ func (r *run) findPeak() (c *curvature) {
 		high := c.solve(r.sums.luck)
 		gain := floats.Dot(high, r.sums.luck)
 		if gain < near {
-			if filled++; filled > 10 || !r.fillCrowds() {
+			filled++
+			if filled > 10 || !r.fillCrowds() {
 				break
 			}
 			continue

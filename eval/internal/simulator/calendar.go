@@ -17,7 +17,9 @@ type calendar struct {
 func (c *calendar) peek() (event, bool) {
 	if c.hole {
 		last := c.events[len(c.events)-1]
-		if c.events, c.hole = c.events[:len(c.events)-1], false; len(c.events) > 0 {
+		c.events = c.events[:len(c.events)-1]
+		c.hole = false
+		if len(c.events) > 0 {
 			c.sink(last)
 		}
 	}
@@ -46,7 +48,8 @@ func (c *calendar) add(e event) {
 
 // sink puts an event at the top, and lets it down to its place.
 func (c *calendar) sink(e event) {
-	events, i := c.events, 0
+	events := c.events
+	i := 0
 	for child := 1; child < len(events); child = 2*i + 1 {
 		if child+1 < len(events) {
 			later := 0
@@ -58,7 +61,8 @@ func (c *calendar) sink(e event) {
 		if events[child].time >= e.time {
 			break
 		}
-		events[i], i = events[child], child
+		events[i] = events[child]
+		i = child
 	}
 	events[i] = e
 }

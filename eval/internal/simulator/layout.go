@@ -79,12 +79,21 @@ type branch struct {
 }
 
 func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
-	l := &layout{Network: n, lengths: s.Lengths, limits: []int32{int32(cmp.Or(n.Admission.Total, math.MaxInt32))}, bounded: n.Admission.Total}
+	l := &layout{
+		Network: n,
+		lengths: s.Lengths,
+		limits:  []int32{int32(cmp.Or(n.Admission.Total, math.MaxInt32))},
+		bounded: n.Admission.Total,
+	}
 	for c, channel := range n.Channels {
 		link := &n.Links[channel.Link]
 		st := station{
-			service: float64(channel.Servers) * n.PacketSize / d.Capacity[channel.Link], latency: channel.Latency, scv: -1,
-			servers: channel.Servers, buffer: int32(cmp.Or(link.Buffer, math.MaxInt32)), distribution: int32(slices.Index(s.Distributions, c)),
+			service:      float64(channel.Servers) * n.PacketSize / d.Capacity[channel.Link],
+			latency:      channel.Latency,
+			scv:          -1,
+			servers:      channel.Servers,
+			buffer:       int32(cmp.Or(link.Buffer, math.MaxInt32)),
+			distribution: int32(slices.Index(s.Distributions, c)),
 		}
 		if link.SCV != nil && *link.SCV != 1 {
 			st.scv = *link.SCV
@@ -96,13 +105,15 @@ func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
 	}
 	groups := map[string]int32{}
 	for _, name := range slices.Sorted(maps.Keys(n.Admission.Groups)) {
-		groups[name], l.limits = int32(len(l.limits)), append(l.limits, int32(n.Admission.Groups[name]))
+		groups[name] = int32(len(l.limits))
+		l.limits = append(l.limits, int32(n.Admission.Groups[name]))
 		l.bounded += n.Admission.Groups[name]
 	}
 	var rates []float64
 	for k := range n.Demands {
 		l.addDemand(k, d.Routes[k], cmp.Or(groups[n.Demands[k].Group], none))
-		if rates = append(rates, 0); n.Demands[k].Window == 0 {
+		rates = append(rates, 0)
+		if n.Demands[k].Window == 0 {
 			rates[k] = n.Demands[k].Rate / n.PacketSize
 		}
 	}
@@ -118,9 +129,18 @@ func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
 
 func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 	d := &l.Demands[k]
-	f := flow{priority: l.Priority(k), window: int32(d.Window), group: group, source: none, sink: none, ackDelay: d.AckDelay}
-	if l.bounded += d.Window; d.Window > 0 {
-		f.source, f.sink = l.addEnd(source, d.Rate), l.addEnd(sink, d.SinkRate)
+	f := flow{
+		priority: l.Priority(k),
+		window:   int32(d.Window),
+		group:    group,
+		source:   none,
+		sink:     none,
+		ackDelay: d.AckDelay,
+	}
+	l.bounded += d.Window
+	if d.Window > 0 {
+		f.source = l.addEnd(source, d.Rate)
+		f.sink = l.addEnd(sink, d.SinkRate)
 	}
 	var choices []branch
 	for i, p := range r.Paths {
@@ -136,10 +156,14 @@ func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 	for c, visits := range r.Visits {
 		f.scale += visits * (l.stations[c].service + l.stations[c].latency)
 	}
-	if f.scale = max(f.scale-f.fixed, 1e-12*f.scale); r.Table != nil {
+	f.scale = max(f.scale-f.fixed, 1e-12*f.scale)
+	if r.Table != nil {
 		f.start = l.addTable(r.Table)
-	} else if f.start = choices[0].way; len(choices) > 1 {
-		f.start = l.addFork(choices)
+	} else {
+		f.start = choices[0].way
+		if len(choices) > 1 {
+			f.start = l.addFork(choices)
+		}
 	}
 	l.flows = append(l.flows, f)
 }
@@ -149,7 +173,14 @@ func (l *layout) addEnd(kind kind, rate float64) int32 {
 	if rate == 0 {
 		return none
 	}
-	st := station{service: l.PacketSize / rate, scv: -1, servers: 1, buffer: math.MaxInt32, distribution: none, kind: kind}
+	st := station{
+		service:      l.PacketSize / rate,
+		scv:          -1,
+		servers:      1,
+		buffer:       math.MaxInt32,
+		distribution: none,
+		kind:         kind,
+	}
 	if kind == source {
 		st.scv = 1
 	}
@@ -178,13 +209,15 @@ func (l *layout) addFork(branches []branch) way {
 
 // addTable makes a fork for each state, and returns that of the source.
 func (l *layout) addTable(t *indexed.Table) way {
-	first, states := len(l.forks), make([][]branch, t.States)
+	first := len(l.forks)
+	states := make([][]branch, t.States)
 	for _, h := range t.Hops {
 		next := forkWay(first + h.To)
 		if h.To == t.States {
 			next = out
 		}
-		states[h.From], l.steps = append(states[h.From], branch{h.Share, way(len(l.steps))}), append(l.steps, step{h.Channel, next})
+		states[h.From] = append(states[h.From], branch{h.Share, way(len(l.steps))})
+		l.steps = append(l.steps, step{h.Channel, next})
 	}
 	for _, branches := range states {
 		l.addFork(branches)

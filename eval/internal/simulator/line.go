@@ -5,7 +5,8 @@ package simulator
 type line struct{ head, tail int32 }
 
 func (r *run) push(l *line, id int32) {
-	if r.packets[id].next = 0; l.head == 0 {
+	r.packets[id].next = 0
+	if l.head == 0 {
 		l.head = id
 	} else {
 		r.packets[l.tail].next = id
@@ -48,13 +49,16 @@ func (r *run) nextInLine(q *queue) int32 {
 		for i, c := range q.classes {
 			// A packet that has only just come still beats one of priority 0.
 			if urgency := c.priority * max(r.now-r.packets[c.head].since, 1e-200); urgency > highest {
-				best, highest = i, urgency
+				best = i
+				highest = urgency
 			}
 		}
 	}
 	id := r.pop(&q.classes[best].line)
-	if last := len(q.classes) - 1; q.classes[best].head == 0 {
-		q.classes[best], q.classes = q.classes[last], q.classes[:last]
+	last := len(q.classes) - 1
+	if q.classes[best].head == 0 {
+		q.classes[best] = q.classes[last]
+		q.classes = q.classes[:last]
 	}
 	return id
 }

@@ -15,14 +15,17 @@ type aliasTable []struct {
 
 // newAliasTable also returns the sum of the weights.
 func newAliasTable(weights []float64) (aliasTable, float64) {
-	t, total := make(aliasTable, len(weights)), floats.Sum(weights)
+	t := make(aliasTable, len(weights))
+	total := floats.Sum(weights)
 	if total == 0 {
 		return nil, 0
 	}
 	var light, heavy []int32
 	heaviest := int32(floats.MaxIdx(weights))
 	for i, weight := range weights {
-		if t[i].keep, t[i].other = weight/total*float64(len(t)), heaviest; t[i].keep < 1 {
+		t[i].keep = weight / total * float64(len(t))
+		t[i].other = heaviest
+		if t[i].keep < 1 {
 			light = append(light, int32(i))
 		} else {
 			heavy = append(heavy, int32(i))
@@ -30,8 +33,11 @@ func newAliasTable(weights []float64) (aliasTable, float64) {
 	}
 	for ; len(light) > 0 && len(heavy) > 0; light = light[1:] {
 		h := heavy[0]
-		if t[light[0]].other, t[h].keep = h, t[h].keep-(1-t[light[0]].keep); t[h].keep < 1 {
-			light, heavy = append(light, h), heavy[1:]
+		t[light[0]].other = h
+		t[h].keep -= 1 - t[light[0]].keep
+		if t[h].keep < 1 {
+			light = append(light, h)
+			heavy = heavy[1:]
 		}
 	}
 	return t, total
@@ -39,11 +45,11 @@ func newAliasTable(weights []float64) (aliasTable, float64) {
 
 func (t aliasTable) pick(rng *rand.Rand) int32 {
 	x := rng.Float64() * float64(len(t))
-	if i := int32(x); x-float64(i) < t[i].keep {
+	i := int32(x)
+	if x-float64(i) < t[i].keep {
 		return i
-	} else {
-		return t[i].other
 	}
+	return t[i].other
 }
 
 // serviceTime draws the time for all the transmissions that a packet of this length takes.
@@ -65,7 +71,8 @@ func (r *run) serviceTime(s *station, length float64) float64 {
 	// The Coxian time that the analytic methods assume. Its second phase has the chance 1/(2 scv).
 	time := r.gamma(tries) / 2
 	for left, logSkip := tries, math.Log1p(-0.5/s.scv); ; r.work++ {
-		if left -= 1 + math.Floor(-r.rng.ExpFloat64()/logSkip); left < 0 {
+		left -= 1 + math.Floor(-r.rng.ExpFloat64()/logSkip)
+		if left < 0 {
 			return s.service * time
 		}
 		time += s.scv * r.rng.ExpFloat64()
@@ -91,7 +98,8 @@ func (r *run) choose(w way) way {
 	if w >= out {
 		return w
 	}
-	branches, x := r.forks[forkWay(0)-w], r.rng.Float64()
+	branches := r.forks[forkWay(0)-w]
+	x := r.rng.Float64()
 	for x >= branches[0].upTo {
 		branches = branches[1:]
 	}

@@ -61,7 +61,8 @@ func ratio(above, below *sample) Estimate {
 	if total == 0 {
 		return Estimate{}
 	}
-	value, residuals := floats.Sum(above[:])/total, *above
+	value := floats.Sum(above[:]) / total
+	residuals := *above
 	floats.AddScaled(residuals[:], -value, below[:])
 	return Estimate{value, quantile * stat.StdDev(residuals[:], nil) * math.Sqrt(replications) / total}
 }
@@ -82,13 +83,20 @@ func figures(runs []*run, rounds func(*run) []*tally, lo, hi int, group int32) F
 		for _, t := range rounds(r) {
 			time[i] += t.time
 			for k := lo; k < hi; k++ {
-				if f := t.flows[k]; group == none || r.flows[k].group == group {
-					delivered[i], delay[i], lost = delivered[i]+f.delivered, delay[i]+f.delay+f.delivered*r.flows[k].fixed, lost+f.lost
+				f := t.flows[k]
+				if group == none || r.flows[k].group == group {
+					delivered[i] += f.delivered
+					delay[i] = delay[i] + f.delay + f.delivered*r.flows[k].fixed
+					lost += f.lost
 				}
 			}
 		}
 	}
-	return Figures{ratio(&delivered, &time), ratio(&delay, &delivered), lost / max(lost+floats.Sum(delivered[:]), 1)}
+	return Figures{
+		Throughput: ratio(&delivered, &time),
+		Delay:      ratio(&delay, &delivered),
+		Loss:       lost / max(lost+floats.Sum(delivered[:]), 1),
+	}
 }
 
 // queued returns the mean packets at the channels from lo to hi.
@@ -115,24 +123,30 @@ type verdict struct {
 }
 
 func judge(runs []*run, precision float64) verdict {
-	demands, channels := len(runs[0].Demands), len(runs[0].Channels)
+	demands := len(runs[0].Demands)
+	channels := len(runs[0].Channels)
 	agree := func(a, b Estimate) bool {
 		return math.Abs(a.Value-b.Value) <= math.Hypot(a.Error, b.Error)+precision/4*b.Value
 	}
-	before, after := figures(runs, older, 0, demands, none), figures(runs, newer, 0, demands, none)
+	before := figures(runs, older, 0, demands, none)
+	after := figures(runs, newer, 0, demands, none)
 	v := verdict{growing: -1, steady: agree(before.Delay, after.Delay) && agree(before.Throughput, after.Throughput) &&
 		agree(queued(runs, older, 0, channels), queued(runs, newer, 0, channels))}
 	measure := figures(runs, both, 0, demands, none).Delay
 	if demands == 0 {
 		measure = queued(runs, both, 0, channels)
 	}
-	if v.width = measure.Error / measure.Value; measure.Value == 0 {
+	v.width = measure.Error / measure.Value
+	if measure.Value == 0 {
 		v.width = math.Inf(1)
 	}
 	for c := range channels {
-		before, after := queued(runs, older, c, c+1), queued(runs, newer, c, c+1)
-		if runs[0].Link(int32(c)).Buffer == 0 && after.Value > float64(runs[0].bounded+100) && after.Value > 1.7*before.Value {
-			v.growing, v.steady = c, false
+		before := queued(runs, older, c, c+1)
+		after := queued(runs, newer, c, c+1)
+		if runs[0].Link(int32(c)).Buffer == 0 && after.Value > float64(runs[0].bounded+100) &&
+			after.Value > 1.7*before.Value {
+			v.growing = c
+			v.steady = false
 		}
 	}
 	return v
@@ -143,26 +157,39 @@ func summarize(runs []*run, histograms []histogram, v verdict) (Result, error) {
 	if math.IsInf(v.width, 1) {
 		return Result{}, fault.NoAnswer("no packet of a demand was delivered within the limit on time")
 	}
-	x := Result{Figures: figures(runs, both, 0, len(l.Demands), none), Steady: v.steady, Width: v.width, Replications: replications}
+	x := Result{
+		Figures:      figures(runs, both, 0, len(l.Demands), none),
+		Steady:       v.steady,
+		Width:        v.width,
+		Replications: replications,
+	}
 	for _, r := range runs {
-		x.Time, x.WarmUp = x.Time+(r.older.time+r.newer.time)/replications, x.WarmUp+(r.now-r.older.time-r.newer.time)/replications
+		x.Time += (r.older.time + r.newer.time) / replications
+		x.WarmUp += (r.now - r.older.time - r.newer.time) / replications
 	}
 	for group := int32(1); int(group) < len(l.limits); group++ {
 		x.Groups = append(x.Groups, figures(runs, both, 0, len(l.Demands), group))
 	}
 	for k, f := range l.flows[:len(l.Demands)] {
-		d, delivered, square := Demand{Figures: figures(runs, both, k, k+1, none)}, 0.0, 0.0
+		d := Demand{Figures: figures(runs, both, k, k+1, none)}
+		delivered := 0.0
+		square := 0.0
 		for _, r := range runs {
-			delivered, square = delivered+r.older.flows[k].delivered+r.newer.flows[k].delivered, square+r.older.flows[k].square+r.newer.flows[k].square
+			delivered = delivered + r.older.flows[k].delivered + r.newer.flows[k].delivered
+			square = square + r.older.flows[k].square + r.newer.flows[k].square
 		}
-		if beyond := d.Delay.Value - f.fixed; delivered > 0 {
+		beyond := d.Delay.Value - f.fixed
+		if delivered > 0 {
 			d.StdDev = math.Sqrt(max(square/delivered-beyond*beyond, 0))
 		}
 		if histograms[0] != nil && percentile(histograms, k, 1) > 0 {
 			at := func(share float64) float64 { return f.fixed + f.scale*percentile(histograms, k, share) }
-			d.P50, d.P90, d.P99 = at(0.5), at(0.9), at(0.99)
+			d.P50 = at(0.5)
+			d.P90 = at(0.9)
+			d.P99 = at(0.99)
 		}
-		x.Demands, x.Packets = append(x.Demands, d), x.Packets+delivered
+		x.Demands = append(x.Demands, d)
+		x.Packets += delivered
 	}
 	for c, s := range l.stations[:len(l.Channels)] {
 		channel := Channel{Queue: queued(runs, both, c, c+1).Value}

@@ -61,11 +61,17 @@ type permits struct {
 
 func newRun(l *layout, seed, stream uint64) *run {
 	r := &run{
-		layout: l, packets: make([]packet, 1), queues: make([]queue, len(l.stations)), permits: make([]permits, len(l.limits)),
-		older: newTally(l), newer: newTally(l), arrival: math.Inf(1),
+		layout:  l,
+		packets: make([]packet, 1),
+		queues:  make([]queue, len(l.stations)),
+		permits: make([]permits, len(l.limits)),
+		older:   newTally(l),
+		newer:   newTally(l),
+		arrival: math.Inf(1),
 	}
 	r.source.Seed(seed, stream)
-	if r.rng = rand.New(&r.source); l.arrivalRate > 0 {
+	r.rng = rand.New(&r.source)
+	if l.arrivalRate > 0 {
 		r.arrival = r.rng.ExpFloat64() / l.arrivalRate
 	}
 	for k, f := range l.flows {
@@ -90,7 +96,8 @@ func (r *run) advance(events int) {
 			continue
 		}
 		r.calendar.drop()
-		switch r.now = e.time; r.packets[e.packet].doing {
+		r.now = e.time
+		switch r.packets[e.packet].doing {
 		case inService:
 			r.served(e.packet)
 		case travelling:
@@ -131,18 +138,23 @@ func (r *run) recycle(id int32) {
 // offer lets a new packet into the network, if the limits and its first channel have room.
 func (r *run) offer(id int32) {
 	p := &r.packets[id]
-	f, counted := &r.flows[p.flow], int(p.flow) < len(r.Demands)
-	p.way, p.station, p.length = r.choose(f.start), none, 1
+	f := &r.flows[p.flow]
+	counted := int(p.flow) < len(r.Demands)
+	p.way = r.choose(f.start)
+	p.station = none
+	p.length = 1
 	if r.lengths == Kept {
 		p.length = r.rng.ExpFloat64()
 	}
-	first, limit := r.steps[p.way].station, int32(none)
+	first := r.steps[p.way].station
+	limit := int32(none)
 	if counted && f.group != none && r.permits[f.group].used == r.limits[f.group] {
 		limit = f.group
 	} else if counted && r.permits[0].used == r.limits[0] {
 		limit = 0
 	}
-	q, patient := &r.queues[first], f.window > 0 && f.source == none
+	q := &r.queues[first]
+	patient := f.window > 0 && f.source == none
 	full := q.places == r.stations[first].buffer
 	switch {
 	case limit != none && patient:
@@ -164,7 +176,8 @@ func (r *run) offer(id int32) {
 }
 
 func (r *run) hold(f *flow, permits int32) {
-	if r.permits[0].used += permits; f.group != none {
+	r.permits[0].used += permits
+	if f.group != none {
 		r.permits[f.group].used += permits
 	}
 }
@@ -172,7 +185,8 @@ func (r *run) hold(f *flow, permits int32) {
 func (r *run) join(id, station int32) {
 	q := &r.queues[station]
 	r.packets[id].station = station
-	if r.account(station, 1); q.busy < r.stations[station].servers {
+	r.account(station, 1)
+	if q.busy < r.stations[station].servers {
 		q.busy++
 		r.serve(id, station)
 	} else {
@@ -197,7 +211,8 @@ func (r *run) served(id int32) {
 		r.vacate(here)
 		r.acknowledge(id)
 	default:
-		if p.way = r.choose(r.steps[p.way].next); p.way != out {
+		p.way = r.choose(r.steps[p.way].next)
+		if p.way != out {
 			next := r.steps[p.way].station
 			if q := &r.queues[next]; q.places == r.stations[next].buffer {
 				r.queues[here].blocked++
@@ -221,18 +236,24 @@ func (r *run) moveOn(id int32) {
 			r.join(id, r.steps[p.way].station)
 			return
 		}
-		q, knocking := &r.queues[here], int32(0)
-		if r.vacate(here); q.knocking.head == 0 {
+		q := &r.queues[here]
+		knocking := int32(0)
+		r.vacate(here)
+		if q.knocking.head == 0 {
 			q.places--
-		} else if knocking = r.pop(&q.knocking); r.packets[knocking].station != none {
-			r.queues[r.packets[knocking].station].blocked--
+		} else {
+			knocking = r.pop(&q.knocking)
+			if r.packets[knocking].station != none {
+				r.queues[r.packets[knocking].station].blocked--
+			}
 		}
 		if latency := r.stations[here].latency; latency > 0 {
 			r.schedule(id, travelling, latency)
 		} else {
 			r.land(id)
 		}
-		if id = knocking; id == 0 {
+		id = knocking
+		if id == 0 {
 			return
 		}
 	}
@@ -241,7 +262,8 @@ func (r *run) moveOn(id int32) {
 // vacate frees a server, for the next in line.
 func (r *run) vacate(station int32) {
 	q := &r.queues[station]
-	if r.account(station, -1); len(q.classes) > 0 {
+	r.account(station, -1)
+	if len(q.classes) > 0 {
 		r.serve(r.nextInLine(q), station)
 	} else {
 		q.busy--

@@ -59,16 +59,21 @@ func Run(ctx context.Context, n *indexed.Network, d indexed.Design, s Settings) 
 		return Result{}, fault.NoAnswer("the simulation would take %s, and the limit is %s",
 			units.Format(bytes, units.Memory), units.Format(float64(s.MaxMemory), units.Memory))
 	}
-	runs, histograms := make([]*run, replications), make([]histogram, s.Threads)
+	runs := make([]*run, replications)
+	histograms := make([]histogram, s.Threads)
 	for i := range runs {
 		runs[i] = newRun(l, s.Seed, uint64(i))
 	}
-	events, spent, failures := max(batch/2, 10*(len(l.stations)+len(l.flows))), 0.0, make([]error, replications)
+	events := max(batch/2, 10*(len(l.stations)+len(l.flows)))
+	spent := 0.0
+	failures := make([]error, replications)
 	for round := 0; ; round, events = round+1, 2*events {
 		for i := range histograms {
 			histograms[i].reset(len(n.Demands))
 		}
-		parallel.For(s.Threads, len(runs), func(worker, i int) { failures[i] = runs[i].round(ctx, events, histograms[worker]) })
+		parallel.For(s.Threads, len(runs), func(worker, i int) {
+			failures[i] = runs[i].round(ctx, events, histograms[worker])
+		})
 		for _, err := range failures {
 			if err != nil {
 				return Result{}, err
@@ -78,13 +83,16 @@ func Run(ctx context.Context, n *indexed.Network, d indexed.Design, s Settings) 
 		for _, r := range runs {
 			work += float64(r.work) * eventTime
 		}
-		if spent += work; round < 2 {
+		spent += work
+		if round < 2 {
 			continue
 		}
 		v := judge(runs, s.Precision)
-		if last := spent+2*work > s.MaxTime; last && v.growing >= 0 {
+		last := spent+2*work > s.MaxTime
+		if last && v.growing >= 0 {
 			return Result{}, l.overloaded(v.growing)
-		} else if last || v.steady && v.width <= s.Precision {
+		}
+		if last || v.steady && v.width <= s.Precision {
 			return summarize(runs, histograms, v)
 		}
 		s.Progress(min(max(math.Pow(s.Precision/v.width, 2), spent/s.MaxTime), 1))
@@ -93,14 +101,18 @@ func Run(ctx context.Context, n *indexed.Network, d indexed.Design, s Settings) 
 
 // round runs so many events, and counts them apart from those of the round before.
 func (r *run) round(ctx context.Context, events int, h histogram) error {
-	r.older, r.newer, r.histogram, r.work = r.newer, r.older, h, 0
+	r.older, r.newer = r.newer, r.older
+	r.histogram = h
+	r.work = 0
 	r.newer.reset()
-	start, stride := r.now, max(batch, 4*len(r.stations))
+	start := r.now
+	stride := max(batch, 4*len(r.stations))
 	for left := events; left > 0; left -= stride {
 		r.advance(min(left, stride))
 		if err := r.check(); err != nil {
 			return err
-		} else if err := ctx.Err(); err != nil {
+		}
+		if err := ctx.Err(); err != nil {
 			return err
 		}
 	}

@@ -21,7 +21,10 @@ func warm(m *model.Network) *run {
 }
 
 func networks() map[string]*model.Network {
-	return map[string]*model.Network{"open": fixture.Scaled(fixture.Mesh(1, 50, 88, 1000), 0.25), "windows": fixture.Ring(56)}
+	return map[string]*model.Network{
+		"open":    fixture.Scaled(fixture.Mesh(1, 50, 88, 1000), 0.25),
+		"windows": fixture.Ring(56),
+	}
 }
 
 func TestPacketsAllocateNothing(t *testing.T) {
@@ -38,7 +41,8 @@ func BenchmarkEvents(b *testing.B) {
 	const events = 3e6
 	for name, n := range networks() {
 		b.Run(name, func(b *testing.B) {
-			r, rng := warm(n), rand.New(rand.NewPCG(1, 1))
+			r := warm(n)
+			rng := rand.New(rand.NewPCG(1, 1))
 			bare := calendar{events: make([]event, len(r.calendar.events))}
 			for b.Loop() {
 				seconds := fixture.Seconds(3, func() { r.advance(events) })

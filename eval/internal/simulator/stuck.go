@@ -13,7 +13,8 @@ const maxPackets = 2_000_000
 // check returns an error if the run has no steady state to come to.
 func (r *run) check() error {
 	if cycle := r.deadlock(); cycle != nil {
-		return fault.NoAnswer("deadlock after %.3g s: the buffers of %s are full, and each waits for the next; an admission total below their sum prevents it",
+		return fault.NoAnswer("deadlock after %.3g s: the buffers of %s are full, and each waits for the next; "+
+			"an admission total below their sum prevents it",
 			r.now, words.Some(cycle))
 	}
 	longest := 0
@@ -26,7 +27,8 @@ func (r *run) check() error {
 		}
 	}
 	if len(r.packets) > r.bounded+maxPackets {
-		return fault.NoAnswer("more than %d packets are under way at once, which is too many to simulate; the longest queue is %d, on %s",
+		return fault.NoAnswer("more than %d packets are under way at once, which is too many to simulate; "+
+			"the longest queue is %d, on %s",
 			maxPackets, r.queues[longest].present, r.Name(int32(longest)))
 	}
 	return nil
@@ -43,10 +45,12 @@ func (r *run) deadlock() (cycle []string) {
 	if !slices.ContainsFunc(r.queues, jammed) {
 		return nil
 	}
-	stuck, waitsFor := make([]bool, len(r.Channels)), make([]int32, len(r.Channels))
+	stuck := make([]bool, len(r.Channels))
+	waitsFor := make([]int32, len(r.Channels))
 	var moving []int32
 	for c := range int32(len(stuck)) {
-		if stuck[c] = r.queues[c].blocked == r.stations[c].servers; !stuck[c] {
+		stuck[c] = r.queues[c].blocked == r.stations[c].servers
+		if !stuck[c] {
 			moving = append(moving, c)
 		}
 	}
@@ -60,7 +64,8 @@ func (r *run) deadlock() (cycle []string) {
 	for ; len(moving) > 0; moving = moving[1:] {
 		knockers(moving[0], func(from int32) {
 			if stuck[from] {
-				stuck[from], moving = false, append(moving, from)
+				stuck[from] = false
+				moving = append(moving, from)
 			}
 		})
 	}

@@ -45,14 +45,18 @@ func (r *run) account(station, change int32) {
 		}
 		(*times)[q.present] += r.now - q.changed
 	}
-	q.present, q.changed = q.present+change, r.now
+	q.present += change
+	q.changed = r.now
 }
 
 // record counts a packet of a demand that has been delivered.
 func (r *run) record(demand int32, delay float64) {
-	f, t := &r.flows[demand], &r.newer.flows[demand]
+	f := &r.flows[demand]
+	t := &r.newer.flows[demand]
 	delay = max(delay-f.fixed, 0)
-	t.delivered, t.delay, t.square = t.delivered+1, t.delay+delay, t.square+delay*delay
+	t.delivered++
+	t.delay += delay
+	t.square += delay * delay
 	if r.histogram != nil {
 		r.histogram[demand][bin(delay/f.scale)]++
 	}
@@ -76,7 +80,8 @@ func bin(x float64) int { return min(max(int(math.Float64bits(x)>>binBits)-first
 func binStart(bin int) float64 { return math.Float64frombits(uint64(bin+firstBin) << binBits) }
 
 func (h *histogram) reset(demands int) {
-	if clear(*h); *h == nil && demands <= maxHistograms {
+	clear(*h)
+	if *h == nil && demands <= maxHistograms {
 		*h = make(histogram, demands)
 	}
 }
@@ -87,7 +92,8 @@ func percentile(histograms []histogram, demand int, share float64) float64 {
 	left := 0.0
 	for _, h := range histograms {
 		for i, count := range h[demand][:] {
-			counts[i], left = counts[i]+float64(count), left+float64(count)
+			counts[i] += float64(count)
+			left += float64(count)
 		}
 	}
 	left *= share

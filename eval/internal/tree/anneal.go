@@ -13,7 +13,8 @@ import (
 // the best tree seen, and does not change d.
 func anneal(ctx context.Context, d *draft, sweeps int, start float64, rng *rand.Rand) *draft {
 	const end = 24
-	best, d := d, d.clone()
+	best := d
+	d = d.clone()
 	spare := [2]node{}
 	for sweep := range sweeps {
 		if sweep%16 == 0 && ctx.Err() != nil {
@@ -23,7 +24,8 @@ func anneal(ctx context.Context, d *draft, sweeps int, start float64, rng *rand.
 		for parent := len(d.nodes) - 1; parent >= len(d.leaves); parent-- {
 			d.rotate(int32(parent), beta, &spare, rng)
 		}
-		if d.sumTime(); d.time < 0.97*best.time || sweep == sweeps-1 && d.time < best.time {
+		d.sumTime()
+		if d.time < 0.97*best.time || sweep == sweeps-1 && d.time < best.time {
 			best = d.clone()
 		}
 	}
@@ -48,11 +50,13 @@ func (d *draft) rotate(parent int32, beta float64, spare *[2]node, rng *rand.Ran
 	}
 	chance := float64(bits>>11+1) / (1 << 53)
 	allowed := (p.time + c.time) * math.Exp(-math.Log(chance)/beta)
-	if d.join(&spare[0], d.nodes, stay, in); spare[0].time > allowed {
+	d.join(&spare[0], d.nodes, stay, in)
+	if spare[0].time > allowed {
 		return
 	}
 	*c, spare[0] = spare[0], *c
-	if d.join(&spare[1], d.nodes, child, out); c.time+spare[1].time > allowed {
+	d.join(&spare[1], d.nodes, child, out)
+	if c.time+spare[1].time > allowed {
 		*c, spare[0] = spare[0], *c
 		return
 	}

@@ -40,18 +40,21 @@ func (a *array) stride(axis int32) int {
 // extend gives a one more axis, slower than those it has, and returns its stride.
 func (a *array) extend(axis int32, size int) int {
 	stride := len(a.data)
-	a.strides, a.data = append(a.strides, axisStride{axis, stride}), a.data[:stride*size]
+	a.strides = append(a.strides, axisStride{axis, stride})
+	a.data = a.data[:stride*size]
 	return stride
 }
 
 // normalize sets the scale of data that stands for data × 2^exponent.
 func (a *array) normalize(largest float64, exponent int64) {
 	if largest < 1e-300 {
-		a.scale, a.exponent = 0, zeroExponent
+		a.scale = 0
+		a.exponent = zeroExponent
 		return
 	}
 	_, e := math.Frexp(largest)
-	a.scale, a.exponent = math.Ldexp(1, -e), exponent+int64(e)
+	a.scale = math.Ldexp(1, -e)
+	a.exponent = exponent + int64(e)
 }
 
 // A walk is one axis of a copy: its length, and its strides in both arrays.
@@ -68,23 +71,29 @@ type mover struct {
 
 // prepare sets m up for a box. It changes walks and keeps it.
 func (m *mover) prepare(walks []walk) {
-	m.run, m.dst, m.src = 1, 0, 0
+	m.run = 1
+	m.dst = 0
+	m.src = 0
 	for i, w := range walks {
 		if w.src < 0 {
-			m.dst, m.src = m.dst+(w.n-1)*w.dst, m.src+(w.n-1)*w.src
-			walks[i] = walk{w.n, -w.dst, -w.src}
+			m.dst += (w.n - 1) * w.dst
+			m.src += (w.n - 1) * w.src
+			walks[i] = walk{n: w.n, dst: -w.dst, src: -w.src}
 		}
 	}
 	walks = slices.DeleteFunc(walks, func(w walk) bool { return w.n == 1 })
 	slices.SortFunc(walks, func(a, b walk) int { return cmp.Compare(a.src, b.src) })
 	for len(walks) > 0 && walks[0].src == m.run && walks[0].dst == m.run {
-		m.run, walks = m.run*walks[0].n, walks[1:]
+		m.run *= walks[0].n
+		walks = walks[1:]
 	}
 	taken, entries := 0, m.run
 	take := func(i int) {
 		w := walks[i]
 		copy(walks[taken+1:i+1], walks[taken:i])
-		walks[taken], taken, entries = w, taken+1, entries*w.n
+		walks[taken] = w
+		taken++
+		entries *= w.n
 	}
 	for taken < len(walks) && entries < 8 {
 		take(taken)
@@ -101,7 +110,8 @@ func (m *mover) prepare(walks []walk) {
 	for _, w := range walks[:taken] {
 		start -= min(0, (w.n-1)*w.dst)
 	}
-	m.dst, m.rest = m.dst-start, walks[taken:]
+	m.dst -= start
+	m.rest = walks[taken:]
 	m.table.Reset()
 	m.list(walks[:taken], start, 0)
 }

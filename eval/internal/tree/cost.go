@@ -36,36 +36,57 @@ func (f *factoring) join(n *node, nodes []node, left, right int32) {
 	spans := n.spans[:0]
 	// Products of sizes: the axes of only one child, those that close here, and
 	// the shared ones that stay open, with the pairs that their convolution takes.
-	onlyA, onlyB, closing, open, pairs := 1.0, 1.0, 1.0, 1.0, 1.0
+	onlyA := 1.0
+	onlyB := 1.0
+	closing := 1.0
+	open := 1.0
+	pairs := 1.0
 	x, y := a.spans, b.spans
 	for len(x) > 0 || len(y) > 0 {
 		switch {
 		case len(y) == 0 || len(x) > 0 && x[0].axis < y[0].axis:
-			spans, onlyA, x = append(spans, x[0]), onlyA*float64(x[0].size), x[1:]
+			spans = append(spans, x[0])
+			onlyA *= float64(x[0].size)
+			x = x[1:]
 		case len(x) == 0 || y[0].axis < x[0].axis:
-			spans, onlyB, y = append(spans, y[0]), onlyB*float64(y[0].size), y[1:]
+			spans = append(spans, y[0])
+			onlyB *= float64(y[0].size)
+			y = y[1:]
 		default:
-			s, axis := x[0], f.axes[x[0].axis]
-			if s.reach += y[0].reach; s.reach == axis.reach {
+			s := x[0]
+			axis := f.axes[x[0].axis]
+			s.reach += y[0].reach
+			if s.reach == axis.reach {
 				closing *= float64(s.size)
 			} else if int(s.axis) < f.chains {
 				n := float64(s.size)
-				spans, open, pairs = append(spans, s), open*n, pairs*n*(n+1)/2
+				spans = append(spans, s)
+				open *= n
+				pairs = pairs * n * (n + 1) / 2
 			} else {
 				sum := axis.interval(s.reach)
 				s.size = int32(sum.size())
-				spans, open = append(spans, s), open*float64(s.size)
+				spans = append(spans, s)
+				open *= float64(s.size)
 				pairs *= countPairs(axis.interval(x[0].reach), axis.interval(y[0].reach), sum)
 			}
 			x, y = x[1:], y[1:]
 		}
 	}
-	n.left, n.right, n.spans, n.size = left, right, spans, min(onlyA*onlyB*open, hopeless)
+	n.left = left
+	n.right = right
+	n.spans = spans
+	n.size = min(onlyA*onlyB*open, hopeless)
 
 	products := min(onlyA*onlyB*closing*pairs, hopeless)
 	compute := products * productTime *
 		(slowdown(onlyA, onlyB, closing) + slowdown(onlyA, closing, onlyB) + slowdown(onlyB, closing, onlyA))
-	n.work = work{3 * products, compute, compute + 3*moveTime*(a.size+b.size+n.size) + f.leafCost(a, left) + f.leafCost(b, right), -1}
+	n.work = work{
+		operations: 3 * products,
+		compute:    compute,
+		time:       compute + 3*moveTime*(a.size+b.size+n.size) + f.leafCost(a, left) + f.leafCost(b, right),
+		filter:     -1,
+	}
 
 	// A filter runs once on the way up and twice on the way down, and a fourth
 	// pass takes the queues.
@@ -76,7 +97,7 @@ func (f *factoring) join(n *node, nodes []node, left, right int32) {
 			compute := operations*filterTime + box*moveTime
 			time := compute + moveTime*(4*nodes[other].size+3*n.size) + f.leafCost(&nodes[other], other)
 			if time < n.time {
-				n.work = work{operations, compute, time, station}
+				n.work = work{operations: operations, compute: compute, time: time, filter: station}
 			}
 		}
 	}

@@ -48,7 +48,9 @@ func (e *engine) filter(out, below, outside *array, axes []filterAxis, queues *t
 	f := &e.filtering
 	f.arrange(axes, below, outside)
 	topAt := f.layOut(out, below, outside)
-	blocks, threads, chains := len(out.data)/f.outSize, 1, len(f.own)
+	blocks := len(out.data) / f.outSize
+	threads := 1
+	chains := len(f.own)
 	if blocks*f.block*(chains+4) >= parallelProducts/16 {
 		threads = e.threads
 	}
@@ -64,7 +66,9 @@ func (e *engine) filter(out, below, outside *array, axes []filterAxis, queues *t
 		if e.ctx.Err() != nil {
 			return
 		}
-		w, k, dst := e.workers[worker], e.kernels, out.data[block*f.outSize:][:f.outSize]
+		w := e.workers[worker]
+		k := e.kernels
+		dst := out.data[block*f.outSize:][:f.outSize]
 		w.x = grown(w.x, f.block)
 		clear(w.x)
 		f.load.move(k, w.x, 0, below.data, f.offset(below, block), below.scale)
@@ -102,17 +106,22 @@ func (f *filter) arrange(axes []filterAxis, below, outside *array) {
 		return below.stride(a.axis)
 	}
 	slices.SortStableFunc(axes, func(a, b filterAxis) int { return cmp.Compare(pace(a), pace(b)) })
-	f.inner, f.own, f.across, f.block = f.inner[:0], f.own[:0], f.across[:0], 1
+	f.inner = f.inner[:0]
+	f.own = f.own[:0]
+	f.across = f.across[:0]
+	f.block = 1
 	for _, a := range axes {
 		if a.visit >= 0 {
-			f.own, f.block = append(f.own, a), f.block*a.size()
+			f.own = append(f.own, a)
+			f.block *= a.size()
 		}
 	}
 	for _, a := range axes {
 		switch {
 		case a.visit >= 0:
 		case f.block*a.size() <= filterBlock:
-			f.inner, f.block = append(f.inner, a), f.block*a.size()
+			f.inner = append(f.inner, a)
+			f.block *= a.size()
 		default:
 			f.across = append(f.across, a)
 		}
@@ -127,16 +136,17 @@ func (f *filter) layOut(out, below, outside *array) (topAt int) {
 	for _, axes := range [][]filterAxis{f.inner, f.own} {
 		for i := range axes {
 			a := &axes[i]
-			a.stride, stride = stride, stride*a.size()
+			a.stride = stride
+			stride *= a.size()
 			topAt += (a.top.lo - a.below.lo) * a.stride
-			load = append(load, walk{a.below.size(), a.stride, below.stride(a.axis)})
+			load = append(load, walk{n: a.below.size(), dst: a.stride, src: below.stride(a.axis)})
 			n := a.top.size()
 			if outside != nil {
-				loadTop = append(loadTop, walk{n, a.stride, outside.stride(a.axis)})
+				loadTop = append(loadTop, walk{n: n, dst: a.stride, src: outside.stride(a.axis)})
 				n = a.below.size()
 			}
 			if n > 1 {
-				unload = append(unload, walk{n, out.extend(a.axis, n), a.stride})
+				unload = append(unload, walk{n: n, dst: out.extend(a.axis, n), src: a.stride})
 			}
 		}
 	}
@@ -153,7 +163,8 @@ func (f *filter) layOut(out, below, outside *array) (topAt int) {
 // offset returns where a block starts in an input.
 func (f *filter) offset(in *array, block int) (at int) {
 	for _, a := range f.across {
-		at, block = at+block%a.size()*in.stride(a.axis), block/a.size()
+		at += block % a.size() * in.stride(a.axis)
+		block /= a.size()
 	}
 	return at
 }
@@ -163,7 +174,8 @@ func forward(k *kernel.Set, x []float64, axes []filterAxis) {
 	if len(axes) == 0 {
 		return
 	}
-	a, faster := &axes[len(axes)-1], axes[:len(axes)-1]
+	a := &axes[len(axes)-1]
+	faster := axes[:len(axes)-1]
 	if len(faster) == 0 && a.stride < 4 {
 		for i := a.stride; i < len(x); i++ {
 			x[i] += a.load * x[i-a.stride]

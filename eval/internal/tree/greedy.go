@@ -17,7 +17,7 @@ type draft struct {
 func (d *draft) root() int32 { return int32(len(d.nodes) - 1) }
 
 func (d *draft) clone() *draft {
-	c := &draft{d.factoring, slices.Clone(d.nodes), d.time}
+	c := &draft{factoring: d.factoring, nodes: slices.Clone(d.nodes), time: d.time}
 	for i := len(d.leaves); i < len(c.nodes); i++ {
 		c.nodes[i].spans = slices.Clone(c.nodes[i].spans)
 	}
@@ -80,7 +80,7 @@ func greedy(f *factoring, rng *rand.Rand) *draft {
 				met[other] = n
 				f.join(&trial, d.nodes, other, n)
 				score := math.Log(trial.size) - 0.8*math.Log(d.nodes[n].size+d.nodes[other].size)
-				heap.Push(&queue, candidate{score + 0.3*rng.Float64(), other, n})
+				heap.Push(&queue, candidate{score: score + 0.3*rng.Float64(), left: other, right: n})
 			}
 			holders[s.axis] = append(holders[s.axis], n)
 		}
@@ -88,7 +88,9 @@ func greedy(f *factoring, rng *rand.Rand) *draft {
 	add := func(left, right int32) int32 {
 		var n node
 		f.join(&n, d.nodes, left, right)
-		d.nodes, joined[left], joined[right] = append(d.nodes, n), true, true
+		d.nodes = append(d.nodes, n)
+		joined[left] = true
+		joined[right] = true
 		return d.root()
 	}
 	for n := range f.leaves {

@@ -64,7 +64,8 @@ func (e *engine) makeLeaf(out *array, index int32) {
 	l := &e.leaves[index]
 	counts := make([]interval, len(l.spans))
 	for i, s := range l.spans {
-		if counts[i] = e.interval(index, s.axis); counts[i].size() > 1 {
+		counts[i] = e.interval(index, s.axis)
+		if counts[i].size() > 1 {
 			out.extend(s.axis, counts[i].size())
 		}
 	}
@@ -74,7 +75,8 @@ func (e *engine) makeLeaf(out *array, index int32) {
 		out.normalize(e.kernels.Max(out.data), 0)
 		return
 	case factorLeaf:
-		factors, unit := e.LogFactors[l.station], e.logUnit(l.station)
+		factors := e.LogFactors[l.station]
+		unit := e.logUnit(l.station)
 		for i := range out.data {
 			n := len(factors) - 1 - (first.lo + i)
 			out.data[i] = factors[n] - float64(n)*unit
@@ -83,7 +85,8 @@ func (e *engine) makeLeaf(out *array, index int32) {
 		for i := range out.data {
 			out.data[i] = math.Inf(-1)
 		}
-		for i, term := range e.shape.Stations[l.station].logTerms(math.Log(e.Loads[l.station][l.visit])+e.logUnit(l.station), first) {
+		logLoad := math.Log(e.Loads[l.station][l.visit]) + e.logUnit(l.station)
+		for i, term := range e.shape.Stations[l.station].logTerms(logLoad, first) {
 			if j := first.lo + i - counts[1].lo; 0 <= j && j < counts[1].size() {
 				out.data[i+j*first.size()] = term
 			}
@@ -104,7 +107,8 @@ func fillStation(data []float64, counts []interval, terms [][]float64, factors [
 	last := len(counts) - 1
 	stride := len(data) / counts[last].size()
 	for i, term := range terms[last] {
-		if rest := factors[counts[last].lo+i:]; last == 0 {
+		rest := factors[counts[last].lo+i:]
+		if last == 0 {
 			data[i] = base + term + rest[0]
 		} else {
 			fillStation(data[i*stride:][:stride], counts[:last], terms, rest, base+term)
@@ -127,14 +131,16 @@ func exponentiate(a *array) {
 	for i, x := range a.data {
 		a.data[i] = math.Exp(x - exponent*math.Ln2)
 	}
-	a.scale, a.exponent = 1, int64(exponent)
+	a.scale = 1
+	a.exponent = int64(exponent)
 }
 
 // readLeaf adds what a leaf's arrays tell to the results.
 func (e *engine) readLeaf(index int32, inside, outside *array) {
 	l := &e.leaves[index]
 	first := e.interval(index, l.spans[0].axis)
-	exponent, scale := inside.exponent+outside.exponent, inside.scale*outside.scale
+	exponent := inside.exponent + outside.exponent
+	scale := inside.scale * outside.scale
 	switch l.kind {
 	case ownLeaf:
 		t := &e.rest[l.chain]
@@ -155,8 +161,14 @@ func (e *engine) readLeaf(index int32, inside, outside *array) {
 		factor := t.align(exponent)
 		t.values[l.visit] += factor * (scale * r.queues[0])
 	case stationLeaf:
-		queues, lengths := &e.queues[l.station], &e.distributions[l.station]
-		r := leafReader{inside, outside, make([]float64, len(l.spans)), make([]float64, len(lengths.values))}
+		queues := &e.queues[l.station]
+		lengths := &e.distributions[l.station]
+		r := leafReader{
+			inside:  inside,
+			outside: outside,
+			queues:  make([]float64, len(l.spans)),
+			lengths: make([]float64, len(lengths.values)),
+		}
 		r.read(e.leafAxes(index, inside, outside), 0, 0, 0)
 		e.kernels.Axpy(queues.values, r.queues, queues.align(exponent)*scale)
 		e.kernels.Axpy(lengths.values, r.lengths, lengths.align(exponent)*scale)
@@ -171,7 +183,11 @@ type leafAxis struct {
 func (e *engine) leafAxes(index int32, inside, outside *array) []leafAxis {
 	var axes []leafAxis
 	for _, s := range e.leaves[index].spans {
-		axes = append(axes, leafAxis{e.interval(index, s.axis), inside.stride(s.axis), outside.stride(s.axis)})
+		axes = append(axes, leafAxis{
+			interval: e.interval(index, s.axis),
+			inside:   inside.stride(s.axis),
+			outside:  outside.stride(s.axis),
+		})
 	}
 	return axes
 }

@@ -41,18 +41,23 @@ const parallelProducts = 1 << 21
 // y starts, if its strides are negative.
 func (e *engine) merge(out, x, y *array, yAt int, relations []relation) {
 	m := &e.merging
-	m.out, m.x, m.y, m.xAt, m.yAt = out, x, y, 0, yAt
+	m.out = out
+	m.x, m.y = x, y
+	m.xAt, m.yAt = 0, yAt
 	form, swap := chooseForm(relations)
 	products := 1.0
 	for i := range relations {
 		r := &relations[i]
 		r.pairs = countPairs(interval{0, r.nx - 1}, interval{0, r.ny - 1}, interval{r.shift, r.shift + r.no - 1})
-		if products *= r.pairs; swap {
-			r.nx, r.ny, r.xStride, r.yStride = r.ny, r.nx, r.yStride, r.xStride
+		products *= r.pairs
+		if swap {
+			r.nx, r.ny = r.ny, r.nx
+			r.xStride, r.yStride = r.yStride, r.xStride
 		}
 	}
 	if swap {
-		m.x, m.y, m.xAt, m.yAt = y, x, yAt, 0
+		m.x, m.y = y, x
+		m.xAt, m.yAt = yAt, 0
 	}
 	slices.SortFunc(relations, func(a, b relation) int {
 		return cmp.Or(cmp.Compare(abs(a.xStride), abs(b.xStride)), cmp.Compare(abs(a.yStride), abs(b.yStride)))
@@ -62,7 +67,9 @@ func (e *engine) merge(out, x, y *array, yAt int, relations []relation) {
 
 	// A large sum with few tiles of output is taken in parts, for the threads to
 	// share. Their number depends on the shape alone, and so do the bits of the sum.
-	tiles, parts, threads := len(out.data)/m.outSize, 1, 1
+	tiles := len(out.data) / m.outSize
+	parts := 1
+	threads := 1
 	if products >= parallelProducts {
 		threads = e.threads
 		parts = max(1, min(16/tiles, int(products/(float64(m.lanes*m.columns*tiles)*m.pairs))))
@@ -70,7 +77,9 @@ func (e *engine) merge(out, x, y *array, yAt int, relations []relation) {
 	m.partial = grown(m.partial, (parts-1)*len(out.data))
 	e.resetWorkers()
 	parallel.For(threads, tiles*parts, func(worker, task int) {
-		w, index, part := e.workers[worker], task%tiles, task/tiles
+		w := e.workers[worker]
+		index := task % tiles
+		part := task / tiles
 		dst := out.data
 		if part > 0 {
 			dst = m.partial[(part-1)*len(out.data):]
@@ -97,13 +106,22 @@ func (m *merge) layOut(relations []relation) {
 		}
 		return n
 	}
-	m.xRow, m.yColumn = skewed(m.paddedLanes()), skewed(m.yRows)
-	m.xSize, m.ySize = m.xRows*m.xRow, m.paddedColumns()*m.yColumn
-	lane, column, xRow, yRow := 1, m.yColumn, m.xRow, 1
+	m.xRow = skewed(m.paddedLanes())
+	m.yColumn = skewed(m.yRows)
+	m.xSize = m.xRows * m.xRow
+	m.ySize = m.paddedColumns() * m.yColumn
+	lane := 1
+	column := m.yColumn
+	xRow := m.xRow
+	yRow := 1
 	if m.form == innerForm {
-		m.ySize, yRow = m.yRows*m.xRow, m.xRow
+		m.ySize = m.yRows * m.xRow
+		yRow = m.xRow
 	}
-	m.xWalks, m.yWalks, m.rows, m.across = m.xWalks[:0], m.yWalks[:0], m.rows[:0], m.across[:0]
+	m.xWalks = m.xWalks[:0]
+	m.yWalks = m.yWalks[:0]
+	m.rows = m.rows[:0]
+	m.across = m.across[:0]
 	for _, role := range [...]role{inLanes, inColumns, inRows, acrossTiles} {
 		if role == acrossTiles {
 			m.outSize = len(m.out.data)
@@ -118,17 +136,19 @@ func (m *merge) layOut(relations []relation) {
 			}
 			switch role {
 			case inLanes:
-				m.xWalks = append(m.xWalks, walk{r.nx, lane, r.xStride})
-				m.yWalks = append(m.yWalks, walk{r.ny, lane, -r.yStride})
+				m.xWalks = append(m.xWalks, walk{n: r.nx, dst: lane, src: r.xStride})
+				m.yWalks = append(m.yWalks, walk{n: r.ny, dst: lane, src: -r.yStride})
 				m.yAt += r.shift * r.yStride
 				lane *= r.nx
 			case inColumns:
-				m.yWalks = append(m.yWalks, walk{r.ny, column, r.yStride})
+				m.yWalks = append(m.yWalks, walk{n: r.ny, dst: column, src: r.yStride})
 				column *= r.ny
 			case inRows:
-				m.xWalks, m.yWalks = append(m.xWalks, walk{r.nx, xRow, r.xStride}), append(m.yWalks, walk{r.ny, yRow, r.yStride})
-				m.rows = append(m.rows, rowAxis{r, xRow, yRow})
-				xRow, yRow = xRow*r.nx, yRow*r.ny
+				m.xWalks = append(m.xWalks, walk{n: r.nx, dst: xRow, src: r.xStride})
+				m.yWalks = append(m.yWalks, walk{n: r.ny, dst: yRow, src: r.yStride})
+				m.rows = append(m.rows, rowAxis{relation: r, x: xRow, y: yRow})
+				xRow *= r.nx
+				yRow *= r.ny
 			case acrossTiles:
 				m.across = append(m.across, *r)
 			}
@@ -136,16 +156,20 @@ func (m *merge) layOut(relations []relation) {
 	}
 	m.packX.prepare(m.xWalks)
 	m.packY.prepare(m.yWalks)
-	if lanes := m.paddedLanes(); m.padded() && m.form != innerForm {
+	lanes := m.paddedLanes()
+	if m.padded() && m.form != innerForm {
 		m.unpack.prepare([]walk{
-			{m.lanes, 1, 1}, {m.columns, m.lanes, lanes}, {m.outRows, m.lanes * m.columns, lanes * m.paddedColumns()},
+			{n: m.lanes, dst: 1, src: 1},
+			{n: m.columns, dst: m.lanes, src: lanes},
+			{n: m.outRows, dst: m.lanes * m.columns, src: lanes * m.paddedColumns()},
 		})
 	}
 	m.program.Reset()
 	var index [64]int
 	for row := range m.outRows {
 		for i, r := range m.rows {
-			row, index[i] = row/r.no, row%r.no
+			index[i] = row % r.no
+			row /= r.no
 		}
 		m.program.Row()
 		m.listProducts(index[:len(m.rows)], 0, 0)
@@ -161,7 +185,8 @@ func (m *merge) listProducts(index []int, x, y int) {
 		return
 	}
 	last := len(index) - 1
-	r, o := m.rows[last], index[last]
+	r := m.rows[last]
+	o := index[last]
 	for xs, i := r.xs(o), 0; i < xs.size(); i++ {
 		m.listProducts(index[:last], x+(xs.lo+i)*r.x, y+(o+r.shift-xs.lo-i)*r.y)
 	}
@@ -176,7 +201,9 @@ func (m *merge) makeTile(e *engine, w *worker, dst []float64, index, part, parts
 			clear(w.y)
 		}
 	}
-	lanes, columns, sums := m.paddedLanes(), m.paddedColumns(), dst
+	lanes := m.paddedLanes()
+	columns := m.paddedColumns()
+	sums := dst
 	if m.form == innerForm {
 		w.sums = grown(w.sums, m.outRows*kernel.Lanes)
 		sums = w.sums
@@ -190,16 +217,21 @@ func (m *merge) makeTile(e *engine, w *worker, dst []float64, index, part, parts
 	terms := 1
 	for i := range m.across {
 		r := &m.across[i]
-		index, outIndex[i] = index/r.no, index%r.no
+		outIndex[i] = index % r.no
+		index /= r.no
 		terms *= r.xs(outIndex[i]).size()
 	}
 	for term := terms * part / parts; term < terms*(part+1)/parts && e.ctx.Err() == nil; term++ {
-		xAt, yAt, rest := m.xAt, m.yAt, term
+		xAt := m.xAt
+		yAt := m.yAt
+		rest := term
 		for i := range m.across {
 			r := &m.across[i]
 			xs := r.xs(outIndex[i])
 			x := xs.lo + rest%xs.size()
-			xAt, yAt, rest = xAt+x*r.xStride, yAt+(outIndex[i]+r.shift-x)*r.yStride, rest/xs.size()
+			xAt += x * r.xStride
+			yAt += (outIndex[i] + r.shift - x) * r.yStride
+			rest /= xs.size()
 		}
 		if xAt != w.xAt {
 			m.packX.move(e.kernels, w.x, 0, m.x.data, xAt, m.x.scale)
@@ -224,7 +256,8 @@ func (m *merge) makeTile(e *engine, w *worker, dst []float64, index, part, parts
 }
 
 func (m *merge) multiply(k *kernel.Set, sums, x, y []float64) {
-	lanes, columns := m.paddedLanes(), m.paddedColumns()
+	lanes := m.paddedLanes()
+	columns := m.paddedColumns()
 	for l := 0; l < lanes; l += kernel.Lanes {
 		switch m.form {
 		case outerForm:

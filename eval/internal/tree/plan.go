@@ -52,7 +52,8 @@ func NewPlan(ctx context.Context, s Shape, limits Limits, threads int) *Plan {
 	if p.measure(nil).scratch <= 2*largeFilterWorkers*maxFilter {
 		return p
 	}
-	if other := fit(ctx, s, search(ctx, s, 1e9*limits.Seconds, maxFilter, threads), limits); other.Fits && (!p.Fits || other.Seconds < p.Seconds) {
+	other := fit(ctx, s, search(ctx, s, 1e9*limits.Seconds, maxFilter, threads), limits)
+	if other.Fits && (!p.Fits || other.Seconds < p.Seconds) {
 		return other
 	}
 	return p
@@ -61,7 +62,13 @@ func NewPlan(ctx context.Context, s Shape, limits Limits, threads int) *Plan {
 // fit slices a tree until it is within the memory limit, or past the one on time.
 func fit(ctx context.Context, s Shape, d *draft, limits Limits) *Plan {
 	if d == nil {
-		return &Plan{Operations: hopeless, Seconds: hopeless * productTime / 1e9, Memory: hopeless, Largest: hopeless, Slices: 1}
+		return &Plan{
+			Operations: hopeless,
+			Seconds:    hopeless * productTime / 1e9,
+			Memory:     hopeless,
+			Largest:    hopeless,
+			Slices:     1,
+		}
 	}
 	p := &Plan{shape: s, draft: d, Split: len(d.axes) - d.chains}
 	p.schedule(p.root())
@@ -73,21 +80,27 @@ func fit(ctx context.Context, s Shape, d *draft, limits Limits) *Plan {
 			if !ok {
 				break
 			}
-			p.cuts, f = cuts, next
+			p.cuts = cuts
+			f = next
 		}
-		p.Memory, p.Fits = f.memory, f.memory <= target && f.time <= 1e9*limits.Seconds
+		p.Memory = f.memory
+		p.Fits = f.memory <= target && f.time <= 1e9*limits.Seconds
 		if !p.Fits {
 			break
 		}
 		p.place(f.sizes)
-		if p.Memory = 8 * (float64(p.arena) + f.scratch); p.Memory <= limits.Memory {
+		p.Memory = 8 * (float64(p.arena) + f.scratch)
+		if p.Memory <= limits.Memory {
 			break
 		}
 	}
-	p.Operations, p.Seconds, p.Slices = math.Round(f.operations), f.time/1e9, f.slices
+	p.Operations = math.Round(f.operations)
+	p.Seconds = f.time / 1e9
+	p.Slices = f.slices
 	for i, size := range f.sizes {
 		if size > p.Largest {
-			p.Largest, p.Axes = size, len(p.nodes[i].spans)
+			p.Largest = size
+			p.Axes = len(p.nodes[i].spans)
 		}
 	}
 	return p

@@ -28,7 +28,13 @@ func outsideID(node int32) int { return 2*int(node) + 1 }
 // no arrays, and so no steps.
 func (p *Plan) schedule(root int32) {
 	p.scheduleUp(root)
-	p.steps = append(p.steps, step{makeOutside, root, -1, outsideID(root), []int{insideID(root)}})
+	p.steps = append(p.steps, step{
+		action: makeOutside,
+		node:   root,
+		parent: -1,
+		makes:  outsideID(root),
+		reads:  []int{insideID(root)},
+	})
 	p.scheduleDown(root)
 }
 
@@ -47,7 +53,7 @@ func (p *Plan) operands(index int32) []int32 {
 }
 
 func (p *Plan) scheduleUp(node int32) {
-	s := step{makeInside, node, -1, insideID(node), nil}
+	s := step{action: makeInside, node: node, parent: -1, makes: insideID(node)}
 	for _, child := range p.operands(node) {
 		p.scheduleUp(child)
 		s.reads = append(s.reads, insideID(child))
@@ -60,11 +66,23 @@ func (p *Plan) scheduleUp(node int32) {
 func (p *Plan) scheduleDown(node int32) {
 	children := p.operands(node)
 	if children == nil {
-		p.steps = append(p.steps, step{readLeaf, node, -1, -1, []int{insideID(node), outsideID(node)}})
+		p.steps = append(p.steps, step{
+			action: readLeaf,
+			node:   node,
+			parent: -1,
+			makes:  -1,
+			reads:  []int{insideID(node), outsideID(node)},
+		})
 	}
 	for i, child := range children {
 		other := children[len(children)-1-i] // a filter needs the child's own inside
-		p.steps = append(p.steps, step{makeOutside, child, node, outsideID(child), []int{outsideID(node), insideID(other)}})
+		p.steps = append(p.steps, step{
+			action: makeOutside,
+			node:   child,
+			parent: node,
+			makes:  outsideID(child),
+			reads:  []int{outsideID(node), insideID(other)},
+		})
 	}
 	for _, child := range children {
 		p.scheduleDown(child)
@@ -84,7 +102,8 @@ func (p *Plan) lastUses() []int {
 
 // peak returns the most entries that are in use at once, given each node's size.
 func (p *Plan) peak(sizes []float64) (most float64) {
-	last, live := p.lastUses(), 0.0
+	last := p.lastUses()
+	live := 0.0
 	for i, s := range p.steps {
 		if s.makes >= 0 {
 			live += sizes[s.makes/2]
@@ -108,11 +127,17 @@ func (p *Plan) place(sizes []float64) {
 	last := p.lastUses()
 	for i, s := range p.steps {
 		if s.makes >= 0 {
-			blocks = append(blocks, block{s.makes, (int(sizes[s.makes/2]) + line - 1) / line * line, i, last[s.makes]})
+			blocks = append(blocks, block{
+				id:    s.makes,
+				size:  (int(sizes[s.makes/2]) + line - 1) / line * line,
+				first: i,
+				last:  last[s.makes],
+			})
 		}
 	}
 	slices.SortStableFunc(blocks, func(a, b block) int { return b.size - a.size })
-	p.places, p.arena = make([]int, len(last)), 0
+	p.places = make([]int, len(last))
+	p.arena = 0
 	for _, b := range blocks {
 		offset := p.arena
 		if b.size >= small {
@@ -122,9 +147,12 @@ func (p *Plan) place(sizes []float64) {
 					offset = max(offset, p.places[other.id]+other.size)
 				}
 			}
-			i, _ := slices.BinarySearchFunc(placed, offset, func(o block, at int) int { return cmp.Compare(p.places[o.id], at) })
+			i, _ := slices.BinarySearchFunc(placed, offset, func(o block, at int) int {
+				return cmp.Compare(p.places[o.id], at)
+			})
 			placed = slices.Insert(placed, i, b)
 		}
-		p.places[b.id], p.arena = offset, max(p.arena, offset+b.size)
+		p.places[b.id] = offset
+		p.arena = max(p.arena, offset+b.size)
 	}
 }

@@ -55,10 +55,14 @@ func search(ctx context.Context, s Shape, limit, maxFilter float64, threads int)
 		results := make([]*draft, 2*len(drafts))
 		parallel.For(threads, len(results), func(_, i int) {
 			rng := rand.New(rand.NewPCG(uint64(round), uint64(i)))
-			if d := drafts[i/2]; i%2 == 0 {
+			d := drafts[i/2]
+			if i%2 == 0 {
 				results[i] = anneal(ctx, d, sweeps, 2, rng)
-			} else if d = greedy(d.factoring, rng); d != nil {
-				results[i] = anneal(ctx, d, sweeps, 1.5, rng)
+			} else {
+				d = greedy(d.factoring, rng)
+				if d != nil {
+					results[i] = anneal(ctx, d, sweeps, 1.5, rng)
+				}
 			}
 		})
 		for i, d := range results {
@@ -110,14 +114,18 @@ func (d *draft) inRange() bool {
 func splittings(s Shape) [][]bool {
 	var sets [][]bool
 	for _, threshold := range []float64{40, 22, 15, 10, 5} {
-		split, visits, neighbours := make([]bool, len(s.Stations)), 0, 0
+		split := make([]bool, len(s.Stations))
+		visits := 0
+		neighbours := 0
 		for c, station := range s.Stations {
 			bits := 0.0
 			for _, k := range station.Chains {
 				bits += math.Log2(float64(s.Populations[k] + 1))
 			}
 			if n := len(station.Chains); n > 2 && bits > threshold && s.packets(c) <= maxSplitPackets {
-				split[c], visits, neighbours = true, visits+n, neighbours+n*n/2
+				split[c] = true
+				visits += n
+				neighbours += n * n / 2
 			}
 		}
 		// Past these sizes even the greedy tree takes too long to find.

@@ -23,7 +23,8 @@ type figures struct {
 
 // wholeAxis returns the intervals of an axis that is not cut.
 func (p *Plan) wholeAxis(axis int32) []interval {
-	reach, intervals := make([]int, len(p.nodes)), make([]interval, len(p.nodes))
+	reach := make([]int, len(p.nodes))
+	intervals := make([]interval, len(p.nodes))
 	var walk func(index int32) int
 	walk = func(index int32) int {
 		if n := &p.nodes[index]; n.left >= 0 {
@@ -79,7 +80,8 @@ func (p *Plan) halved(axis, at int32) ([]cut, bool) {
 	cuts := slices.Clone(p.cuts)
 	i := slices.IndexFunc(cuts, func(c cut) bool { return c.axis == axis })
 	if i < 0 {
-		i, cuts = len(cuts), append(cuts, cut{axis, [][]interval{p.wholeAxis(axis)}})
+		i = len(cuts)
+		cuts = append(cuts, cut{axis, [][]interval{p.wholeAxis(axis)}})
 	}
 	longest := 0
 	for _, part := range cuts[i].parts {
@@ -87,8 +89,11 @@ func (p *Plan) halved(axis, at int32) ([]cut, bool) {
 	}
 	var parts [][]interval
 	for _, part := range cuts[i].parts {
-		if v, half := part[at], (longest+1)/2; v.size() > half {
-			parts = append(parts, p.narrowed(part, at, interval{v.lo, v.lo + half - 1}), p.narrowed(part, at, interval{v.lo + half, v.hi}))
+		v := part[at]
+		half := (longest + 1) / 2
+		if v.size() > half {
+			parts = append(parts, p.narrowed(part, at, interval{v.lo, v.lo + half - 1}),
+				p.narrowed(part, at, interval{v.lo + half, v.hi}))
 		} else {
 			parts = append(parts, part)
 		}
@@ -116,7 +121,9 @@ func (p *Plan) cutOnce(now figures) (cuts []cut, next figures, ok bool) {
 			}
 			f := p.measure(trial)
 			if gain := math.Log(now.memory/f.memory) / max(math.Log(f.time/now.time), 1e-3); gain > best {
-				best, cuts, next = gain, trial, f
+				best = gain
+				cuts = trial
+				next = f
 			}
 		}
 	}
@@ -128,9 +135,13 @@ func (p *Plan) cutOnce(now figures) (cuts []cut, next figures, ok bool) {
 func (p *Plan) measure(cuts []cut) figures {
 	count := len(p.nodes)
 	f := figures{slices: 1, sizes: make([]float64, count)}
-	moved, computed, rows := make([]float64, count), make([]float64, count), make([]float64, count)
+	moved := make([]float64, count)
+	computed := make([]float64, count)
+	rows := make([]float64, count)
 	for i, n := range p.nodes {
-		f.sizes[i], moved[i], computed[i] = n.size, 1, 1
+		f.sizes[i] = n.size
+		moved[i] = 1
+		computed[i] = 1
 		if n.filter >= 0 {
 			rows[i] = p.nodes[n.filter].size
 		}
@@ -142,8 +153,12 @@ func (p *Plan) measure(cuts []cut) figures {
 			n := &p.nodes[i]
 			var size, extent, sumSize, sumExtent float64
 			for _, part := range c.parts {
-				s, e := float64(part[i].size()), n.extent(part, i)
-				size, extent, sumSize, sumExtent = max(size, s), max(extent, e), sumSize+s, sumExtent+e
+				s := float64(part[i].size())
+				e := n.extent(part, i)
+				size = max(size, s)
+				extent = max(extent, e)
+				sumSize += s
+				sumExtent += e
 			}
 			f.sizes[i] = math.Round(f.sizes[i] * size / float64(whole[i].size()))
 			moved[i] *= sumSize / float64(whole[i].size())
@@ -159,7 +174,8 @@ func (p *Plan) measure(cuts []cut) figures {
 		}
 		var before, after float64
 		for _, j := range append(p.operands(int32(i)), int32(i)) {
-			before, after = before+p.nodes[j].size, after+p.nodes[j].size*moved[j]
+			before += p.nodes[j].size
+			after += p.nodes[j].size * moved[j]
 		}
 		f.operations += n.operations * computed[i]
 		f.time += n.compute*computed[i] + (n.time-n.compute)*after/before + stepTime*f.slices

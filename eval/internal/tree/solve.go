@@ -62,7 +62,9 @@ func grown(buffer []float64, n int) []float64 {
 
 func (e *engine) resetWorkers() {
 	for _, w := range e.workers {
-		w.xAt, w.yAt, w.largest = -1, -1, 0
+		w.xAt = -1
+		w.yAt = -1
+		w.largest = 0
 	}
 }
 
@@ -81,7 +83,8 @@ func (p *Plan) Solve(ctx context.Context, w Weights, run Run) (Marginals, error)
 		e.rest = append(e.rest, newTally(n+1))
 	}
 	for c, s := range p.shape.Stations {
-		e.queues, e.distributions = append(e.queues, newTally(len(s.Chains))), append(e.distributions, newTally(p.shape.packets(c)+1))
+		e.queues = append(e.queues, newTally(len(s.Chains)))
+		e.distributions = append(e.distributions, newTally(p.shape.packets(c)+1))
 	}
 	if p.draft != nil {
 		if err := e.runSlices(run.Progress); err != nil {
@@ -96,7 +99,8 @@ func (p *Plan) Solve(ctx context.Context, w Weights, run Run) (Marginals, error)
 		m.Rest = append(m.Rest, t.values)
 	}
 	for c, s := range p.shape.Stations {
-		if m.Queues = append(m.Queues, e.queues[c].over(&e.g)); s.General {
+		m.Queues = append(m.Queues, e.queues[c].over(&e.g))
+		if s.General {
 			m.Distributions[c] = e.distributions[c].over(&e.g)
 		}
 	}
@@ -109,7 +113,9 @@ func (e *engine) runSlices(progress func(float64)) error {
 		return err
 	}
 	defer release()
-	e.memory, e.arrays, e.parts = memory, make([]array, len(e.places)), make([][]interval, len(e.axes))
+	e.memory = memory
+	e.arrays = make([]array, len(e.places))
+	e.parts = make([][]interval, len(e.axes))
 	for range e.threads {
 		w := idleWorkers.Get().(*worker)
 		defer w.retire()
@@ -121,14 +127,16 @@ func (e *engine) runSlices(progress func(float64)) error {
 	}
 	for slice := range int(e.Slices) {
 		for _, c := range e.cuts {
-			slice, e.parts[c.axis] = slice/len(c.parts), c.parts[slice%len(c.parts)]
+			e.parts[c.axis] = c.parts[slice%len(c.parts)]
+			slice /= len(c.parts)
 		}
 		for _, s := range e.steps {
 			e.do(s)
 			if err := e.ctx.Err(); err != nil {
 				return err
 			}
-			if done += e.weight(s); progress != nil {
+			done += e.weight(s)
+			if progress != nil {
 				progress(done / total)
 			}
 		}
@@ -140,7 +148,8 @@ func (e *engine) runSlices(progress func(float64)) error {
 func (e *engine) weight(s step) float64 {
 	if s.parent >= 0 {
 		return e.nodes[s.parent].time
-	} else if s.action == makeInside {
+	}
+	if s.action == makeInside {
 		return e.nodes[s.node].time
 	}
 	return 0
@@ -206,7 +215,8 @@ func (e *engine) joinAxes(a, b, parent int32, visit func(axis int32, a, b, sum i
 
 func (e *engine) mergeUp(out *array, index int32) {
 	n := &e.nodes[index]
-	x, y := &e.arrays[insideID(n.left)], &e.arrays[insideID(n.right)]
+	x := &e.arrays[insideID(n.left)]
+	y := &e.arrays[insideID(n.right)]
 	relations := make([]relation, 0, len(x.strides)+len(y.strides))
 	e.joinAxes(n.left, n.right, index, func(axis int32, a, b, sum interval) {
 		if a.size() > 1 || b.size() > 1 {
@@ -223,7 +233,9 @@ func (e *engine) mergeUp(out *array, index int32) {
 // backwards, that is a merge like any other.
 func (e *engine) mergeDown(out *array, index, parent int32) {
 	sibling := e.nodes[parent].left + e.nodes[parent].right - index
-	x, y, yAt := &e.arrays[outsideID(parent)], &e.arrays[insideID(sibling)], 0
+	x := &e.arrays[outsideID(parent)]
+	y := &e.arrays[insideID(sibling)]
+	yAt := 0
 	relations := make([]relation, 0, len(x.strides)+len(y.strides))
 	e.joinAxes(index, sibling, parent, func(axis int32, a, b, sum interval) {
 		if a.size() > 1 || b.size() > 1 {
@@ -242,7 +254,12 @@ func (e *engine) filterAxes(index int32) []filterAxis {
 	l := &e.leaves[n.filter]
 	var axes []filterAxis
 	e.joinAxes(n.left+n.right-n.filter, n.filter, index, func(axis int32, below, _, top interval) {
-		a := filterAxis{axis: axis, below: below, top: top, visit: slices.Index(e.shape.Stations[l.station].Chains, int(axis))}
+		a := filterAxis{
+			axis:  axis,
+			below: below,
+			top:   top,
+			visit: slices.Index(e.shape.Stations[l.station].Chains, int(axis)),
+		}
 		if a.visit >= 0 {
 			a.load = e.Loads[l.station][a.visit]
 		}

@@ -80,12 +80,16 @@ func (t tile) with(r *relation) (tile, role) {
 		t.columns *= r.ny
 		return t, inColumns
 	}
-	t.xRows, t.yRows, t.outRows, t.pairs = t.xRows*r.nx, t.yRows*r.ny, t.outRows*r.no, t.pairs*r.pairs
+	t.xRows *= r.nx
+	t.yRows *= r.ny
+	t.outRows *= r.no
+	t.pairs *= r.pairs
 	return t, inRows
 }
 
 func (t *tile) fits() bool {
-	lanes, columns := t.paddedLanes(), t.paddedColumns()
+	lanes := t.paddedLanes()
+	columns := t.paddedColumns()
 	y, out := t.yRows*columns, t.outRows*columns*lanes
 	if t.form == innerForm {
 		y, out = t.yRows*lanes, t.outRows*kernel.Lanes
@@ -107,7 +111,8 @@ func chooseForm(relations []relation) (f form, swap bool) {
 			closing *= r.nx
 		}
 	}
-	most, least := max(onlyX, onlyY), min(onlyX, onlyY)
+	most := max(onlyX, onlyY)
+	least := min(onlyX, onlyY)
 	switch {
 	case most*least < kernel.Lanes && closing > most*least:
 		return innerForm, false
@@ -121,7 +126,8 @@ func chooseForm(relations []relation) (f form, swap bool) {
 // gives each axis its role.
 func chooseTile(relations []relation, f form) tile {
 	start := tile{form: f, lanes: 1, columns: 1, xRows: 1, yRows: 1, outRows: 1, pairs: 1}
-	t, whole := start, true
+	t := start
+	whole := true
 	for i := 0; i < len(relations) && whole; i++ {
 		t, relations[i].role = t.with(&relations[i])
 		whole = t.fits()
@@ -132,7 +138,8 @@ func chooseTile(relations []relation, f form) tile {
 	var xOrder, yOrder []*relation
 	for i := range relations {
 		r := &relations[i]
-		if r.role = acrossTiles; r.nx > 1 {
+		r.role = acrossTiles
+		if r.nx > 1 {
 			xOrder = append(xOrder, r)
 		}
 		if r.ny > 1 {
@@ -150,7 +157,8 @@ func chooseTile(relations []relation, f form) tile {
 			if grown, role := t.with(r); r.role == acrossTiles && grown.fits() {
 				r.role = role
 				if time := grown.timePerProduct(xOrder, yOrder); time < least {
-					best, least = r, time
+					best = r
+					least = time
 				}
 				r.role = acrossTiles
 			}
@@ -169,9 +177,12 @@ func abs(n int) int { return max(n, -n) }
 func (t *tile) timePerProduct(xOrder, yOrder []*relation) float64 {
 	// Copying costs more the shorter the input's unbroken runs are.
 	copying := func(order []*relation, size func(*relation) int) float64 {
-		entries, run, unbroken := 1, 1, true
+		entries := 1
+		run := 1
+		unbroken := true
 		for _, r := range order {
-			if unbroken = unbroken && r.role != acrossTiles; unbroken {
+			unbroken = unbroken && r.role != acrossTiles
+			if unbroken {
 				run *= size(r)
 			}
 			if r.role != acrossTiles {

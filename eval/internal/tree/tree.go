@@ -129,19 +129,28 @@ func factor(s Shape, split []bool, maxFilter float64) *factoring {
 	whole := func(k int) span { return span{axis: int32(k), reach: s.Populations[k]} }
 	for c, station := range s.Stations {
 		if !split[c] {
-			l, size := leaf{kind: stationLeaf, station: c}, 1.0
+			l := leaf{kind: stationLeaf, station: c}
+			size := 1.0
 			for _, k := range station.Chains {
-				l.spans, size = append(l.spans, whole(k)), size*float64(s.Populations[k]+1)
+				l.spans = append(l.spans, whole(k))
+				size *= float64(s.Populations[k] + 1)
 			}
 			l.filters = !station.General && size <= maxFilter
 			f.add(l)
 			continue
 		}
-		own, total := int32(len(f.axes)), s.packets(c)
+		own := int32(len(f.axes))
+		total := s.packets(c)
 		f.axes = append(f.axes, axis{total: total})
 		f.add(leaf{kind: factorLeaf, station: c, spans: []span{{axis: own, reach: total}}})
 		for i, k := range station.Chains {
-			f.add(leaf{kind: visitLeaf, chain: k, station: c, visit: i, spans: []span{whole(k), {axis: own, reach: s.Populations[k]}}})
+			f.add(leaf{
+				kind:    visitLeaf,
+				chain:   k,
+				station: c,
+				visit:   i,
+				spans:   []span{whole(k), {axis: own, reach: s.Populations[k]}},
+			})
 		}
 	}
 	for k := range s.Populations {

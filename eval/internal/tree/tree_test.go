@@ -14,11 +14,14 @@ import (
 func randomNetwork(rng *rand.Rand) (s Shape, w Weights) {
 	for range 3 {
 		population := 1 + rng.IntN(3)
-		s.Populations, w.Own = append(s.Populations, population), append(w.Own, Poisson(make([]float64, population+1), 0.2+rng.Float64()))
+		s.Populations = append(s.Populations, population)
+		w.Own = append(w.Own, Poisson(make([]float64, population+1), 0.2+rng.Float64()))
 	}
 	for c := range 3 {
 		station := Station{Chains: slices.Sorted(slices.Values(rng.Perm(3)[:2+rng.IntN(2)])), General: rng.IntN(3) == 0}
-		s.Stations, w.Loads, w.LogFactors = append(s.Stations, station), append(w.Loads, nil), append(w.LogFactors, []float64{0})
+		s.Stations = append(s.Stations, station)
+		w.Loads = append(w.Loads, nil)
+		w.LogFactors = append(w.LogFactors, []float64{0})
 		for range station.Chains {
 			w.Loads[c] = append(w.Loads[c], 0.1+rng.Float64())
 		}
@@ -41,7 +44,8 @@ func enumerate(s Shape, w Weights, station, visit int) float64 {
 	from = func(c, i, here int) (sum float64) {
 		if c == len(s.Stations) {
 			return w.Own[0][left[0]] * w.Own[1][left[1]] * w.Own[2][left[2]]
-		} else if i == len(s.Stations[c].Chains) {
+		}
+		if i == len(s.Stations[c].Chains) {
 			return math.Exp(w.LogFactors[c][here]) * from(c+1, 0, 0)
 		}
 		k := s.Stations[c].Chains[i]
@@ -62,7 +66,8 @@ func enumerate(s Shape, w Weights, station, visit int) float64 {
 func TestQueuesMatchEnumeration(t *testing.T) {
 	for seed := range uint64(40) {
 		s, w := randomNetwork(rand.New(rand.NewPCG(seed, 0)))
-		m := fixture.Must(NewPlan(t.Context(), s, Limits{Seconds: 10, Memory: 1 << 30}, 1).Solve(t.Context(), w, Run{Threads: 1, Kernels: kernel.Fastest}))
+		plan := NewPlan(t.Context(), s, Limits{Seconds: 10, Memory: 1 << 30}, 1)
+		m := fixture.Must(plan.Solve(t.Context(), w, Run{Threads: 1, Kernels: kernel.Fastest}))
 		all := enumerate(s, w, -1, -1)
 		for c, queues := range m.Queues {
 			for i, queue := range queues {
