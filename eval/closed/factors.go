@@ -49,29 +49,35 @@ func logFactors(rates []float64, a float64, most int) []float64 {
 }
 
 // withOpenJobs turns the distribution of a station's closed jobs into that of all
-// its jobs. It stops where less than 1e-9 is left, or at 100,000 more jobs.
+// its jobs. It stops where less than droppedTail is left, or at mostOpen more jobs.
 func (s *station) withOpenJobs(closed []float64) []float64 {
+	const (
+		negligible  = 1e-18 // the probability of a number of closed jobs that is skipped
+		tailDecay   = 40    // the open jobs' tail is followed until it has fallen by e^tailDecay
+		mostOpen    = 100_000
+		droppedTail = 1e-9
+	)
 	if s.open == 0 {
 		return closed
 	}
 	// Given n closed jobs, the weight of j open ones is (n+j)!/j! × a^j/β(n+j).
 	var all, logs []float64
-	for n, chance := range closed {
-		if chance < 1e-18 {
+	for n, probability := range closed {
+		if probability < negligible {
 			continue
 		}
 		logs = append(logs[:0], 0)
-		for j, peak := 1, 0.0; j <= 100_000 && (logs[j-1] > peak-40 || n+j <= len(s.rates)); j++ {
+		for j, peak := 1, 0.0; j <= mostOpen && (logs[j-1] > peak-tailDecay || n+j <= len(s.rates)); j++ {
 			logs = append(logs, logs[j-1]+math.Log(float64(n+j)/float64(j)*s.open/s.rates[min(n+j, len(s.rates))-1]))
 			peak = max(peak, logs[j])
 		}
 		total := floats.LogSumExp(logs)
 		all = append(all, make([]float64, max(0, n+len(logs)-len(all)))...)
 		for j, x := range logs {
-			all[n+j] += chance * math.Exp(x-total)
+			all[n+j] += probability * math.Exp(x-total)
 		}
 	}
-	for tail := all[len(all)-1]; tail < 1e-9; tail += all[len(all)-1] {
+	for tail := all[len(all)-1]; tail < droppedTail; tail += all[len(all)-1] {
 		all = all[:len(all)-1]
 	}
 	return all

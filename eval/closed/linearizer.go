@@ -42,14 +42,14 @@ func (p *problem) linearize(ctx context.Context) (Result, error) {
 	const rounds = 3
 	for round := range rounds {
 		p.Progress("linearizer", float64(round)/rounds)
-		l.settle(shares, -1)
+		l.fixedPoint(shares, -1)
 		l.shifts, l.sums = l.estimateShifts(ctx, shares)
 		if ctx.Err() != nil {
 			return Result{}, ctx.Err()
 		}
 	}
 	x := p.newSolution()
-	x.throughputs = l.settle(shares, -1)
+	x.throughputs = l.fixedPoint(shares, -1)
 	for k, c := range p.chains {
 		for i := range c.visits {
 			x.queues[k][i] = float64(c.population) * shares[l.first[k]+i]
@@ -60,9 +60,9 @@ func (p *problem) linearize(ctx context.Context) (Result, error) {
 
 func (l *linearizer) at(u user) int { return l.first[u.chain] + u.visit }
 
-// jobs returns the population of chain k, when chain short lacks one job.
-func (l *linearizer) jobs(k, short int) float64 {
-	if k == short {
+// jobs returns the population of chain k, when the chain reduced lacks one job.
+func (l *linearizer) jobs(k, reduced int) float64 {
+	if k == reduced {
 		return float64(l.chains[k].population - 1)
 	}
 	return float64(l.chains[k].population)
@@ -71,32 +71,32 @@ func (l *linearizer) jobs(k, short int) float64 {
 func (l *linearizer) estimateShifts(ctx context.Context, full []float64) (shifts [][]float64, sums []float64) {
 	shifts = make([][]float64, len(full))
 	sums = make([]float64, len(full))
-	parallel.For(l.Threads, len(l.chains), func(_, short int) {
+	parallel.For(l.Threads, len(l.chains), func(_, reduced int) {
 		if ctx.Err() != nil {
 			return
 		}
 		shares := append([]float64(nil), full...)
-		l.settle(shares, short)
-		for i, v := range l.chains[short].visits {
-			at := l.first[short] + i
+		l.fixedPoint(shares, reduced)
+		for i, v := range l.chains[reduced].visits {
+			at := l.first[reduced] + i
 			for _, u := range l.stations[v.station].users {
 				shift := shares[l.at(u)] - full[l.at(u)]
 				shifts[at] = append(shifts[at], shift)
-				sums[at] += l.jobs(u.chain, short) * shift
+				sums[at] += l.jobs(u.chain, reduced) * shift
 			}
 		}
 	})
 	return shifts, sums
 }
 
-// settle iterates shares to their fixed point for the population in which chain
-// short, unless it is -1, lacks one job. It returns the throughputs.
-func (l *linearizer) settle(shares []float64, short int) []float64 {
+// fixedPoint iterates shares to their fixed point, for the population in which the chain reduced lacks one job, or with
+// -1 for the full one. It returns the throughputs.
+func (l *linearizer) fixedPoint(shares []float64, reduced int) []float64 {
 	corrections := append([]float64(nil), l.sums...)
-	if short >= 0 {
-		for i, v := range l.chains[short].visits {
+	if reduced >= 0 {
+		for i, v := range l.chains[reduced].visits {
 			for _, u := range l.stations[v.station].users {
-				corrections[l.at(u)] -= l.shifts[l.at(u)][l.place[l.first[short]+i]]
+				corrections[l.at(u)] -= l.shifts[l.at(u)][l.place[l.first[reduced]+i]]
 			}
 		}
 	}
@@ -104,26 +104,27 @@ func (l *linearizer) settle(shares []float64, short int) []float64 {
 	throughputs := make([]float64, len(l.chains))
 	for k, c := range l.chains {
 		for i, v := range c.visits {
-			queues[v.station] += l.jobs(k, short) * shares[l.first[k]+i]
+			queues[v.station] += l.jobs(k, reduced) * shares[l.first[k]+i]
 		}
 	}
-	var stays []float64
-	for pass, change := 0, 1.0; change > 1e-8 && pass < 100_000; pass++ {
+	const tolerance, mostPasses = 1e-8, 100_000
+	var residence []float64
+	for pass, change := 0, 1.0; change > tolerance && pass < mostPasses; pass++ {
 		change = 0
 		for k, c := range l.chains {
-			jobs := l.jobs(k, short)
+			jobs := l.jobs(k, reduced)
 			cycle := c.think
 			own := shares[l.first[k]:]
-			stays = stays[:0]
+			residence = residence[:0]
 			for i, v := range c.visits {
 				found := queues[v.station] - min(jobs, 1)*own[i] + corrections[l.first[k]+i]
-				stays = append(stays, v.demand*(1+max(found, 0)))
-				cycle += stays[i]
+				residence = append(residence, v.demand*(1+max(found, 0)))
+				cycle += residence[i]
 			}
 			throughputs[k] = jobs / cycle
 			for i, v := range c.visits {
-				step := stays[i]/cycle - own[i]
-				own[i] = stays[i] / cycle
+				step := residence[i]/cycle - own[i]
+				own[i] = residence[i] / cycle
 				queues[v.station] += jobs * step
 				change = max(change, math.Abs(step))
 			}

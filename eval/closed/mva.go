@@ -66,16 +66,16 @@ func (p *problem) meanValues(ctx context.Context) (Result, error) {
 				back += ring
 			}
 			found := queues[back*width:][:width]
-			stays := x.queues[k]
+			residence := x.queues[k]
 			cycle := c.think
 			for i, v := range c.visits {
-				stays[i] = v.demand * (1 + found[column[v.station]])
-				cycle += stays[i]
+				residence[i] = v.demand * (1 + found[column[v.station]])
+				cycle += residence[i]
 			}
 			x.throughputs[k] = float64(population[k]) / cycle
 			for i, v := range c.visits {
-				stays[i] *= x.throughputs[k]
-				here[column[v.station]] += stays[i]
+				residence[i] *= x.throughputs[k]
+				here[column[v.station]] += residence[i]
 			}
 		}
 	}

@@ -44,7 +44,7 @@ type station struct {
 	// packets+1 closed jobs, the logarithm of its factor in the product form.
 	fixed      bool
 	logFactors []float64
-	wanted     bool // its distribution is
+	wanted     bool // whether its queue-length distribution is asked for
 }
 
 // general reports whether the station's distribution has to be found.
@@ -150,9 +150,9 @@ func (s *station) logFactor(n int) float64 {
 	return s.logFactors[n]
 }
 
-// growth returns the ratio of the factors for n+1 and n closed jobs: how many
-// service times a job stays that joins n others.
-func (s *station) growth(n int) float64 {
+// factorRatio returns the ratio of the factors for n+1 and n closed jobs. That is the residence time, in service times,
+// of a job that joins n others.
+func (s *station) factorRatio(n int) float64 {
 	if s.fixed {
 		return float64(n + 1)
 	}

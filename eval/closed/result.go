@@ -39,8 +39,8 @@ type ChainResult struct {
 	Figures
 	// Queues holds the chain's mean number of jobs for each of its Visits.
 	Queues []float64
-	// Runs holds what each of Sample's independent runs gives. Under one seed, the runs of similar models
-	// have the same luck, so their differences tell the models apart far better than the intervals do.
+	// Runs holds what each of Sample's independent replications gives. Under one seed, similar models get common random
+	// numbers, so the paired differences tell the models apart far better than the intervals do.
 	Runs []Figures
 }
 
@@ -51,7 +51,7 @@ type StationResult struct {
 	// Utilization is the work done, as a share of what the top speed could do.
 	// A delay has none.
 	Utilization float64
-	// Distribution holds the chance of each number of jobs, from 0, if
+	// Distribution holds the probability of each number of jobs, from 0, if
 	// Settings.Distributions asked for it.
 	Distribution []float64
 }
@@ -61,7 +61,7 @@ type solution struct {
 	throughputs []float64
 	queues      [][]float64 // by chain and visit
 	lengths     [][]float64 // by general station that has users: the distribution of its closed jobs
-	stays       []float64   // by station: what openStays gives, where the method knows it, and else 0
+	residence   []float64   // by station: what openResidence gives, where the method knows it, and else 0
 }
 
 func (p *problem) newSolution() solution {
@@ -69,7 +69,7 @@ func (p *problem) newSolution() solution {
 		throughputs: make([]float64, len(p.chains)),
 		queues:      make([][]float64, len(p.chains)),
 		lengths:     make([][]float64, len(p.stations)),
-		stays:       make([]float64, len(p.stations)),
+		residence:   make([]float64, len(p.stations)),
 	}
 	for k, c := range p.chains {
 		x.queues[k] = make([]float64, len(c.visits))
@@ -84,7 +84,7 @@ func (p *problem) result(x solution, method Method) Result {
 		Method: method, Exact: method == Tree || method == MVA,
 		Chains: make([]ChainResult, len(m.Chains)), Stations: make([]StationResult, len(m.Stations)),
 	}
-	stays := p.openStays(x)
+	residence := p.openResidence(x)
 	next := 0
 	jobs := 0.0
 	for k, c := range m.Chains {
@@ -92,7 +92,7 @@ func (p *problem) result(x solution, method Method) Result {
 		out.Throughput = c.Rate
 		out.Queues = make([]float64, len(c.Visits))
 		for i, v := range c.Visits {
-			out.Queues[i] = c.Rate * v.Demand * stays[v.Station]
+			out.Queues[i] = c.Rate * v.Demand * residence[v.Station]
 		}
 		if c.Population > 0 {
 			out.Throughput = x.throughputs[next]
@@ -145,29 +145,29 @@ func (x solution) closedLengths(station int) []float64 {
 	return x.lengths[station]
 }
 
-// openStays returns, for each station, how many service times an open job spends there.
-func (p *problem) openStays(x solution) []float64 {
-	stays := make([]float64, len(p.stations))
-	for c := range stays {
+// openResidence returns, for each station, the residence time of an open job, in service times.
+func (p *problem) openResidence(x solution) []float64 {
+	residence := make([]float64, len(p.stations))
+	for c := range residence {
 		switch st := &p.stations[c]; {
 		case p.model.Stations[c].Delay:
-			stays[c] = 1
-		case x.stays[c] > 0:
-			stays[c] = x.stays[c]
+			residence[c] = 1
+		case x.residence[c] > 0:
+			residence[c] = x.residence[c]
 		case len(st.users) == 0 && !st.fixed:
 			factors := logFactors(st.rates, st.open, 1)
-			stays[c] = math.Exp(factors[1])
+			residence[c] = math.Exp(factors[1])
 		case st.fixed:
 			found := 0.0
 			for _, u := range st.users {
 				found += x.queues[u.chain][u.visit]
 			}
-			stays[c] = (1 + found) / (st.rates[0] - st.open)
+			residence[c] = (1 + found) / (st.rates[0] - st.open)
 		default:
-			for n, chance := range x.closedLengths(c) {
-				stays[c] += chance * st.growth(n)
+			for n, probability := range x.closedLengths(c) {
+				residence[c] += probability * st.factorRatio(n)
 			}
 		}
 	}
-	return stays
+	return residence
 }

@@ -18,9 +18,15 @@ import (
 // sample estimates the solution, until it is precise enough or the time is up.
 func (p *problem) sample(ctx context.Context) (Result, error) {
 	const (
-		firstDraws, settlingRounds = 40, 5
+		firstDraws     = 40
+		warmUpRounds   = 5
+		retuningRounds = 2
 		// A run that must become longRun times as long is tuned once more, on all that it has seen.
 		longRun = 6
+		// Each batch aims at margin times the draws that seem needed, and adds at most mostGrowth times those so far.
+		margin, mostGrowth = 1.2, 3
+		// Sampling stops once the time that is left buys less than this share of the draws so far.
+		leastGrowth = 0.1
 	)
 	limit := p.ExactTime
 	if p.Method == Auto {
@@ -29,7 +35,7 @@ func (p *problem) sample(ctx context.Context) (Result, error) {
 	p.Progress("sampling", 0)
 	places, sampled := p.forSampler()
 	s := sampler.New(sampled, p.Seed, p.Threads)
-	s.Settle(ctx, settlingRounds)
+	s.WarmUp(ctx, warmUpRounds)
 	for draws, retuned := firstDraws, false; ; {
 		before := s.Work
 		s.Draw(ctx, draws)
@@ -44,16 +50,16 @@ func (p *problem) sample(ctx context.Context) (Result, error) {
 			return Result{}, fmt.Errorf("the sampler left the range of floating point: %w", ErrNoAnswer)
 		case needed <= 1:
 			return result, nil
-		case affordable < 0.1*float64(s.Draws):
+		case affordable < leastGrowth*float64(s.Draws):
 			result.Notes = []string{
 				fmt.Sprintf("sampling reached its time limit at a precision of %s", units.Percent(worst)),
 			}
 			return result, nil
 		}
 		p.Progress("sampling", max(1/needed, s.Work/limit))
-		draws = int(min(float64(s.Draws)*min(1.2*needed-1, 3), affordable)) + 1
+		draws = int(min(float64(s.Draws)*min(margin*needed-1, mostGrowth), affordable)) + 1
 		if !retuned && needed > longRun && affordable > longRun*firstDraws {
-			s.Settle(ctx, 2)
+			s.WarmUp(ctx, retuningRounds)
 			retuned = true
 		}
 	}
@@ -65,13 +71,13 @@ func (p *problem) forSampler() (places []int, sampled sampler.Problem) {
 	places = slices.Repeat([]int{-1}, len(p.stations))
 	for c := range p.stations {
 		if st := &p.stations[c]; len(st.users) > 1 || len(st.users) == 1 && st.general() {
-			rate, growth := st.split()
+			rate, ratios := st.split()
 			places[c] = len(sampled.Stations)
 			sampled.Stations = append(sampled.Stations, sampler.Station{
-				ID:      c,
-				Rate:    rate,
-				Growth:  growth,
-				Counted: st.wanted,
+				ID:           c,
+				Rate:         rate,
+				FactorRatios: ratios,
+				Counted:      st.wanted,
 			})
 		}
 	}
@@ -109,14 +115,14 @@ func (p *problem) sampled(e sampler.Estimate, places []int) solution {
 			x.lengths[c] = e.Counts[place]
 		}
 		if place >= 0 && !p.stations[c].fixed {
-			x.stays[c] = e.Stays[place]
+			x.residence[c] = e.ResidenceTimes[place]
 		}
 	}
 	return x
 }
 
 // estimate pools the runs. It also returns the widest interval of any chain, relative to its figure. The intervals
-// come from the runs' spread, so they hold however strongly one draw depends on the last.
+// come from the variance between independent runs, so they hold however autocorrelated the draws are.
 func (p *problem) estimate(s *sampler.Sampler, places []int) (pooled Result, worst float64) {
 	all, each := s.Estimates()
 	var results [sampler.Runs]Result
@@ -132,8 +138,9 @@ func (p *problem) estimate(s *sampler.Sampler, places []int) (pooled Result, wor
 	pooled.Sweeps = sampler.Runs * s.Draws
 	pooled.Work = s.Work
 	factor := distuv.StudentsT{Sigma: 1, Nu: sampler.Runs - 1}.Quantile(0.975) / math.Sqrt(sampler.Runs)
-	// What is too rare to have been drawn shows in no spread, and neither does the error of the chains' tables.
-	unseen := max(2/float64(pooled.Sweeps), 2e-5)
+	// The variance between runs misses events too rare to have been drawn, and the error of the chains' tables.
+	const interpolationError = 2e-5
+	unseen := max(2/float64(pooled.Sweeps), interpolationError)
 	setErrors := func(f *Figures, of func(*Result) Figures) (runs []Figures) {
 		var throughputs, delays [sampler.Runs]float64
 		for i := range results {
@@ -161,12 +168,12 @@ func (p *problem) estimate(s *sampler.Sampler, places []int) (pooled Result, wor
 	return pooled, worst
 }
 
-// split returns a station as a queue of fixed rate in series with a crowd.
+// split returns a station as a queue of fixed rate in series with a load-dependent stage.
 //
 // With β(t) the product of the first t rates, the station's weights Σ zᵗ/β(t) are P(z)/(1 − z/R) for any R. If no rate
-// is above R, then P has no negative terms. Its derivatives at the open load are the factors of the crowd. Where the
+// is above R, then P has no negative terms. Its derivatives at the open load are the factors of the stage. Where the
 // rates rise to the last, and R is that, P ends there.
-func (s *station) split() (rate float64, growth []float64) {
+func (s *station) split() (rate float64, ratios []float64) {
 	if s.fixed {
 		return 1, nil
 	}
@@ -179,7 +186,7 @@ func (s *station) split() (rate float64, growth []float64) {
 			factors[n] += math.Log(1 - s.open/top - float64(n)/top*math.Exp(factors[n-1]-factors[n]))
 		}
 		factors[0] += math.Log(1 - s.open/top)
-		return top - s.open, growths(factors)
+		return top - s.open, factorRatios(factors)
 	}
 	terms := make([]float64, slices.Index(s.rates, top)+1) // the logarithms of P's coefficients, times t!
 	for t, logBeta := 1, 0.0; t < len(terms); t++ {
@@ -197,13 +204,13 @@ func (s *station) split() (rate float64, growth []float64) {
 			factors[n] = floats.LogSumExp(floats.AddTo(sum[n:], terms[n:], powers[:len(terms)-n]))
 		}
 	}
-	return top - s.open, growths(factors)
+	return top - s.open, factorRatios(factors)
 }
 
-func growths(logFactors []float64) []float64 {
-	growth := make([]float64, len(logFactors)-1)
-	for n := range growth {
-		growth[n] = math.Exp(logFactors[n+1] - logFactors[n])
+func factorRatios(logFactors []float64) []float64 {
+	ratios := make([]float64, len(logFactors)-1)
+	for n := range ratios {
+		ratios[n] = math.Exp(logFactors[n+1] - logFactors[n])
 	}
-	return growth
+	return ratios
 }

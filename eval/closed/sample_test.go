@@ -113,10 +113,10 @@ func TestSampledDistributionsAndOpenChains(t *testing.T) {
 		t.Errorf("the open chain gets %+v, want %+v", got.Chains[3].Figures, want.Chains[3].Figures)
 	}
 	for _, c := range s.Distributions {
-		for n, chance := range got.Stations[c].Distribution[:4] {
-			if math.Abs(chance-want.Stations[c].Distribution[n]) > 0.015 {
-				t.Errorf("station %d has %d jobs with the chance %g, want %g",
-					c, n, chance, want.Stations[c].Distribution[n])
+		for n, probability := range got.Stations[c].Distribution[:4] {
+			if math.Abs(probability-want.Stations[c].Distribution[n]) > 0.015 {
+				t.Errorf("station %d has %d jobs with the probability %g, want %g",
+					c, n, probability, want.Stations[c].Distribution[n])
 			}
 		}
 	}

@@ -15,18 +15,18 @@ import (
 type scaling struct {
 	*problem
 	throughputs []float64 // by chain
-	stays       []float64 // by station: service times per visit, in the open network
+	residence   []float64 // by station: the residence time in the open network, in service times
 }
 
 // scale finds the scaling by a fixed point that keeps every population whole at
 // each step, and so never overloads a station by much.
 func (p *problem) scale() *scaling {
 	p.tabulate()
-	s := &scaling{problem: p, throughputs: make([]float64, len(p.chains)), stays: make([]float64, len(p.stations))}
+	s := &scaling{problem: p, throughputs: make([]float64, len(p.chains)), residence: make([]float64, len(p.stations))}
 	queues := make([]float64, len(p.stations))
 	most := 0
 	for c := range p.stations {
-		s.stays[c] = p.stations[c].growth(0)
+		s.residence[c] = p.stations[c].factorRatio(0)
 		most = max(most, p.stations[c].packets)
 	}
 	for range 100 + most {
@@ -34,11 +34,11 @@ func (p *problem) scale() *scaling {
 		for k, c := range p.chains {
 			cycle := c.think
 			for _, v := range c.visits {
-				cycle += v.demand * s.stays[v.station]
+				cycle += v.demand * s.residence[v.station]
 			}
 			s.throughputs[k] = float64(c.population) / cycle
 			for _, v := range c.visits {
-				queues[v.station] += s.throughputs[k] * v.demand * s.stays[v.station]
+				queues[v.station] += s.throughputs[k] * v.demand * s.residence[v.station]
 			}
 		}
 		// An error in a load is raised to the power of the queue.
@@ -46,12 +46,13 @@ func (p *problem) scale() *scaling {
 		for c, queue := range queues {
 			if st := &p.stations[c]; st.packets > 0 {
 				n := min(int(queue), st.packets-1)
-				stay := st.growth(n) + (queue-float64(n))*(st.growth(n+1)-st.growth(n))
-				worst = max(worst, float64(st.packets)*math.Abs(stay/s.stays[c]-1))
-				s.stays[c] = stay
+				residence := st.factorRatio(n) + (queue-float64(n))*(st.factorRatio(n+1)-st.factorRatio(n))
+				worst = max(worst, float64(st.packets)*math.Abs(residence/s.residence[c]-1))
+				s.residence[c] = residence
 			}
 		}
-		if worst < 0.5 {
+		const closeEnough = 0.5 // the scaling only has to keep the weights in range
+		if worst < closeEnough {
 			break
 		}
 	}
@@ -81,9 +82,10 @@ func weights(st *station, load float64, most int) []float64 {
 
 // convolve sets out to the convolution of a and b, as far as out reaches.
 func convolve(out, a, b []float64) {
+	const negligible = 1e-150 // smaller weights do not matter, and their products may be subnormal
 	clear(out)
 	for n, x := range a {
-		if x > 1e-150 {
+		if x > negligible {
 			kernel.Fastest.Axpy(out[n:], b, x)
 		}
 	}

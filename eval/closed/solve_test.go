@@ -31,9 +31,9 @@ func TestTreeMatchesEnumeration(t *testing.T) {
 		}
 		for _, c := range s.Distributions {
 			for n, want := range lengths[c] {
-				chances := append(got.Stations[c].Distribution, make([]float64, n)...)
-				if math.Abs(chances[n]-want) > 1e-12 {
-					t.Fatalf("station %d: got %g, want %g\n%+v", c, chances, lengths[c], m)
+				probabilities := append(got.Stations[c].Distribution, make([]float64, n)...)
+				if math.Abs(probabilities[n]-want) > 1e-12 {
+					t.Fatalf("station %d: got %g, want %g\n%+v", c, probabilities, lengths[c], m)
 				}
 			}
 		}
@@ -59,7 +59,7 @@ func TestRange(t *testing.T) {
 			{Population: 700, Visits: []Visit{{0, 1}, {1, 1}, {2, 0.999}}},
 			{Population: 500, Visits: []Visit{{0, 1}, {1, 1.001}, {2, 5e-7}}},
 		}},
-		"a crowd of thinkers": {[]Station{{Delay: true}, {}}, []Chain{
+		"many jobs at a delay": {[]Station{{Delay: true}, {}}, []Chain{
 			{Population: 20000, Visits: []Visit{{0, 1e4}, {1, 0.4}}},
 			{Population: 3, Visits: []Visit{{1, 0.1}}},
 		}},
@@ -108,9 +108,9 @@ func TestOpenChainsAtLoadDependentStations(t *testing.T) {
 			t.Errorf("chain %d: got %+v, want %+v", k, got.Chains[k], c)
 		}
 	}
-	for n, chance := range got.Stations[0].Distribution {
-		if math.Abs(chance-want.Stations[0].Distribution[n]) > 1e-10 {
-			t.Errorf("P(%d) = %g, want %g", n, chance, want.Stations[0].Distribution[n])
+	for n, probability := range got.Stations[0].Distribution {
+		if math.Abs(probability-want.Stations[0].Distribution[n]) > 1e-10 {
+			t.Errorf("P(%d) = %g, want %g", n, probability, want.Stations[0].Distribution[n])
 		}
 	}
 }

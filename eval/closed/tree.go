@@ -90,13 +90,14 @@ func (p *problem) convolve(ctx context.Context, plan *planned) (Result, error) {
 	}
 	// Throughputs and queues come from different arrays, so they account for every
 	// job only if nothing that matters has left the range of a float.
+	const tolerance = 1e-7
 	x := s.solution(marginals)
 	for k, c := range p.chains {
 		jobs := x.throughputs[k] * c.think
 		for _, queue := range x.queues[k] {
 			jobs += queue
 		}
-		if !(math.Abs(jobs/float64(c.population)-1) < 1e-7 && x.throughputs[k] > 0) {
+		if !(math.Abs(jobs/float64(c.population)-1) < tolerance && x.throughputs[k] > 0) {
 			return Result{}, fault.NoAnswer(
 				"the model's numbers span more than the tree's arrays can hold; method sample can take it")
 		}
@@ -139,9 +140,9 @@ func (s *scaling) solution(m tree.Marginals) solution {
 	return x
 }
 
-// distribution returns the chance of each number of jobs at a station, and their
+// distribution returns the probability of each number of jobs at a station, and their
 // mean, given its weights and those of all the other stations.
-func distribution(here, elsewhere []float64) (chances []float64, mean float64) {
+func distribution(here, elsewhere []float64) (probabilities []float64, mean float64) {
 	total := 0.0
 	for n := range here {
 		here[n] *= elsewhere[len(here)-1-n]

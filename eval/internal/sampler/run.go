@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 )
 
-// A run is one Markov chain of draws.
+// A run is one replication: a Markov chain of draws. Elsewhere in this package a chain is a class of jobs.
 type run struct {
 	*layout
 	// tables belongs to the worker that has the run at the moment.
@@ -15,33 +15,34 @@ type run struct {
 
 	// u and load are by station, and delays by chain.
 	u, load, delays []float64
-	// crowded is by visit, away by chain, and crowds lists each station's jobs by their users' places.
-	crowded, away []int
-	crowds        [][]int32
+	// stagedByVisit and stagedByChain count the jobs in load-dependent stages. stageJobs lists them by station, each as
+	// an index into the station's users.
+	stagedByVisit, stagedByChain []int
+	stageJobs                    [][]int32
 
 	seed, draws uint64
 	source      source
 	rng         *rand.Rand
 
-	before, velocity, scratch, force []float64
+	previous, velocity, scratch, force []float64
 }
 
 func newRun(l *layout, seed uint64) *run {
 	byStation := func() []float64 { return make([]float64, len(l.Stations)) }
 	r := &run{
-		layout:   l,
-		seed:     seed,
-		sums:     newSums(l),
-		u:        byStation(),
-		load:     byStation(),
-		delays:   make([]float64, len(l.Chains)),
-		crowded:  make([]int, len(l.station)),
-		away:     make([]int, len(l.Chains)),
-		crowds:   make([][]int32, len(l.Stations)),
-		before:   byStation(),
-		velocity: byStation(),
-		scratch:  byStation(),
-		force:    byStation(),
+		layout:        l,
+		seed:          seed,
+		sums:          newSums(l),
+		u:             byStation(),
+		load:          byStation(),
+		delays:        make([]float64, len(l.Chains)),
+		stagedByVisit: make([]int, len(l.station)),
+		stagedByChain: make([]int, len(l.Chains)),
+		stageJobs:     make([][]int32, len(l.Stations)),
+		previous:      byStation(),
+		velocity:      byStation(),
+		scratch:       byStation(),
+		force:         byStation(),
 	}
 	r.rng = rand.New(&r.source)
 	return r
@@ -49,14 +50,14 @@ func newRun(l *layout, seed uint64) *run {
 
 func (r *run) startAt(other *run) {
 	copy(r.u, other.u)
-	copy(r.crowded, other.crowded)
-	copy(r.away, other.away)
-	for c, crowd := range other.crowds {
-		r.crowds[c] = append(r.crowds[c], crowd...)
+	copy(r.stagedByVisit, other.stagedByVisit)
+	copy(r.stagedByChain, other.stagedByChain)
+	for c, jobs := range other.stageJobs {
+		r.stageJobs[c] = append(r.stageJobs[c], jobs...)
 	}
 }
 
-// source is SplitMix64, which can be restarted for nothing.
+// source is SplitMix64, which can be reseeded at no cost.
 type source uint64
 
 func (s *source) Uint64() uint64 {
@@ -76,15 +77,15 @@ func (r *run) stream(id int) *rand.Rand {
 	return r.rng
 }
 
-// table returns a chain's, for the jobs that are not in crowds.
+// table returns a chain's table, for its jobs that are not in load-dependent stages.
 func (r *run) table(k int) *table {
 	t := &r.tables[k]
-	if away := r.away[k]; away > 0 {
-		t.fewer = append(t.fewer, make([]table, max(away-len(t.fewer), 0))...)
-		t = &t.fewer[away-1]
+	if staged := r.stagedByChain[k]; staged > 0 {
+		t.fewer = append(t.fewer, make([]table, max(staged-len(t.fewer), 0))...)
+		t = &t.fewer[staged-1]
 	}
-	if t.alone == nil {
-		t.prepare(r.alone[k], r.Chains[k].Population-r.away[k])
+	if t.subnetwork == nil {
+		t.prepare(r.subnetworks[k], r.Chains[k].Population-r.stagedByChain[k])
 	}
 	return t
 }
@@ -108,7 +109,7 @@ func (r *run) findLoads() {
 			y += demands[i] * u[c]
 		}
 		t := &r.tables[k]
-		if t.alone == nil || r.away[k] > 0 {
+		if t.subnetwork == nil || r.stagedByChain[k] > 0 {
 			t = r.table(k)
 		}
 		c := t.cell(y)
@@ -122,7 +123,7 @@ func (r *run) findLoads() {
 	r.work += float64(8*len(r.delays) + 2*len(r.station))
 }
 
-// energy returns minus the logarithm of the density, after findLoads.
+// energy returns the potential energy, which is minus the logarithm of the density. findLoads must have run.
 func (r *run) energy() (energy float64) {
 	for _, u := range r.u {
 		energy += u
@@ -136,47 +137,51 @@ func (r *run) energy() (energy float64) {
 }
 
 const (
-	// A flight lasts between these times, in which a typical u moves about as many times its spread.
-	shortestFlight, longestFlight = 1.2, 2.8
-	// mostSteps cuts a flight short where the steps have to be tiny.
+	// A trajectory lasts between these times. In unit time a typical u moves about one standard deviation.
+	shortestTrajectory, longestTrajectory = 1.2, 2.8
+	// mostSteps cuts a trajectory short where the leapfrog steps have to be tiny.
 	mostSteps = 100
+	// stepJitter is the most by which a draw shortens its steps, so that no trajectory is periodic.
+	stepJitter = 0.2
 )
 
-// draw makes one draw and counts it. It returns the chance with which its flight was accepted.
+// draw proposes the end of a leapfrog trajectory, applies the Metropolis test, and adds the state to the sums. It
+// returns the acceptance probability.
 func (r *run) draw(m *metric, step float64) float64 {
 	r.draws++
 	if r.draws == 1 {
 		r.findLoads()
 	}
 	rng := r.stream(-1)
-	steps := min(int(math.Ceil((shortestFlight+(longestFlight-shortestFlight)*rng.Float64())/step)), mostSteps)
-	toss := rng.Float64()
-	step *= 0.8 + 0.2*rng.Float64()
-	copy(r.before, r.u)
-	gain := r.energy() + m.launch(r)
+	duration := shortestTrajectory + (longestTrajectory-shortestTrajectory)*rng.Float64()
+	steps := min(int(math.Ceil(duration/step)), mostSteps)
+	uniform := rng.Float64()
+	step *= 1 - stepJitter + stepJitter*rng.Float64()
+	copy(r.previous, r.u)
+	logRatio := r.energy() + m.drawVelocities(r)
 	for i := range steps {
 		m.kick(r, step*(0.5+0.5*float64(min(i, 1))))
-		if !m.fly(r, step) {
-			gain = math.Inf(-1)
+		if !m.drift(r, step) {
+			logRatio = math.Inf(-1)
 			break
 		}
 		r.findLoads()
 	}
-	if !math.IsInf(gain, -1) {
+	if !math.IsInf(logRatio, -1) {
 		m.kick(r, step/2)
-		gain -= r.energy() + m.kinetic(r)
+		logRatio -= r.energy() + m.kineticEnergy(r)
 	}
-	chance := math.Exp(min(gain, 0))
-	if !(toss < chance) {
-		copy(r.u, r.before)
+	probability := math.Exp(min(logRatio, 0))
+	if !(uniform < probability) {
+		copy(r.u, r.previous)
 		r.findLoads()
 	}
-	if r.stir() {
+	if r.updateStages() {
 		r.findLoads()
 	}
-	r.count()
-	if math.IsNaN(chance) {
+	r.accumulate()
+	if math.IsNaN(probability) {
 		return 0
 	}
-	return chance
+	return probability
 }

@@ -7,11 +7,11 @@
 //
 //	exp(−Σ u) × Π g(y)
 //
-// where g is the normalising constant of one chain alone. A chain's throughput is the mean of g′/g, and its
+// where g is the normalising constant of one chain by itself. A chain's throughput is the mean of g′/g, and its
 // queue at a station the mean of demand × u × g′/g.
-//
-// The u's are drawn by Hamiltonian steps that bounce off 0. With the load ρ that the chains then put on a
-// station, u × (1 − ρ) − 1 has mean 0, and what it shows of a run's luck is taken off every figure.
+// The u's are drawn by Hamiltonian Monte Carlo, with reflection at 0. With the load ρ that the chains then put on a
+// station, u × (1 − ρ) − 1 has mean 0. It is the station's control variate, and every estimate is corrected by its
+// regression on these.
 package sampler
 
 import (
@@ -27,15 +27,16 @@ type Problem struct {
 	Chains   []Chain
 }
 
-// Station is a queue of fixed rate. One whose rate depends on its queue is such a queue in series with a crowd.
+// Station is a queue of fixed rate. A multi-server or load-dependent station is such a queue in series with a
+// load-dependent stage, whose jobs are sampled and not summed out.
 type Station struct {
-	// ID picks its random numbers, so that similar problems get the same ones.
+	// ID picks its random stream, so that similar problems get common random numbers.
 	ID int
 	// Rate is its speed.
 	Rate float64
-	// Growth holds, for each number of jobs in the crowd, how many service times one more stays there. Past
-	// its end there is no room.
-	Growth []float64
+	// FactorRatios holds, for each n, the ratio of the stage's product-form factors for n+1 and n jobs. That is the
+	// residence time, in service times, of a job that joins n others. Its length is the most jobs that the stage holds.
+	FactorRatios []float64
 	// Counted asks for the distribution of its jobs.
 	Counted bool
 }
@@ -55,24 +56,24 @@ type Visit struct {
 	Demand  float64
 }
 
-// Estimate is what some draws say.
+// Estimate is the mean over some draws.
 type Estimate struct {
 	// Throughputs is by chain. Queues has, for each chain, its Visits and then its Own stations.
 	Throughputs []float64
 	Queues      [][]float64
-	// Stays holds, by station, the service times that an open job spends there.
-	Stays []float64
-	// Counts holds, by station that is Counted, the chance of each number of jobs.
+	// ResidenceTimes holds, by station, the service times that an open job spends there.
+	ResidenceTimes []float64
+	// Counts holds, by station that is Counted, the probability of each number of jobs.
 	Counts [][]float64
 }
 
-// Runs is the number of independent runs. It does not depend on the threads, and so neither does the result.
+// Runs is the number of independent replications. It does not depend on the threads, and so neither does the result.
 const Runs = 24
 
 // Sampler is one problem that is being sampled.
 type Sampler struct {
-	// Draws counts those of each run that the estimates rest on, and Work the seconds of one core spent so far,
-	// as predicted from operation counts.
+	// Draws counts the draws of each run that the estimates rest on. Work is the seconds of one core spent so far, as
+	// predicted from operation counts.
 	Draws int
 	Work  float64
 
@@ -84,49 +85,52 @@ type Sampler struct {
 	step    float64
 }
 
-// New returns a sampler that has found the peak of the density.
+// New returns a sampler that has found the mode of the density.
 func New(p Problem, seed uint64, threads int) *Sampler {
 	s := &Sampler{layout: newLayout(p), threads: threads, tables: make([][]table, threads), step: firstStep}
 	for worker := range s.tables {
 		s.tables[worker] = make([]table, len(p.Chains))
 	}
-	peak := newRun(s.layout, 0)
-	peak.tables = s.tables[0]
-	s.metric = newMetric(peak, peak.findPeak())
+	mode := newRun(s.layout, 0)
+	mode.tables = s.tables[0]
+	s.metric = newMetric(mode, mode.findMode())
 	for i := range s.runs {
 		s.runs[i] = newRun(s.layout, mix(seed)+uint64(i))
-		s.runs[i].startAt(peak)
+		s.runs[i].startAt(mode)
 	}
 	s.Work = s.setUpWork()
 	return s
 }
 
 const (
-	// The step is tuned so that this share of the draws is accepted. Longer steps are cheaper, until too
-	// many are refused.
+	// The step size is tuned so that this share of the proposals is accepted. Longer steps are cheaper, until too many
+	// are rejected.
 	acceptance = 0.8
 	firstStep  = 0.5
+	// One round of tuning multiplies the step size by a factor in this range. A wider one is quicker, but noisier.
+	leastStepFactor, mostStepFactor = 0.3, 2
+	// stepsPerOctave is the grid of step sizes. On a coarse grid similar problems take the same steps.
+	stepsPerOctave = 4
 )
 
-// Settle runs until the start is forgotten, and tunes the steps on the way. It drops all draws so far. rounds
-// says how thoroughly.
-func (s *Sampler) Settle(ctx context.Context, rounds int) {
+// WarmUp runs some rounds of burn-in, and tunes the step size and the metric after each. It discards all draws so far.
+func (s *Sampler) WarmUp(ctx context.Context, rounds int) {
 	const drawsPerRound = 5
 	for round := 0; round < rounds && ctx.Err() == nil; round++ {
-		if s.Draws >= 2*drawsPerRound { // the mean curvature is a better guide than that at the peak
+		if s.Draws >= 2*drawsPerRound { // the mean curvature is a better guide than that at the mode
 			s.runs[0].tables = s.tables[0]
 			s.metric = newMetric(s.runs[0], s.pooled().curvature())
-			s.forget()
+			s.resetSums()
 		}
 		accepted := s.Draw(ctx, drawsPerRound)
-		// Steps stay on a grid, so that similar problems take the same.
-		change := math.Round(4 * math.Log2(min(max(math.Sqrt((1-acceptance)/(1.001-accepted)), 0.3), 2)))
-		s.step = min(s.step*math.Exp2(change/4), 1)
+		factor := min(max(math.Sqrt((1-acceptance)/(1.001-accepted)), leastStepFactor), mostStepFactor)
+		change := math.Round(stepsPerOctave * math.Log2(factor))
+		s.step = min(s.step*math.Exp2(change/stepsPerOctave), 1)
 	}
-	s.forget()
+	s.resetSums()
 }
 
-func (s *Sampler) forget() {
+func (s *Sampler) resetSums() {
 	for _, r := range s.runs {
 		r.sums = newSums(s.layout)
 	}
@@ -161,12 +165,13 @@ func (s *Sampler) pooled() *sums {
 	return all
 }
 
-// Estimates returns that of all runs together, and that of each.
+// Estimates returns the estimate of all runs together, and that of each run.
 func (s *Sampler) Estimates() (pooled Estimate, each [Runs]Estimate) {
 	all := s.pooled()
 	c := all.curvature()
 	parallel.For(s.threads, Runs, func(_, i int) { each[i] = s.runs[i].sums.estimate(c) })
-	s.Work += Runs * 40 * 5e-9 * float64(len(s.station))
+	const iterations, visitTime = 40, 5e-9 // of a typical solve; seconds for each visit in one iteration
+	s.Work += Runs * iterations * visitTime * float64(len(s.station))
 	return all.estimate(c), each
 }
 
@@ -178,9 +183,9 @@ type layout struct {
 	first, station []int32
 	demand         []float64
 	firstOwn       []int32
-	alone          []*alone
-	users          [][]user // by station that has a crowd or is counted
-	// ceiling is a u that is as good as never passed, by station.
+	subnetworks    []*subnetwork
+	users          [][]user // by station that has a stage or is counted
+	// ceiling holds, by station, a bound on u. A trajectory that passes it has diverged.
 	ceiling []float64
 }
 
@@ -196,7 +201,7 @@ func newLayout(p Problem) *layout {
 	}
 	for k, c := range p.Chains {
 		for _, v := range c.Visits {
-			if st := &p.Stations[v.Station]; st.Growth != nil || st.Counted {
+			if st := &p.Stations[v.Station]; st.FactorRatios != nil || st.Counted {
 				l.users[v.Station] = append(l.users[v.Station], user{int32(k), int32(len(l.station))})
 			}
 			l.station = append(l.station, int32(v.Station))
@@ -205,7 +210,7 @@ func newLayout(p Problem) *layout {
 		}
 		l.first = append(l.first, int32(len(l.station)))
 		l.firstOwn = append(l.firstOwn, l.firstOwn[k]+int32(len(c.Own)))
-		l.alone = append(l.alone, newAlone(c))
+		l.subnetworks = append(l.subnetworks, newSubnetwork(c))
 	}
 	for c, jobs := range l.ceiling {
 		l.ceiling[c] = 2*jobs + 100
@@ -213,9 +218,9 @@ func newLayout(p Problem) *layout {
 	return l
 }
 
-// setUpWork returns the seconds for the chains' tables and the peak.
+// setUpWork returns the seconds for the chains' tables and the mode.
 func (l *layout) setUpWork() (seconds float64) {
-	for k, a := range l.alone {
+	for k, a := range l.subnetworks {
 		seconds += 2e-5 + 3e-6*math.Sqrt(float64(l.Chains[k].Population)) + 3e-8*float64(len(a.rates))
 	}
 	return seconds

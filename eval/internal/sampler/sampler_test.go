@@ -15,9 +15,9 @@ func constant(p Problem, jobs [2]int) (sum float64) {
 	// stations' own factorials.
 	weight := func(k, a, b int) float64 {
 		c := p.Chains[k]
-		away := jobs[k] - a - b
+		thinking := jobs[k] - a - b
 		return math.Pow(c.Visits[0].Demand, float64(a)) / factorial(a) * math.Pow(c.Visits[1].Demand, float64(b)) /
-			factorial(b) * math.Pow(c.Think, float64(away)) / factorial(away)
+			factorial(b) * math.Pow(c.Think, float64(thinking)) / factorial(thinking)
 	}
 	for a := 0; a <= jobs[0]; a++ {
 		for b := 0; a+b <= jobs[0]; b++ {
@@ -38,7 +38,7 @@ func TestThroughputsAgainstEnumeration(t *testing.T) {
 			{Population: 4, Think: think, Visits: []Visit{{0, 0.3}, {1, 0.9}}},
 		}}
 		s := New(p, 1, 1)
-		s.Settle(t.Context(), 6)
+		s.WarmUp(t.Context(), 6)
 		s.Draw(t.Context(), 400)
 		got, _ := s.Estimates()
 		for k, fewer := range [][2]int{{8, 4}, {9, 3}} {
