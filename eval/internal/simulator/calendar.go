@@ -1,13 +1,13 @@
 package simulator
 
-// An event is the time at which a packet ends what it is doing.
+// An event is the time at which a packet ends its activity.
 type event struct {
 	time   float64
 	packet int32
 }
 
-// A calendar is a binary heap of events. Taking the first leaves a hole at the top, which
-// the next event added fills: most events cause another, and that saves a pass.
+// A calendar is the event calendar, or future event list, as a binary heap. Taking the first event leaves a hole at the
+// top, which the next event added fills: most events cause another, and that saves a pass.
 type calendar struct {
 	events []event
 	hole   bool
@@ -20,7 +20,7 @@ func (c *calendar) peek() (event, bool) {
 		c.events = c.events[:len(c.events)-1]
 		c.hole = false
 		if len(c.events) > 0 {
-			c.sink(last)
+			c.siftDown(last)
 		}
 	}
 	if len(c.events) == 0 {
@@ -35,7 +35,7 @@ func (c *calendar) drop() { c.hole = true }
 func (c *calendar) add(e event) {
 	if c.hole {
 		c.hole = false
-		c.sink(e)
+		c.siftDown(e)
 		return
 	}
 	c.events = append(c.events, e)
@@ -46,8 +46,8 @@ func (c *calendar) add(e event) {
 	c.events[i] = e
 }
 
-// sink puts an event at the top, and lets it down to its place.
-func (c *calendar) sink(e event) {
+// siftDown puts an event at the top, and lets it down to its place.
+func (c *calendar) siftDown(e event) {
 	events := c.events
 	i := 0
 	for child := 1; child < len(events); child = 2*i + 1 {

@@ -24,15 +24,15 @@ type layout struct {
 	// arrivals picks the flow of the next Poisson arrival, which come at arrivalRate in all.
 	arrivals    aliasTable
 	arrivalRate float64
-	// bounded is the most packets that windows and admission limits allow.
-	bounded int
+	// maxAdmitted is the most packets that windows and admission limits allow.
+	maxAdmitted int
 }
 
 type station struct {
 	service         float64 // mean seconds on one server, for one transmission
 	latency         float64
 	scv             float64 // or -1 if the packet's length decides
-	logError        float64 // of the chance of another transmission; 0 if there is none
+	logError        float64 // of the probability of another transmission; 0 if there is none
 	servers, buffer int32
 	distribution    int32 // its place among those that are wanted, or -1
 	kind            kind
@@ -47,43 +47,43 @@ const (
 )
 
 type flow struct {
-	start        way
+	start        target
 	priority     float64
 	window       int32
 	group        int32 // in limits, or none
 	source, sink int32 // stations, or none
 	ackDelay     float64
-	// No packet is faster than fixed. scale is of the order of what they take beyond it.
+	// fixed is the least delay that a packet can have, and scale the order of magnitude of the rest of its delay.
 	fixed, scale float64
 }
 
 const none = -1
 
-// A way is where a packet goes next: to a step, out of the network, or by a fork.
-type way int32
+// A target is where a packet goes next: to a step, out of the network, or by a fork.
+type target int32
 
-const out way = -1
+const exit target = -1
 
-func forkWay(fork int) way { return way(-2 - fork) }
+func forkTarget(fork int) target { return target(-2 - fork) }
 
 // A step is a channel of a route.
 type step struct {
 	station int32
-	next    way
+	next    target
 }
 
 // A branch of a fork is taken by the draws below upTo that no earlier one takes.
 type branch struct {
-	upTo float64
-	way  way
+	upTo   float64
+	target target
 }
 
 func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
 	l := &layout{
-		Network: n,
-		lengths: s.Lengths,
-		limits:  []int32{int32(cmp.Or(n.Admission.Total, math.MaxInt32))},
-		bounded: n.Admission.Total,
+		Network:     n,
+		lengths:     s.Lengths,
+		limits:      []int32{int32(cmp.Or(n.Admission.Total, math.MaxInt32))},
+		maxAdmitted: n.Admission.Total,
 	}
 	for c, channel := range n.Channels {
 		link := &n.Links[channel.Link]
@@ -107,7 +107,7 @@ func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
 	for _, name := range slices.Sorted(maps.Keys(n.Admission.Groups)) {
 		groups[name] = int32(len(l.limits))
 		l.limits = append(l.limits, int32(n.Admission.Groups[name]))
-		l.bounded += n.Admission.Groups[name]
+		l.maxAdmitted += n.Admission.Groups[name]
 	}
 	var rates []float64
 	for k := range n.Demands {
@@ -137,7 +137,7 @@ func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 		sink:     none,
 		ackDelay: d.AckDelay,
 	}
-	l.bounded += d.Window
+	l.maxAdmitted += d.Window
 	if d.Window > 0 {
 		f.source = l.addEnd(source, d.Rate)
 		f.sink = l.addEnd(sink, d.SinkRate)
@@ -160,7 +160,7 @@ func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 	if r.Table != nil {
 		f.start = l.addTable(r.Table)
 	} else {
-		f.start = choices[0].way
+		f.start = choices[0].target
 		if len(choices) > 1 {
 			f.start = l.addFork(choices)
 		}
@@ -188,41 +188,41 @@ func (l *layout) addEnd(kind kind, rate float64) int32 {
 	return int32(len(l.stations) - 1)
 }
 
-func (l *layout) addPath(channels []int32) way {
-	first := way(len(l.steps))
+func (l *layout) addPath(channels []int32) target {
+	first := target(len(l.steps))
 	for _, c := range channels {
-		l.steps = append(l.steps, step{c, way(len(l.steps) + 1)})
+		l.steps = append(l.steps, step{c, target(len(l.steps) + 1)})
 	}
-	l.steps[len(l.steps)-1].next = out
+	l.steps[len(l.steps)-1].next = exit
 	return first
 }
 
-// addFork takes branches that hold their shares, and sums those up.
-func (l *layout) addFork(branches []branch) way {
+// addFork takes branches that hold their shares, and makes those cumulative.
+func (l *layout) addFork(branches []branch) target {
 	for i := 1; i < len(branches); i++ {
 		branches[i].upTo += branches[i-1].upTo
 	}
 	branches[len(branches)-1].upTo = 1
 	l.forks = append(l.forks, branches)
-	return forkWay(len(l.forks) - 1)
+	return forkTarget(len(l.forks) - 1)
 }
 
-// addTable makes a fork for each state, and returns that of the source.
-func (l *layout) addTable(t *indexed.Table) way {
+// addTable makes a fork for each state, and returns the fork at the source.
+func (l *layout) addTable(t *indexed.Table) target {
 	first := len(l.forks)
 	states := make([][]branch, t.States)
 	for _, h := range t.Hops {
-		next := forkWay(first + h.To)
+		next := forkTarget(first + h.To)
 		if h.To == t.States {
-			next = out
+			next = exit
 		}
-		states[h.From] = append(states[h.From], branch{h.Share, way(len(l.steps))})
+		states[h.From] = append(states[h.From], branch{h.Share, target(len(l.steps))})
 		l.steps = append(l.steps, step{h.Channel, next})
 	}
 	for _, branches := range states {
 		l.addFork(branches)
 	}
-	return forkWay(first)
+	return forkTarget(first)
 }
 
 // memory predicts the bytes that all replications take.

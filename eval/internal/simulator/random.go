@@ -53,7 +53,7 @@ func (t aliasTable) pick(rng *rand.Rand) int32 {
 }
 
 // serviceTime draws the time for all the transmissions that a packet of this length takes.
-func (r *run) serviceTime(s *station, length float64) float64 {
+func (r *replication) serviceTime(s *station, length float64) float64 {
 	tries := 1.0
 	if s.logError != 0 {
 		tries += math.Floor(-r.rng.ExpFloat64() / s.logError)
@@ -68,7 +68,7 @@ func (r *run) serviceTime(s *station, length float64) float64 {
 	case s.scv < 0.5:
 		return s.service * s.scv * r.gamma(tries/s.scv)
 	}
-	// The Coxian time that the analytic methods assume. Its second phase has the chance 1/(2 scv).
+	// The Coxian time that the analytic methods assume. Its second phase has the probability 1/(2 scv).
 	time := r.gamma(tries) / 2
 	for left, logSkip := tries, math.Log1p(-0.5/s.scv); ; r.work++ {
 		left -= 1 + math.Floor(-r.rng.ExpFloat64()/logSkip)
@@ -81,7 +81,7 @@ func (r *run) serviceTime(s *station, length float64) float64 {
 
 // gamma draws from the gamma distribution of scale 1 and a shape from 1 up, by Marsaglia
 // and Tsang's method. Gonum's allocates.
-func (r *run) gamma(shape float64) float64 {
+func (r *replication) gamma(shape float64) float64 {
 	if shape == 1 {
 		return r.rng.ExpFloat64()
 	}
@@ -93,15 +93,15 @@ func (r *run) gamma(shape float64) float64 {
 	}
 }
 
-// choose follows a way to a step, or out.
-func (r *run) choose(w way) way {
-	if w >= out {
-		return w
+// choose resolves a target to a step or the exit, drawing the branch at a fork.
+func (r *replication) choose(to target) target {
+	if to >= exit {
+		return to
 	}
-	branches := r.forks[forkWay(0)-w]
+	branches := r.forks[forkTarget(0)-to]
 	x := r.rng.Float64()
 	for x >= branches[0].upTo {
 		branches = branches[1:]
 	}
-	return branches[0].way
+	return branches[0].target
 }

@@ -50,34 +50,34 @@ type Channel struct {
 	Distribution       []float64
 }
 
-// A sample holds a number from each replication.
-type sample [replications]float64
+// observations holds one number from each replication.
+type observations [replications]float64
 
 var quantile = distuv.StudentsT{Sigma: 1, Nu: replications - 1}.Quantile(0.975)
 
 // ratio estimates the ratio of two means.
-func ratio(above, below *sample) Estimate {
-	total := floats.Sum(below[:])
+func ratio(numerator, denominator *observations) Estimate {
+	total := floats.Sum(denominator[:])
 	if total == 0 {
 		return Estimate{}
 	}
-	value := floats.Sum(above[:]) / total
-	residuals := *above
-	floats.AddScaled(residuals[:], -value, below[:])
+	value := floats.Sum(numerator[:]) / total
+	residuals := *numerator
+	floats.AddScaled(residuals[:], -value, denominator[:])
 	return Estimate{value, quantile * stat.StdDev(residuals[:], nil) * math.Sqrt(replications) / total}
 }
 
-// A choice of rounds.
+// Each of these selects the rounds that a figure covers.
 var (
-	older = func(r *run) []*tally { return []*tally{r.older} }
-	newer = func(r *run) []*tally { return []*tally{r.newer} }
-	both  = func(r *run) []*tally { return []*tally{r.older, r.newer} }
+	older = func(r *replication) []*statistics { return []*statistics{r.older} }
+	newer = func(r *replication) []*statistics { return []*statistics{r.newer} }
+	both  = func(r *replication) []*statistics { return []*statistics{r.older, r.newer} }
 )
 
 // figures describes the packets of the demands from lo to hi that are in a group, or with
 // none all of them.
-func figures(runs []*run, rounds func(*run) []*tally, lo, hi int, group int32) Figures {
-	var time, delivered, delay sample
+func figures(runs []*replication, rounds func(*replication) []*statistics, lo, hi int, group int32) Figures {
+	var time, delivered, delay observations
 	lost := 0.0
 	for i, r := range runs {
 		for _, t := range rounds(r) {
@@ -100,8 +100,8 @@ func figures(runs []*run, rounds func(*run) []*tally, lo, hi int, group int32) F
 }
 
 // queued returns the mean packets at the channels from lo to hi.
-func queued(runs []*run, rounds func(*run) []*tally, lo, hi int) Estimate {
-	var time, area sample
+func queued(runs []*replication, rounds func(*replication) []*statistics, lo, hi int) Estimate {
+	var time, area observations
 	for i, r := range runs {
 		for _, t := range rounds(r) {
 			time[i] += t.time
@@ -113,8 +113,8 @@ func queued(runs []*run, rounds func(*run) []*tally, lo, hi int) Estimate {
 	return ratio(&area, &time)
 }
 
-// A verdict says how far the runs have come.
-type verdict struct {
+// A convergence says how close the replications are to a steady state and to the precision.
+type convergence struct {
 	steady bool
 	// width is the relative half-width of the network's delay or, without demands, of its queues.
 	width float64
@@ -122,16 +122,25 @@ type verdict struct {
 	growing int
 }
 
-func judge(runs []*run, precision float64) verdict {
+// assess compares the last two rounds.
+func assess(runs []*replication, precision float64) convergence {
+	const (
+		// Two rounds agree if they differ by no more than their intervals and this share of the precision.
+		allowedDrift = 0.25
+		// An overloaded queue doubles from round to round. One counts as such if it grows by overloadGrowth, and is
+		// longQueue packets past all limits. Lower values would mistake a slow warm-up for overload.
+		overloadGrowth, longQueue = 1.7, 100
+	)
 	demands := len(runs[0].Demands)
 	channels := len(runs[0].Channels)
 	agree := func(a, b Estimate) bool {
-		return math.Abs(a.Value-b.Value) <= math.Hypot(a.Error, b.Error)+precision/4*b.Value
+		return math.Abs(a.Value-b.Value) <= math.Hypot(a.Error, b.Error)+precision*allowedDrift*b.Value
 	}
 	before := figures(runs, older, 0, demands, none)
 	after := figures(runs, newer, 0, demands, none)
-	v := verdict{growing: -1, steady: agree(before.Delay, after.Delay) && agree(before.Throughput, after.Throughput) &&
-		agree(queued(runs, older, 0, channels), queued(runs, newer, 0, channels))}
+	v := convergence{growing: -1}
+	v.steady = agree(before.Delay, after.Delay) && agree(before.Throughput, after.Throughput) &&
+		agree(queued(runs, older, 0, channels), queued(runs, newer, 0, channels))
 	measure := figures(runs, both, 0, demands, none).Delay
 	if demands == 0 {
 		measure = queued(runs, both, 0, channels)
@@ -143,8 +152,8 @@ func judge(runs []*run, precision float64) verdict {
 	for c := range channels {
 		before := queued(runs, older, c, c+1)
 		after := queued(runs, newer, c, c+1)
-		if runs[0].Link(int32(c)).Buffer == 0 && after.Value > float64(runs[0].bounded+100) &&
-			after.Value > 1.7*before.Value {
+		if runs[0].Link(int32(c)).Buffer == 0 && after.Value > float64(runs[0].maxAdmitted+longQueue) &&
+			after.Value > overloadGrowth*before.Value {
 			v.growing = c
 			v.steady = false
 		}
@@ -152,7 +161,7 @@ func judge(runs []*run, precision float64) verdict {
 	return v
 }
 
-func summarize(runs []*run, histograms []histogram, v verdict) (Result, error) {
+func summarize(runs []*replication, histograms []histogram, v convergence) (Result, error) {
 	l := runs[0].layout
 	if math.IsInf(v.width, 1) {
 		return Result{}, fault.NoAnswer("no packet of a demand was delivered within the limit on time")
@@ -176,11 +185,11 @@ func summarize(runs []*run, histograms []histogram, v verdict) (Result, error) {
 		square := 0.0
 		for _, r := range runs {
 			delivered = delivered + r.older.flows[k].delivered + r.newer.flows[k].delivered
-			square = square + r.older.flows[k].square + r.newer.flows[k].square
+			square = square + r.older.flows[k].delaySquared + r.newer.flows[k].delaySquared
 		}
-		beyond := d.Delay.Value - f.fixed
+		variable := d.Delay.Value - f.fixed
 		if delivered > 0 {
-			d.StdDev = math.Sqrt(max(square/delivered-beyond*beyond, 0))
+			d.StdDev = math.Sqrt(max(square/delivered-variable*variable, 0))
 		}
 		if histograms[0] != nil && percentile(histograms, k, 1) > 0 {
 			at := func(share float64) float64 { return f.fixed + f.scale*percentile(histograms, k, share) }

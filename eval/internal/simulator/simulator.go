@@ -1,4 +1,4 @@
-// Package simulator runs a network packet by packet.
+// Package simulator is a discrete-event simulation of a network, packet by packet.
 //
 // Independent replications run side by side, in rounds that double in length. Only the last
 // two rounds count, so the first quarter of a run is its warm-up, however long the run gets.
@@ -18,7 +18,7 @@ import (
 // Lengths says how a packet's length is drawn.
 type Lengths int
 
-// The ways.
+// The ways to draw it.
 const (
 	Independent Lengths = iota // exponential, anew at each hop
 	Kept                       // exponential, once
@@ -45,10 +45,10 @@ const (
 	replications = 16
 	// eventTime is the seconds that an event takes.
 	eventTime = 5e-8
-	// batch is the events between two looks at whether a replication can go on.
+	// batch is the events between two checks for deadlock and overload.
 	batch = 1 << 15
-	// runaway is the packets by which a queue must pass all limits to count as overloaded.
-	runaway = 100_000
+	// overloadMargin is the packets by which a queue must pass all limits to count as overloaded.
+	overloadMargin = 100_000
 )
 
 // Run simulates a design in which every demand has a route, on channels that are built. An
@@ -59,10 +59,10 @@ func Run(ctx context.Context, n *indexed.Network, d indexed.Design, s Settings) 
 		return Result{}, fault.NoAnswer("the simulation would take %s, and the limit is %s",
 			units.Format(bytes, units.Memory), units.Format(float64(s.MaxMemory), units.Memory))
 	}
-	runs := make([]*run, replications)
+	runs := make([]*replication, replications)
 	histograms := make([]histogram, s.Threads)
 	for i := range runs {
-		runs[i] = newRun(l, s.Seed, uint64(i))
+		runs[i] = newReplication(l, s.Seed, uint64(i))
 	}
 	events := max(batch/2, 10*(len(l.stations)+len(l.flows)))
 	spent := 0.0
@@ -87,7 +87,7 @@ func Run(ctx context.Context, n *indexed.Network, d indexed.Design, s Settings) 
 		if round < 2 {
 			continue
 		}
-		v := judge(runs, s.Precision)
+		v := assess(runs, s.Precision)
 		last := spent+2*work > s.MaxTime
 		if last && v.growing >= 0 {
 			return Result{}, l.overloaded(v.growing)
@@ -99,8 +99,8 @@ func Run(ctx context.Context, n *indexed.Network, d indexed.Design, s Settings) 
 	}
 }
 
-// round runs so many events, and counts them apart from those of the round before.
-func (r *run) round(ctx context.Context, events int, h histogram) error {
+// round runs so many events, and keeps their statistics apart from those of the round before.
+func (r *replication) round(ctx context.Context, events int, h histogram) error {
 	r.older, r.newer = r.newer, r.older
 	r.histogram = h
 	r.work = 0
@@ -109,7 +109,7 @@ func (r *run) round(ctx context.Context, events int, h histogram) error {
 	stride := max(batch, 4*len(r.stations))
 	for left := events; left > 0; left -= stride {
 		r.advance(min(left, stride))
-		if err := r.check(); err != nil {
+		if err := r.checkSteadyState(); err != nil {
 			return err
 		}
 		if err := ctx.Err(); err != nil {
@@ -117,7 +117,7 @@ func (r *run) round(ctx context.Context, events int, h histogram) error {
 		}
 	}
 	for c := range r.Channels {
-		r.account(int32(c), 0)
+		r.changeLength(int32(c), 0)
 	}
 	r.newer.time = r.now - start
 	return nil

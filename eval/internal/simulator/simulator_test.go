@@ -10,11 +10,11 @@ import (
 )
 
 // warm returns a replication that is past its warm-up.
-func warm(m *model.Network) *run {
+func warm(m *model.Network) *replication {
 	n, d, err := indexed.New(m)
 	fixture.Must(0, err)
 	fixture.Must(0, n.RouteShortest(d.Routes, n.Weights(d.Built), false, 1))
-	r := newRun(newLayout(n, d, Settings{}), 1, 1)
+	r := newReplication(newLayout(n, d, Settings{}), 1, 1)
 	r.histogram.reset(len(n.Demands))
 	r.advance(1e6)
 	return r

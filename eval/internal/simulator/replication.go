@@ -5,37 +5,38 @@ import (
 	"math/rand/v2"
 )
 
-// A run is one replication.
-type run struct {
+// A replication is one independent run of the simulation.
+type replication struct {
 	*layout
 	rng          *rand.Rand
 	source       rand.PCG
 	now, arrival float64 // the latter is the next of the Poisson arrivals
 	calendar     calendar
 	packets      []packet
-	unused       line
+	free         fifo
 	queues       []queue // by station
 	permits      []permits
 	work         int // in events
 
-	older, newer *tally
+	older, newer *statistics
 	histogram    histogram
 }
 
-// A packet of a virtual channel goes round for ever, as its own acknowledgement and then as
-// the permit for the next.
+// A packet is one in the network or, for a virtual channel, one place in its window: it is reused as its own
+// acknowledgement, and then as the next packet.
 type packet struct {
-	born, since, length float64
-	flow, next          int32
-	station             int32 // where it is, or none
-	way                 way   // the step that it is at or, once it is served, the next
-	doing               doing
+	entered, waitingSince, length float64
+	flow, next                    int32
+	station                       int32  // where it is, or none
+	target                        target // the step that it is at or, once it is served, the next
+	activity                      activity
 }
 
-type doing uint8
+// An activity is what a packet does until its next event.
+type activity uint8
 
 const (
-	inService doing = iota
+	inService activity = iota
 	travelling
 	acknowledging
 )
@@ -44,29 +45,29 @@ const (
 type queue struct {
 	present int32 // packets here
 	places  int32 // those, and the packets on their way that have been promised a place
-	busy    int32 // servers with a packet, be it blocked
+	busy    int32 // servers with a packet, blocked ones included
 	blocked int32
-	changed float64 // when present last did
+	changed float64 // when present last changed
 	classes []class
-	// knocking holds the packets that are blocked for want of a place here.
-	knocking line
+	// upstream holds the packets that are blocked elsewhere until this buffer has room.
+	upstream fifo
 }
 
 // permits is the state of an admission limit.
 type permits struct {
 	used int32
-	// waiting holds packets whose source always has data. Any other would be lost.
-	waiting line
+	// waiting holds packets of saturated sources, which always have data. Any other would be lost.
+	waiting fifo
 }
 
-func newRun(l *layout, seed, stream uint64) *run {
-	r := &run{
+func newReplication(l *layout, seed, stream uint64) *replication {
+	r := &replication{
 		layout:  l,
 		packets: make([]packet, 1),
 		queues:  make([]queue, len(l.stations)),
 		permits: make([]permits, len(l.limits)),
-		older:   newTally(l),
-		newer:   newTally(l),
+		older:   newStatistics(l),
+		newer:   newStatistics(l),
 		arrival: math.Inf(1),
 	}
 	r.source.Seed(seed, stream)
@@ -83,10 +84,10 @@ func newRun(l *layout, seed, stream uint64) *run {
 }
 
 // advance carries out so many events, or all that there are.
-func (r *run) advance(events int) {
+func (r *replication) advance(events int) {
 	for r.work += events; events > 0; events-- {
-		e, any := r.calendar.peek()
-		if !any || r.arrival < e.time {
+		e, pending := r.calendar.peek()
+		if !pending || r.arrival < e.time {
 			if r.arrivalRate == 0 {
 				return
 			}
@@ -97,37 +98,37 @@ func (r *run) advance(events int) {
 		}
 		r.calendar.drop()
 		r.now = e.time
-		switch r.packets[e.packet].doing {
+		switch r.packets[e.packet].activity {
 		case inService:
-			r.served(e.packet)
+			r.endService(e.packet)
 		case travelling:
-			r.land(e.packet)
+			r.endHop(e.packet)
 		case acknowledging:
 			r.recycle(e.packet)
 		}
 	}
 }
 
-func (r *run) schedule(id int32, what doing, delay float64) {
-	r.packets[id].doing = what
+func (r *replication) schedule(id int32, what activity, delay float64) {
+	r.packets[id].activity = what
 	r.calendar.add(event{r.now + delay, id})
 }
 
-func (r *run) newPacket(flow int32) int32 {
-	if r.unused.head == 0 {
+func (r *replication) newPacket(flow int32) int32 {
+	if r.free.head == 0 {
 		r.packets = append(r.packets, packet{flow: flow})
 		return int32(len(r.packets) - 1)
 	}
-	id := r.pop(&r.unused)
+	id := r.pop(&r.free)
 	r.packets[id].flow = flow
 	return id
 }
 
 // recycle ends a packet that was delivered or lost. A virtual channel may then send another.
-func (r *run) recycle(id int32) {
+func (r *replication) recycle(id int32) {
 	switch f := &r.flows[r.packets[id].flow]; {
 	case f.window == 0:
-		r.push(&r.unused, id)
+		r.push(&r.free, id)
 	case f.source != none:
 		r.join(id, f.source)
 	default:
@@ -136,17 +137,17 @@ func (r *run) recycle(id int32) {
 }
 
 // offer lets a new packet into the network, if the limits and its first channel have room.
-func (r *run) offer(id int32) {
+func (r *replication) offer(id int32) {
 	p := &r.packets[id]
 	f := &r.flows[p.flow]
 	counted := int(p.flow) < len(r.Demands)
-	p.way = r.choose(f.start)
+	p.target = r.choose(f.start)
 	p.station = none
 	p.length = 1
 	if r.lengths == Kept {
 		p.length = r.rng.ExpFloat64()
 	}
-	first := r.steps[p.way].station
+	first := r.steps[p.target].station
 	limit := int32(none)
 	if counted && f.group != none && r.permits[f.group].used == r.limits[f.group] {
 		limit = f.group
@@ -154,133 +155,133 @@ func (r *run) offer(id int32) {
 		limit = 0
 	}
 	q := &r.queues[first]
-	patient := f.window > 0 && f.source == none
+	saturated := f.window > 0 && f.source == none
 	full := q.places == r.stations[first].buffer
 	switch {
-	case limit != none && patient:
+	case limit != none && saturated:
 		r.push(&r.permits[limit].waiting, id)
-	case limit != none || full && !patient:
+	case limit != none || full && !saturated:
 		r.newer.flows[p.flow].lost++
 		r.recycle(id)
 	default:
 		if counted {
-			r.hold(f, 1)
+			r.takePermits(f, 1)
 		}
 		if full {
-			r.push(&q.knocking, id)
+			r.push(&q.upstream, id)
 		} else {
 			q.places++
-			r.moveOn(id)
+			r.depart(id)
 		}
 	}
 }
 
-func (r *run) hold(f *flow, permits int32) {
+func (r *replication) takePermits(f *flow, permits int32) {
 	r.permits[0].used += permits
 	if f.group != none {
 		r.permits[f.group].used += permits
 	}
 }
 
-func (r *run) join(id, station int32) {
+func (r *replication) join(id, station int32) {
 	q := &r.queues[station]
 	r.packets[id].station = station
-	r.account(station, 1)
+	r.changeLength(station, 1)
 	if q.busy < r.stations[station].servers {
 		q.busy++
-		r.serve(id, station)
+		r.startService(id, station)
 	} else {
-		r.wait(q, id)
+		r.enqueue(q, id)
 	}
 }
 
-func (r *run) serve(id, station int32) {
+func (r *replication) startService(id, station int32) {
 	time := r.serviceTime(&r.stations[station], r.packets[id].length)
 	r.newer.stations[station].serving += time
 	r.schedule(id, inService, time)
 }
 
-// served deals with a packet whose service has ended.
-func (r *run) served(id int32) {
+// endService deals with a packet whose service has ended.
+func (r *replication) endService(id int32) {
 	p := &r.packets[id]
 	switch here := p.station; r.stations[here].kind {
 	case source:
-		r.vacate(here)
+		r.releaseServer(here)
 		r.offer(id)
 	case sink:
-		r.vacate(here)
+		r.releaseServer(here)
 		r.acknowledge(id)
 	default:
-		p.way = r.choose(r.steps[p.way].next)
-		if p.way != out {
-			next := r.steps[p.way].station
+		p.target = r.choose(r.steps[p.target].next)
+		if p.target != exit {
+			next := r.steps[p.target].station
 			if q := &r.queues[next]; q.places == r.stations[next].buffer {
 				r.queues[here].blocked++
-				r.push(&q.knocking, id)
+				r.push(&q.upstream, id)
 				return
 			}
 			r.queues[next].places++
 		}
-		r.moveOn(id)
+		r.depart(id)
 	}
 }
 
-// moveOn sends off a packet that has its next place, and gives the one that it leaves to
-// the first that is knocking for it, and so on back.
-func (r *run) moveOn(id int32) {
+// depart moves a packet whose place in the next buffer is reserved. The place that it frees unblocks the first packet
+// upstream, whose place may unblock another, and so on.
+func (r *replication) depart(id int32) {
 	for {
 		p := &r.packets[id]
 		here := p.station
 		if here == none {
-			p.born = r.now
-			r.join(id, r.steps[p.way].station)
+			p.entered = r.now
+			r.join(id, r.steps[p.target].station)
 			return
 		}
 		q := &r.queues[here]
-		knocking := int32(0)
-		r.vacate(here)
-		if q.knocking.head == 0 {
+		unblocked := int32(0)
+		r.releaseServer(here)
+		if q.upstream.head == 0 {
 			q.places--
 		} else {
-			knocking = r.pop(&q.knocking)
-			if r.packets[knocking].station != none {
-				r.queues[r.packets[knocking].station].blocked--
+			unblocked = r.pop(&q.upstream)
+			if r.packets[unblocked].station != none {
+				r.queues[r.packets[unblocked].station].blocked--
 			}
 		}
 		if latency := r.stations[here].latency; latency > 0 {
 			r.schedule(id, travelling, latency)
 		} else {
-			r.land(id)
+			r.endHop(id)
 		}
-		id = knocking
+		id = unblocked
 		if id == 0 {
 			return
 		}
 	}
 }
 
-// vacate frees a server, for the next in line.
-func (r *run) vacate(station int32) {
+// releaseServer frees a server, and starts the next waiting packet on it.
+func (r *replication) releaseServer(station int32) {
 	q := &r.queues[station]
-	r.account(station, -1)
+	r.changeLength(station, -1)
 	if len(q.classes) > 0 {
-		r.serve(r.nextInLine(q), station)
+		r.startService(r.dequeue(q), station)
 	} else {
 		q.busy--
 	}
 }
 
-// land deals with a packet that has come to the far end of a channel.
-func (r *run) land(id int32) {
+// endHop deals with a packet that has come to the far end of a channel.
+func (r *replication) endHop(id int32) {
 	p := &r.packets[id]
-	if p.way != out {
-		r.join(id, r.steps[p.way].station)
+	if p.target != exit {
+		r.join(id, r.steps[p.target].station)
 		return
 	}
 	f := &r.flows[p.flow]
 	if int(p.flow) < len(r.Demands) {
-		r.record(p.flow, r.now-p.born)
-		r.hold(f, -1)
+		r.record(p.flow, r.now-p.entered)
+		r.takePermits(f, -1)
 		for _, limit := range [2]int32{f.group, 0} {
 			for limit != none && r.permits[limit].waiting.head != 0 && r.permits[limit].used < r.limits[limit] {
 				r.offer(r.pop(&r.permits[limit].waiting))
@@ -294,7 +295,7 @@ func (r *run) land(id int32) {
 	}
 }
 
-func (r *run) acknowledge(id int32) {
+func (r *replication) acknowledge(id int32) {
 	if mean := r.flows[r.packets[id].flow].ackDelay; mean > 0 {
 		r.schedule(id, acknowledging, mean*r.rng.ExpFloat64())
 	} else {

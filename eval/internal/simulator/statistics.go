@@ -2,24 +2,27 @@ package simulator
 
 import "math"
 
-// A tally is what one replication counts in one round.
-type tally struct {
+// statistics holds what one replication counts in one round.
+type statistics struct {
 	time          float64
-	flows         []flowTally
-	stations      []stationTally
+	flows         []flowStatistics
+	stations      []stationStatistics
 	distributions [][]float64 // seconds at each length
 }
 
-type flowTally struct {
+type flowStatistics struct {
 	delivered, lost float64
-	// delay and square sum the delays beyond the flow's fixed part.
-	delay, square float64
+	// delay and delaySquared sum the delays beyond the flow's fixed part, and their squares.
+	delay, delaySquared float64
 }
 
-type stationTally struct{ area, serving float64 }
+type stationStatistics struct {
+	area    float64 // the queue length, integrated over time
+	serving float64 // seconds of service
+}
 
-func newTally(l *layout) *tally {
-	t := &tally{flows: make([]flowTally, len(l.flows)), stations: make([]stationTally, len(l.stations))}
+func newStatistics(l *layout) *statistics {
+	t := &statistics{flows: make([]flowStatistics, len(l.flows)), stations: make([]stationStatistics, len(l.stations))}
 	for _, s := range l.stations {
 		for int(s.distribution) >= len(t.distributions) {
 			t.distributions = append(t.distributions, nil)
@@ -28,14 +31,14 @@ func newTally(l *layout) *tally {
 	return t
 }
 
-func (t *tally) reset() {
+func (t *statistics) reset() {
 	clear(t.flows)
 	clear(t.stations)
 	clear(t.distributions)
 }
 
-// account changes the packets at a station, and counts the time that the old number held.
-func (r *run) account(station, change int32) {
+// changeLength changes a station's queue length, and records how long the old length held.
+func (r *replication) changeLength(station, change int32) {
 	q := &r.queues[station]
 	r.newer.stations[station].area += float64(q.present) * (r.now - q.changed)
 	if i := r.stations[station].distribution; i != none {
@@ -50,13 +53,13 @@ func (r *run) account(station, change int32) {
 }
 
 // record counts a packet of a demand that has been delivered.
-func (r *run) record(demand int32, delay float64) {
+func (r *replication) record(demand int32, delay float64) {
 	f := &r.flows[demand]
 	t := &r.newer.flows[demand]
 	delay = max(delay-f.fixed, 0)
 	t.delivered++
 	t.delay += delay
-	t.square += delay * delay
+	t.delaySquared += delay * delay
 	if r.histogram != nil {
 		r.histogram[demand][bin(delay/f.scale)]++
 	}
