@@ -14,10 +14,10 @@ type Figures struct {
 	Throughputs, Delays, Queues []float64
 }
 
-// Precision is that to which stays are solved for figures that are shown.
+// Precision is the tolerance on residence times for figures that are reported.
 const Precision = 1e-10
 
-// Priorities returns those of a network's demands.
+// Priorities returns the priorities of a network's demands.
 func Priorities(n *indexed.Network) []float64 {
 	priorities := make([]float64, len(n.Demands))
 	for k := range priorities {
@@ -26,7 +26,7 @@ func Priorities(n *indexed.Network) []float64 {
 	return priorities
 }
 
-// Figures returns those of the last solution.
+// Figures returns the figures of the last solution.
 func (a *Network) Figures() (f Figures) {
 	for _, c := range a.Chains[:len(a.Chains)-1] {
 		f.Throughputs = append(f.Throughputs, c.Throughput*a.n.PacketSize)

@@ -1,10 +1,11 @@
 // Package meanvalue approximates a network of open demands and virtual channels, with or without priorities. It takes
 // a millisecond or so, whatever the windows, and its figures change smoothly with the design. It has no error bound.
 //
-// It is approximate mean value analysis. A packet that arrives at a channel finds the mean queue, but for a share of
-// its own chain's packets. It waits as Kleinrock's time-dependent priorities say: for the packet in service, for the
-// share min(1, β(j)/β(k)) of each chain's waiting packets, and for the later arrivals that overtake it. A source sends
-// what Erlang's loss formula says of its window and its round trip. The stays are iterated until they agree with that.
+// It is approximate mean value analysis, after Schweitzer and Bard. A packet that arrives at a channel finds the mean
+// queue, but for a share of its own chain's packets. It waits as Kleinrock's time-dependent priorities say: for the
+// packet in service, for the share min(1, β(j)/β(k)) of each chain's waiting packets, and for the later arrivals that
+// overtake it. A source sends what Erlang's loss formula says of its window and its round trip. The residence times are
+// iterated until they agree with that.
 package meanvalue
 
 import (
@@ -28,9 +29,9 @@ type Network struct {
 	service  []float64 // by queue
 	visits   []visit
 	users    [][]int32 // by queue: its visits, by rising priority
-	// stays holds, by visit, the logarithm of its service times there. It is what is iterated.
-	stays []float64
-	mixer mixer
+	// logResidence holds, by visit, the logarithm of its residence time in service times. Solve iterates it.
+	logResidence []float64
+	anderson     anderson
 }
 
 // Chain is a demand. Rates are in packets per second.
@@ -48,8 +49,8 @@ type Chain struct {
 
 	priority float64
 	from, to int32 // its visits
-	// unseen is the share of its packets that one of them does not find.
-	unseen float64
+	// ownShare is one packet's share of the chain, 1/Window: an arrival does not find itself in a queue.
+	ownShare float64
 }
 
 type visit struct {
@@ -101,7 +102,7 @@ func New(n *indexed.Network, d indexed.Design) *Network {
 		}
 	}
 	background.to = int32(len(a.visits))
-	a.stays = make([]float64, len(a.visits))
+	a.logResidence = make([]float64, len(a.visits))
 	a.users = make([][]int32, len(a.service))
 	for i, v := range a.visits {
 		a.users[v.queue] = append(a.users[v.queue], int32(i))
@@ -114,10 +115,10 @@ func New(n *indexed.Network, d indexed.Design) *Network {
 // SetPriorities gives each demand its β, or with nil the 1 that background load has.
 func (a *Network) SetPriorities(priorities []float64) {
 	for k := range a.Chains {
-		// The least is as good as 0 beside any other, and equal to another 0.
+		const least = 1e-150 // stands in for 0, so that ratios of priorities are defined
 		a.Chains[k].priority = 1
 		if k < len(priorities) {
-			a.Chains[k].priority = max(priorities[k], 1e-150)
+			a.Chains[k].priority = max(priorities[k], least)
 		}
 	}
 	for _, users := range a.users {
@@ -131,7 +132,7 @@ func (a *Network) SetPriorities(priorities []float64) {
 func (a *Network) StartFrom(queues []float64) {
 	for i, v := range a.visits {
 		if int(v.queue) < len(queues) {
-			a.stays[i] = math.Log1p(queues[v.queue])
+			a.logResidence[i] = math.Log1p(queues[v.queue])
 		}
 	}
 }
@@ -140,31 +141,31 @@ func (a *Network) StartFrom(queues []float64) {
 // steady state, as when an open chain of priority 0 is left too little of a channel.
 func (a *Network) Solve(precision float64) bool {
 	const mostRounds = 20_000
-	next := make([]float64, len(a.stays))
-	a.mixer.reset()
+	next := make([]float64, len(a.logResidence))
+	a.anderson.reset()
 	for range mostRounds {
-		a.send()
+		a.setThroughputs()
 		for _, users := range a.users {
-			a.queue(users, next)
+			a.nextResidence(users, next)
 		}
 		a.Work += 9e-8*float64(len(a.visits)) + 5e-8*float64(len(a.Chains))
-		if change := a.mixer.advance(a.stays, next); change < precision {
-			a.send()
+		if change := a.anderson.advance(a.logResidence, next); change < precision {
+			a.setThroughputs()
 			return true
 		}
-		if slices.Max(next) > math.Log(endless) {
+		if slices.Max(next) > math.Log(unbounded) {
 			break
 		}
 	}
-	clear(a.stays)
+	clear(a.logResidence)
 	return false
 }
 
-// endless is a stay, in service times, that stands for one without end.
-const endless = 1e40
+// unbounded is the residence time, in service times, from which a queue counts as unstable.
+const unbounded = 1e40
 
-// send works out what the chains send, given their stays.
-func (a *Network) send() {
+// setThroughputs works out the chains' delays, throughputs and loads from their residence times.
+func (a *Network) setThroughputs() {
 	for k := range a.Chains {
 		c := &a.Chains[k]
 		visits := a.visits[c.from:c.to]
@@ -173,7 +174,7 @@ func (a *Network) send() {
 		for i := range visits {
 			v := &visits[i]
 			v.load = v.count * a.service[v.queue]
-			v.wait = math.Exp(max(a.stays[int(c.from)+i], 0)) - 1
+			v.wait = math.Exp(max(a.logResidence[int(c.from)+i], 0)) - 1
 			if int(v.queue) >= a.channels {
 				atSink = v.load * (1 + v.wait)
 				continue
@@ -183,18 +184,19 @@ func (a *Network) send() {
 			}
 			c.Delay += v.load * (1 + v.wait)
 		}
-		c.send(c.Delay + atSink + c.Think)
+		c.setThroughput(c.Delay + atSink + c.Think)
 		for i := range visits {
 			visits[i].load *= c.Throughput
 		}
 	}
 }
 
-func (c *Chain) send(roundTrip float64) {
+func (c *Chain) setThroughput(roundTrip float64) {
+	const deviations = 9 // so far below its window, a source loses nothing, and Erlang's sum is skipped
 	window := float64(c.Window)
 	offered := c.Rate * roundTrip
 	switch {
-	case c.Window == 0 || c.Rate > 0 && offered < window-9*math.Sqrt(window):
+	case c.Window == 0 || c.Rate > 0 && offered < window-deviations*math.Sqrt(window):
 		c.Throughput = c.Rate
 	case c.Rate == 0:
 		c.Throughput = window / roundTrip
@@ -206,18 +208,18 @@ func (c *Chain) send(roundTrip float64) {
 		}
 		c.Throughput = c.Rate * odds / (1 + odds)
 	}
-	c.unseen = 0
+	c.ownShare = 0
 	if c.Window > 0 {
-		c.unseen = 1 / window
+		c.ownShare = 1 / window
 	}
 }
 
-// crowding is how much of its own packets' share a virtual channel loses of its rate while a packet waits, since the
-// channel is then never idle. It is fitted to simulations of windows from 1 to 64.
-const crowding = 0.7
+// selfThrottling corrects the rate at which a virtual channel overtakes a waiting packet: the channel is busy
+// meanwhile, so the window turns more slowly. It is fitted to simulations of windows from 1 to 64.
+const selfThrottling = 0.7
 
-// queue works out the next stays of a queue's users from their present loads and waits.
-func (a *Network) queue(users []int32, next []float64) {
+// nextResidence works out the next residence times of a queue's users from their present loads and waits.
+func (a *Network) nextResidence(users []int32, next []float64) {
 	// Each sum is over the chains of higher or of lower priority. Between equal ones it makes no difference.
 	busy, above := 0.0, 0.0
 	var overtaking [2]float64 // Σ load, and Σ load ÷ β
@@ -230,7 +232,7 @@ func (a *Network) queue(users []int32, next []float64) {
 		v := &a.visits[users[n]]
 		c := &a.Chains[v.chain]
 		next[users[n]] = max(overtaking[0]-c.priority*overtaking[1], 0)
-		load := v.load * (1 - crowding*c.unseen*v.load)
+		load := v.load * (1 - selfThrottling*c.ownShare*v.load)
 		overtaking[0] += load
 		overtaking[1] += load / c.priority
 	}
@@ -239,11 +241,12 @@ func (a *Network) queue(users []int32, next []float64) {
 		v := &a.visits[i]
 		c := &a.Chains[v.chain]
 		waiting := v.load * v.wait
-		found := max(busy-c.unseen*v.load, 0) + max(above, 0) + below/c.priority
+		found := max(busy-c.ownShare*v.load, 0) + max(above, 0) + below/c.priority
 		// Its own wait is on both sides. Solving for it speeds things up, but is unsafe where nearly all overtake.
+		const mostSolved = 0.9
 		overtaken := next[i]
-		solved := min(overtaken, 0.9)
-		next[i] = math.Log(1 + (found+(overtaken-solved)*v.wait)/(1+c.unseen*v.load-solved))
+		solved := min(overtaken, mostSolved)
+		next[i] = math.Log(1 + (found+(overtaken-solved)*v.wait)/(1+c.ownShare*v.load-solved))
 		above -= waiting
 		below += waiting * c.priority
 	}
@@ -272,7 +275,7 @@ func (a *Network) Slopes(slopes, weights []float64) {
 	for q, users := range a.users[:a.channels] {
 		// Each pair trades waiting in proportion to the lower one's wait and the ratio of their priorities.
 		for _, rising := range []bool{true, false} {
-			var load, worth float64
+			var load, weighted float64
 			for n := range users {
 				if !rising {
 					n = len(users) - 1 - n
@@ -286,10 +289,10 @@ func (a *Network) Slopes(slopes, weights []float64) {
 				}
 				if int(v.chain) < len(slopes) {
 					value = weights[v.chain] * v.count * a.service[q]
-					slopes[v.chain] += own * (v.load*worth - value*load)
+					slopes[v.chain] += own * (v.load*weighted - value*load)
 				}
 				load += others * v.load
-				worth += others * value
+				weighted += others * value
 			}
 		}
 	}

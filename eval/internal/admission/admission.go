@@ -75,13 +75,13 @@ func Solve(ctx context.Context, p Problem, s closed.Settings) (Solution, error) 
 }
 
 // model returns the closed network without the total limit, and with the offered rates
-// multiplied by a factor. Its stations are the channels, the wires and the sources.
+// multiplied by a factor. Its stations are the channels, one pure delay and the sources.
 func (p *Problem) model(factor float64) *closed.Model {
-	wires := len(p.Unlimited)
-	m := &closed.Model{Stations: append(make([]closed.Station, wires), closed.Station{Delay: true})}
+	delayStation := len(p.Unlimited)
+	m := &closed.Model{Stations: append(make([]closed.Station, delayStation), closed.Station{Delay: true})}
 	for _, g := range p.Groups {
 		ends := []closed.Visit{
-			{Station: wires, Demand: g.Latency},
+			{Station: delayStation, Demand: g.Latency},
 			{Station: len(m.Stations), Demand: 1 / (factor * g.Rate)},
 		}
 		m.Chains = append(m.Chains, closed.Chain{Population: g.Limit, Visits: slices.Concat(g.Visits, ends)})

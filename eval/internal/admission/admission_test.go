@@ -10,7 +10,7 @@ import (
 )
 
 // Two groups share one channel. The open network's product form holds on the states that the limits
-// allow, so the oracle sums it over each group's packets in the queue and on the wire.
+// allow, so the oracle sums it over each group's packets in the queue and in propagation.
 func TestSolveMatchesEnumeration(t *testing.T) {
 	for seed := range uint64(40) {
 		rng := rand.New(rand.NewPCG(seed, 0))

@@ -33,7 +33,7 @@ func (p *Problem) twoLevel(ctx context.Context, permits int, s closed.Settings) 
 			Plan: closed.Plan{Operations: plan.Operations, Memory: plan.Memory, Time: plan.Seconds},
 		}
 	}
-	if err := p.weigh(ctx, n, permits); err != nil {
+	if err := p.setWeights(ctx, n, permits); err != nil {
 		return Solution{}, err
 	}
 	m, err := plan.Solve(ctx, n.Weights, tree.Run{Threads: s.Threads, Kernels: kernel.Fastest})
@@ -41,6 +41,7 @@ func (p *Problem) twoLevel(ctx context.Context, permits int, s closed.Settings) 
 		return Solution{}, err
 	}
 	x := Solution{Distributions: make([][]float64, len(p.Unlimited))}
+	const tolerance = 1e-7 // on the sum of a group's permits; a larger error means that weights have underflowed
 	for u, g := range p.Groups {
 		// The throughput is the derivative of log G by the pure delay.
 		own, rest := n.Own[u], m.Rest[u]
@@ -51,7 +52,7 @@ func (p *Problem) twoLevel(ctx context.Context, permits int, s closed.Settings) 
 			queues = append(queues, m.Queues[station][slices.Index(n.Stations[station].Chains, u)])
 		}
 		found := floats.Sum(queues) + admitted*g.Latency + m.Queues[len(m.Queues)-1][u]
-		if !(math.Abs(found/float64(g.Limit)-1) < 1e-7 && admitted > 0) {
+		if !(math.Abs(found/float64(g.Limit)-1) < tolerance && admitted > 0) {
 			return Solution{}, fault.NoAnswer(
 				"the limits and rates span more than the tree's arrays can hold; simulate can take them")
 		}
@@ -87,8 +88,8 @@ func (p *Problem) shape(wanted []int) *network {
 	return n
 }
 
-// weigh gives the network its numbers.
-func (p *Problem) weigh(ctx context.Context, n *network, permits int) error {
+// setWeights fills in the network's Weights.
+func (p *Problem) setWeights(ctx context.Context, n *network, permits int) error {
 	logShare, err := p.scale(ctx, n)
 	if err != nil {
 		return err
@@ -123,8 +124,13 @@ func (p *Problem) weigh(ctx context.Context, n *network, permits int) error {
 // the groups' own limits alone leave the total in the network, if only a share of the
 // traffic is offered. It returns the logarithm of that share.
 func (p *Problem) scale(ctx context.Context, n *network) (logShare float64, err error) {
+	const (
+		mostBisections = 40
+		// The bisection ends once its error can change a weight by no more than e^closeEnough.
+		closeEnough = 20
+	)
 	lo, hi := -150.0, 0.0
-	for range 40 {
+	for range mostBisections {
 		r, err := closed.Solve(ctx, p.model(math.Exp(logShare)), closed.Settings{Method: closed.Linearizer})
 		if err != nil {
 			return 0, err
@@ -138,7 +144,7 @@ func (p *Problem) scale(ctx context.Context, n *network) (logShare float64, err 
 		} else {
 			lo = logShare
 		}
-		if (hi-lo)*float64(p.Total) < 20 {
+		if (hi-lo)*float64(p.Total) < closeEnough {
 			break
 		}
 		logShare = (lo + hi) / 2
@@ -149,11 +155,12 @@ func (p *Problem) scale(ctx context.Context, n *network) (logShare float64, err 
 // withUnlimited adds to the distribution of a channel's limited packets those of the other
 // traffic: a geometric number behind each of them, and one more such number.
 func withUnlimited(limited []float64, utilization float64) []float64 {
+	const tailDecay, mostAdded = 40, 1e5 // the tail is kept until it has fallen by e^tailDecay, or is this long
 	mean := float64(len(limited)) * utilization / (1 - utilization)
-	all := make([]float64, len(limited)+int(min(2*mean-40/math.Log(utilization), 1e5)))
-	for _, chance := range slices.Backward(limited) {
+	all := make([]float64, len(limited)+int(min(2*mean-tailDecay/math.Log(utilization), mostAdded)))
+	for _, probability := range slices.Backward(limited) {
 		copy(all[1:], all)
-		all[0] = chance * (1 - utilization)
+		all[0] = probability * (1 - utilization)
 		for n := 1; n < len(all); n++ {
 			all[n] = (1-utilization)*all[n] + utilization*all[n-1]
 		}

@@ -2,9 +2,8 @@
 // "Performance analysis of computer communication networks with local and global window
 // flow control" (1988).
 //
-// Arrivals are Poisson, and are lost if the first station or the global window is full. A
-// packet that has been served stays in its server, and blocks it, until the next station
-// has room. Service is Coxian with two phases.
+// Arrivals are Poisson, and are lost if the first station or the global window is full. Blocking is after service: a
+// packet stays in its server, and blocks it, until the next station has room. Service is Coxian with two phases.
 package blocking
 
 import (
@@ -36,22 +35,22 @@ type Station struct {
 type Solution struct {
 	// Throughput is in packets per second.
 	Throughput float64
-	// Queues holds each station's mean packets, and Distributions, from Markov alone, the
-	// chance of each number.
+	// Queues holds each station's mean packets, and Distributions, which only Markov gives, the
+	// probability of each number.
 	Queues        []float64
 	Distributions [][]float64
 }
 
-// A coxian is a service time of mean 1: it leaves its first phase at one rate to end and at
-// another to go on to the second, which ends at a third.
-type coxian struct{ end, on, second float64 }
+// A coxian is a two-phase Coxian service time of mean 1. From the first phase, service ends at the rate end, and goes
+// on at the rate toSecond. The second phase ends at the rate second.
+type coxian struct{ end, toSecond, second float64 }
 
 // newCoxian returns Marie's fit to a squared coefficient of variation.
 func newCoxian(scv float64) coxian {
 	if scv == 1 {
 		return coxian{end: 1}
 	}
-	return coxian{end: 2 - 1/scv, on: 1 / scv, second: 1 / scv}
+	return coxian{end: 2 - 1/scv, toSecond: 1 / scv, second: 1 / scv}
 }
 
 // birthDeath fills p with the distribution in which p[n+1] is ratio(n) times p[n].

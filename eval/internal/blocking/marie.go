@@ -5,33 +5,33 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// maxPhased is the most servers whose phases are followed. More are taken to be
+// maxPhaseServers is the most servers whose phases are followed. More are taken to be
 // exponential; the shape of a service time matters little by then.
-const maxPhased = 12
+const maxPhaseServers = 12
 
 // An isolated station is one on its own, as Marie solves it: arrivals come at a rate that
 // depends on its length. The packets that it blocks in the station before it lengthen it.
 type isolated struct {
 	Station
-	arrivals []float64 // by length, but for the greatest
-	// blocks is the chance that a packet is blocked if none is yet, and unblocking the rate
-	// at which one is freed, by the number blocked less one. It is nil for the last station.
-	blocks     float64
-	unblocking []float64
-	// phases lists the ways that its servers can be, those that need fewer packets first.
-	phases []local
-	index  map[local]int
+	arrivals []float64 // rates by queue length, without the greatest length
+	// blockingProbability is that of a served packet, if none is blocked yet. unblocking is the rate at which one is
+	// freed, by the number blocked less one. It is nil for the last station.
+	blockingProbability float64
+	unblocking          []float64
+	// phases lists the states of its servers, those that need fewer packets first.
+	phases []stationState
+	index  map[stationState]int
 	upTo   []int // by the servers in use: how many phases are possible
 }
 
 func isolate(s Station, before int, last bool) *isolated {
-	if s.Servers > maxPhased {
+	if s.Servers > maxPhaseServers {
 		s.SCV = 1
 	}
-	q := &isolated{Station: s, arrivals: make([]float64, s.Buffer+before), index: map[local]int{}}
+	q := &isolated{Station: s, arrivals: make([]float64, s.Buffer+before), index: map[stationState]int{}}
 	for used := range s.Servers + 1 {
 		for second := range used + 1 {
-			phase := local{second: second, blocked: used - second}
+			phase := stationState{second: second, blocked: used - second}
 			if (second == 0 || s.SCV != 1) && (phase.blocked == 0 || !last) {
 				q.index[phase] = len(q.phases)
 				q.phases = append(q.phases, phase)
@@ -46,27 +46,28 @@ func isolate(s Station, before int, last bool) *isolated {
 func (q *isolated) moves(length, phase int, visit func(to int, rate float64, leaves bool)) {
 	from := q.phases[phase]
 	service := newCoxian(q.SCV)
-	blocks := q.blocks
+	blocking := q.blockingProbability
 	move := func(second, blocked int, rate float64, leaves bool) {
 		if rate > 0 {
-			visit(q.index[local{second: from.second + second, blocked: from.blocked + blocked}], rate, leaves)
+			visit(q.index[stationState{second: from.second + second, blocked: from.blocked + blocked}], rate, leaves)
 		}
 	}
 	if from.blocked > 0 {
-		blocks = 1
+		blocking = 1
 		move(0, -1, q.unblocking[from.blocked-1], true)
 	}
 	first := q.Rate * float64(min(length, q.Servers)-from.second-from.blocked)
 	second := q.Rate * float64(from.second)
-	move(1, 0, first*service.on, false)
-	move(0, 0, first*service.end*(1-blocks), true)
-	move(0, 1, first*service.end*blocks, false)
-	move(-1, 0, second*service.second*(1-blocks), true)
-	move(-1, 1, second*service.second*blocks, false)
+	move(1, 0, first*service.toSecond, false)
+	move(0, 0, first*service.end*(1-blocking), true)
+	move(0, 1, first*service.end*blocking, false)
+	move(-1, 0, second*service.second*(1-blocking), true)
+	move(-1, 1, second*service.second*blocking, false)
 }
 
-// throughputs returns the mean rate of departures at each length. The chances of the phases
-// at one length are those at the one below times a matrix, which follows from the next one up.
+// throughputs returns the mean rate of departures at each queue length. The station is a level-dependent
+// quasi-birth-death process: the phase probabilities at one length are those at the length below times a matrix,
+// which follows from the matrix of the length above.
 func (q *isolated) throughputs() []float64 {
 	most := len(q.arrivals)
 	size := func(length int) int { return q.upTo[min(length, q.Servers)] }
@@ -100,15 +101,15 @@ func (q *isolated) throughputs() []float64 {
 		_ = steps[length].Inverse(system) // it is diagonally dominant, so at worst ill-conditioned
 	}
 	throughputs := make([]float64, most+1)
-	chances := []float64{1}
+	probabilities := []float64{1}
 	for length := 1; length <= most; length++ {
 		next := make([]float64, size(length))
-		for from, chance := range chances {
-			floats.AddScaled(next, chance, steps[length].RawRowView(from))
+		for from, probability := range probabilities {
+			floats.AddScaled(next, probability, steps[length].RawRowView(from))
 		}
 		throughputs[length] = 1 / floats.Sum(next)
-		chances = next
-		floats.Scale(throughputs[length], chances)
+		probabilities = next
+		floats.Scale(throughputs[length], probabilities)
 	}
 	return throughputs
 }

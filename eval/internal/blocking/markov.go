@@ -12,45 +12,50 @@ import (
 const (
 	// sweepTime is the seconds that one sweep takes for each transition.
 	sweepTime = 5e-9
-	// leastChance stands in for a chance that would underflow.
-	leastChance = 1e-250
+	// minProbability stands in for a probability that would underflow.
+	minProbability = 1e-250
 )
 
 // MarkovCost predicts the seconds and the bytes that Markov takes.
 func (t *Tandem) MarkovCost() (seconds, bytes float64) {
 	states := t.States()
 	stations := float64(len(t.Stations))
-	return states * (1 + stations) * 400 * sweepTime, states * (150 + 90*stations)
+	const typicalSweeps = 400
+	return states * (1 + stations) * typicalSweeps * sweepTime, states * (150 + 90*stations)
 }
 
 // Markov solves the tandem's Markov chain, which is exact. It gives up once its sweeps
 // have taken so many seconds, as predicted.
 //
 // Gauss-Seidel sweeps settle neighbouring states quickly, but not long queues. So after
-// each sweep the states are lumped by the packets at one station, or in all. That number
-// moves by one at a time, which makes the lumped chain a birth-death process.
+// each sweep the states are lumped (aggregation and disaggregation) by the packets at one station, or in all. That
+// number moves by one at a time, which makes the lumped chain a birth-death process.
 func Markov(ctx context.Context, t *Tandem, maxSeconds float64, progress func(fraction float64)) (Solution, error) {
-	const tolerance = 1e-14
+	const (
+		tolerance     = 1e-14
+		progressRatio = 0.9 // a sweep makes progress if its change is below this share of the least so far
+	)
+	patience := 50 + 10*len(t.Stations) // sweeps without progress, after which lumping is given up
 	c, err := newChain(ctx, t)
 	if err != nil {
 		return Solution{}, err
 	}
 	p := slices.Repeat([]float64{1 / float64(len(c.leaving))}, len(c.leaving))
 	least := math.Inf(1)
-	since := 0
+	stalled := 0
 	lumping := true
 	for sweep := 0; float64(sweep*len(c.rate))*sweepTime <= maxSeconds && ctx.Err() == nil; sweep++ {
 		if lumping && sweep%2 == 0 {
 			c.lump(p, len(t.Stations)-sweep/2%(len(t.Stations)+1))
 		}
 		change := c.sweep(p)
-		since++
-		if change < 0.9*least {
+		stalled++
+		if change < progressRatio*least {
 			least = change
-			since = 0
+			stalled = 0
 		}
-		// Lumping rounds more than sweeps do, and in rare cases it stalls.
-		lumping = lumping && since < 50+10*len(t.Stations)
+		// Lumping adds more rounding error than sweeps do, and in rare cases it stalls.
+		lumping = lumping && stalled < patience
 		if change < tolerance || !lumping && change < 100*tolerance {
 			return c.solution(p), nil
 		}
@@ -65,7 +70,7 @@ func Markov(ctx context.Context, t *Tandem, maxSeconds float64, progress func(fr
 
 // sweep balances each state in turn, and returns the relative change in the flows.
 func (c *chain) sweep(p []float64) float64 {
-	const damping = 0.97 // without any, sweeps can go round in circles
+	const damping = 0.97 // without any, sweeps can oscillate
 	change, flow := 0.0, 0.0
 	for s, leaving := range c.leaving {
 		entering := 0.0
@@ -74,7 +79,7 @@ func (c *chain) sweep(p []float64) float64 {
 			entering += p[from] * rates[i]
 		}
 		step := entering - p[s]*leaving
-		p[s] = max(p[s]+damping*step/leaving, leastChance)
+		p[s] = max(p[s]+damping*step/leaving, minProbability)
 		change += math.Abs(step)
 		flow += entering
 	}
@@ -82,7 +87,7 @@ func (c *chain) sweep(p []float64) float64 {
 	return change / flow
 }
 
-// lump corrects the chances of each number of packets at a station, or past the last
+// lump corrects the probabilities of each number of packets at a station, or past the last
 // station in all.
 func (c *chain) lump(p []float64, station int) {
 	levels := c.Window + 1
@@ -107,7 +112,7 @@ func (c *chain) lump(p []float64, station int) {
 	birthDeath(wanted, func(n int) float64 { return up[n] / mass[n] * (mass[n+1] / down[n+1]) })
 	for s := range int32(len(p)) {
 		here := c.count(s, station)
-		p[s] = max(p[s]/mass[here]*wanted[here], leastChance)
+		p[s] = max(p[s]/mass[here]*wanted[here], minProbability)
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 func (t *Tandem) PairwiseCost() (seconds, bytes float64) {
 	for _, s := range t.Stations {
 		phases := float64(s.Servers + 1)
-		if s.SCV != 1 && s.Servers <= maxPhased {
+		if s.SCV != 1 && s.Servers <= maxPhaseServers {
 			phases *= (phases + 1) / 2
 		}
 		places := float64(s.Buffer + s.Servers)
@@ -28,7 +28,7 @@ type stage struct {
 	*isolated
 	// offered is its rate of arrivals while neither it nor the window holds any back.
 	offered float64
-	// weights are the logarithms of those of the exponential station that stands in for it.
+	// weights holds the logarithms of the product-form weights of its flow-equivalent station, by packets.
 	weights           []float64
 	throughput, queue float64
 }
@@ -50,8 +50,10 @@ func Pairwise(ctx context.Context, t *Tandem) (Solution, error) {
 		stages[i] = stage{isolated: isolate(s, before, i == len(stages)-1), offered: t.Rate, weights: []float64{0}}
 		stages[i].unblocking = slices.Repeat([]float64{s.Rate}, s.Servers)
 	}
-	for round := 0; round < 2000+100*len(stages) && ctx.Err() == nil; round++ {
-		if t.iterate(stages, round) < 1e-6 {
+	const tolerance = 1e-6
+	mostRounds := 2000 + 100*len(stages)
+	for round := 0; round < mostRounds && ctx.Err() == nil; round++ {
+		if t.iterate(stages, round) < tolerance {
 			x := Solution{Throughput: stages[0].throughput}
 			for _, s := range stages {
 				x.Queues = append(x.Queues, s.queue)
@@ -68,14 +70,14 @@ func Pairwise(ctx context.Context, t *Tandem) (Solution, error) {
 // iterate solves each station once, from the last to the first, and returns the largest
 // relative change or imbalance.
 func (t *Tandem) iterate(stages []stage, round int) (worst float64) {
-	const damping = 0.7
-	// ahead[i] is the composite of the source and the stations before i, by the packets
+	const damping = 0.7 // the share of an imbalance that one round corrects; more is faster, but may oscillate
+	// upstream[i] is the composite of the source and the stations before i, by the packets
 	// that the window leaves to them.
-	ahead := [][]float64{make([]float64, t.Window+1)}
+	upstream := [][]float64{make([]float64, t.Window+1)}
 	for i, s := range stages[:len(stages)-1] {
-		ahead = append(ahead, t.merge(ahead[i], s.weights))
+		upstream = append(upstream, t.merge(upstream[i], s.weights))
 	}
-	behind := []float64{0}
+	downstream := []float64{0}
 	for i := len(stages) - 1; i >= 0; i-- {
 		s := &stages[i]
 		queue := stages[i].queue
@@ -84,13 +86,15 @@ func (t *Tandem) iterate(stages []stage, round int) (worst float64) {
 			s.offered *= math.Pow(ratio, damping)
 			worst = max(worst, math.Abs(ratio-1))
 		}
-		throughputs, p := s.solve(func(packets int) float64 { return convolved(ahead[i], behind, t.Window-packets) })
-		behind = t.merge(behind, s.weights)
+		throughputs, p := s.solve(func(packets int) float64 {
+			return convolved(upstream[i], downstream, t.Window-packets)
+		})
+		downstream = t.merge(downstream, s.weights)
 		worst = max(worst, math.Abs(queue/s.queue-1))
 		if i > 0 {
 			before := stages[i-1]
-			blocks := p[s.Buffer] * s.arrivals[s.Buffer] / floats.Dot(p[:s.Buffer+1], s.arrivals[:s.Buffer+1])
-			before.blocks = blocks
+			blocking := p[s.Buffer] * s.arrivals[s.Buffer] / floats.Dot(p[:s.Buffer+1], s.arrivals[:s.Buffer+1])
+			before.blockingProbability = blocking
 			before.unblocking = throughputs[s.Buffer+1:]
 		}
 	}
@@ -98,7 +102,7 @@ func (t *Tandem) iterate(stages []stage, round int) (worst float64) {
 }
 
 // solve solves a stage, given the logarithm of the others' weight when it holds some packets.
-// It returns its throughputs and chances by length.
+// It returns its throughputs and probabilities by length.
 func (s *stage) solve(others func(packets int) float64) (throughputs, p []float64) {
 	rest := make([]float64, len(s.arrivals)+1)
 	before := float64(len(s.arrivals) - s.Buffer)
@@ -119,14 +123,14 @@ func (s *stage) solve(others func(packets int) float64) (throughputs, p []float6
 	s.throughput = floats.Dot(p, throughputs)
 	s.queue = 0
 	s.weights = make([]float64, s.Buffer+1)
-	for length, chance := range p {
-		s.queue += chance * float64(min(length, s.Buffer))
+	for length, probability := range p {
+		s.queue += probability * float64(min(length, s.Buffer))
 	}
-	full := 0.0 // the chance of a full buffer, over that of one that blocks no server
-	for length, chance := s.Buffer, 1.0; length < len(p); length++ {
-		full += chance
+	full := 0.0 // the probability of a full buffer, over that of one that blocks no server
+	for length, probability := s.Buffer, 1.0; length < len(p); length++ {
+		full += probability
 		if length < len(s.arrivals) {
-			chance *= s.arrivals[length] / throughputs[length+1]
+			probability *= s.arrivals[length] / throughputs[length+1]
 		}
 	}
 	for length := range s.Buffer {

@@ -6,23 +6,24 @@ import (
 	"math"
 )
 
-// A local is the state of one station: its packets, and how many of them are in their
+// A stationState is the state of one station: its packets, and how many of them are in their
 // second phase, or have been served and are blocked.
-type local struct{ packets, second, blocked int }
+type stationState struct{ packets, second, blocked int }
 
 // States counts the states of the Markov chain, or returns infinity if even that takes long.
 func (t *Tandem) States() float64 {
-	// ways[full][n] counts the states of the later stations with n packets, by whether the
+	// counts[full][n] counts the states of the later stations with n packets, by whether the
 	// first of them is full.
-	ways := [2][]float64{{1}, {0}}
+	counts := [2][]float64{{1}, {0}}
+	const mostWork = 1e8 // steps
 	work := 0
 	for i := len(t.Stations) - 1; i >= 0; i-- {
 		s := t.Stations[i]
-		work += len(ways[0]) * s.Buffer
-		if work > 1e8 {
+		work += len(counts[0]) * s.Buffer
+		if work > mostWork {
 			return math.Inf(1)
 		}
-		size := min(len(ways[0])+s.Buffer, t.Window+1)
+		size := min(len(counts[0])+s.Buffer, t.Window+1)
 		next := [2][]float64{make([]float64, size), make([]float64, size)}
 		for n := range s.Buffer + 1 {
 			serving := float64(min(n, s.Servers))
@@ -30,15 +31,15 @@ func (t *Tandem) States() float64 {
 			if s.SCV != 1 {
 				free, held = held, held*(serving+2)/2
 			}
-			for later := range min(len(ways[0]), size-n) {
-				next[n/s.Buffer][n+later] += free*ways[0][later] + held*ways[1][later]
+			for later := range min(len(counts[0]), size-n) {
+				next[n/s.Buffer][n+later] += free*counts[0][later] + held*counts[1][later]
 			}
 		}
-		ways = next
+		counts = next
 	}
 	count := 0.0
-	for n := range ways[0] {
-		count += ways[0][n] + ways[1][n]
+	for n := range counts[0] {
+		count += counts[0][n] + counts[1][n]
 	}
 	return count
 }
@@ -61,7 +62,7 @@ func (c *chain) count(state int32, station int) int32 {
 // newChain lists the states breadth first, which is roughly the way that packets flow.
 func newChain(ctx context.Context, t *Tandem) (*chain, error) {
 	c := &chain{Tandem: t}
-	state := make([]local, len(t.Stations))
+	state := make([]stationState, len(t.Stations))
 	var (
 		keys     []string
 		key      []byte
@@ -69,7 +70,7 @@ func newChain(ctx context.Context, t *Tandem) (*chain, error) {
 		rates    []float64
 	)
 	index := map[string]int32{}
-	find := func(state []local) int32 {
+	find := func(state []stationState) int32 {
 		key = key[:0]
 		for _, l := range state {
 			key = binary.AppendUvarint(key, uint64(l.packets))
@@ -84,7 +85,7 @@ func newChain(ctx context.Context, t *Tandem) (*chain, error) {
 		return i
 	}
 	find(state)
-	scratch := make([]local, len(state))
+	scratch := make([]stationState, len(state))
 	for s := 0; s < len(keys); s++ {
 		if s%1024 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -98,11 +99,11 @@ func newChain(ctx context.Context, t *Tandem) (*chain, error) {
 			return int(x)
 		}
 		for i := range state {
-			state[i] = local{packets: number(), second: number(), blocked: number()}
+			state[i] = stationState{packets: number(), second: number(), blocked: number()}
 			c.counts = append(c.counts, int32(state[i].packets))
 			total += state[i].packets
 		}
-		t.transitions(state, scratch, total, func(next []local, rate float64) {
+		t.transitions(state, scratch, total, func(next []stationState, rate float64) {
 			from = append(from, int32(s))
 			to = append(to, find(next))
 			rates = append(rates, rate)
@@ -129,7 +130,7 @@ func newChain(ctx context.Context, t *Tandem) (*chain, error) {
 }
 
 // transitions calls visit for each state that can follow one. It builds them in next.
-func (t *Tandem) transitions(state, next []local, total int, visit func(next []local, rate float64)) {
+func (t *Tandem) transitions(state, next []stationState, total int, visit func(next []stationState, rate float64)) {
 	if total < t.Window && state[0].packets < t.Stations[0].Buffer {
 		copy(next, state)
 		next[0].packets++
@@ -142,7 +143,7 @@ func (t *Tandem) transitions(state, next []local, total int, visit func(next []l
 		for _, e := range [...]struct {
 			rate   float64
 			second int
-		}{{first * service.end, 0}, {first * service.on, 1}, {float64(l.second) * service.second, -1}} {
+		}{{first * service.end, 0}, {first * service.toSecond, 1}, {float64(l.second) * service.second, -1}} {
 			if e.rate > 0 {
 				copy(next, state)
 				next[i].second += e.second
@@ -156,7 +157,7 @@ func (t *Tandem) transitions(state, next []local, total int, visit func(next []l
 }
 
 // finish moves on a packet that has been served, and then those that waited for its place.
-func (t *Tandem) finish(state []local, i int) {
+func (t *Tandem) finish(state []stationState, i int) {
 	if i+1 < len(state) {
 		if state[i+1].packets == t.Stations[i+1].Buffer {
 			state[i].blocked++

@@ -11,8 +11,11 @@ import (
 // their times, not by the total: otherwise the few largest joins would leave all
 // the others to drift. The inverse temperature rises from start. anneal returns
 // the best tree seen, and does not change d.
-func anneal(ctx context.Context, d *draft, sweeps int, start float64, rng *rand.Rand) *draft {
-	const end = 24
+func anneal(ctx context.Context, d *candidateTree, sweeps int, start float64, rng *rand.Rand) *candidateTree {
+	const (
+		end          = 24   // the last inverse temperature
+		worthCopying = 0.97 // a tree is kept once its time is below this share of the best
+	)
 	best := d
 	d = d.clone()
 	spare := [2]node{}
@@ -25,7 +28,7 @@ func anneal(ctx context.Context, d *draft, sweeps int, start float64, rng *rand.
 			d.rotate(int32(parent), beta, &spare, rng)
 		}
 		d.sumTime()
-		if d.time < 0.97*best.time || sweep == sweeps-1 && d.time < best.time {
+		if d.time < worthCopying*best.time || sweep == sweeps-1 && d.time < best.time {
 			best = d.clone()
 		}
 	}
@@ -33,7 +36,7 @@ func anneal(ctx context.Context, d *draft, sweeps int, start float64, rng *rand.
 }
 
 // rotate tries to turn ((stay, out), in) into ((stay, in), out).
-func (d *draft) rotate(parent int32, beta float64, spare *[2]node, rng *rand.Rand) {
+func (d *candidateTree) rotate(parent int32, beta float64, spare *[2]node, rng *rand.Rand) {
 	bits := rng.Uint64()
 	p := &d.nodes[parent]
 	child, in := p.left, p.right
@@ -48,8 +51,8 @@ func (d *draft) rotate(parent int32, beta float64, spare *[2]node, rng *rand.Ran
 	if bits&2 == 0 {
 		stay, out = out, stay
 	}
-	chance := float64(bits>>11+1) / (1 << 53)
-	allowed := (p.time + c.time) * math.Exp(-math.Log(chance)/beta)
+	uniform := float64(bits>>11+1) / (1 << 53)
+	allowed := (p.time + c.time) * math.Exp(-math.Log(uniform)/beta)
 	d.join(&spare[0], d.nodes, stay, in)
 	if spare[0].time > allowed {
 		return

@@ -11,7 +11,8 @@ import (
 // arena is mapped by itself in huge pages: faulting it in by small ones would
 // take as long as the solve.
 func allocate(n int) ([]float64, func(), error) {
-	if n < 1<<19 {
+	const large = 1 << 19 // numbers: two huge pages
+	if n < large {
 		return make([]float64, n), func() {}, nil
 	}
 	bytes, err := unix.Mmap(-1, 0, 8*n, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)

@@ -57,82 +57,89 @@ func (a *array) normalize(largest float64, exponent int64) {
 	a.exponent = exponent + int64(e)
 }
 
-// A walk is one axis of a copy: its length, and its strides in both arrays.
-type walk struct{ n, dst, src int }
+// A copyAxis is one axis of a copy: its length, and its strides in both arrays.
+type copyAxis struct{ n, dst, src int }
 
-// A mover copies a box of entries from one layout to another. It takes the
+// A copier copies a box of entries from one layout to another. It takes the
 // fastest axes of both together, so that it uses whole cache lines on both sides.
-type mover struct {
+type copier struct {
 	table    kernel.Table
 	run      int
-	rest     []walk
+	rest     []copyAxis
 	dst, src int // where the table starts
 }
 
-// prepare sets m up for a box. It changes walks and keeps it.
-func (m *mover) prepare(walks []walk) {
+// prepare sets m up for a box. It reorders axes and keeps the slice.
+func (m *copier) prepare(axes []copyAxis) {
 	m.run = 1
 	m.dst = 0
 	m.src = 0
-	for i, w := range walks {
+	for i, w := range axes {
 		if w.src < 0 {
 			m.dst += (w.n - 1) * w.dst
 			m.src += (w.n - 1) * w.src
-			walks[i] = walk{n: w.n, dst: -w.dst, src: -w.src}
+			axes[i] = copyAxis{n: w.n, dst: -w.dst, src: -w.src}
 		}
 	}
-	walks = slices.DeleteFunc(walks, func(w walk) bool { return w.n == 1 })
-	slices.SortFunc(walks, func(a, b walk) int { return cmp.Compare(a.src, b.src) })
-	for len(walks) > 0 && walks[0].src == m.run && walks[0].dst == m.run {
-		m.run *= walks[0].n
-		walks = walks[1:]
+	axes = slices.DeleteFunc(axes, func(w copyAxis) bool { return w.n == 1 })
+	slices.SortFunc(axes, func(a, b copyAxis) int { return cmp.Compare(a.src, b.src) })
+	for len(axes) > 0 && axes[0].src == m.run && axes[0].dst == m.run {
+		m.run *= axes[0].n
+		axes = axes[1:]
 	}
+	// The table takes axes until it covers a cache line of src, and then of dst. More entries save calls, but
+	// take longer to list.
+	const (
+		cacheLine     = 8
+		enoughEntries = 512
+		mostRuns      = 1024
+	)
 	taken, entries := 0, m.run
 	take := func(i int) {
-		w := walks[i]
-		copy(walks[taken+1:i+1], walks[taken:i])
-		walks[taken] = w
+		w := axes[i]
+		copy(axes[taken+1:i+1], axes[taken:i])
+		axes[taken] = w
 		taken++
 		entries *= w.n
 	}
-	for taken < len(walks) && entries < 8 {
+	for taken < len(axes) && entries < cacheLine {
 		take(taken)
 	}
-	for i := taken; i < len(walks) && entries < 512; i++ {
-		if max(walks[i].dst, -walks[i].dst) < 8 {
+	for i := taken; i < len(axes) && entries < enoughEntries; i++ {
+		if max(axes[i].dst, -axes[i].dst) < cacheLine {
 			take(i)
 		}
 	}
-	for taken < len(walks) && entries*walks[taken].n <= 1024*m.run {
+	for taken < len(axes) && entries*axes[taken].n <= mostRuns*m.run {
 		take(taken)
 	}
 	start := 0
-	for _, w := range walks[:taken] {
+	for _, w := range axes[:taken] {
 		start -= min(0, (w.n-1)*w.dst)
 	}
 	m.dst -= start
-	m.rest = walks[taken:]
+	m.rest = axes[taken:]
 	m.table.Reset()
-	m.list(walks[:taken], start, 0)
+	m.list(axes[:taken], start, 0)
 }
 
-func (m *mover) list(walks []walk, dst, src int) {
-	if len(walks) == 0 {
+func (m *copier) list(axes []copyAxis, dst, src int) {
+	if len(axes) == 0 {
 		m.table.Add(dst, src)
 		return
 	}
-	w := walks[len(walks)-1]
+	w := axes[len(axes)-1]
 	for i := range w.n {
-		m.list(walks[:len(walks)-1], dst+i*w.dst, src+i*w.src)
+		m.list(axes[:len(axes)-1], dst+i*w.dst, src+i*w.src)
 	}
 }
 
 // move copies the box whose first entries are dst[dstAt] and src[srcAt].
-func (m *mover) move(k *kernel.Set, dst []float64, dstAt int, src []float64, srcAt int, scale float64) {
+func (m *copier) move(k *kernel.Set, dst []float64, dstAt int, src []float64, srcAt int, scale float64) {
 	m.moveRest(k, len(m.rest), dst, dstAt+m.dst, src, srcAt+m.src, scale)
 }
 
-func (m *mover) moveRest(k *kernel.Set, level int, dst []float64, dstAt int, src []float64, srcAt int, scale float64) {
+func (m *copier) moveRest(k *kernel.Set, level int, dst []float64, dstAt int, src []float64, srcAt int, scale float64) {
 	if level == 0 {
 		k.Move(dst[dstAt:], src[srcAt:], &m.table, m.run, scale)
 		return

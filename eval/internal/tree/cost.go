@@ -10,8 +10,8 @@ const (
 	stepTime    = 8000 // setting up a node
 )
 
-// Sizes stop growing here, so that the cost of a hopeless plan stays finite.
-const hopeless = 1e90
+// Sizes stop growing here, so that the cost of an intractable plan stays finite.
+const intractable = 1e90
 
 // A node is a leaf, or joins two nodes. The leaves come first, in the order of
 // the factoring.
@@ -76,9 +76,9 @@ func (f *factoring) join(n *node, nodes []node, left, right int32) {
 	n.left = left
 	n.right = right
 	n.spans = spans
-	n.size = min(onlyA*onlyB*open, hopeless)
+	n.size = min(onlyA*onlyB*open, intractable)
 
-	products := min(onlyA*onlyB*closing*pairs, hopeless)
+	products := min(onlyA*onlyB*closing*pairs, intractable)
 	compute := products * productTime *
 		(slowdown(onlyA, onlyB, closing) + slowdown(onlyA, closing, onlyB) + slowdown(onlyB, closing, onlyA))
 	n.work = work{
@@ -90,7 +90,7 @@ func (f *factoring) join(n *node, nodes []node, left, right int32) {
 
 	// A filter runs once on the way up and twice on the way down, and a fourth
 	// pass takes the queues.
-	box := min(onlyA*onlyB*closing*open, hopeless)
+	box := min(onlyA*onlyB*closing*open, intractable)
 	for _, pair := range [2][2]int32{{left, right}, {right, left}} {
 		if station, other := pair[0], pair[1]; int(station) < len(f.leaves) && f.leaves[station].filters {
 			operations := 4 * box * float64(len(nodes[station].spans))

@@ -38,13 +38,13 @@ func (a *filterAxis) size() int { return a.top.hi - a.below.lo + 1 }
 type filter struct {
 	inner, own, across    []filterAxis
 	block, outSize        int
-	load, loadTop, unload mover
+	load, loadTop, unload copier
 }
 
 // filter makes the inside of the join from below. Given also the join's outside,
 // it makes instead the outside of below, and adds the station's queues, times G,
 // to queues.
-func (e *engine) filter(out, below, outside *array, axes []filterAxis, queues *tally) {
+func (e *engine) filter(out, below, outside *array, axes []filterAxis, queues *accumulator) {
 	f := &e.filtering
 	f.arrange(axes, below, outside)
 	topAt := f.layOut(out, below, outside)
@@ -99,13 +99,13 @@ func (e *engine) filter(out, below, outside *array, axes []filterAxis, queues *t
 // arrange sorts the axes into the station's own, the others in a block, and the
 // rest. A block takes those that are fastest in its inputs.
 func (f *filter) arrange(axes []filterAxis, below, outside *array) {
-	pace := func(a filterAxis) int {
+	leastStride := func(a filterAxis) int {
 		if outside != nil && outside.stride(a.axis) > 0 {
 			return min(below.stride(a.axis), outside.stride(a.axis))
 		}
 		return below.stride(a.axis)
 	}
-	slices.SortStableFunc(axes, func(a, b filterAxis) int { return cmp.Compare(pace(a), pace(b)) })
+	slices.SortStableFunc(axes, func(a, b filterAxis) int { return cmp.Compare(leastStride(a), leastStride(b)) })
 	f.inner = f.inner[:0]
 	f.own = f.own[:0]
 	f.across = f.across[:0]
@@ -131,7 +131,7 @@ func (f *filter) arrange(axes []filterAxis, below, outside *array) {
 // layOut fixes the layouts of a block and of the result. It returns where in a
 // block the join's own part starts.
 func (f *filter) layOut(out, below, outside *array) (topAt int) {
-	var load, loadTop, unload []walk
+	var load, loadTop, unload []copyAxis
 	stride := 1
 	for _, axes := range [][]filterAxis{f.inner, f.own} {
 		for i := range axes {
@@ -139,14 +139,14 @@ func (f *filter) layOut(out, below, outside *array) (topAt int) {
 			a.stride = stride
 			stride *= a.size()
 			topAt += (a.top.lo - a.below.lo) * a.stride
-			load = append(load, walk{n: a.below.size(), dst: a.stride, src: below.stride(a.axis)})
+			load = append(load, copyAxis{n: a.below.size(), dst: a.stride, src: below.stride(a.axis)})
 			n := a.top.size()
 			if outside != nil {
-				loadTop = append(loadTop, walk{n: n, dst: a.stride, src: outside.stride(a.axis)})
+				loadTop = append(loadTop, copyAxis{n: n, dst: a.stride, src: outside.stride(a.axis)})
 				n = a.below.size()
 			}
 			if n > 1 {
-				unload = append(unload, walk{n: n, dst: out.extend(a.axis, n), src: a.stride})
+				unload = append(unload, copyAxis{n: n, dst: out.extend(a.axis, n), src: a.stride})
 			}
 		}
 	}

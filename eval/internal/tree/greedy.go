@@ -7,64 +7,69 @@ import (
 	"slices"
 )
 
-// A draft is a tree over a factoring. Its root is its last node.
-type draft struct {
+// A candidateTree is a tree over a factoring. Its root is its last node.
+type candidateTree struct {
 	*factoring
 	nodes []node
 	time  float64 // predicted, in nanoseconds
 }
 
-func (d *draft) root() int32 { return int32(len(d.nodes) - 1) }
+func (d *candidateTree) root() int32 { return int32(len(d.nodes) - 1) }
 
-func (d *draft) clone() *draft {
-	c := &draft{factoring: d.factoring, nodes: slices.Clone(d.nodes), time: d.time}
+func (d *candidateTree) clone() *candidateTree {
+	c := &candidateTree{factoring: d.factoring, nodes: slices.Clone(d.nodes), time: d.time}
 	for i := len(d.leaves); i < len(c.nodes); i++ {
 		c.nodes[i].spans = slices.Clone(c.nodes[i].spans)
 	}
 	return c
 }
 
-func (d *draft) sumTime() {
+func (d *candidateTree) sumTime() {
 	d.time = stepTime * float64(len(d.nodes)-len(d.leaves))
 	for i := range d.nodes {
 		d.time += d.nodes[i].time
 	}
 }
 
-type candidate struct {
+// A pairing is two nodes that greedy may join.
+type pairing struct {
 	score       float64
 	left, right int32
 }
 
-type candidates []candidate
+type pairings []pairing
 
-func (c candidates) Len() int           { return len(c) }
-func (c candidates) Less(i, j int) bool { return c[i].score < c[j].score }
-func (c candidates) Swap(i, j int)      { c[i], c[j] = c[j], c[i] }
-func (c *candidates) Push(x any)        { *c = append(*c, x.(candidate)) }
-func (c *candidates) Pop() any {
+func (c pairings) Len() int           { return len(c) }
+func (c pairings) Less(i, j int) bool { return c[i].score < c[j].score }
+func (c pairings) Swap(i, j int)      { c[i], c[j] = c[j], c[i] }
+func (c *pairings) Push(x any)        { *c = append(*c, x.(pairing)) }
+func (c *pairings) Pop() any {
 	last := (*c)[len(*c)-1]
 	*c = (*c)[:len(*c)-1]
 	return last
 }
 
 // greedy builds a tree by always joining the two nodes, of those that share an
-// axis, whose array grows least. rng blurs that rule, so that calls differ. It
-// returns nil as soon as an array is of hopeless size.
-func greedy(f *factoring, rng *rand.Rand) *draft {
-	d := &draft{factoring: f, nodes: make([]node, 0, 2*len(f.leaves))}
+// axis, whose array grows least. rng adds noise to that rule, so that calls differ. It
+// returns nil as soon as an array is of intractable size.
+func greedy(f *factoring, rng *rand.Rand) *candidateTree {
+	const (
+		inputWeight = 0.8 // 0 would pick the smallest result, and 1 the least growth over the inputs
+		noise       = 0.3 // in the logarithm of a size; more gives more varied trees, and worse ones
+	)
+	d := &candidateTree{factoring: f, nodes: make([]node, 0, 2*len(f.leaves))}
 	for _, l := range f.leaves {
 		n := node{left: -1, right: -1, spans: l.spans, size: 1, work: work{filter: -1}}
 		for _, s := range l.spans {
 			n.size *= float64(s.size)
 		}
-		if n.size >= hopeless {
+		if n.size >= intractable {
 			return nil
 		}
 		d.nodes = append(d.nodes, n)
 	}
 	var (
-		queue   candidates
+		queue   pairings
 		trial   node
 		holders = make([][]int32, len(f.axes))
 		joined  = make([]bool, cap(d.nodes))
@@ -79,8 +84,8 @@ func greedy(f *factoring, rng *rand.Rand) *draft {
 				}
 				met[other] = n
 				f.join(&trial, d.nodes, other, n)
-				score := math.Log(trial.size) - 0.8*math.Log(d.nodes[n].size+d.nodes[other].size)
-				heap.Push(&queue, candidate{score: score + 0.3*rng.Float64(), left: other, right: n})
+				score := math.Log(trial.size) - inputWeight*math.Log(d.nodes[n].size+d.nodes[other].size)
+				heap.Push(&queue, pairing{score: score + noise*rng.Float64(), left: other, right: n})
 			}
 			holders[s.axis] = append(holders[s.axis], n)
 		}
@@ -97,9 +102,9 @@ func greedy(f *factoring, rng *rand.Rand) *draft {
 		offer(int32(n))
 	}
 	for len(queue) > 0 {
-		if c := heap.Pop(&queue).(candidate); !joined[c.left] && !joined[c.right] {
+		if c := heap.Pop(&queue).(pairing); !joined[c.left] && !joined[c.right] {
 			n := add(c.left, c.right)
-			if d.nodes[n].size >= hopeless {
+			if d.nodes[n].size >= intractable {
 				return nil
 			}
 			offer(n)

@@ -2,17 +2,17 @@ package tree
 
 import "math"
 
-// A tally sums results over the slices. Its values stand for values × 2^exponent.
-type tally struct {
+// An accumulator sums results over the slices. Its values stand for values × 2^exponent.
+type accumulator struct {
 	values   []float64
 	exponent int64
 }
 
-func newTally(n int) tally { return tally{make([]float64, n), zeroExponent} }
+func newAccumulator(n int) accumulator { return accumulator{make([]float64, n), zeroExponent} }
 
 // align returns the factor with which numbers that stand for themselves times
 // 2^exponent are to be added.
-func (t *tally) align(exponent int64) float64 {
+func (t *accumulator) align(exponent int64) float64 {
 	if exponent > t.exponent {
 		factor := power(t.exponent - exponent)
 		for i := range t.values {
@@ -23,8 +23,8 @@ func (t *tally) align(exponent int64) float64 {
 	return power(exponent - t.exponent)
 }
 
-// over returns the values divided by g's.
-func (t *tally) over(g *tally) []float64 {
+// dividedBy returns the values divided by g's.
+func (t *accumulator) dividedBy(g *accumulator) []float64 {
 	factor := power(t.exponent-g.exponent) / g.values[0]
 	for i := range t.values {
 		t.values[i] *= factor

@@ -18,14 +18,14 @@ type merge struct {
 	across    []relation // the axes outside the tile
 	rows      []rowAxis
 
-	xRow, yColumn  int // strides of the buffers
-	xSize, ySize   int
-	outSize        int // of a tile, without padding
-	program        kernel.Program
-	packX, packY   mover
-	unpack         mover
-	xWalks, yWalks []walk
-	partial        []float64
+	xRow, yColumn int // strides of the buffers
+	xSize, ySize  int
+	outSize       int // of a tile, without padding
+	program       kernel.Program
+	packX, packY  copier
+	unpack        copier
+	xAxes, yAxes  []copyAxis
+	partial       []float64
 }
 
 // A rowAxis is an axis of the tile's rows, with its strides in the buffers.
@@ -72,7 +72,8 @@ func (e *engine) merge(out, x, y *array, yAt int, relations []relation) {
 	threads := 1
 	if products >= parallelProducts {
 		threads = e.threads
-		parts = max(1, min(16/tiles, int(products/(float64(m.lanes*m.columns*tiles)*m.pairs))))
+		const wantedTasks = 16 // more keep more threads busy, but each part needs its own copy of the result
+		parts = max(1, min(wantedTasks/tiles, int(products/(float64(m.lanes*m.columns*tiles)*m.pairs))))
 	}
 	m.partial = grown(m.partial, (parts-1)*len(out.data))
 	e.resetWorkers()
@@ -99,7 +100,7 @@ func (e *engine) merge(out, x, y *array, yAt int, relations []relation) {
 // result's [tile][row][column][lane]. In the inner form y has lanes in place of
 // columns, and the result has neither.
 func (m *merge) layOut(relations []relation) {
-	// Strides that are large powers of two would crowd into few sets of the cache.
+	// Strides that are large powers of two would map to few sets of the cache.
 	skewed := func(n int) int {
 		if n%64 == 0 {
 			return n + 8
@@ -118,8 +119,8 @@ func (m *merge) layOut(relations []relation) {
 		m.ySize = m.yRows * m.xRow
 		yRow = m.xRow
 	}
-	m.xWalks = m.xWalks[:0]
-	m.yWalks = m.yWalks[:0]
+	m.xAxes = m.xAxes[:0]
+	m.yAxes = m.yAxes[:0]
 	m.rows = m.rows[:0]
 	m.across = m.across[:0]
 	for _, role := range [...]role{inLanes, inColumns, inRows, acrossTiles} {
@@ -136,16 +137,16 @@ func (m *merge) layOut(relations []relation) {
 			}
 			switch role {
 			case inLanes:
-				m.xWalks = append(m.xWalks, walk{n: r.nx, dst: lane, src: r.xStride})
-				m.yWalks = append(m.yWalks, walk{n: r.ny, dst: lane, src: -r.yStride})
+				m.xAxes = append(m.xAxes, copyAxis{n: r.nx, dst: lane, src: r.xStride})
+				m.yAxes = append(m.yAxes, copyAxis{n: r.ny, dst: lane, src: -r.yStride})
 				m.yAt += r.shift * r.yStride
 				lane *= r.nx
 			case inColumns:
-				m.yWalks = append(m.yWalks, walk{n: r.ny, dst: column, src: r.yStride})
+				m.yAxes = append(m.yAxes, copyAxis{n: r.ny, dst: column, src: r.yStride})
 				column *= r.ny
 			case inRows:
-				m.xWalks = append(m.xWalks, walk{n: r.nx, dst: xRow, src: r.xStride})
-				m.yWalks = append(m.yWalks, walk{n: r.ny, dst: yRow, src: r.yStride})
+				m.xAxes = append(m.xAxes, copyAxis{n: r.nx, dst: xRow, src: r.xStride})
+				m.yAxes = append(m.yAxes, copyAxis{n: r.ny, dst: yRow, src: r.yStride})
 				m.rows = append(m.rows, rowAxis{relation: r, x: xRow, y: yRow})
 				xRow *= r.nx
 				yRow *= r.ny
@@ -154,11 +155,11 @@ func (m *merge) layOut(relations []relation) {
 			}
 		}
 	}
-	m.packX.prepare(m.xWalks)
-	m.packY.prepare(m.yWalks)
+	m.packX.prepare(m.xAxes)
+	m.packY.prepare(m.yAxes)
 	lanes := m.paddedLanes()
 	if m.padded() && m.form != innerForm {
-		m.unpack.prepare([]walk{
+		m.unpack.prepare([]copyAxis{
 			{n: m.lanes, dst: 1, src: 1},
 			{n: m.columns, dst: m.lanes, src: lanes},
 			{n: m.outRows, dst: m.lanes * m.columns, src: lanes * m.paddedColumns()},

@@ -30,7 +30,7 @@ type Plan struct {
 	Split int
 
 	shape Shape
-	*draft
+	*candidateTree
 	steps  []step
 	cuts   []cut
 	places []int // of each array in the arena, by arrayID
@@ -43,8 +43,9 @@ func NewPlan(ctx context.Context, s Shape, limits Limits, threads int) *Plan {
 	if len(s.Stations) == 0 {
 		return &Plan{shape: s, Slices: 1, Fits: true}
 	}
+	const cheapSlicing = 1.5 // slicing that slows a tree by less is not worth a second search
 	p := fit(ctx, s, search(ctx, s, 1e9*limits.Seconds, math.Inf(1), threads), limits)
-	if p.draft == nil || p.time > 1e9*limits.Seconds || p.Fits && p.Seconds < 1.5*p.time/1e9 {
+	if p.candidateTree == nil || p.time > 1e9*limits.Seconds || p.Fits && p.Seconds < cheapSlicing*p.time/1e9 {
 		return p
 	}
 	// Slicing hardly shrinks a filter's buffers, so a tree without large ones may do better.
@@ -60,21 +61,22 @@ func NewPlan(ctx context.Context, s Shape, limits Limits, threads int) *Plan {
 }
 
 // fit slices a tree until it is within the memory limit, or past the one on time.
-func fit(ctx context.Context, s Shape, d *draft, limits Limits) *Plan {
+func fit(ctx context.Context, s Shape, d *candidateTree, limits Limits) *Plan {
 	if d == nil {
 		return &Plan{
-			Operations: hopeless,
-			Seconds:    hopeless * productTime / 1e9,
-			Memory:     hopeless,
-			Largest:    hopeless,
+			Operations: intractable,
+			Seconds:    intractable * productTime / 1e9,
+			Memory:     intractable,
+			Largest:    intractable,
 			Slices:     1,
 		}
 	}
-	p := &Plan{shape: s, draft: d, Split: len(d.axes) - d.chains}
+	p := &Plan{shape: s, candidateTree: d, Split: len(d.axes) - d.chains}
 	p.schedule(p.root())
 	f := p.measure(nil)
 	// Placing the arrays leaves gaps, so slicing may have to aim lower.
-	for target := limits.Memory; ; target *= 0.9 {
+	const shrink = 0.9
+	for target := limits.Memory; ; target *= shrink {
 		for f.memory > target && f.time <= 1e9*limits.Seconds && ctx.Err() == nil {
 			cuts, next, ok := p.cutOnce(f)
 			if !ok {

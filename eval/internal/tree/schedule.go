@@ -121,7 +121,10 @@ func (p *Plan) peak(sizes []float64) (most float64) {
 // place gives each array its offset in the arena: the largest first, each as low
 // as the arrays that live at the same time allow.
 func (p *Plan) place(sizes []float64) {
-	const line, small = 8, 256 // entries: a cache line; too few to be worth sharing
+	const (
+		cacheLine = 8   // entries
+		small     = 256 // an array with fewer entries is not worth sharing memory
+	)
 	type block struct{ id, size, first, last int }
 	var blocks, placed []block
 	last := p.lastUses()
@@ -129,7 +132,7 @@ func (p *Plan) place(sizes []float64) {
 		if s.makes >= 0 {
 			blocks = append(blocks, block{
 				id:    s.makes,
-				size:  (int(sizes[s.makes/2]) + line - 1) / line * line,
+				size:  (int(sizes[s.makes/2]) + cacheLine - 1) / cacheLine * cacheLine,
 				first: i,
 				last:  last[s.makes],
 			})

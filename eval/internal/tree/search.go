@@ -18,83 +18,93 @@ const (
 	// maxSplitPackets bounds the totals of the station axes of one array. Along
 	// such an axis entries differ by up to e^(total/e), and a float holds e^700.
 	maxSplitPackets = 1600
+	// worthSplitting is the nanoseconds of a tree from which trees with split stations are tried too.
+	worthSplitting = 5e6
+	// Annealing starts at these inverse temperatures. The lower one is, the more of the tree is rebuilt.
+	firstBeta   = 3
+	reheatBeta  = 2
+	restartBeta = 1.5
+	// quickSweeps anneal each first tree, and firstRoundSweeps the survivors, twice as many in each later round.
+	quickSweeps, firstRoundSweeps = 16, 40
+	// mostBehind is the factor by which a tree may be slower than the best, and survive the first round.
+	mostBehind = 200
 )
 
-// search returns the fastest tree that it finds, or nil if all are hopeless. It
+// search returns the fastest tree that it finds, or nil if all are intractable. It
 // anneals in ever longer rounds, for as long as that is cheap beside the time
 // that it may save. limit is the most nanoseconds that a useful tree takes.
-func search(ctx context.Context, s Shape, limit, maxFilter float64, threads int) *draft {
-	start := func(split []bool, task int) *draft {
+func search(ctx context.Context, s Shape, limit, maxFilter float64, threads int) *candidateTree {
+	start := func(split []bool, task int) *candidateTree {
 		rng := rand.New(rand.NewPCG(0, uint64(task)))
 		d := greedy(factor(s, split, maxFilter), rng)
 		if d == nil || d.time < 2*stepTime*float64(len(d.leaves)) || d.time > 1e15*limit {
 			return d
 		}
-		return anneal(ctx, d, 16, 3, rng)
+		return anneal(ctx, d, quickSweeps, firstBeta, rng)
 	}
-	drafts := []*draft{start(make([]bool, len(s.Stations)), 0)}
-	if drafts[0] == nil || drafts[0].time > 5e6 {
+	trees := []*candidateTree{start(make([]bool, len(s.Stations)), 0)}
+	if trees[0] == nil || trees[0].time > worthSplitting {
 		splits := splittings(s)
-		drafts = append(drafts, make([]*draft, len(splits))...)
-		parallel.For(threads, len(splits), func(_, i int) { drafts[1+i] = start(splits[i], 1+i) })
+		trees = append(trees, make([]*candidateTree, len(splits))...)
+		parallel.For(threads, len(splits), func(_, i int) { trees[1+i] = start(splits[i], 1+i) })
 	}
-	drafts = slices.DeleteFunc(drafts, func(d *draft) bool { return d == nil || !d.inRange() })
-	if len(drafts) == 0 {
+	trees = slices.DeleteFunc(trees, func(d *candidateTree) bool { return d == nil || !d.inRange() })
+	if len(trees) == 0 {
 		return nil
 	}
 	spent := 0.0
-	for round, sweeps := 1, 40; ; round, sweeps = round+1, sweeps*2 {
-		drafts = survivors(drafts, round)
-		for _, d := range drafts {
+	for round, sweeps := 1, firstRoundSweeps; ; round, sweeps = round+1, sweeps*2 {
+		trees = survivors(trees, round)
+		for _, d := range trees {
 			spent += float64(2*sweeps*len(d.leaves)) * rotationTime
 		}
-		if ctx.Err() != nil || spent > effort(drafts[0].time, limit) {
-			return drafts[0]
+		if ctx.Err() != nil || spent > planningBudget(trees[0].time, limit) {
+			return trees[0]
 		}
 		// Each tree is reheated, and also started afresh.
-		results := make([]*draft, 2*len(drafts))
+		results := make([]*candidateTree, 2*len(trees))
 		parallel.For(threads, len(results), func(_, i int) {
 			rng := rand.New(rand.NewPCG(uint64(round), uint64(i)))
-			d := drafts[i/2]
+			d := trees[i/2]
 			if i%2 == 0 {
-				results[i] = anneal(ctx, d, sweeps, 2, rng)
+				results[i] = anneal(ctx, d, sweeps, reheatBeta, rng)
 			} else {
 				d = greedy(d.factoring, rng)
 				if d != nil {
-					results[i] = anneal(ctx, d, sweeps, 1.5, rng)
+					results[i] = anneal(ctx, d, sweeps, restartBeta, rng)
 				}
 			}
 		})
 		for i, d := range results {
-			if d != nil && d.time < drafts[i/2].time && d.inRange() {
-				drafts[i/2] = d
+			if d != nil && d.time < trees[i/2].time && d.inRange() {
+				trees[i/2] = d
 			}
 		}
 	}
 }
 
-// effort returns the nanoseconds of planning that a tree of this time deserves.
-// Past the limit it falls again, as the hope of getting under it does.
-func effort(time, limit float64) float64 {
+// planningBudget returns the nanoseconds of planning that a tree of this time deserves.
+// Past the limit it falls again, since a tree within the limit becomes less likely.
+func planningBudget(time, limit float64) float64 {
 	if time <= limit {
 		return planningShare * min(time, math.Sqrt(time*3e9))
 	}
-	return effort(limit, limit) * math.Pow(limit/time, 0.25)
+	return planningBudget(limit, limit) * math.Pow(limit/time, 0.25)
 }
 
-// survivors sorts the drafts and drops those that have fallen too far behind.
-func survivors(drafts []*draft, round int) []*draft {
-	slices.SortStableFunc(drafts, func(a, b *draft) int { return cmp.Compare(a.time, b.time) })
-	for i, d := range drafts {
-		if d.time > drafts[0].time*math.Pow(200, 1/float64(round)) {
-			return drafts[:i]
+// survivors sorts the trees and drops those that have fallen too far behind.
+func survivors(trees []*candidateTree, round int) []*candidateTree {
+	slices.SortStableFunc(trees, func(a, b *candidateTree) int { return cmp.Compare(a.time, b.time) })
+	for i, d := range trees {
+		if d.time > trees[0].time*math.Pow(mostBehind, 1/float64(round)) {
+			return trees[:i]
 		}
 	}
-	return drafts
+	return trees
 }
 
 // inRange reports whether the entries of every array fit the range of a float.
-func (d *draft) inRange() bool {
+func (d *candidateTree) inRange() bool {
 	for _, n := range d.nodes {
 		packets := 0
 		for _, s := range n.spans {
@@ -110,7 +120,7 @@ func (d *draft) inRange() bool {
 }
 
 // splittings returns the sets of stations worth trying to split: for a few
-// thresholds, all whose own array would have more bits in its size.
+// thresholds, all whose own array would have more than 2^threshold entries.
 func splittings(s Shape) [][]bool {
 	var sets [][]bool
 	for _, threshold := range []float64{40, 22, 15, 10, 5} {

@@ -13,8 +13,8 @@ type cut struct {
 	parts [][]interval
 }
 
-// figures is what a plan takes under some cuts.
-type figures struct {
+// A prediction is what a plan takes under some cuts.
+type prediction struct {
 	operations, time float64
 	memory, slices   float64
 	sizes            []float64 // each node's array, in the slice where it is largest
@@ -103,14 +103,15 @@ func (p *Plan) halved(axis, at int32) ([]cut, bool) {
 }
 
 // cutOnce finds the further cut that saves the most memory for the time it adds.
-func (p *Plan) cutOnce(now figures) (cuts []cut, next figures, ok bool) {
+func (p *Plan) cutOnce(now prediction) (cuts []cut, next prediction, ok bool) {
 	order := make([]int32, len(p.nodes))
 	for i := range order {
 		order[i] = int32(i)
 	}
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(now.sizes[b], now.sizes[a]) })
 	best := 0.0
-	for _, at := range order[:min(4, len(order))] {
+	const largestTried = 4 // arrays; each further one makes planning slower
+	for _, at := range order[:min(largestTried, len(order))] {
 		if now.sizes[at] == 0 { // a station that joins by filtering has no array to cut
 			break
 		}
@@ -132,9 +133,9 @@ func (p *Plan) cutOnce(now figures) (cuts []cut, next figures, ok bool) {
 
 // measure predicts what the plan takes under some cuts. Sizes and counts are
 // products over the axes, so each cut multiplies them by a factor of its own.
-func (p *Plan) measure(cuts []cut) figures {
+func (p *Plan) measure(cuts []cut) prediction {
 	count := len(p.nodes)
-	f := figures{slices: 1, sizes: make([]float64, count)}
+	f := prediction{slices: 1, sizes: make([]float64, count)}
 	moved := make([]float64, count)
 	computed := make([]float64, count)
 	rows := make([]float64, count)

@@ -30,8 +30,8 @@ type engine struct {
 	merging   merge
 	filtering filter
 
-	g                           tally
-	rest, queues, distributions []tally
+	g                           accumulator
+	rest, queues, distributions []accumulator
 }
 
 // A worker is one thread's buffers.
@@ -45,7 +45,7 @@ type worker struct {
 // of small solutions, and new buffers would take a third of their time.
 var idleWorkers = sync.Pool{New: func() any { return new(worker) }}
 
-func (w *worker) retire() {
+func (w *worker) release() {
 	const mostKept = 4 << 20 // numbers
 	if cap(w.x)+cap(w.y)+cap(w.sums) <= mostKept {
 		idleWorkers.Put(w)
@@ -78,30 +78,37 @@ func (e *engine) largest() (most float64) {
 // Solve carries out a plan that fits. It fails only if ctx ends or the memory is
 // not to be had.
 func (p *Plan) Solve(ctx context.Context, w Weights, run Run) (Marginals, error) {
-	e := &engine{Plan: p, Weights: w, ctx: ctx, threads: max(run.Threads, 1), kernels: run.Kernels, g: newTally(1)}
+	e := &engine{
+		Plan:    p,
+		Weights: w,
+		ctx:     ctx,
+		threads: max(run.Threads, 1),
+		kernels: run.Kernels,
+		g:       newAccumulator(1),
+	}
 	for _, n := range p.shape.Populations {
-		e.rest = append(e.rest, newTally(n+1))
+		e.rest = append(e.rest, newAccumulator(n+1))
 	}
 	for c, s := range p.shape.Stations {
-		e.queues = append(e.queues, newTally(len(s.Chains)))
-		e.distributions = append(e.distributions, newTally(p.shape.packets(c)+1))
+		e.queues = append(e.queues, newAccumulator(len(s.Chains)))
+		e.distributions = append(e.distributions, newAccumulator(p.shape.packets(c)+1))
 	}
-	if p.draft != nil {
+	if p.candidateTree != nil {
 		if err := e.runSlices(run.Progress); err != nil {
 			return Marginals{}, err
 		}
 	}
 	m := Marginals{Distributions: make([][]float64, len(e.queues))}
 	for k, t := range e.rest {
-		if p.draft == nil || p.axes[k].reach == 0 {
+		if p.candidateTree == nil || p.axes[k].reach == 0 {
 			t.values[len(t.values)-1] = 1 // the chain shares nothing
 		}
 		m.Rest = append(m.Rest, t.values)
 	}
 	for c, s := range p.shape.Stations {
-		m.Queues = append(m.Queues, e.queues[c].over(&e.g))
+		m.Queues = append(m.Queues, e.queues[c].dividedBy(&e.g))
 		if s.General {
-			m.Distributions[c] = e.distributions[c].over(&e.g)
+			m.Distributions[c] = e.distributions[c].dividedBy(&e.g)
 		}
 	}
 	return m, nil
@@ -118,7 +125,7 @@ func (e *engine) runSlices(progress func(float64)) error {
 	e.parts = make([][]interval, len(e.axes))
 	for range e.threads {
 		w := idleWorkers.Get().(*worker)
-		defer w.retire()
+		defer w.release()
 		e.workers = append(e.workers, w)
 	}
 	total, done := 0.0, 0.0

@@ -195,7 +195,14 @@ func (t *tile) timePerProduct(xOrder, yOrder []*relation) float64 {
 		return float64(entries) * (0.4 + 16/float64(run))
 	}
 	calls := float64(t.paddedLanes() / kernel.Lanes * ((t.paddedColumns() + kernel.Columns - 1) / kernel.Columns))
-	time := 100 + calls*(5+1.4*t.pairs+3*float64(t.outRows)) +
+	// Fitted nanoseconds: for the tile, and in each kernel call for the call, a product and an output row.
+	const (
+		perTile = 100
+		perCall = 5
+		perPair = 1.4
+		perRow  = 3
+	)
+	time := perTile + calls*(perCall+perPair*t.pairs+perRow*float64(t.outRows)) +
 		copying(xOrder, func(r *relation) int { return r.nx }) + copying(yOrder, func(r *relation) int { return r.ny })
 	return time / (float64(t.lanes*t.columns) * t.pairs)
 }

@@ -65,7 +65,7 @@ type Marginals struct {
 	Rest [][]float64
 	// Queues is, for each station, the mean number of packets of each of its chains.
 	Queues [][]float64
-	// Distributions is, for each General station, the chance of each queue length.
+	// Distributions is, for each General station, the probability of each queue length.
 	Distributions [][]float64
 }
 

@@ -6,39 +6,47 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A mixer speeds up an iteration by Anderson's method: it takes the blend of the last few steps that would have
-// changed least. Where that misleads, it falls back on plain steps for a while, which are slow but sure.
-type mixer struct {
+// anderson is Anderson acceleration of a fixed-point iteration: it takes the combination of the last few steps that has
+// the least residual. Where that diverges, it falls back on plain steps for a while, which are slow but safe.
+type anderson struct {
 	// changes holds how the step changed from round to round, made orthonormal, and moves how its end did.
 	changes, moves  [][]float64
 	spare           [][]float64
 	step, last, end []float64
-	// size is that of the last step, and least the smallest so far. plain counts the rounds left without mixing, and
-	// pause is how many there will be next time.
+	// least is the size of the smallest step so far. plain counts the rounds left without mixing, and pause is how many
+	// there will be after the next failure.
 	least        float64
 	plain, pause int
 	mixed        bool
 }
 
-// depth is the number of rounds that are blended.
-const depth = 12
+const (
+	// depth is the number of rounds that are combined.
+	depth = 12
+	// The iteration starts with firstPlain plain rounds. The pause after a failure doubles, between these bounds.
+	firstPlain   = 2
+	firstPause   = 4
+	longestPause = 500
+	// A change with less than this share outside the span of the earlier ones counts as linearly dependent.
+	leastIndependent = 1e-7
+)
 
-func (m *mixer) reset() {
-	m.forget()
+func (m *anderson) reset() {
+	m.clearHistory()
 	m.least = math.Inf(1)
-	m.plain = 2
-	m.pause = 4
+	m.plain = firstPlain
+	m.pause = firstPause
 	m.last = m.last[:0]
 }
 
-func (m *mixer) forget() {
+func (m *anderson) clearHistory() {
 	m.spare = append(append(m.spare, m.changes...), m.moves...)
 	m.changes = m.changes[:0]
 	m.moves = m.moves[:0]
 	m.mixed = false
 }
 
-func (m *mixer) difference(a, b []float64) []float64 {
+func (m *anderson) difference(a, b []float64) []float64 {
 	if len(m.spare) == 0 {
 		m.spare = append(m.spare, make([]float64, len(a)))
 	}
@@ -48,16 +56,19 @@ func (m *mixer) difference(a, b []float64) []float64 {
 }
 
 // advance moves x on, given where a plain step would take it. It returns the most that this would change.
-func (m *mixer) advance(x, end []float64) (change float64) {
-	const setback, farthest = 3, 1 // the factor by which a step may grow; the most that mixing may add to it
+func (m *anderson) advance(x, end []float64) (change float64) {
+	const (
+		mostGrowth     = 3 // the factor by which a step may exceed the smallest, before mixing counts as failed
+		mostCorrection = 1 // the most that mixing may add to a step
+	)
 	m.step = floats.SubTo(append(m.step[:0], x...), end, x)
 	size := floats.Norm(m.step, 2)
 	change = floats.Norm(m.step, math.Inf(1))
-	if m.mixed && !(size < setback*m.least) {
-		m.forget()
+	if m.mixed && !(size < mostGrowth*m.least) {
+		m.clearHistory()
 		copy(x, m.end)
 		m.plain = m.pause
-		m.pause = min(2*m.pause, 500)
+		m.pause = min(2*m.pause, longestPause)
 		m.least = math.Inf(1)
 		m.last = m.last[:0]
 		return math.Inf(1)
@@ -65,10 +76,10 @@ func (m *mixer) advance(x, end []float64) (change float64) {
 	m.least = min(m.least, size)
 	m.plain--
 	if len(m.changes) == depth {
-		m.forget()
+		m.clearHistory()
 	}
 	if m.plain < 0 && len(m.last) > 0 {
-		m.remember(m.difference(m.step, m.last), m.difference(end, m.end))
+		m.addToHistory(m.difference(m.step, m.last), m.difference(end, m.end))
 	}
 	m.last = append(m.last[:0], m.step...)
 	m.end = append(m.end[:0], end...)
@@ -77,12 +88,12 @@ func (m *mixer) advance(x, end []float64) (change float64) {
 		floats.AddScaled(x, -floats.Dot(c, m.step), m.moves[i])
 	}
 	added := floats.Norm(x, math.Inf(1))
-	floats.AddScaledTo(x, end, min(farthest/added, 1), x)
+	floats.AddScaledTo(x, end, min(mostCorrection/added, 1), x)
 	m.mixed = added > 0
 	return change
 }
 
-func (m *mixer) remember(change, move []float64) {
+func (m *anderson) addToHistory(change, move []float64) {
 	before := floats.Norm(change, 2)
 	for i, c := range m.changes {
 		along := floats.Dot(c, change)
@@ -90,9 +101,9 @@ func (m *mixer) remember(change, move []float64) {
 		floats.AddScaled(move, -along, m.moves[i])
 	}
 	size := floats.Norm(change, 2)
-	if !(size > 1e-7*before) {
+	if !(size > leastIndependent*before) {
 		m.spare = append(m.spare, change, move)
-		m.forget()
+		m.clearHistory()
 		return
 	}
 	floats.Scale(1/size, change)
