@@ -28,19 +28,26 @@ func Evaluate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 	if err != nil {
 		return Result{}, err
 	}
-	solve, err := j.choose()
-	if err == nil {
-		err = solve(ctx)
-	}
-	if err != nil {
+	if err := j.solve(ctx); err != nil {
 		return Result{}, err
 	}
 	if s.Routing == ECMP && len(j.Demands) > 0 && !slices.ContainsFunc(j.Demands, func(d model.Demand) bool { return len(d.Routes)+len(d.Forward) == 0 }) {
 		j.note("routing ecmp changed nothing, since every demand has its routes; the ignore-routes setting drops them")
 	}
 	j.addCost()
-	j.addRequirements()
+	if err := j.addRequirements(ctx, (*job).solve); err != nil {
+		return Result{}, err
+	}
 	return j.result, nil
+}
+
+// solve fills in the figures, by the method that suits the job.
+func (j *job) solve(ctx context.Context) error {
+	solve, err := j.choose()
+	if err != nil {
+		return err
+	}
+	return solve(ctx)
 }
 
 // ClosedModel writes a network as the stations and chains that the closed methods

@@ -7,10 +7,11 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/model"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 var check = fixture.Check

@@ -2,6 +2,7 @@ package eval
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/netopt/netopt/internal/open"
@@ -17,7 +18,8 @@ const (
 	// are left after a failure. Both count offered rates, background load and packets sent again.
 	MaxUtilization     RequirementName = "max_utilization"
 	FailureUtilization RequirementName = "failure_utilization"
-	// MeanDelay limits the network's mean delay, and MaxDelay each demand's that has a bound.
+	// MeanDelay limits the network's mean delay at the demands' own rates. MaxDelay limits each demand's that has a
+	// bound, in every period.
 	MeanDelay RequirementName = "mean_delay"
 	MaxDelay  RequirementName = "max_delay"
 )
@@ -35,42 +37,90 @@ type Requirement struct {
 	Failed []string `json:"failed,omitempty"`
 	// Period is empty for the demands' own rates.
 	Period string `json:"period,omitempty"`
+	// Unbounded says that the demand crosses an overloaded channel there. It then has no delay, and Worst is 0.
+	Unbounded bool `json:"unbounded,omitempty"`
 }
 
-func (j *job) addRequirements() {
+// addRequirements checks them in every period. solve is how the job itself was solved.
+func (j *job) addRequirements(ctx context.Context, solve func(*job, context.Context) error) error {
 	r := &j.result
 	for _, c := range r.Channels {
 		r.MaxUtilization = max(r.MaxUtilization, c.Utilization)
 	}
+	periods, err := j.solvePeriods(ctx, solve)
+	if err != nil {
+		return err
+	}
 	if j.MaxUtilization > 0 || len(j.Periods) > 1 {
-		r.Requirements = append(r.Requirements, j.ceiling())
+		r.Requirements = append(r.Requirements, j.ceiling(periods))
 	}
-	worst := Requirement{Name: MaxDelay}
-	for _, d := range r.Demands {
-		if d.MaxDelay > 0 && (worst.Limit == 0 || d.Delay/d.MaxDelay > worst.Worst/worst.Limit) {
-			worst.Limit, worst.Worst, worst.Met, worst.Demand = d.MaxDelay, d.Delay, !d.Missed, d.ID
+	if j.HasDelayBounds() {
+		for _, p := range periods {
+			j.addWorstDelays(p)
 		}
+		r.Requirements = append(r.Requirements, j.tightestBound())
 	}
-	if worst.Limit > 0 {
-		r.Requirements = append(r.Requirements, worst)
-	}
+	return nil
 }
 
-// ceiling finds the busiest link of all periods. Without a ceiling the traffic only has to fit, and
-// virtual channels always do.
-func (j *job) ceiling() Requirement {
+// tightestBound finds the demand that takes the largest share of its bound.
+func (j *job) tightestBound() (worst Requirement) {
+	largest := -1.0
+	for _, d := range j.result.Demands {
+		if d.MaxDelay == 0 {
+			continue
+		}
+		q := Requirement{
+			Name:   MaxDelay,
+			Limit:  d.MaxDelay,
+			Worst:  cmp.Or(d.WorstDelay, d.Delay),
+			Met:    !d.Missed,
+			Demand: d.ID,
+			Period: d.WorstPeriod,
+		}
+		if d.unbounded() {
+			q.Worst = 0
+			q.Unbounded = true
+			return q
+		}
+		if share := q.Worst / q.Limit; share > largest {
+			largest = share
+			worst = q
+		}
+	}
+	return worst
+}
+
+// ceiling finds the busiest link of all periods. Without a ceiling the traffic only has to fit. Virtual channels always
+// do, and count with what they carry.
+func (j *job) ceiling(periods []period) Requirement {
 	worst := Requirement{Name: MaxUtilization, Limit: cmp.Or(j.MaxUtilization, 1)}
+	take := func(utilization float64, link, period string) {
+		if utilization > worst.Worst {
+			worst.Worst = utilization
+			worst.Link = link
+			worst.Period = period
+		}
+	}
 	for period, name := range j.Periods {
 		rates := j.RatesIn(period)
 		for k := range rates {
-			if j.MaxUtilization == 0 && j.Demands[k].Window > 0 && j.Method != Open {
+			if j.Demands[k].Window > 0 && j.MaxUtilization == 0 && j.Method != Open {
 				rates[k] = 0
 			}
 		}
-		if links, peak := open.Utilization(j.Network, j.design.Capacity, open.Flows(j.Network, j.design.Routes, rates)); peak > worst.Worst {
-			worst.Worst, worst.Link, worst.Period = peak, j.Links[slices.Index(links, peak)].ID, name
+		links, peak := open.Utilization(j.Network, j.design.Capacity, open.Flows(j.Network, j.design.Routes, rates))
+		if peak > 0 {
+			take(peak, j.Links[slices.Index(links, peak)].ID, name)
 		}
 	}
 	worst.Met = tolerance.Under(worst.Worst, worst.Limit)
+	if j.windowsHoldBack() {
+		for _, p := range append([]period{{job: j}}, periods...) {
+			for _, c := range p.result.Channels {
+				take(c.Utilization, c.Link, p.name)
+			}
+		}
+	}
 	return worst
 }

@@ -74,9 +74,13 @@ type Demand struct {
 	// SpreadApproximate says that those four are approximations, because packets can
 	// overtake each other or the network has windows. The mean is not affected.
 	SpreadApproximate bool `json:"spread_approximate,omitempty"`
-	// MaxDelay is the demand's own bound, and Missed says that Delay is above it.
+	// MaxDelay is the demand's own bound, and Missed says that its delay is above that in some period.
 	MaxDelay float64 `json:"max_delay,omitempty"`
 	Missed   bool    `json:"missed,omitempty"`
+	// WorstPeriod is, for a demand with a bound, the period in which its delay is longest, unless that is at its own
+	// rate. WorstDelay is its delay there, or 0 if it then crosses an overloaded channel.
+	WorstPeriod string  `json:"worst_period,omitempty"`
+	WorstDelay  float64 `json:"worst_delay,omitempty"`
 }
 
 // Group is what the demands under one admission limit get.

@@ -47,21 +47,46 @@ func Simulate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 	} else if err == nil {
 		j.result.Analytic = &analytic
 	}
-	lengths := cmp.Or(s.Lengths, Independent)
-	x, err := simulator.Run(ctx, j.Network, j.design, simulator.Settings{
-		Lengths:   map[Lengths]simulator.Lengths{Kept: simulator.Kept, Constant: simulator.Constant}[lengths],
-		Precision: j.Precision, Distributions: j.wanted, MaxTime: j.ExactTime / 10, MaxMemory: j.MaxMemory,
-		Seed: j.Seed, Threads: j.Threads, Progress: func(fraction float64) { j.Progress("simulating", fraction) },
-	})
-	if err != nil {
+	if err := j.simulate(ctx); err != nil {
 		return Result{}, err
 	}
-	j.result.Run = &Run{lengths, x.Replications, x.Time, x.WarmUp, int64(x.Packets), x.Steady && x.Width <= j.Precision}
+	j.addCost()
+	if err := j.addRequirements(ctx, (*job).simulate); err != nil {
+		return Result{}, err
+	}
+	return j.result, nil
+}
+
+// simulate fills in the figures of a run.
+func (j *job) simulate(ctx context.Context) error {
+	if err := j.checkUnchecked(); err != nil {
+		return err
+	}
+	lengths := cmp.Or(j.Lengths, Independent)
+	x, err := simulator.Run(ctx, j.Network, j.design, simulator.Settings{
+		Lengths:       map[Lengths]simulator.Lengths{Kept: simulator.Kept, Constant: simulator.Constant}[lengths],
+		Precision:     j.Precision,
+		Distributions: j.wanted,
+		MaxTime:       j.ExactTime / 10,
+		MaxMemory:     j.MaxMemory,
+		Seed:          j.Seed,
+		Threads:       j.Threads,
+		Progress:      func(fraction float64) { j.Progress("simulating", fraction) },
+	})
+	if err != nil {
+		return err
+	}
+	j.result.Run = &Run{
+		Lengths:      lengths,
+		Replications: x.Replications,
+		Time:         x.Time,
+		WarmUp:       x.WarmUp,
+		Packets:      int64(x.Packets),
+		Converged:    x.Steady && x.Width <= j.Precision,
+	}
 	j.addSimulated(&x)
 	j.noteSimulated(&x)
-	j.addCost()
-	j.addRequirements()
-	return j.result, nil
+	return nil
 }
 
 // checkUnchecked makes sure that the channels can carry the traffic that nothing holds back:

@@ -7,11 +7,12 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/netopt/netopt/eval/internal/blocking"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/units"
-	"gonum.org/v1/gonum/floats"
 )
 
 // tandemProblem returns the network as a tandem, with its channels, or says why it is none.

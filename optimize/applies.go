@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,23 +12,23 @@ const requiring = " MaxUtilization Survive FailureUtilization Reroute"
 
 // settingsOf names the fields of Settings that each job heeds, besides Eval.
 var settingsOf = map[string]string{
-	"Capacity": "Budget MaxDelay Cheapest Curve Effort" + requiring,
-	"Design":   "Budget MaxDelay Cheapest Curve Effort DesignGap SinglePath IGP" + requiring,
-	"Route":    "Minimize IGP Waypoints MaxChanges Gap Algorithm SinglePath Effort" + requiring,
-	"Insert":   "Requests Candidates MaxDelay" + requiring,
-	"Fair":     "Target Classes Verify Effort",
-	"Windows":  "MaxDelay Effort",
+	"Capacity": "Budget MaxDelay Cheapest Curve Effort TimeLimit" + requiring,
+	"Design":   "Budget MaxDelay Cheapest Curve Effort TimeLimit DesignGap SinglePath IGP" + requiring,
+	"Route":    "Minimize IGP Waypoints MaxChanges Gap Algorithm SinglePath Effort TimeLimit" + requiring,
+	"Insert":   "Requests Candidates MaxDelay TimeLimit" + requiring,
+	"Fair":     "Target Classes Verify Effort TimeLimit",
+	"Windows":  "MaxDelay Effort TimeLimit",
 	"Sweep":    "Sweep Reroute MaxUtilization FailureUtilization Gap Effort",
 }
 
-// newResult starts that of a job. It clears the settings that do not apply to it, with a note on each that was given.
-func newResult(job string, s *Settings) (r Result) {
+// keepOnlyFor clears the settings that do not apply to a job, and returns a note on each that was given.
+func (s *Settings) keepOnlyFor(job string) (notes []string) {
 	taken := append(strings.Fields(settingsOf[job]), "Eval")
 	for field, value := range reflect.ValueOf(s).Elem().Fields() {
 		if !value.IsZero() && !slices.Contains(taken, field.Name) {
 			value.SetZero()
-			r.note("the setting %s does not apply to %s, and has no effect", field.Name, job)
+			notes = append(notes, fmt.Sprintf("the setting %s does not apply to %s, and has no effect", field.Name, job))
 		}
 	}
-	return r
+	return notes
 }

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -8,53 +9,80 @@ import (
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/price"
-	"github.com/netopt/netopt/optimize/internal/checkpoint"
+	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/search"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
-// addBaseline describes a design that has been judged.
-func (r *Result) addBaseline(name string, v *checkpoint.Verdict) {
-	b := Baseline{Name: name, Feasible: true, Delay: v.Delay, Throughput: v.Throughput, Cost: v.Cost, Capacity: v.Capacity}
-	if b.Utilization, b.MaxUtilization = open.Utilization(v.Problem.Network, v.Capacity, v.Flows); v.Method != eval.Open {
-		b.Power = v.Power
+// addBaseline describes a design at its checkpoint.
+func (j *job) addBaseline(name string, p *problem.Problem, e *evaluate.Evaluation) {
+	b := Baseline{
+		Name:       name,
+		Feasible:   true,
+		Delay:      e.Delay,
+		Throughput: e.Throughput,
+		Cost:       e.Cost,
+		Capacity:   e.Capacity,
 	}
-	r.Baselines = append(r.Baselines, b)
+	b.Utilization, b.MaxUtilization = open.Utilization(p.Network, e.Capacity, e.Flows)
+	if j.byPower || e.Method != eval.Open {
+		b.Power = e.Power
+	}
+	j.Baselines = append(j.Baselines, b)
 }
 
 // addOpenBaseline describes open chains with these flows on the given capacities.
-func (r *Result) addOpenBaseline(name string, p *problem.Problem, flows []float64) {
-	capacity, total := p.Given.Capacity, floats.Sum(p.Rates)
-	b := Baseline{Name: name, Feasible: true, Cost: price.Total(p.Tariffs, capacity), Capacity: capacity}
+func (j *job) addOpenBaseline(name string, p *problem.Problem, flows []float64) {
+	capacity := p.Given.Capacity
+	b := Baseline{Name: name, Feasible: true, Cost: price.Total(p.Prices, capacity), Capacity: capacity}
 	b.Utilization, b.MaxUtilization = open.Utilization(p.Network, capacity, flows)
 	for c, channel := range p.Channels {
 		load := flows[c] + channel.Background
 		b.Feasible = b.Feasible && (load == 0 || load < capacity[channel.Link]*channel.Goodput)
 	}
 	if b.Feasible {
-		b.Delay, b.Throughput = open.MeanDelay(p.Network, capacity, flows, total), total
+		b.Throughput = floats.Sum(p.Rates)
+		b.Delay = open.MeanDelay(p.Network, capacity, flows, b.Throughput)
 	}
-	r.Baselines = append(r.Baselines, b)
+	j.Baselines = append(j.Baselines, b)
 }
 
-// addGivenBaseline describes the network as it came, if it is built. It returns nil unless that works.
-func (r *Result) addGivenBaseline(l *checkpoint.Loop) *checkpoint.Verdict {
-	if l.Stranded != nil || slices.Max(l.Given.Capacity) == 0 {
-		return nil
+// addGivenBaseline is checkGiven that also describes the network, if it is built.
+func (j *job) addGivenBaseline(e *evaluate.Evaluator) (*evaluate.Evaluation, error) {
+	if e.Stranded != nil || !slices.ContainsFunc(e.Given.Capacity, func(capacity float64) bool { return capacity > 0 }) {
+		return nil, nil
 	}
-	v := l.Check(l.Given)
-	if v != nil {
-		r.addBaseline(Given, v)
-	} else if l.Err == nil {
-		r.addOpenBaseline(Given, l.Problem, open.Flows(l.Network, l.Given.Routes, l.Throttled(l.Rates, problem.Trickle)))
+	given, err := j.checkGiven(e)
+	switch {
+	case errors.Is(err, eval.ErrNoAnswer): // another design may yet be solved
+	case err != nil:
+		return nil, err
+	case given != nil:
+		j.addBaseline(Given, e.Problem, given)
+	default:
+		j.addOpenBaseline(Given, e.Problem, open.Flows(e.Network, e.Given.Routes, e.Throttled(e.Rates, problem.Trickle)))
 	}
-	return v
+	return given, nil
 }
 
-// addUsual describes the usual practice under the same requirements, which is nil if it does not keep them.
-func (r *Result) addUsual(v *checkpoint.Verdict) {
-	if v != nil {
-		r.addBaseline(Usual, v)
-	} else {
-		r.Baselines = append(r.Baselines, Baseline{Name: Usual})
+// addUsual describes the usual practice under the same requirements, unless there is no time to work that out. If it
+// is the better design, the incumbent keeps it.
+func (j *job) addUsual(m *work.Meter, planner *search.Search, in *evaluate.Incumbent) {
+	switch usual, done := planner.Usual(m, in.Goal.MaxDelay); {
+	case usual != nil:
+		j.addBaseline(Usual, in.Problem, usual)
+		in.Keep(in.Rescore(usual))
+	case done:
+		j.Baselines = append(j.Baselines, Baseline{Name: Usual})
+	}
+}
+
+// addShortest describes shortest routes with the capacities that are best for them as open chains.
+func (j *job) addShortest(m *work.Meter, planner *search.Search, goal problem.Goal) {
+	if shortest := planner.Shortest(m, goal); shortest != nil {
+		j.addBaseline(Shortest, planner.Problem, shortest)
+	} else if !planner.Closed {
+		j.Baselines = append(j.Baselines, Baseline{Name: Shortest})
 	}
 }

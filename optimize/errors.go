@@ -3,6 +3,7 @@ package optimize
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/netopt/netopt/eval"
@@ -17,9 +18,7 @@ func public(err error) error {
 	case *problem.TooDear:
 		return (*BudgetError)(e)
 	case *problem.Unmet:
-		return &RequirementError{eval.Requirement{
-			Name: eval.RequirementName(e.Name), Limit: e.Limit, Worst: e.Worst, Link: e.Link, Demand: e.Demand, Failed: e.Failed, Period: e.Period,
-		}, e.Enough, e.Bound, e.Others}
+		return newRequirementError(e)
 	case *problem.TooFull:
 		return (*CapacityError)(e)
 	case *problem.TooSlow:
@@ -113,6 +112,24 @@ type RequirementError struct {
 	others int // further demands that miss their bounds
 }
 
+func newRequirementError(u *problem.Unmet) *RequirementError {
+	e := &RequirementError{Enough: u.Enough, Bound: u.Bound, others: u.Others}
+	e.Requirement = eval.Requirement{
+		Name:   eval.RequirementName(u.Name),
+		Limit:  u.Limit,
+		Worst:  u.Worst,
+		Link:   u.Link,
+		Demand: u.Demand,
+		Failed: u.Failed,
+		Period: u.Period,
+	}
+	if e.Name == eval.MaxDelay && math.IsInf(e.Worst, 1) {
+		e.Worst = 0
+		e.Unbounded = true
+	}
+	return e
+}
+
 func (e *RequirementError) Error() string {
 	verdict, proof := "nothing was found to keep", ""
 	if e.Bound > e.Limit {
@@ -120,18 +137,18 @@ func (e *RequirementError) Error() string {
 	}
 	if e.Name == eval.MaxDelay {
 		text := fmt.Sprintf("%s demand %q within its max_delay of %s%s: a bound of %s would do", verdict, e.Demand, units.Exact(e.Limit, units.Time), proof, units.Exact(e.Enough, units.Time))
+		if e.Unbounded {
+			text = fmt.Sprintf("%s demand %q within its max_delay of %s: its traffic does not fit", verdict, e.Demand, units.Exact(e.Limit, units.Time))
+		}
+		if e.Period != "" {
+			text += fmt.Sprintf(" in period %q", e.Period)
+		}
 		if e.others > 0 {
 			text += fmt.Sprintf("; the max_delay of %s is missed too", words.Count(e.others, "more demand"))
 		}
 		return text
 	}
-	scenario := "in the intact network"
-	if e.Failed != nil {
-		scenario = "after the failure of " + words.Names(e.Failed)
-	}
-	if e.Period != "" {
-		scenario += fmt.Sprintf(" in period %q", e.Period)
-	}
+	scenario := describeScenario(e.Failed, e.Period)
 	remedy := fmt.Sprintf("a %s of %s would do there", strings.ReplaceAll(string(e.Name), "_", " "), units.ExactPercent(e.Enough))
 	if e.Enough > 1 {
 		remedy = "it takes more capacity, or less traffic"
@@ -141,3 +158,14 @@ func (e *RequirementError) Error() string {
 
 // Unwrap returns eval.ErrNoAnswer.
 func (e *RequirementError) Unwrap() error { return eval.ErrNoAnswer }
+
+func describeScenario(failed []string, period string) string {
+	text := "in the intact network"
+	if failed != nil {
+		text = "after the failure of " + words.Names(failed)
+	}
+	if period != "" {
+		text += fmt.Sprintf(" in period %q", period)
+	}
+	return text
+}

@@ -5,16 +5,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize/internal/checkpoint"
+	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/insertion"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // DefaultCandidates is the default of Settings.Candidates.
@@ -65,101 +69,160 @@ type Effect struct {
 // solves the network for the first few whose delay meets the request's bound. The one with the
 // most power wins, among those that push no other demand past its own bound.
 //
-// No path is taken that would pass a ceiling, in any period or after any failure that is to be
-// survived. The network must keep those already, or the error is a *RequirementError.
+// No path is taken on which the request would pass a ceiling, in any period or after any failure that is to be
+// survived. A breach elsewhere, which it does not make worse, is no reason to refuse it.
 //
 // A request that cannot be placed is listed as such. If none can, that is an error, and a
 // *DelayError where the request's own bound is the cause.
 func Insert(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	r := newResult("Insert", &s)
-	requests, err := resolveRequests(n, s)
-	if err != nil {
-		return Result{}, err
-	}
-	if s.Eval.Method == eval.Open {
-		return Result{}, fault.Invalid("insertion checks the closed network, so it cannot take method open")
-	}
-	p, err := newPossiblyIdleProblem(ctx, n, &s, indexed.Priorities)
-	if err != nil {
-		return Result{}, err
-	}
-	l := newLoop(ctx, p, problem.Unlimited(), s)
-	if err := r.startAsGiven(l); err != nil {
-		return Result{}, err
-	}
-	if err := guardGiven(l, problem.BoundsIgnored); err != nil {
-		return Result{}, err
-	} else if l.Guard != nil && l.Excess(l.Given) > 0 {
-		return Result{}, fmt.Errorf("before any request is placed, on the network's own routes: %w", public(l.Guard.Breach(ctx, l.Given)))
-	}
-	var refusals []error
-	for i := 0; i < len(requests) && ctx.Err() == nil; i++ {
-		s.Eval.Progress("placing requests", float64(i)/float64(len(requests)))
-		switch err := r.insert(l, requests[i], s); {
-		case errors.Is(err, eval.ErrNoAnswer):
-			refusals = append(refusals, err)
-		case err != nil && (ctx.Err() == nil || i == len(refusals)):
-			return Result{}, err
-		}
-	}
-	if len(refusals) == len(r.Insertions) {
-		return Result{}, cmp.Or(ctx.Err(), errors.Join(refusals...))
-	}
-	return r.finish(l, s)
+	return run(ctx, "Insert", s, func(j *job) error { return j.insert(n) })
 }
 
-// insert adds one request to the loop's best design, or leaves that as it is.
-func (r *Result) insert(l *checkpoint.Loop, request model.Demand, s Settings) error {
-	before := l.Best
-	grown := *before.Problem.Network.Network
-	grown.Demands = append(slices.Clip(grown.Demands), request)
-	p, err := newProblem(l.Context, &grown, &s, indexed.Priorities)
+func (j *job) insert(n *model.Network) error {
+	requests, err := resolveRequests(n, j.settings)
 	if err != nil {
 		return err
 	}
-	guard := l.Guard
-	l.Problem, l.Best = p, nil
-	if err := guardGiven(l, problem.BoundsIgnored); err != nil {
+	if j.settings.Eval.Method == eval.Open {
+		return fault.Invalid("insertion checks the closed network, so it cannot take method open")
+	}
+	set, err := j.scenariosAsBuilt(n)
+	if err != nil {
 		return err
 	}
-	found, err := insertion.Search(l, before, cmp.Or(s.Candidates, DefaultCandidates))
-	if slow, ok := err.(*problem.TooSlow); ok {
-		err = &DelayError{slow.MaxDelay, slow.Least, fmt.Sprintf("no path for %q meets", request.ID), "on the fastest"}
-	} else if unmet, ok := err.(*problem.Unmet); ok {
-		err = fmt.Errorf("no path for %q: %w", request.ID, public(unmet))
+	in, err := j.startAsGiven(j.newEvaluator(set, problem.Unlimited(problem.MostPower)))
+	if err != nil {
+		return err
 	}
-	in := Insertion{ID: request.ID, Placed: err == nil}
-	for _, c := range found.Candidates {
-		out := Candidate{
-			Nodes: []string{request.From}, Estimate: c.Estimate, Figures: c.Demands[len(before.Demands)], DelayChange: c.Delay - before.Delay,
-			EstimatedChange: c.EstimatedChange, Power: c.Power, Missed: c.Missed, Pushes: c.Pushes, Chosen: c.Verdict == l.Best,
-		}
-		for _, channel := range c.Path {
-			_, to := p.Ends(channel)
-			out.Links, out.Nodes = append(out.Links, p.Link(channel).ID), append(out.Nodes, to)
-		}
-		in.Candidates = append(in.Candidates, out)
+	j.byPower = true
+	if len(in.Demands) > 0 {
+		j.addBaseline(Given, in.Problem, in.Best)
 	}
-	if r.Notes = append(r.Notes, found.Notes...); err == nil {
-		in.Affected = affected(before, l.Best)
+	if in.Best.Overload > 0 {
+		j.noteBreach(in)
+	}
+	var refusals []error
+	m := j.meter.Share(searchShare)
+	for i, request := range requests {
+		m.ReportOn("placing requests", float64(i)/float64(len(requests)))
+		err := m.Err()
+		if i == 0 || !m.Late() {
+			err = j.place(m.Share(1/float64(len(requests)-i)), in, request)
+		} else if err == nil {
+			err = work.ErrTimeLimit
+		}
+		switch {
+		case err == nil:
+			continue
+		case errors.Is(err, work.ErrTimeLimit):
+			j.Insertions = append(j.Insertions, Insertion{ID: request.ID, Reason: "the time limit ended before it was placed"})
+		case !errors.Is(err, eval.ErrNoAnswer) && j.ctx.Err() == nil:
+			return err
+		}
+		refusals = append(refusals, err)
+	}
+	if len(refusals) == len(requests) {
+		return cmp.Or(j.ctx.Err(), errors.Join(refusals...))
+	}
+	// The result holds the whole network to the requirements.
+	in.Best.Loads = in.Loads(j.meter.Unstoppable(math.Inf(1)), in.Best.Design)
+	return j.finish(in)
+}
+
+// scenariosAsBuilt returns those of a network that stays as it is, and may have no demands yet.
+func (j *job) scenariosAsBuilt(n *model.Network) (*scenario.Set, error) {
+	p, err := newPossiblyIdleProblem(n, &j.settings, problem.Choices{}, indexed.Priorities)
+	if err != nil {
+		return nil, err
+	}
+	return scenario.NewSet(p)
+}
+
+// noteBreach says where the network passes a ceiling before any request is placed.
+func (j *job) noteBreach(in *evaluate.Incumbent) {
+	breach := in.Unmet(in.Breach(j.meter, in.Best.Design))
+	if breach.Link == "" || tolerance.Under(breach.Worst, breach.Limit) {
+		j.note("before any request is placed, a failure already cuts a demand off")
+		return
+	}
+	j.note("before any request is placed, link %q already reaches %s %s; no request may add to that",
+		breach.Link, units.Percent(breach.Worst), describeScenario(breach.Failed, breach.Period))
+}
+
+// place adds one request to an incumbent's network and to its best design, or leaves both as they are.
+func (j *job) place(m *work.Meter, in *evaluate.Incumbent, request model.Demand) error {
+	grown := *in.Network.Network
+	grown.Demands = append(slices.Clip(grown.Demands), request)
+	set, err := j.scenariosAsBuilt(&grown)
+	if err != nil {
+		return err
+	}
+	evaluator := in.In(set)
+	before := in.Best
+	found, err := insertion.Search(m, evaluator, before, cmp.Or(j.settings.Candidates, DefaultCandidates))
+	switch e := err.(type) {
+	case *problem.TooSlow:
+		err = &DelayError{
+			MaxDelay: e.MaxDelay,
+			Least:    e.Least,
+			subject:  fmt.Sprintf("no path for %q meets", request.ID),
+			best:     "on the fastest",
+		}
+	case *problem.Unmet:
+		err = fmt.Errorf("no path for %q: %w", request.ID, public(e))
+	}
+	if err != nil && !errors.Is(err, eval.ErrNoAnswer) {
+		return err
+	}
+	j.Notes = append(j.Notes, found.Notes...)
+	out := Insertion{ID: request.ID, Placed: err == nil}
+	if err == nil {
+		out.Affected = affected(in.Demands, before, found.Chosen)
+		in.Evaluator = evaluator
 	} else {
-		in.Reason, l.Problem, l.Guard, l.Best, l.Err = err.Error(), before.Problem, guard, before, nil
+		out.Reason = err.Error()
 	}
-	if err == nil || errors.Is(err, eval.ErrNoAnswer) {
-		r.Insertions = append(r.Insertions, in)
+	for _, c := range found.Candidates {
+		chosen := c.Evaluation == found.Chosen
+		in.Record(c.Evaluation, chosen)
+		out.Candidates = append(out.Candidates, describeCandidate(set.Problem, c, before, chosen))
 	}
+	j.Insertions = append(j.Insertions, out)
 	return err
 }
 
+func describeCandidate(p *problem.Problem, c insertion.Candidate, before *evaluate.Evaluation, chosen bool) Candidate {
+	last := len(p.Demands) - 1
+	out := Candidate{
+		Nodes:           []string{p.Demands[last].From},
+		Estimate:        c.Estimate,
+		Figures:         c.Demands[last],
+		DelayChange:     c.Delay - before.Delay,
+		EstimatedChange: c.EstimatedChange,
+		Power:           c.Power,
+		Missed:          c.Missed,
+		Pushes:          c.Pushes,
+		Chosen:          chosen,
+	}
+	for _, channel := range c.Path {
+		_, to := p.Ends(channel)
+		out.Links = append(out.Links, p.Link(channel).ID)
+		out.Nodes = append(out.Nodes, to)
+	}
+	return out
+}
+
 // affected lists the few demands whose delay has risen by the largest share.
-func affected(before, after *checkpoint.Verdict) (effects []Effect) {
+func affected(demands []model.Demand, before, after *evaluate.Evaluation) (effects []Effect) {
 	const listed = 5
 	for k, was := range before.Demands {
 		if now := after.Demands[k]; now.Delay > tolerance.Widen(was.Delay) {
-			effects = append(effects, Effect{before.Problem.Demands[k].ID, was, now})
+			effects = append(effects, Effect{ID: demands[k].ID, Before: was, After: now})
 		}
 	}
-	slices.SortStableFunc(effects, func(a, b Effect) int { return cmp.Compare(b.After.Delay/b.Before.Delay, a.After.Delay/a.Before.Delay) })
+	slices.SortStableFunc(effects, func(a, b Effect) int {
+		return cmp.Compare(b.After.Delay/b.Before.Delay, a.After.Delay/a.Before.Delay)
+	})
 	return slices.Clone(effects[:min(listed, len(effects))])
 }
 

@@ -1,49 +1,106 @@
 package optimize
 
+// This file has the steps that all jobs share: making the problem, and filling in the result.
+
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize/internal/checkpoint"
+	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/search"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
-// This file has the steps that all jobs share: making the problem, and filling in the result.
+// A job is one call of an optimiser.
+type job struct {
+	Result
+	settings Settings
+	// ctx is the caller's. The meter also ends with the time limit.
+	ctx   context.Context
+	meter *work.Meter
+	// byPower says that the result shows power, even for open traffic.
+	byPower bool
+}
 
-// newProblem prepares the settings, and a network of open and windowed demands and of any further
-// features that the job takes.
-func newProblem(ctx context.Context, n *model.Network, s *Settings, takes indexed.Features) (*problem.Problem, error) {
-	p, err := newPossiblyIdleProblem(ctx, n, s, takes)
+// run prepares the settings of a job, and calls its body.
+func run(ctx context.Context, name string, s Settings, body func(*job) error) (Result, error) {
+	const evaluationShare = 0.05 // of the time limit: the most for one exact solution
+	j := &job{ctx: ctx}
+	j.Notes = s.keepOnlyFor(name)
+	if err := s.prepare(); err != nil {
+		return Result{}, err
+	}
+	if s.TimeLimit > 0 {
+		s.Eval.AutoTime = min(s.Eval.AutoTime, evaluationShare*s.TimeLimit)
+	}
+	j.settings = s
+	var release func()
+	j.meter, release = work.New(ctx, work.Settings{
+		TimeLimit: s.TimeLimit,
+		Threads:   s.Eval.Threads,
+		Progress:  s.Eval.Progress,
+	})
+	defer release()
+	switch err := body(j); {
+	case err == nil:
+		return j.Result, nil
+	case ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))):
+		return Result{}, ctx.Err()
+	case errors.Is(err, work.ErrTimeLimit) || errors.Is(err, context.Canceled):
+		return Result{}, fault.NoAnswer("nothing that will do was found within the time limit of %s",
+			units.Exact(s.TimeLimit, units.Time))
+	default:
+		return Result{}, public(err)
+	}
+}
+
+// anyFeature is for a job that takes whatever some method can solve.
+const anyFeature = indexed.Features(math.MaxUint8)
+
+// newProblem prepares a network of open and windowed demands, and of any further features that the job takes.
+func newProblem(n *model.Network, s *Settings, c problem.Choices, takes indexed.Features) (*problem.Problem, error) {
+	p, err := newPossiblyIdleProblem(n, s, c, takes)
 	if err == nil && len(p.Demands) == 0 {
 		return nil, fault.Invalid("the network has no demands")
 	}
 	return p, err
 }
 
-func newPossiblyIdleProblem(ctx context.Context, n *model.Network, s *Settings, takes indexed.Features) (*problem.Problem, error) {
-	if err := s.prepare(); err != nil {
-		return nil, err
-	}
+func newPossiblyIdleProblem(
+	n *model.Network, s *Settings, c problem.Choices, takes indexed.Features,
+) (*problem.Problem, error) {
 	p, err := problem.New(n, problem.Settings{
-		Rule: string(s.Eval.Routing), IgnoreWindows: s.Eval.Method == eval.Open, SinglePath: s.SinglePath, DesignGap: s.DesignGap, Threads: s.Eval.Threads,
-		Requirements: s.requirements(),
+		Rule:          string(s.Eval.Routing),
+		IgnoreWindows: s.Eval.Method == eval.Open,
+		Threads:       s.Eval.Threads,
+		Choices:       c,
+		Requirements:  s.requirements(),
 	})
 	if err != nil {
 		return nil, err
-	} else if clash := p.Features() &^ (takes | indexed.Windows); clash != 0 {
-		return nil, fault.Invalid("this job cannot take %s; leave that out to optimise the rest, and put it back for eval or simulate", p.Describe(clash))
-	} else if m := s.Eval.Method; p.Ranked && m != "" && m != eval.Auto && m != eval.Exact && m != eval.Priority {
-		return nil, fault.Invalid("method %s cannot take %s; auto and priority can", m, p.Describe(indexed.Priorities))
 	}
-	if k := slices.IndexFunc(p.Demands, func(d model.Demand) bool { return d.Rate == 0 }); k >= 0 && !p.Closed {
+	if clash := p.Features() &^ (takes | indexed.Windows); clash != 0 {
+		return nil, fault.Invalid("this job cannot take %s; leave that out to optimise the rest, "+
+			"and put it back for eval or simulate", p.Describe(clash))
+	}
+	if p.Prioritized && !slices.Contains([]eval.Method{"", eval.Auto, eval.Exact, eval.Priority}, s.Eval.Method) {
+		return nil, fault.Invalid("method %s cannot take %s; auto and priority can",
+			s.Eval.Method, p.Describe(indexed.Priorities))
+	}
+	if k := slices.IndexFunc(p.Demands, hasNoRate); k >= 0 && !p.Closed {
 		return nil, fault.Invalid("demand %q has a window but no rate, so method open cannot take it", p.Demands[k].ID)
 	}
 	for _, id := range s.Eval.Distributions {
@@ -51,101 +108,178 @@ func newPossiblyIdleProblem(ctx context.Context, n *model.Network, s *Settings, 
 			return nil, err
 		}
 	}
-	return p, ctx.Err()
+	return p, nil
 }
 
-// newDesignProblem prepares for a job that changes capacities or routes.
-func newDesignProblem(ctx context.Context, n *model.Network, s *Settings, r *Result) (*problem.Problem, error) {
-	p, err := newProblem(ctx, n, s, indexed.Priorities)
-	if err == nil && p.Ranked {
-		r.note("the priorities stay as they are, and may need tuning again")
+func hasNoRate(d model.Demand) bool { return d.Rate == 0 }
+
+const prioritiesStay = "the priorities stay as they are, and may need tuning again"
+
+// newScenarios returns those of a job that changes capacities or routes.
+func (j *job) newScenarios(n *model.Network, c problem.Choices) (*scenario.Set, error) {
+	p, err := newProblem(n, &j.settings, c, indexed.Priorities)
+	if err != nil {
+		return nil, err
 	}
-	return p, err
+	if p.Prioritized {
+		j.note(prioritiesStay)
+	}
+	if err := j.ctx.Err(); err != nil {
+		return nil, err
+	}
+	return scenario.NewSet(p)
 }
 
-func newLoop(ctx context.Context, p *problem.Problem, g problem.Goal, s Settings) *checkpoint.Loop {
+// newEvaluator returns one whose checkpoints are no more precise than it takes to rank designs.
+func (j *job) newEvaluator(set *scenario.Set, goal problem.Goal) *evaluate.Evaluator {
+	const slowTree = 1 // in seconds
+	s := j.settings.Eval
 	// Power is a mean over all demands, so it is far more precise than the worst one.
-	s.Eval.Precision = max(s.Eval.Precision, 3*closed.DefaultPrecision)
+	s.Precision = max(s.Precision, 3*closed.DefaultPrecision)
 	// A sample ranks designs as well as a slow tree does, but only the tree is sure of a bound.
-	const slowTree = 1
-	if s.MaxDelay == 0 && !slices.ContainsFunc(slices.Concat(p.Demands, s.Requests), func(d model.Demand) bool { return d.MaxDelay > 0 }) {
-		s.Eval.AutoTime = min(s.Eval.AutoTime, slowTree*s.Effort)
+	hasBound := func(d model.Demand) bool { return d.MaxDelay > 0 }
+	if j.settings.MaxDelay == 0 && !set.Bounded && !slices.ContainsFunc(j.settings.Requests, hasBound) {
+		s.AutoTime = min(s.AutoTime, slowTree*j.settings.Effort)
 	}
-	return checkpoint.New(ctx, p, g, s.Effort, s.Eval)
+	return evaluate.NewEvaluator(set, evaluate.Criteria{Goal: goal}, s)
 }
 
-// startAsGiven makes the network as it came the loop's best design, for a job that cannot mend an
-// overload or a missing link.
-func (r *Result) startAsGiven(l *checkpoint.Loop) error {
-	if l.Stranded != nil {
-		return l.Stranded
-	}
-	if len(l.Demands) == 0 { // it has queues, but neither a delay nor a power
-		l.Best = l.Check(l.Given)
-	} else {
-		l.Keep(r.addGivenBaseline(l))
-	}
-	if l.Best == nil && l.Err == nil {
-		_, err := eval.Evaluate(l.Context, l.Model(l.Given), eval.Settings{})
-		return err
-	}
-	return l.Err
+func (j *job) newSearch(e *evaluate.Evaluator) (*search.Search, error) {
+	return search.New(j.meter, e, search.Settings{
+		Effort:    j.settings.Effort,
+		Seed:      j.settings.Eval.Seed,
+		DesignGap: j.settings.DesignGap,
+		Gap:       j.settings.Gap,
+		Deviation: j.settings.Algorithm == Deviation,
+	})
 }
 
-func (r *Result) note(format string, args ...any) {
-	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+// searchShare is the share of a time limit that a search gets. The rest is for describing its result.
+const searchShare = 0.93
+
+// checkGiven returns the network as it came, or nil unless that works. The evaluator learns which bounds hold in it.
+func (j *job) checkGiven(e *evaluate.Evaluator) (*evaluate.Evaluation, error) {
+	if e.Stranded != nil || len(e.Links) == 0 {
+		return nil, nil
+	}
+	given, err := e.Evaluate(j.meter.Unstoppable(math.Inf(1)), e.Given)
+	e.Held = given.Held()
+	return e.Rescore(given), err
+}
+
+// startAsGiven returns an incumbent whose best design is the network as it came, for a job that cannot mend an overload
+// or a missing link.
+func (j *job) startAsGiven(e *evaluate.Evaluator) (*evaluate.Incumbent, error) {
+	given, err := j.checkGiven(e)
+	if err = cmp.Or(e.Stranded, err, j.ctx.Err()); err != nil {
+		return nil, err
+	}
+	if given == nil {
+		_, err := eval.Evaluate(j.ctx, e.Model(e.Given), eval.Settings{})
+		return nil, cmp.Or(err, problem.ErrUnsolved)
+	}
+	in := &evaluate.Incumbent{Evaluator: e, Best: given}
+	if len(e.Demands) > 0 { // else it has queues, but neither a delay nor a power
+		in.Record(given, true)
+	}
+	return in, nil
+}
+
+func (j *job) note(format string, args ...any) {
+	j.Notes = append(j.Notes, fmt.Sprintf(format, args...))
 }
 
 // noteTables says that forwarding tables give way to routes.
-func (r *Result) noteTables(p *problem.Problem) {
+func (j *job) noteTables(p *problem.Problem) {
 	tables := 0
 	for k := range p.Demands {
 		tables += min(len(p.Demands[k].Forward), 1)
 	}
 	if tables > 0 {
-		r.note("routes replace the forwarding tables of %s", words.Count(tables, "demand"))
+		j.note("routes replace the forwarding tables of %s", words.Count(tables, "demand"))
 	}
 }
 
-// failure returns why a search has left no design in its loop, or nil if it has left one.
-func failure(l *checkpoint.Loop, err error) error {
-	if err = cmp.Or(l.Err, public(err)); err == nil && l.Best == nil {
-		return cmp.Or(l.Context.Err(), fault.NoAnswer("no design that was found could be solved"))
+// roundedTo returns a bound, or the objective if that reaches it but for rounding. A bound that is further above is a
+// fault in netopt, and stays for all to see.
+func roundedTo(objective, bound float64) float64 {
+	const rounding = 1e-9
+	if bound > objective && bound <= objective*(1+rounding) {
+		return objective
 	}
-	return err
+	return bound
 }
 
-// finish evaluates the loop's best design as a user would, also after an interruption.
-func (r *Result) finish(l *checkpoint.Loop, s Settings) (Result, error) {
-	p, sampled := l.Best.Problem, 0
-	if p.ECMP && slices.ContainsFunc(l.Best.Routes, func(r indexed.Routing) bool { return r.ByRule }) {
-		p = p.Variant()
-		p.Routing = string(eval.ECMP)
+// setGap records how far an objective is from a bound, and returns the bound.
+func (j *job) setGap(objective, bound float64) float64 {
+	bound = roundedTo(objective, bound)
+	j.Gap = new(0.0)
+	if bound != objective {
+		*j.Gap = (objective - bound) / max(objective, bound)
 	}
-	r.Network, r.Status, r.Checkpoints = p.Model(l.Best.Design), cmp.Or(r.Status, Best), []Checkpoint{}
-	if l.Context.Err() != nil {
-		r.Status = Interrupted
+	return bound
+}
+
+// stop records why the job has ended, unless it has failed.
+func (j *job) stop() error {
+	if err := j.meter.Err(); err != nil && j.ctx.Err() == nil && !errors.Is(err, work.ErrTimeLimit) {
+		return err
 	}
+	j.Status = cmp.Or(j.Status, Best)
+	switch {
+	case j.ctx.Err() != nil:
+		j.Status = Interrupted
+		j.Stopped = StopInterrupted
+	case j.Status == Optimal || j.Stopped == StopProven:
+		j.Stopped = StopProven
+	case j.meter.Hurried():
+		j.Stopped = StopTimeLimit
+	default:
+		j.Stopped = StopEffort
+	}
+	return nil
+}
+
+// finish evaluates an incumbent's best design as a user would, also after an interruption.
+func (j *job) finish(in *evaluate.Incumbent) error {
+	if err := j.stop(); err != nil {
+		return err
+	}
+	j.Network = in.Model(in.Best.Design)
 	// Without windows or limits there is nothing to check, and power says no more than delay.
-	held := p.Closed || r.Limits != nil
-	for i := 0; i < len(l.Log) && (held || r.Insertions != nil); i++ {
-		if r.Checkpoints = append(r.Checkpoints, Checkpoint(l.Log[i])); l.Log[i].Method == eval.Sample {
+	heldBack := in.Closed || j.Limits != nil
+	j.Checkpoints = []Checkpoint{}
+	if heldBack || j.Insertions != nil {
+		j.addCheckpoints(in.Log)
+	}
+	s := j.settings.Eval
+	s.MaxUtilization = in.Ceiling
+	s.Routing = ""                              // the network has its routes, or its rule
+	if j.meter.Hurried() && in.Best.Sampled() { // no more precise than its checkpoint, which has taken long enough
+		s.Precision = in.Precision()
+	}
+	evaluated, err := eval.Evaluate(context.WithoutCancel(j.ctx), j.Network, s)
+	if err != nil {
+		return err
+	}
+	evaluated.Notes = append(j.Notes, evaluated.Notes...)
+	j.Result.Result = evaluated
+	if heldBack {
+		j.Power = evaluate.Power(in.Rates, func(k int) float64 { return j.Demands[k].Throughput }, j.Delay)
+	}
+	j.addRequirements(in)
+	return nil
+}
+
+func (j *job) addCheckpoints(log []evaluate.Checkpoint) {
+	sampled := 0
+	for _, c := range log {
+		j.Checkpoints = append(j.Checkpoints, Checkpoint(c))
+		if c.Method == eval.Sample {
 			sampled++
 		}
 	}
-	if sampled > 0 && s.Eval.Method != eval.Sample {
-		r.note("%d of %d checkpoints were sampled, since the tree would have taken long", sampled, len(r.Checkpoints))
+	if sampled > 0 && j.settings.Eval.Method != eval.Sample {
+		j.note("%d of %d checkpoints were sampled, since the tree would have taken long", sampled, len(log))
 	}
-	notes := r.Notes
-	s.Eval.MaxUtilization, s.Eval.Routing = p.Ceiling, "" // the network has its routes, or its rule
-	evaluated, err := eval.Evaluate(context.WithoutCancel(l.Context), r.Network, s.Eval)
-	if err != nil {
-		return Result{}, err
-	}
-	if r.Result = evaluated; held {
-		r.Power = checkpoint.Power(p.Rates, func(k int) float64 { return r.Demands[k].Throughput }, r.Delay)
-	}
-	r.Notes = append(notes, r.Notes...)
-	r.addRequirements(l, s)
-	return *r, nil
 }

@@ -117,6 +117,9 @@ type Settings struct {
 	// Effort multiplies the work that a search may take where it cannot prove its
 	// answer best. Work is counted in operations, not by the clock. The default is 1.
 	Effort float64
+	// TimeLimit is the most seconds that an optimiser may take. It then returns the best design so far. The search fits
+	// its schedule to the clock, so its results need not repeat. The default is no limit.
+	TimeLimit float64
 	// Eval says how designs are evaluated. Its Seed, Threads and Progress also serve
 	// the optimiser.
 	Eval eval.Settings
@@ -127,7 +130,7 @@ func (s *Settings) prepare() error {
 	for _, v := range []struct {
 		name  string
 		value float64
-	}{{"budget", s.Budget}, {"max delay", s.MaxDelay}, {"gap", s.Gap}, {"design gap", s.DesignGap}, {"effort", s.Effort}} {
+	}{{"budget", s.Budget}, {"max delay", s.MaxDelay}, {"gap", s.Gap}, {"design gap", s.DesignGap}, {"effort", s.Effort}, {"time limit", s.TimeLimit}} {
 		if !(v.value >= 0) || math.IsInf(v.value, 0) {
 			return fault.Invalid("%s cannot be negative or infinite, got %g", v.name, v.value)
 		}

@@ -2,18 +2,17 @@ package optimize
 
 import (
 	"cmp"
-	"context"
 	"maps"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fault"
-	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/internal/words"
-	"github.com/netopt/netopt/optimize/internal/checkpoint"
+	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // Failure is a kind of failure.
@@ -70,109 +69,87 @@ func (r Reroute) validate() error {
 
 // requirements returns those of prepared settings.
 func (s *Settings) requirements() problem.Requirements {
-	q := problem.Requirements{Ceiling: s.MaxUtilization, RerouteAll: s.Reroute == RerouteOptimal, Converge: s.Reroute == RerouteIGP, Bounds: problem.BoundsWished}
-	if q.Survive, _ = problem.ParseFailures(s.Survive...); q.Survive != nil {
+	q := problem.Requirements{Ceiling: s.MaxUtilization, BoundsRequired: s.Cheapest}
+	if s.Reroute != RerouteShortest {
+		q.Reroute = problem.Reroute(s.Reroute)
+	}
+	q.Survive, _ = problem.ParseFailures(s.Survive...)
+	if q.Survive != nil {
 		q.FailureCeiling = cmp.Or(s.FailureUtilization, DefaultCeiling)
 	}
 	if s.Cheapest {
-		q.Ceiling, q.Bounds = cmp.Or(q.Ceiling, min(cmp.Or(q.FailureCeiling, 1), DefaultCeiling)), problem.BoundsRequired
+		q.Ceiling = cmp.Or(q.Ceiling, min(cmp.Or(q.FailureCeiling, 1), DefaultCeiling))
 	}
 	q.Ceiling = cmp.Or(q.Ceiling, q.FailureCeiling)
 	return q
 }
 
-// guardGiven gives a loop the guard of a job that buys nothing.
-func guardGiven(l *checkpoint.Loop, bounds problem.BoundRule) (err error) {
-	frozen := l.Frozen(l.Given.Capacity)
-	frozen.Bounds = bounds
-	l.Guard, err = scenario.NewGuard(frozen)
-	return err
-}
-
 // addRequirements completes the evaluation's, and says what the requirements leave out.
-func (r *Result) addRequirements(l *checkpoint.Loop, s Settings) {
-	ctx, g := context.WithoutCancel(l.Context), l.Guard
-	if l.Goal.MaxDelay > 0 {
-		r.Requirements = append(r.Requirements, eval.Requirement{Name: eval.MeanDelay, Limit: l.Goal.MaxDelay, Worst: r.Delay, Met: tolerance.Meets(r.Delay, l.Goal.MaxDelay)})
+func (j *job) addRequirements(in *evaluate.Incumbent) {
+	if limit := in.Goal.MaxDelay; limit > 0 {
+		j.Requirements = append(j.Requirements, eval.Requirement{
+			Name:  eval.MeanDelay,
+			Limit: limit,
+			Worst: j.Delay,
+			Met:   tolerance.Meets(j.Delay, limit),
+		})
 	}
-	if s.FailureUtilization > 0 && l.Survive == nil {
-		r.note("the failure utilization has no effect, since no failure is to be survived")
-	}
-	if g == nil {
-		return
-	}
-	if g.Survive != nil {
-		peak := g.WorstFailure(ctx, l.Best.Design)
-		after := eval.Requirement{Name: eval.FailureUtilization, Limit: g.FailureCeiling, Worst: peak.Utilization, Met: tolerance.Under(peak.Utilization, g.FailureCeiling)}
-		if peak.Link >= 0 {
-			after.Link, after.Failed, after.Period = g.Links[peak.Link].ID, g.Failures[peak.Failure].Names, g.Periods[peak.Period]
+	if in.Survive != nil {
+		j.Requirements = slices.Insert(j.Requirements, 1, failureRequirement(j.meter, in))
+		j.addUnprotected(in.Set)
+		if in.HasBackground() {
+			j.note(backgroundStays)
 		}
-		r.Requirements = slices.Insert(r.Requirements, 1, after)
-		r.addUnprotected(g)
-		if g.HasBackground() {
-			r.note("the background load of a link that fails is not moved to others")
-		}
+	} else if j.settings.FailureUtilization > 0 {
+		j.note("the failure utilization has no effect, since no failure is to be survived")
 	}
 	endless := 0
-	for k := range g.Demands {
-		if g.Demands[k].Rate == 0 {
+	for _, d := range in.Demands {
+		if hasNoRate(d) {
 			endless++
 		}
 	}
-	if endless > 0 && g.Ceiling > 0 {
-		r.note("the ceilings count offered rates, so they make no room for %s without a rate", words.Count(endless, "virtual channel"))
-	} else if g.Ceiling == 0 && len(g.Periods) > 1 {
-		r.note("without a ceiling the periods only have to fit, and may nearly fill a channel; a max utilization leaves room")
+	if endless > 0 && in.Ceiling > 0 {
+		j.note("the ceilings count offered rates, so they make no room for %s without a rate",
+			words.Count(endless, "virtual channel"))
+	}
+	if in.Ceiling == 0 && len(in.Periods) > 1 && j.Limits == nil && j.Target == "" {
+		j.note("without a ceiling the periods only have to fit, and may nearly fill a channel; a max utilization leaves room")
 	}
 }
 
-func (r *Result) addUnprotected(g *scenario.Guard) {
+const backgroundStays = "the background load of a link that fails is not moved to others"
+
+func failureRequirement(m *work.Meter, in *evaluate.Incumbent) eval.Requirement {
+	peak := in.WorstFailure(m, in.Best.Loads, in.Best.Design)
+	q := eval.Requirement{
+		Name:  eval.FailureUtilization,
+		Limit: in.FailureCeiling,
+		Worst: peak.Utilization,
+		Met:   tolerance.Under(peak.Utilization, in.FailureCeiling),
+	}
+	if peak.Link >= 0 {
+		q.Link = in.Links[peak.Link].ID
+		q.Failed = in.Failures[peak.Failure].Names
+		q.Period = in.Periods[peak.Period]
+	}
+	return q
+}
+
+func (j *job) addUnprotected(set *scenario.Set) {
 	var ids []string
-	byDemand := g.Unprotected()
-	r.Unprotected = []Unprotected{}
+	byDemand := set.Unprotected()
+	j.Unprotected = []Unprotected{}
 	for _, k := range slices.Sorted(maps.Keys(byDemand)) {
-		u := Unprotected{Demand: g.Demands[k].ID}
+		u := Unprotected{Demand: set.Demands[k].ID}
 		for _, failure := range byDemand[k] {
-			u.Failures = append(u.Failures, g.Failures[failure].Names)
+			u.Failures = append(u.Failures, set.Failures[failure].Names)
 		}
-		r.Unprotected, ids = append(r.Unprotected, u), append(ids, u.Demand)
+		j.Unprotected = append(j.Unprotected, u)
+		ids = append(ids, u.Demand)
 	}
 	if ids != nil {
-		r.note("no choice of links protects %s from every failure, such as that of %s: %s", words.Count(len(ids), "demand"), words.Names(r.Unprotected[0].Failures[0]), words.Names(ids))
+		j.note("no choice of links protects %s from every failure, such as that of %s: %s",
+			words.Count(len(ids), "demand"), words.Names(j.Unprotected[0].Failures[0]), words.Names(ids))
 	}
-}
-
-// causes returns, by link, the scenario that sets its size, or nil where delay does.
-func causes(l *checkpoint.Loop) []*Cause {
-	const curveStep = 0.01 // the share of its capacity by which a link on a curve is taken to shrink
-	g, found := l.Guard, make([]*Cause, len(l.Links))
-	if g == nil || !g.HasCeilings() {
-		return found
-	}
-	smaller := slices.Clone(l.Best.Capacity)
-	for i, now := range smaller {
-		if t := &l.Tariffs[i]; t.Kind == price.Listed {
-			smaller[i], _ = t.Step(max(t.Rung(now)-1, 0))
-		} else {
-			smaller[i] = max((1-curveStep)*now, t.Base)
-		}
-	}
-	for i, at := range g.Causes(l.Context, l.Best.Design, smaller) {
-		if at != nil && at.Failure < 0 {
-			found[i] = &Cause{eval.MaxUtilization, nil, g.Periods[at.Period]}
-		} else if at != nil {
-			found[i] = &Cause{eval.FailureUtilization, g.Failures[at.Failure].Names, g.Periods[at.Period]}
-		}
-	}
-	return found
-}
-
-// cuttingFailures counts the links of a design whose failure alone cuts traffic off.
-func cuttingFailures(v *checkpoint.Verdict) (count int) {
-	for link := range v.Capacity {
-		if v.Built(link) && scenario.CutOff(v.Problem.Network, v.Built, scenario.Failure{Links: []int{link}, Node: -1}) != nil {
-			count++
-		}
-	}
-	return count
 }

@@ -5,7 +5,7 @@ import (
 	"github.com/netopt/netopt/model"
 )
 
-// Status says why an optimiser stopped.
+// Status says how good a design is known to be.
 type Status string
 
 // The statuses.
@@ -18,11 +18,27 @@ const (
 	Interrupted Status = "interrupted"
 )
 
+// Stop says why an optimiser stopped.
+type Stop string
+
+// The reasons.
+const (
+	// StopProven means that its design was proven to be within Settings.Gap or Settings.DesignGap of the best.
+	StopProven Stop = "proven"
+	// StopEffort means that it did all the work that Settings.Effort allows, or found nothing more to try.
+	StopEffort Stop = "effort"
+	// StopTimeLimit means that Settings.TimeLimit cut its work short.
+	StopTimeLimit Stop = "time_limit"
+	// StopInterrupted means that the context ended.
+	StopInterrupted Stop = "interrupted"
+)
+
 // Result is a design and its performance.
 type Result struct {
 	// Network is the design. Its demands have routes, unless they follow its weights and waypoints.
 	Network *model.Network `json:"-"`
 	Status  Status         `json:"status"`
+	Stopped Stop           `json:"stopped"`
 	// Result is what eval.Evaluate gives for Network.
 	eval.Result
 	// Power is what designs with windows are ranked by. It is 0 without windows.
@@ -89,8 +105,9 @@ const (
 	// Shortest is shortest-path routing: for Route on the given capacities, and for
 	// Design with the best capacities for those routes.
 	Shortest = "shortest"
-	// Usual is, under a ceiling, the usual practice: shortest paths over all links, or for Capacity the
-	// given routes, with each link sized for its worst scenario and for the delay bounds.
+	// Usual is, under a ceiling, the usual practice: shortest paths, or for Capacity the given routes, with each link
+	// sized for its worst scenario and for the delay bounds. On an owned network it tops up the links that are there,
+	// and builds only those that a requirement forces. On a new one it leaves out each link whose absence saves money.
 	Usual = "usual"
 	// ECMP is equal-cost multipath routing on the given capacities.
 	ECMP = "ecmp"

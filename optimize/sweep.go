@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -17,6 +16,7 @@ import (
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // SweepSettings says which scenarios to try. The zero value is the network as it stands.
@@ -122,7 +122,7 @@ func (w *sweeper) identity() map[string]any {
 }
 
 func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, err error) {
-	notes := newResult("Sweep", &s)
+	notes := s.keepOnlyFor("Sweep")
 	if s.Sweep, err = s.Sweep.withDefaults(s.Reroute); err != nil {
 		return nil, err
 	}
@@ -133,21 +133,26 @@ func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, 
 	if s.Reroute = s.Sweep.Reroute; s.Reroute == RerouteIGP {
 		s.Eval.Routing = eval.ECMP
 	}
-	var p *problem.Problem
-	if s.Sweep.Reroute == RerouteOptimal {
-		p, err = newDesignProblem(ctx, n, &s, &notes)
-	} else {
-		p, err = newProblem(ctx, n, &s, math.MaxUint8)
+	if err := s.prepare(); err != nil {
+		return nil, err
 	}
-	if err != nil {
+	takes := anyFeature
+	if s.Reroute == RerouteOptimal {
+		takes = indexed.Priorities
+	}
+	p, err := newProblem(n, &s, problem.Choices{}, takes)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	} else if errors.Is(p.Stranded, fault.ErrInvalid) {
 		return nil, p.Stranded
 	} else if !slices.ContainsFunc(p.Given.Capacity, func(c float64) bool { return c > 0 }) {
 		return nil, fault.Invalid("no link has a capacity; design the network first, or give a default capacity")
 	}
+	if p.Prioritized && s.Reroute == RerouteOptimal {
+		notes = append(notes, prioritiesStay)
+	}
 	w = &sweeper{
-		Settings: s, problem: p, kinds: kinds, notes: notes.Notes,
+		Settings: s, problem: p, kinds: kinds, notes: notes,
 		plain: p.Features()&^indexed.Servers == 0 && slices.Contains([]eval.Method{"", eval.Auto, eval.Exact, eval.Open}, s.Eval.Method),
 	}
 	w.Eval.MaxUtilization = 0 // the sweep judges by the ceilings itself
@@ -160,7 +165,7 @@ func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, 
 	}
 	for run := range runs {
 		w.starts = append(w.starts, sync.OnceValue(func() scenario.Start {
-			return w.state(run*w.failures.Len()).RouteBest(ctx, scenario.Start{}, s.Gap, s.Eval.Threads)
+			return w.state(run*w.failures.Len()).RouteBest(work.Unlimited(ctx, s.Eval.Threads), scenario.Start{}, s.Gap)
 		}))
 	}
 	return w, nil

@@ -13,6 +13,7 @@ import (
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // Condition is how a network fares in a scenario.
@@ -119,7 +120,7 @@ func (w *sweeper) summarize(ctx context.Context, all *part) (SweepResult, error)
 		}
 	}
 	if p.HasBackground() && w.failures.Len() > 1 {
-		r.Notes = append(r.Notes, "the background load of a link that fails is not moved to others")
+		r.Notes = append(r.Notes, backgroundStays)
 	}
 	return r, ctx.Err()
 }
@@ -175,5 +176,7 @@ func (w *sweeper) growths(ctx context.Context, scenarios []Scenario, first int) 
 		return known[0], slices.Min(known)
 	}
 	state := func(i int) *scenario.State { return w.state(first + i) }
-	return scenario.MostGrowth(ctx, known, state, w.Eval.Threads, func(fraction float64) { w.Eval.Progress("finding how much fits", fraction) })
+	m, release := work.New(ctx, work.Settings{Threads: w.Eval.Threads, Progress: w.Eval.Progress})
+	defer release()
+	return scenario.MostGrowth(m, known, state)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // An outcome is a scenario with its figures.
@@ -29,7 +30,7 @@ type outcome struct {
 // state returns a scenario with its broken routes moved to shortest paths.
 func (w *sweeper) state(index int) *scenario.State {
 	run := index / w.failures.Len()
-	return scenario.New(w.problem, w.problem.Given, w.failures.At(index%w.failures.Len()), run%len(w.problem.Periods), w.Sweep.Growth[run/len(w.problem.Periods)])
+	return scenario.NewState(w.problem, w.problem.Given.Design, w.failures.At(index%w.failures.Len()), run%len(w.problem.Periods), w.Sweep.Growth[run/len(w.problem.Periods)])
 }
 
 // ceiling returns that of a scenario, or 0.
@@ -45,8 +46,9 @@ func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 	s := w.state(index)
 	run, ceiling := index/w.failures.Len(), w.ceiling(s.Failure.Names)
 	if w.Sweep.Reroute == RerouteOptimal && !w.problem.Closed {
-		s.RouteBest(ctx, w.starts[run](), w.Gap, 1)
-		s.KeepUnder(ctx, ceiling, w.Gap)
+		m := work.Unlimited(ctx, 1)
+		s.RouteBest(m, w.starts[run](), w.Gap)
+		s.KeepUnder(m, ceiling, w.Gap)
 	}
 	o := &outcome{state: s, Scenario: Scenario{
 		Failed: s.Failure.Names, Period: w.problem.Periods[run%len(w.problem.Periods)], Growth: s.Growth, CutOff: s.CutOff, CutOffRate: s.CutOffRate,

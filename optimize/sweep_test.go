@@ -16,7 +16,7 @@ import (
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
-	"github.com/netopt/netopt/optimize/internal/engine/multipath"
+	"github.com/netopt/netopt/optimize/internal/solve/multipath"
 )
 
 func sweep(t testing.TB, n *model.Network, s optimize.Settings) optimize.SweepResult {

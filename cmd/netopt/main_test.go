@@ -10,9 +10,10 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
-	"github.com/netopt/netopt/internal/fixture"
 	"github.com/spf13/cobra"
 	"github.com/spf13/viper"
+
+	"github.com/netopt/netopt/internal/fixture"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"netopt": main}) }

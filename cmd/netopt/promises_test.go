@@ -14,8 +14,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/netopt/netopt/internal/fixture"
 	"github.com/spf13/pflag"
+
+	"github.com/netopt/netopt/internal/fixture"
 )
 
 var grow = flag.Bool("grow", false, "add what is new to testdata/promises.list")

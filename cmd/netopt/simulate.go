@@ -3,8 +3,9 @@ package main
 import (
 	"slices"
 
-	"github.com/netopt/netopt/eval"
 	"github.com/spf13/cobra"
+
+	"github.com/netopt/netopt/eval"
 )
 
 func simulateCommand() *cobra.Command {

@@ -5,9 +5,10 @@ import (
 	"runtime"
 	"runtime/debug"
 
+	"github.com/spf13/cobra"
+
 	"github.com/netopt/netopt/internal/kernel"
 	"github.com/netopt/netopt/model"
-	"github.com/spf13/cobra"
 )
 
 // version describes the build. The same one gives the same bytes on the same kernels.

@@ -40,7 +40,7 @@ func (s *splitter) routing(from int32, trees ...*graph.Tree) Routing {
 func (s *splitter) addLeg(from int32, tree *graph.Tree) (root int32) {
 	s.nodes, s.state[from] = append(s.nodes[:0], from), 1
 	for i := 0; i < len(s.nodes); i++ {
-		s.hops = s.n.equalCostHops(s.hops[:0], s.nodes[i], tree, s.lengths)
+		s.hops = s.n.EqualCostHops(s.hops[:0], s.nodes[i], tree, s.lengths)
 		for _, h := range s.hops {
 			if next := s.n.Graph.Head[h.Channel]; s.state[next] == 0 {
 				s.nodes, s.state[next] = append(s.nodes, next), 1
@@ -54,7 +54,7 @@ func (s *splitter) addLeg(from int32, tree *graph.Tree) (root int32) {
 	entering := make([]float64, len(s.nodes))
 	entering[0] = 1
 	for i, v := range s.nodes {
-		s.hops = s.n.equalCostHops(s.hops[:0], v, tree, s.lengths)
+		s.hops = s.n.EqualCostHops(s.hops[:0], v, tree, s.lengths)
 		for _, h := range s.hops {
 			next, share := s.state[s.n.Graph.Head[h.Channel]]-1, 1/float64(len(s.hops))
 			entering[next] += share * entering[i]

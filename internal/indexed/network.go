@@ -89,6 +89,15 @@ func Unsplit(routes []Routing) bool {
 	return !slices.ContainsFunc(routes, func(r Routing) bool { return len(r.Paths) != 1 })
 }
 
+// SameRoutes reports whether all demands have the same routes in two designs.
+func SameRoutes(a, b []Routing) bool {
+	return slices.EqualFunc(a, b, func(a, b Routing) bool {
+		return a.Table == b.Table && slices.EqualFunc(a.Paths, b.Paths, func(p, q graph.Path) bool {
+			return p.Share == q.Share && slices.Equal(p.Arcs, q.Arcs)
+		})
+	})
+}
+
 // Spelled returns routes on paths that are to be written down, since the links that gave them may change.
 func Spelled(routes []Routing) []Routing {
 	routes = slices.Clone(routes)

@@ -111,13 +111,16 @@ func (n *Network) Unreachable(demands []int, lengths []float64) error {
 		first.From, first.To, words.Count(len(ids), "demand"), words.Names(ids), hint)
 }
 
-// equalCostHops appends the channels from a node that lie on a shortest path to the
+// Tie is the share by which two paths may differ and still count as equally long.
+const Tie = 1e-12
+
+// EqualCostHops appends the channels from a node that lie on a shortest path to the
 // root of a tree in the reversed graph.
-func (n *Network) equalCostHops(hops []Hop, node int32, tree *graph.Tree, lengths []float64) []Hop {
+func (n *Network) EqualCostHops(hops []Hop, node int32, tree *graph.Tree, lengths []float64) []Hop {
 	here := tree.Distance[node]
 	for c := range n.Graph.Out(node) {
 		there := tree.Distance[n.Graph.Head[c]]
-		if c == tree.Parent[node] || there < here && there+lengths[c] <= here*(1+1e-12) {
+		if c == tree.Parent[node] || there < here && there+lengths[c] <= here*(1+Tie) {
 			hops = append(hops, Hop{Channel: c, Share: 1})
 		}
 	}
@@ -161,7 +164,7 @@ func (n *Network) ShortestFlows(rates, lengths []float64, ecmp bool) []float64 {
 			if waiting[v] == 0 {
 				continue
 			}
-			hops = n.equalCostHops(hops[:0], v, &tree, lengths)
+			hops = n.EqualCostHops(hops[:0], v, &tree, lengths)
 			for _, h := range hops {
 				flows[h.Channel] += waiting[v] / float64(len(hops))
 				waiting[n.Graph.Head[h.Channel]] += waiting[v] / float64(len(hops))

@@ -95,6 +95,26 @@ func (t *Tariff) Rung(capacity float64) int {
 	return t.Above(capacity*(1-1e-12) - t.Base)
 }
 
+// AtLeast returns the least capacity on sale from some capacity up, or else the most.
+func (t *Tariff) AtLeast(capacity float64) float64 {
+	switch t.Kind {
+	case Unpriced:
+		return t.Base
+	case Listed:
+		capacity, _ = t.Step(min(t.Rung(capacity), t.Rungs()-1))
+	}
+	return max(capacity, t.Base)
+}
+
+// Below returns the capacity of a Listed link at the rung under some capacity, or else what costs nothing.
+func (t *Tariff) Below(capacity float64) float64 {
+	capacity, _ = t.Step(max(t.Rung(capacity)-1, 0))
+	return capacity
+}
+
+// Buys returns the capacity that some money adds on a Curve, beyond the fixed price.
+func (t *Tariff) Buys(money float64) float64 { return t.Per * math.Pow(money/t.Unit, 1/t.Exponent) }
+
 // Cost returns what it costs to give the link a capacity. If that is not on sale,
 // it returns the price of the next that is, or else of the largest, and false.
 func (t *Tariff) Cost(capacity float64) (cost float64, onSale bool) {

@@ -5,11 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/eval/internal/tree"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/kernel"
-	"gonum.org/v1/gonum/floats"
 )
 
 // A network is a two-level problem as the tree takes it. Its last station is the sources.

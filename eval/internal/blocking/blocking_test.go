@@ -5,9 +5,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/netopt/netopt/internal/fixture"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/netopt/netopt/internal/fixture"
 )
 
 // examples are Akyildiz's three. His window is 10.

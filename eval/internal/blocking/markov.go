@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/netopt/netopt/internal/fault"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/netopt/netopt/internal/fault"
 )
 
 const (

@@ -3,11 +3,12 @@ package simulator
 import (
 	"math"
 
-	"github.com/netopt/netopt/internal/fault"
-	"github.com/netopt/netopt/internal/open"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/open"
 )
 
 // Result is what the replications counted after their warm-up.

@@ -1,9 +1,9 @@
-// Package budget is the one way from a delay bound to a budget. It asks a job's search what
-// various budgets buy, and keeps the cheapest design that meets the bound.
+// Package budget is the one way from a delay bound to a budget. It asks a search what various budgets buy, and keeps
+// the cheapest design that meets the bound.
 //
-// With windows the best design for a budget is the one with the most power, and more money may buy
-// throughput at the price of delay. So delay need not fall as the budget rises, and the budgets
-// below one that misses the bound have to be looked at too.
+// With windows the best design for a budget is the one with the most power, and more money may buy throughput at the
+// price of delay. So delay need not fall as the budget rises, and the budgets below one that misses the bound have to
+// be looked at too.
 package budget
 
 import (
@@ -12,37 +12,47 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/netopt/netopt/optimize/internal/checkpoint"
+	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/search"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
-// Search leaves in a loop the best design for its goal, and starts from some designs too. Under a
-// delay bound it only proposes what open chains would need. For open traffic it returns a proof.
-type Search func(l *checkpoint.Loop, near ...*checkpoint.Verdict) (*problem.Proof, error)
-
-// Reach leaves in the loop the best design that the search finds for its goal, be that a budget or a
-// delay bound. given is the network as it came, or nil.
-func Reach(l *checkpoint.Loop, search Search, given *checkpoint.Verdict) (*problem.Proof, error) {
-	proof, err := search(l, given)
-	if l.Goal.MaxDelay == 0 {
-		return proof, err
+// Reach returns the best design that a search finds for a goal, be that a budget or a bound on the mean delay. given is
+// the network as it came, or nil.
+func Reach(m *work.Meter, s *search.Search, goal problem.Goal, given *evaluate.Evaluation) (search.Result, error) {
+	const proposalShare = 0.3 // of the time, where other budgets are still to be tried
+	m = m.Share(1)
+	request := search.Request{Goal: goal, Share: 1, Near: []*evaluate.Evaluation{given}}
+	if goal.MaxDelay == 0 {
+		return s.Run(m, request)
 	}
-	if _, slow := errors.AsType[*problem.TooSlow](err); err != nil && !(slow && l.Closed) || proof != nil && proof.Optimal {
-		return proof, err
+	first := m
+	if s.Closed {
+		first = m.Share(proposalShare)
 	}
-	if l.Best != nil {
-		explore(l, search, given, l.Best.Cost*(1-precision), firstStride)
+	r, err := s.Run(first, request)
+	_, slow := errors.AsType[*problem.TooSlow](err)
+	if err != nil && !(slow && s.Closed) || r.Proof != nil && r.Proof.Optimal {
+		return r, err
 	}
-	if !l.Best.Meets(l.Goal) && !l.Stopped() {
-		// Nothing on this way depends on the bound until a design meets it. So the least delay that
-		// it finds is found again when that is asked for.
-		l.Best, l.Log = nil, nil
-		explore(l, search, given, generous(l.Problem), longestStride)
+	if r.Best != nil {
+		newExplorer(m, s, r.Incumbent, given, firstStride).run(r.Best.Cost * (1 - precision))
 	}
-	if l.Best == nil || l.Best.Meets(l.Goal) {
-		return proof, nil
+	if !r.Best.Feasible() && !m.Late() {
+		// Nothing on this way depends on the bound until a design meets it. So the least delay that it finds is found
+		// again when that is asked for.
+		r.Best = nil
+		r.Log = nil
+		newExplorer(m, s, r.Incumbent, given, longestStride).run(generous(s.Problem))
 	}
-	return nil, cmp.Or(l.Err, l.Context.Err(), error(&problem.TooSlow{MaxDelay: l.Goal.MaxDelay, Least: l.Best.SureDelay()}))
+	switch {
+	case r.Best.Feasible():
+		return r, nil
+	case r.Best == nil:
+		return r, cmp.Or(m.Err(), err, problem.ErrUnsolved)
+	}
+	return r, cmp.Or(m.Err(), error(&problem.TooSlow{MaxDelay: goal.MaxDelay, Least: r.Best.SureDelay()}))
 }
 
 // generous returns the cost of adding enough for all the traffic to every link.

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // Open measures open chains, with exact gradients.
@@ -32,24 +33,25 @@ func NewOpen(chains *open.Priorities, rates, alphas []float64) *Open {
 	return m
 }
 
-// UsualWork returns the nanoseconds for a search. They allow some hundred steps, after which F hardly falls.
+// UsualWork returns the work for a search. It allows some hundred steps, after which F hardly falls.
 func (m *Open) UsualWork() float64 {
-	const least, forEachHop = 3e9, 1.2e4
+	const least, forEachHop = 3 * work.Second, 12 * work.Microsecond
 	return max(least, forEachHop*float64(m.chains.Hops()))
 }
 
 // At is a Measure's.
-func (m *Open) At(priorities, gradient []float64) (f, work float64) {
+func (m *Open) At(priorities []float64, p *Penalty, gradient []float64) (f, spent float64) {
 	m.chains.Delays(m.Delays, priorities)
-	work = 12*float64(m.chains.Hops()) + 100*float64(len(priorities))
-	if gradient != nil {
-		for k, delay := range m.Delays {
-			m.weights[k] = 2 * m.Shares[k] * (delay - m.Targets[k]) / (m.mean * m.mean)
-		}
-		m.chains.Gradient(gradient, m.weights)
-		work *= 2
+	spent = 12*float64(m.chains.Hops()) + 100*float64(len(priorities))
+	if gradient == nil {
+		return m.Of(m.Delays) + p.of(m.Delays, nil), spent
 	}
-	return m.Of(m.Delays), work
+	for k, delay := range m.Delays {
+		m.weights[k] = 2 * m.Shares[k] * (delay - m.Targets[k]) / (m.mean * m.mean)
+	}
+	f = m.Of(m.Delays) + p.of(m.Delays, m.weights)
+	m.chains.Gradient(gradient, m.weights)
+	return f, 2 * spent
 }
 
 // Of returns F for some delays.

@@ -1,9 +1,10 @@
-// Package insertion is the search for the path of a new demand, after Lam and Lien. It takes paths
-// in the order of what one more packet adds to the queues, and has the first few judged.
+// Package insertion is the search for the path of a new demand, after Lam and Lien. It takes paths in the order of what
+// one more packet adds to the queues, and has the first few checked.
 package insertion
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,201 +12,188 @@ import (
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/graph"
 	"github.com/netopt/netopt/internal/indexed"
-	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
-	"github.com/netopt/netopt/optimize/internal/checkpoint"
-	"github.com/netopt/netopt/optimize/internal/engine/onechain"
+	"github.com/netopt/netopt/optimize/internal/design"
+	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
-// Candidate is a path that was judged. An optimize.Candidate describes its fields.
+// Candidate is a path that was checked. An optimize.Candidate describes its fields.
 type Candidate struct {
-	*checkpoint.Verdict
+	*evaluate.Evaluation
 	Path                      []int32
 	Estimate, EstimatedChange float64
 	Missed                    bool
 	Pushes                    []string
 }
 
-// Result lists the candidates in order. Notes says where paths may have been missed.
+// Result lists the candidates in order.
 type Result struct {
 	Candidates []Candidate
-	Notes      []string
+	// Chosen is nil if none will do.
+	Chosen *evaluate.Evaluation
+	// Notes says where paths may have been missed.
+	Notes []string
 }
 
 const (
-	// extraChecks is how many more paths than asked for may be judged, to find one that will do.
+	// extraChecks is how many more paths than asked for may be checked, to find one that will do.
 	extraChecks = 30
-	// After sifted paths in a row have failed the estimate, the search skips to those that are
-	// faster by the factor skip, up to mostSkips times.
+	// After sifted paths in a row have failed the estimate, the search skips to those that are faster by the factor
+	// skip, up to mostSkips times.
 	sifted, skip, mostSkips = 2000, 0.99, 40
-	// leeway is the factor by which the estimate may pass the bound where other windows yield to the
-	// request, which the estimate does not know.
+	// leeway is the factor by which the estimate may pass the bound where other windows yield to the request, which the
+	// estimate does not know.
 	leeway = 1.25
 )
 
 type search struct {
-	*checkpoint.Loop
+	*evaluate.Evaluator
 	Result
-	before *checkpoint.Verdict
+	lengths
+	meter  *work.Meter
+	before *evaluate.Evaluation
 
-	last    int // the request, among the demands
+	// last is the request's place among the demands.
+	last    int
 	request *model.Demand
 	bound   float64
-	// By channel: Lam and Lien's metric; the seconds that a lone packet of the request spends in
-	// the queue; those with the latency; and those in the queue of the equivalent open chains.
-	metric, stays, delays, openStays []float64
-	tried                            map[string]bool
+	tried   map[string]bool
+	// unsolved is why a candidate could not be solved.
+	unsolved error
 	// nearest is the design that passes the ceilings by least, of breaches that were found to pass them.
-	nearest  indexed.Design
-	excess   float64
-	breaches int
+	nearest       design.Design
+	leastOverload float64
+	breaches      int
 }
 
-// Search finds a path for the last demand of the loop's problem, and makes that its best design. It
-// compares so many paths that meet the demand's bound. before is the network without the demand.
-func Search(l *checkpoint.Loop, before *checkpoint.Verdict, compare int) (Result, error) {
-	k := len(l.Demands) - 1
-	s := &search{Loop: l, before: before, last: k, request: &l.Demands[k], bound: tolerance.Widen(cmp.Or(l.Demands[k].MaxDelay, math.Inf(1))), tried: map[string]bool{}}
+// Search finds a path for the last demand of an evaluator's problem. It compares so many paths that meet the demand's
+// bound. before is the network without the demand. The demand is refused only for what it breaks or makes worse.
+func Search(m *work.Meter, e *evaluate.Evaluator, before *evaluate.Evaluation, compare int) (Result, error) {
+	k := len(e.Demands) - 1
+	s := &search{
+		Evaluator: e.In(e.ForNewcomer()),
+		meter:     m,
+		before:    before,
+		last:      k,
+		request:   &e.Demands[k],
+		bound:     tolerance.Widen(cmp.Or(e.Demands[k].MaxDelay, math.Inf(1))),
+		tried:     map[string]bool{},
+	}
+	s.Held = slices.Repeat([]bool{true}, k+1)
+	copy(s.Held, before.Held())
 	s.measure()
 	s.closeFullChannels()
 	var fastest graph.Tree
-	if fastest.Grow(l.Graph, l.Source[k], s.delays); !fastest.Reaches(l.Sink[k]) {
-		return Result{}, cmp.Or(l.Stranded, fault.NoAnswer("no path has room for the rate of %q; with a window it would take what there is", s.request.ID))
+	fastest.Grow(s.Graph, s.Source[k], s.delays)
+	if !fastest.Reaches(s.Sink[k]) {
+		full := fault.NoAnswer("no path has room for the rate of %q; with a window it would take what there is", s.request.ID)
+		return Result{}, cmp.Or(s.Stranded, full)
 	}
-	if s.rank(s.metric, compare); s.winner() == nil {
-		s.check(fastest.AppendPath(nil, l.Graph, l.Sink[k]))
+	s.rank(s.metric, compare)
+	if s.Chosen == nil {
+		s.check(fastest.AppendPath(nil, s.Graph, s.Sink[k]))
 	}
-	if s.winner() == nil && len(s.harmed()) > 0 {
+	if s.Chosen == nil && len(s.harmed()) > 0 {
 		s.rank(s.avoiding(s.harmed()), 1)
 	}
-	winner := s.winner()
-	for _, c := range s.Candidates {
-		l.Record(c.Verdict, c.Verdict == winner)
+	if s.Chosen == nil {
+		return s.Result, cmp.Or(m.Err(), s.refusal())
 	}
-	if winner == nil {
-		return s.Result, cmp.Or(l.Err, l.Context.Err(), s.refusal())
-	}
-	return s.Result, l.Err
-}
-
-// measure gives the channels their lengths. By the arrival theorem, the packet of a window of
-// 1 finds the queues of the network without it, so its stays are exact.
-func (s *search) measure() {
-	rates := s.Throttled(s.Rates, 0)
-	rate, openFlows := rates[s.last], open.Flows(s.Network, s.before.Routes, rates)
-	for c, channel := range s.Channels {
-		useful := s.before.Capacity[channel.Link] * channel.Goodput
-		room, spare := useful-channel.Background-openFlows[c], max(useful-channel.Background-s.before.Flows[c], 1e-9*useful)
-		metric, stay := s.PacketSize*useful/(spare*spare)+channel.Latency, (1+s.before.Queues[c])*s.PacketSize/useful*room/(room-rate)
-		if room <= rate {
-			metric, stay = math.Inf(1), math.Inf(1)
-		}
-		s.metric, s.stays, s.delays = append(s.metric, metric), append(s.stays, stay), append(s.delays, stay+channel.Latency)
-		s.openStays = append(s.openStays, s.PacketSize/max(spare-rate, 1e-9*useful))
-	}
-}
-
-// alone returns the request's packets per second and delay on a path, if nothing else changed.
-func (s *search) alone(path []int32, stays []float64) (throughput, delay float64) {
-	var services []float64
-	latency := 0.0
-	for _, channel := range path {
-		services, latency = append(services, stays[channel]), latency+s.Channels[channel].Latency
-	}
-	if s.request.Window == 0 {
-		return s.request.Rate / s.PacketSize, graph.Length(path, stays) + latency
-	}
-	c := onechain.New(s.request, s.PacketSize, services, latency)
-	for c.Window < s.request.Window {
-		c.Widen()
-	}
-	return c.Throughput, c.Delay
+	return s.Result, nil
 }
 
 // rank checks paths in order of a metric until enough meet the bound, and one will do.
 //
-// A window above 1 queues behind itself, which no sum over the channels tells. So the paths that
-// pass as a window of 1 are sifted further, and if very many fail, the limit is tightened.
+// A window above 1 queues behind itself, which no sum over the channels tells. So the paths that pass as a window of 1
+// are sifted further, and if very many fail, the limit is tightened.
 func (s *search) rank(metric []float64, enough int) {
-	limit, sieve, most := s.bound, s.bound, len(s.Candidates)+enough+extraChecks
-	if s.before.Problem.Closed && s.request.Window != 1 {
+	limit, sieve := s.bound, s.bound
+	most := len(s.Candidates) + enough + extraChecks
+	if s.othersYield() && s.request.Window != 1 {
 		sieve *= leeway
 	}
 	if s.request.Window == 0 {
 		limit = sieve
 	}
 	for round := range mostSkips {
-		ranking, quickest := graph.NewRanking(s.Graph, s.Source[s.last], s.Sink[s.last], metric, s.delays, limit), limit
+		ranking := graph.NewRanking(s.Graph, s.Source[s.last], s.Sink[s.last], metric, s.delays, limit)
+		quickest := limit
 		for range sifted + most {
 			path := ranking.Next()
 			if ranking.GaveUp {
-				s.Notes = append(s.Notes, fmt.Sprintf("the search for %q grew too large, so paths may have been missed", s.request.ID))
+				s.note("the search for %q grew too large, so paths may have been missed", s.request.ID)
 			}
-			if path == nil || s.Stopped() || len(s.Candidates) >= most || s.breaches >= s.mostBreaches() {
+			hurried := s.meter.Stopped() || s.Chosen != nil && s.meter.Late()
+			if path == nil || hurried || len(s.Candidates) >= most || s.breaches >= s.mostBreaches() {
 				return
 			}
 			if _, delay := s.alone(path, s.stays); delay > sieve {
 				quickest = min(quickest, graph.Length(path, s.delays))
-			} else if s.check(path) {
-				if enough--; enough <= 0 && s.winner() != nil {
-					return
-				}
+				continue
+			}
+			if s.check(path) {
+				enough--
+			}
+			if enough <= 0 && s.Chosen != nil {
+				return
 			}
 		}
-		if limit = skip * quickest; round == 0 {
-			s.Notes = append(s.Notes, fmt.Sprintf("over %d paths miss the bound of %q only by its window, so the search skipped ahead to faster ones", sifted, s.request.ID))
+		limit = skip * quickest
+		if round == 0 {
+			s.note("over %d paths miss the bound of %q only by its window, so the search skipped ahead to faster ones",
+				sifted, s.request.ID)
 		}
 	}
 }
 
-// check judges the network with the request on a path that is new. It reports whether that
-// meets the request's bound.
+// othersYield reports whether the other demands may get less, or wait otherwise, than open chains would.
+func (s *search) othersYield() bool {
+	return s.Prioritized || slices.ContainsFunc(s.Demands[:s.last], func(d model.Demand) bool { return d.Window > 0 })
+}
+
+func (s *search) note(format string, args ...any) {
+	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
+}
+
+// check solves the network with the request on a path that is new. It reports whether that meets the request's bound.
 func (s *search) check(path []int32) bool {
 	key := fmt.Sprint(path)
 	if s.tried[key] {
 		return false
 	}
 	s.tried[key] = true
-	d := indexed.Design{Capacity: s.before.Capacity, Routes: append(slices.Clip(s.before.Routes), indexed.OnPath(path))}
+	d := design.Of(s.before.Capacity, append(slices.Clip(s.before.Routes), indexed.OnPath(path)))
 	if !s.keepsCeilings(d) {
 		return false
 	}
-	after := s.Check(d)
+	after, err := s.Evaluate(s.meter, d)
+	if err != nil && !errors.Is(err, fault.ErrNoAnswer) {
+		s.meter.Fail(err)
+	}
 	if after == nil {
+		s.unsolved = cmp.Or(s.unsolved, err)
 		return false
 	}
-	throughput, estimate := s.alone(path, s.openStays)
-	added := estimate
-	for _, channel := range path {
-		// Each of its packets in a queue keeps this many others there.
-		spare := s.PacketSize / s.openStays[channel]
-		if s.request.Window == 0 {
-			spare += s.request.Rate
-		}
-		added += s.openStays[channel] * s.before.Flows[channel] / spare
-	}
-	own := after.Demands[s.last]
-	c := Candidate{after, path, estimate, (added - s.before.Delay) / (s.before.Throughput/s.PacketSize/throughput + 1), own.Delay+own.DelayError > s.bound, nil}
-	for k, d := range s.Demands[:s.last] {
-		if !tolerance.Meets(after.Demands[k].Delay, d.MaxDelay) && tolerance.Meets(s.before.Demands[k].Delay, d.MaxDelay) {
-			c.Pushes = append(c.Pushes, d.ID)
+	c := Candidate{Evaluation: after, Path: path}
+	c.Estimate, c.EstimatedChange = s.estimate(path)
+	for k, lateness := range after.Lateness {
+		switch {
+		case lateness == 0 || !s.Held[k]:
+		case k == s.last:
+			c.Missed = true
+		default:
+			c.Pushes = append(c.Pushes, s.Demands[k].ID)
 		}
 	}
 	s.Candidates = append(s.Candidates, c)
-	return !c.Missed
-}
-
-// winner returns the best candidate that keeps all bounds, or nil.
-func (s *search) winner() (best *checkpoint.Verdict) {
-	for _, c := range s.Candidates {
-		if !c.Missed && c.Pushes == nil && c.Beats(best, s.Goal) {
-			best = c.Verdict
-		}
+	if after.Score.Broken == 0 && after.Beats(s.Chosen) {
+		s.Chosen = after
 	}
-	return best
+	return !c.Missed
 }
 
 // harmed lists the demands that stand in the way of a candidate that meets its own bound.
@@ -234,16 +222,22 @@ func (s *search) avoiding(ids []string) []float64 {
 }
 
 func (s *search) refusal() error {
-	if harmed := s.harmed(); len(harmed) > 0 {
-		return fault.NoAnswer("none of the %s checked for %q keeps the max_delay of %s", words.Count(len(s.Candidates), "path"), s.request.ID, words.Names(harmed))
-	} else if len(s.Candidates) == 0 && s.breaches > 0 {
+	switch harmed := s.harmed(); {
+	case len(harmed) > 0:
+		return fault.NoAnswer("none of the %s checked for %q keeps the max_delay of %s",
+			words.Count(len(s.Candidates), "path"), s.request.ID, words.Names(harmed))
+	case len(s.Candidates) == 0 && s.breaches > 0:
 		return s.breach()
-	} else if len(s.Candidates) == 0 {
-		return fault.NoAnswer("the network could not be solved with %q on any path", s.request.ID)
+	case len(s.Candidates) == 0:
+		return cmp.Or(s.unsolved, fault.NoAnswer("the network could not be solved with %q on any path", s.request.ID))
 	}
 	e := &problem.TooSlow{MaxDelay: s.request.MaxDelay, Least: math.Inf(1)}
 	for _, c := range s.Candidates {
-		e.Least = min(e.Least, c.Demands[s.last].Delay+c.Demands[s.last].DelayError)
+		delay, _ := c.WorstDelay(s.last)
+		e.Least = min(e.Least, delay)
+	}
+	if math.IsInf(e.Least, 1) {
+		return fault.NoAnswer("every path checked for %q crosses a channel that is overloaded in some period", s.request.ID)
 	}
 	return e
 }

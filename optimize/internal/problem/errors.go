@@ -1,5 +1,10 @@
 package problem
 
+import "github.com/netopt/netopt/internal/fault"
+
+// ErrUnsolved says that a search has found designs, but has the figures of none.
+var ErrUnsolved = fault.NoAnswer("no design that was found could be solved")
+
 // These errors hold the figure that would do. Package optimize turns each into its public
 // counterpart, which words the message and describes the fields.
 

@@ -1,6 +1,10 @@
 package problem
 
-import "math"
+import (
+	"math"
+
+	"github.com/netopt/netopt/internal/tolerance"
+)
 
 // Objective is what a search makes best.
 type Objective int
@@ -11,6 +15,8 @@ const (
 	MostPower Objective = iota
 	MostThroughput
 	LeastCost
+	// LeastPeak is the utilization of the intact network's busiest channel, in any period, at the offered rates.
+	LeastPeak
 )
 
 // Goal is an objective, and the limits to keep.
@@ -20,28 +26,32 @@ type Goal struct {
 	Budget float64
 	// MaxDelay bounds the mean delay. It is 0 for none.
 	MaxDelay float64
+	// EnoughPeak is, under LeastPeak, a utilization so near the least that going lower counts for less than delay.
+	EnoughPeak float64
 }
 
 // Within returns the goal of the most power for a budget.
 func Within(budget float64) Goal { return Goal{Budget: budget} }
 
-// Unlimited returns the goal of a job that buys nothing.
-func Unlimited() Goal { return Within(math.Inf(1)) }
+// Unlimited returns the goal of an objective without limits.
+func Unlimited(objective Objective) Goal { return Meeting(objective, 0) }
 
 // Meeting returns the goal of an objective under a bound on the mean delay.
 func Meeting(objective Objective, maxDelay float64) Goal {
-	return Goal{objective, math.Inf(1), maxDelay}
+	return Goal{Objective: objective, Budget: math.Inf(1), MaxDelay: maxDelay}
 }
 
 // IsCheapest reports whether the goal is the least cost, at any mean delay.
 func (g Goal) IsCheapest() bool { return g.Objective == LeastCost && g.MaxDelay == 0 }
 
-// Proof is what a search for capacities can prove of open traffic.
-type Proof struct {
-	// Bound is a cost under LeastCost, and else a mean delay, that no design can beat.
-	Bound float64
-	// Optimal says that the design reaches it.
-	Optimal bool
-	// CostAt, unless it is nil, returns a cost that no design with this mean delay can beat.
-	CostAt func(delay float64) float64
+// Excess returns 0 if a cost and a mean delay keep the goal's limits, and else the most that one is of its limit.
+func (g Goal) Excess(cost, delay float64) (ratio float64) {
+	const tiny = 1e-100 // in place of a budget of 0, so that the cheaper design is still the nearer
+	if cost > tolerance.Widen(g.Budget) {
+		ratio = cost / max(g.Budget, tiny)
+	}
+	if !tolerance.Meets(delay, g.MaxDelay) {
+		ratio = max(ratio, delay/g.MaxDelay)
+	}
+	return ratio
 }

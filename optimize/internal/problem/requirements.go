@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/netopt/netopt/internal/fault"
-	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/internal/units"
 )
 
@@ -33,56 +32,28 @@ type Requirements struct {
 	Ceiling, FailureCeiling float64
 	// Survive lists the kinds of failure that all demands must outlive.
 	Survive []FailureKind
-	// RerouteAll chooses all routes anew after a failure, and Converge sends all demands over equal-cost paths then.
-	// With neither, only the broken ones move.
-	RerouteAll, Converge bool
-	Bounds               BoundRule
+	Reroute Reroute
+	// BoundsRequired takes no design in which a demand misses its own delay bound. Without it, the design that misses
+	// fewer is the better.
+	BoundsRequired bool
 }
 
-// BoundRule says what the demands' own delay bounds mean to a job.
-type BoundRule int
+// Reroute is an optimize.Reroute.
+type Reroute string
 
-// The rules.
+// The ways to route after a failure. The zero value is RerouteShortest.
 const (
-	BoundsIgnored BoundRule = iota
-	// BoundsWished prefers the design that misses fewer, and BoundsRequired takes none that misses one.
-	BoundsWished
-	BoundsRequired
+	RerouteShortest Reroute = ""
+	RerouteOptimal  Reroute = "optimal"
+	RerouteIGP      Reroute = "igp"
 )
 
 // HasCeilings reports whether a design must do more than carry its traffic at the demands' own rates.
 func (p *Problem) HasCeilings() bool { return p.Ceiling > 0 || len(p.Periods) > 1 }
 
-// DelayBounds returns each demand's own bound, or nil if there are none to keep.
-func (p *Problem) DelayBounds() []float64 {
-	bounds := make([]float64, len(p.Demands))
-	for k := range bounds {
-		bounds[k] = p.Demands[k].MaxDelay
-	}
-	if p.Bounds == BoundsIgnored || !slices.ContainsFunc(bounds, func(bound float64) bool { return bound > 0 }) {
-		return nil
-	}
-	return bounds
-}
-
 // Usable returns the share of a channel that a search may fill under a ceiling. A ceiling of 1, or
 // none, still leaves a little, since a full channel never empties.
 func Usable(ceiling float64) float64 { return min(cmp.Or(ceiling, 1), 1-1e-6) }
-
-// Frozen returns the problem in which the links have these capacities, and nothing is on sale.
-func (p *Problem) Frozen(capacity []float64) *Problem {
-	frozen := *p
-	frozen.Tariffs = make([]price.Tariff, len(capacity))
-	for i, c := range capacity {
-		frozen.Tariffs[i].Base = c
-	}
-	return &frozen
-}
-
-// Sells reports whether any link is sold in this way.
-func (p *Problem) Sells(kind price.Kind) bool {
-	return slices.ContainsFunc(p.Tariffs, func(t price.Tariff) bool { return t.Kind == kind })
-}
 
 // Wording words the ceilings as what a design must do.
 func (p *Problem) Wording() string {
@@ -99,6 +70,9 @@ func (p *Problem) Wording() string {
 			kinds[i] = string(kind)
 		}
 		text += fmt.Sprintf(", and within %s after any failure of %s", units.ExactPercent(p.FailureCeiling), strings.Join(kinds, " or "))
+	}
+	if p.Routes.ByRouters() {
+		text += " on equal-cost paths"
 	}
 	return text
 }

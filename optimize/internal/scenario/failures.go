@@ -139,3 +139,8 @@ func (f Failure) Remaining(capacity []float64) []float64 {
 	}
 	return capacity
 }
+
+// Hits reports whether the failure happens to a design that builds some links. What is not built cannot fail.
+func (f Failure) Hits(built func(link int) bool) bool {
+	return f.Node >= 0 || slices.ContainsFunc(f.Links, built)
+}

@@ -6,13 +6,11 @@ import (
 
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
-	"github.com/netopt/netopt/internal/parallel"
 	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/optimize/internal/design"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
-
-// Place names a scenario of a guard. Failure is -1 for the intact network.
-type Place struct{ Failure, Period int }
 
 // Load is the most that either channel of a link sends, and where.
 type Load struct {
@@ -20,164 +18,224 @@ type Load struct {
 	Place
 }
 
-// Loads is what a design's links must carry. Where all routes are chosen anew after a failure, it
-// is under routes that keep the ceiling if some were found.
+// above orders loads so that the order in which scenarios come does not matter.
+func (a Load) above(b Load) bool {
+	if a.Rate != b.Rate || a.Rate == 0 {
+		return a.Rate > b.Rate
+	}
+	return a.Failure < b.Failure || a.Failure == b.Failure && a.Period < b.Period
+}
+
+// Loads is what a design's links must carry. Where all routes are chosen anew after a failure, it is under routes that
+// keep the ceiling if some were found.
 type Loads struct {
 	// Intact and Failed are by link.
 	Intact, Failed []Load
-	// Stranded is a demand that some other links would keep connected after the failure StrandedBy, or -1.
-	Stranded, StrandedBy int
+	// Stranded says that a failure cuts off a demand which some other links would keep connected.
+	Stranded bool
 
-	design indexed.Design
-	used   []bool // by link
+	design design.Design
+	// needed marks the links that a demand without an offered rate crosses in some scenario.
+	needed []bool
 }
 
 // Loads works out a design in every scenario. The caller must not change the result.
-func (g *Guard) Loads(d indexed.Design) *Loads {
-	if g.last != nil && g.stillHolds(g.last, d) {
-		return g.last
+func (s *Set) Loads(m *work.Meter, d design.Design) *Loads {
+	if s.last != nil && s.sameLoads(s.last.design, d) {
+		return s.last
 	}
-	l := g.loads(d, g.RerouteAll)
-	l.design, g.last = d.Clone(), l
+	l := s.loads(m, d, s.ReroutesFreely())
+	l.design = d
+	if !m.Stopped() { // else the search for routes that fit may have been cut short
+		s.last = l
+	}
 	return l
 }
 
-// ShortestLoads is Loads with broken routes on shortest paths, whatever the requirements say. That
-// depends on which links are built, but not on their capacities.
-func (g *Guard) ShortestLoads(d indexed.Design) *Loads { return g.loads(d, false) }
+// LoadsByWeight is Loads with broken routes on shortest paths, even where the requirements allow any. That depends on
+// which links are built, but not on their capacities.
+func (s *Set) LoadsByWeight(m *work.Meter, d design.Design) *Loads {
+	if s.ReroutesFreely() {
+		return s.loads(m, d, false)
+	}
+	return s.Loads(m, d)
+}
 
 // IntactLoads is Loads without the failures.
-func (g *Guard) IntactLoads(routes []indexed.Routing) *Loads {
-	l := g.newLoads()
-	g.add(l, l.Intact, -1, routes)
+func (s *Set) IntactLoads(m *work.Meter, routes []indexed.Routing) *Loads {
+	l := s.newLoads()
+	for period := range s.Offered {
+		s.add(m, l, Place{Failure: -1, Period: period}, routes)
+	}
 	return l
 }
 
-// stillHolds reports whether the loads of one design are those of another.
-func (g *Guard) stillHolds(l *Loads, d indexed.Design) bool {
-	same := func(a, b indexed.Routing) bool {
+// sameLoads reports whether two designs are sure to have the same loads.
+func (s *Set) sameLoads(a, b design.Design) bool {
+	sameRoute := func(a, b indexed.Routing) bool {
 		return a.Table == b.Table && len(a.Paths) == len(b.Paths) && (len(a.Paths) == 0 || &a.Paths[0] == &b.Paths[0])
 	}
-	return slices.EqualFunc(l.design.Routes, d.Routes, same) && slices.EqualFunc(l.design.Capacity, d.Capacity, func(a, b float64) bool {
-		return a == b || !g.RerouteAll && a > 0 && b > 0
-	})
+	sameLink := func(a, b float64) bool {
+		return a == b || len(s.Failures) == 0 || s.ReroutesByWeight() && a > 0 && b > 0
+	}
+	return slices.EqualFunc(a.Routes, b.Routes, sameRoute) &&
+		slices.EqualFunc(a.Capacity, b.Capacity, sameLink) &&
+		slices.Equal(a.Weights, b.Weights)
 }
 
-func (g *Guard) newLoads() *Loads {
+func (s *Set) newLoads() *Loads {
 	none := []Load{{Place: Place{Failure: -1}}}
-	return &Loads{Intact: slices.Repeat(none, len(g.Links)), Failed: slices.Repeat(none, len(g.Links)), Stranded: -1, used: make([]bool, len(g.Links))}
+	return &Loads{
+		Intact: slices.Repeat(none, len(s.Links)),
+		Failed: slices.Repeat(none, len(s.Links)),
+		needed: make([]bool, len(s.Links)),
+	}
 }
 
-func (g *Guard) loads(d indexed.Design, rerouteAll bool) *Loads {
-	l, threads := g.IntactLoads(d.Routes), g.Threads
-	if len(g.Failures)*len(d.Routes) < 2000 { // too little to share
-		threads = 1
+func (s *Set) loads(m *work.Meter, d design.Design, freely bool) *Loads {
+	const worthSharing, mostParts = 2000, 16 // failures times demands; parts to share among the threads
+	l := s.IntactLoads(m, d.Routes)
+	if len(s.Failures) == 0 {
+		return l
 	}
-	parts, work := make([]*Loads, threads), make([]float64, len(g.Failures))
-	for worker := range parts {
-		parts[worker] = g.newLoads()
+	parts := make([]*Loads, 1)
+	if len(s.Failures)*len(d.Routes) >= worthSharing {
+		parts = make([]*Loads, min(len(s.Failures), mostParts))
 	}
-	parallel.For(threads, len(g.Failures), func(worker, i int) {
-		switch f := g.Failures[i]; {
-		case f.Node < 0 && !slices.ContainsFunc(f.Links, d.Built): // what is not built cannot fail
-		case rerouteAll:
-			work[i] = g.addRoutedAnew(parts[worker], d, i)
-		default:
-			g.add(parts[worker], parts[worker].Failed, i, mend(g.Problem, d, f, func(int) bool { return false }))
-			work[i] = float64(2000 + 100*len(d.Routes)*len(g.Offered) + 10*len(g.Nodes)*len(g.Channels))
+	under := s.Under(d)
+	m.Team(len(parts)).Run(func(part int, m *work.Meter) {
+		parts[part] = s.newLoads()
+		for i := part; i < len(s.Failures); i += len(parts) {
+			switch {
+			case !s.Failures[i].Hits(d.Built):
+			case freely:
+				s.addRoutedFreely(m, parts[part], d, i)
+			default:
+				routes := Rerouted(under, d.Design, s.Failures[i])
+				m.Add(float64(2000 + 40*len(routes) + 3*len(s.Nodes)*len(s.Channels)))
+				for period := range s.Offered {
+					s.add(m, parts[part], Place{Failure: i, Period: period}, routes)
+				}
+			}
 		}
 	})
 	for _, part := range parts {
 		l.merge(part)
 	}
-	for _, w := range append(work, float64(50*len(d.Routes)*len(g.Offered))) {
-		g.Work += w
-	}
 	return l
 }
 
-// add takes in the routes of one failure, in every period.
-func (g *Guard) add(l *Loads, loads []Load, failure int, routes []indexed.Routing) {
-	for period := range g.Offered {
-		g.addPeriod(l, loads, Place{failure, period}, routes)
+// addRoutedFreely takes in a failure after which all routes are chosen anew.
+func (s *Set) addRoutedFreely(m *work.Meter, l *Loads, d design.Design, failure int) {
+	for period := range s.Offered {
+		at := Place{Failure: failure, Period: period}
+		solver := s.Solver(m, at, d.Capacity)
+		if !solver.Fit() && s.newcomer && s.noWorseForNewcomer(m, at, d.Capacity, solver.Routes()) {
+			continue
+		}
+		s.add(m, l, at, solver.Routes())
 	}
 }
 
-func (g *Guard) addPeriod(l *Loads, loads []Load, at Place, routes []indexed.Routing) {
+// noWorseForNewcomer reports whether a scenario in which no routes keep the ceiling is as bad without the last demand.
+func (s *Set) noWorseForNewcomer(m *work.Meter, at Place, capacity []float64, routes []indexed.Routing) bool {
+	last := len(routes) - 1
+	rates := slices.Clone(s.RatesAt(at))
+	if !routes[last].Routed() && !s.IsLost(at.Failure, int32(last)) {
+		return false
+	}
+	for k, r := range routes {
+		if !r.Routed() {
+			rates[k] = 0
+		}
+	}
+	remaining := s.Failures[at.Failure].Remaining(capacity)
+	with, _ := LeastPeak(m, s.Network, remaining, rates)
+	rates[last] = 0
+	without, _ := LeastPeak(m, s.Network, remaining, rates)
+	return !tolerance.Under(without.Utilization, s.FailureCeiling) &&
+		with.Utilization <= without.Utilization*(1+LeastPeakPrecision)
+}
+
+// add takes in the routes of one scenario.
+func (s *Set) add(m *work.Meter, l *Loads, at Place, routes []indexed.Routing) {
+	loads := l.Intact
 	var down []int
 	if at.Failure >= 0 {
-		down = g.Failures[at.Failure].Links
+		loads = l.Failed
+		down = s.Failures[at.Failure].Links
 	}
-	for c, flow := range open.Flows(g.Network, routes, g.Offered[at.Period]) {
-		channel := &g.Channels[c]
-		if load := (Load{(flow + channel.Background) / channel.Goodput, at}); load.above(loads[channel.Link]) && !slices.Contains(down, int(channel.Link)) {
+	counts := s.countedChannels(at, routes)
+	for c, flow := range open.Flows(s.Network, routes, s.Offered[at.Period]) {
+		channel := &s.Channels[c]
+		load := Load{Rate: channel.Sent(flow), Place: at}
+		if load.above(loads[channel.Link]) && !slices.Contains(down, int(channel.Link)) && counts(c) {
 			loads[channel.Link] = load
 		}
 	}
-	for k := 0; k < len(routes) && at.Period == 0; k++ {
-		if !routes[k].Routed() && at.Failure >= 0 {
-			if _, lost := slices.BinarySearch(g.Lost[at.Failure], int32(k)); !lost {
-				l.strand(k, at.Failure)
-			}
-		} else if g.Offered[0][k] == 0 {
-			for c := range routes[k].Visits {
-				l.used[g.Channels[c].Link] = true
+	m.Add(float64(30*len(routes) + 10*len(s.Channels)))
+	if at.Period > 0 {
+		return
+	}
+	for k, r := range routes {
+		switch {
+		case s.newcomer && k < len(routes)-1:
+		case !r.Routed():
+			l.Stranded = l.Stranded || at.Failure >= 0 && !s.IsLost(at.Failure, int32(k))
+		case s.Offered[0][k] == 0:
+			for c := range r.Visits {
+				l.needed[s.Channels[c].Link] = true
 			}
 		}
 	}
 }
 
-// addRoutedAnew takes in a failure after which all routes are chosen anew, and returns the work.
-func (g *Guard) addRoutedAnew(l *Loads, d indexed.Design, failure int) (work float64) {
-	for period, rates := range g.Carried() {
-		s := g.RouterAfter(failure, d.Capacity, rates)
-		s.Fit()
-		g.addPeriod(l, l.Failed, Place{failure, period}, s.Routes())
-		work += s.Work
+// countedChannels returns a function that tells whether a channel's load counts in a scenario.
+func (s *Set) countedChannels(at Place, routes []indexed.Routing) func(channel int) bool {
+	if !s.newcomer || at.Failure >= 0 && s.Reroute == problem.RerouteOptimal {
+		return func(int) bool { return true }
 	}
-	return work
-}
-
-// above orders loads so that the order in which scenarios come does not matter.
-func (a Load) above(b Load) bool {
-	return a.Rate > b.Rate || a.Rate == b.Rate && a.Rate > 0 && (a.Failure < b.Failure || a.Failure == b.Failure && a.Period < b.Period)
-}
-
-func (l *Loads) strand(demand, failure int) {
-	if l.Stranded < 0 || failure < l.StrandedBy {
-		l.Stranded, l.StrandedBy = demand, failure
+	last := len(routes) - 1
+	crossed := make([]bool, len(s.Channels))
+	for c := range routes[last].Visits {
+		crossed[c] = s.Offered[at.Period][last] > 0
 	}
+	return func(channel int) bool { return crossed[channel] }
 }
 
 func (l *Loads) merge(part *Loads) {
+	l.Stranded = l.Stranded || part.Stranded
 	for i, load := range part.Failed {
-		if l.used[i] = l.used[i] || part.used[i]; load.above(l.Failed[i]) {
+		l.needed[i] = l.needed[i] || part.needed[i]
+		if load.above(l.Failed[i]) {
 			l.Failed[i] = load
 		}
 	}
-	if part.Stranded >= 0 {
-		l.strand(part.Stranded, part.StrandedBy)
-	}
 }
 
-// Floors returns the least capacity of each link under which these loads keep the ceilings.
-func (g *Guard) Floors(l *Loads) []float64 {
-	floors := g.FailureFloors(l)
+// Floors returns the least capacity of each link under which these loads keep the ceilings. Where the traffic only has
+// to fit at the demands' own rates there are none, since the queues then see to that.
+func (s *Set) Floors(l *Loads) []float64 {
+	if !s.HasCeilings() {
+		return make([]float64, len(s.Links))
+	}
+	floors := s.FailureFloors(l)
 	for i := range floors {
-		floors[i] = max(floors[i], l.Intact[i].Rate/problem.Usable(g.Ceiling))
+		floors[i] = max(floors[i], l.Intact[i].Rate/problem.Usable(s.Ceiling))
 	}
 	return floors
 }
 
-// FailureFloors is Floors for the failures alone. A link that only demands without an offered rate use
-// must still be built, and gets a token capacity.
-func (g *Guard) FailureFloors(l *Loads) []float64 {
+// FailureFloors is Floors for the failures alone. A link that only demands without an offered rate use must still be
+// built, and gets a token capacity.
+func (s *Set) FailureFloors(l *Loads) []float64 {
 	const token = 1e-3 // of an average demand
-	floors := make([]float64, len(g.Links))
+	floors := make([]float64, len(s.Links))
 	for i := range floors {
-		t := &g.Tariffs[i]
-		if floors[i] = l.Failed[i].Rate / problem.Usable(g.FailureCeiling); floors[i]+l.Intact[i].Rate+t.Base == 0 && l.used[i] {
-			floors[i] = min(token*g.typical, t.Most())
+		t := &s.Tariffs[i]
+		floors[i] = l.Failed[i].Rate / problem.Usable(s.FailureCeiling)
+		if l.needed[i] && floors[i]+l.Intact[i].Rate+t.Base == 0 {
+			floors[i] = min(token*s.typical, t.Most())
 		}
 	}
 	return floors
@@ -195,23 +253,26 @@ func PeakOf(loads []Load, capacity []float64) Peak {
 	peak := Peak{Link: -1, Place: Place{Failure: -1}}
 	for i, load := range loads {
 		if load.Rate > 0 && load.Rate/capacity[i] > peak.Utilization {
-			peak = Peak{load.Rate / capacity[i], i, load.Place}
+			peak = Peak{Utilization: load.Rate / capacity[i], Link: i, Place: load.Place}
 		}
 	}
 	return peak
 }
 
-// Excess is 0 if a design with these loads keeps the ceilings. Else it is the most that a utilization
-// is of its ceiling, and very large where a demand is cut off.
-func (g *Guard) Excess(l *Loads, capacity []float64) (ratio float64) {
-	const cutOff = math.MaxFloat32
-	if l.Stranded >= 0 {
-		return cutOff
+// CutOffOverload is the overload of a design that cuts a demand off. No utilization counts for more.
+const CutOffOverload = math.MaxFloat32
+
+// Overload returns that of a design.Score, for a design with these loads.
+func (s *Set) Overload(l *Loads, capacity []float64) float64 {
+	if l.Stranded {
+		return CutOffOverload
 	}
-	for i, loads := range [][]Load{l.Intact, l.Failed} {
-		if peak, ceiling := PeakOf(loads, capacity).Utilization, []float64{g.Ceiling, g.FailureCeiling}[i]; !tolerance.Under(peak, ceiling) {
-			ratio = max(ratio, min(peak/problem.Usable(ceiling), cutOff))
+	over := func(loads []Load, ceiling float64) float64 {
+		peak := PeakOf(loads, capacity).Utilization
+		if tolerance.Under(peak, ceiling) {
+			return 0
 		}
+		return min(peak/problem.Usable(ceiling), CutOffOverload)
 	}
-	return ratio
+	return max(over(l.Intact, s.Ceiling), over(l.Failed, s.FailureCeiling))
 }

@@ -2,16 +2,15 @@ package scenario
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
 	"github.com/netopt/netopt/internal/indexed"
-	"github.com/netopt/netopt/internal/parallel"
 	"github.com/netopt/netopt/internal/tolerance"
-	"github.com/netopt/netopt/optimize/internal/engine/capped"
-	"github.com/netopt/netopt/optimize/internal/engine/multipath"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/solve/capped"
+	"github.com/netopt/netopt/optimize/internal/solve/multipath"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // Start is the routing of one scenario, from which that of a similar one is quickly found. The zero
@@ -23,8 +22,8 @@ type Start struct {
 }
 
 // solver returns a solver for the scenario's demands, which holds their routes of a start.
-func (s *State) solver(from Start, rates []float64, threads int) *multipath.Solver {
-	solver, routes := multipath.New(multipath.Open(s.Network, rates), threads), make([]indexed.Routing, len(s.Kept))
+func (s *State) solver(m *work.Meter, from Start, rates []float64) *multipath.Solver {
+	solver, routes := multipath.New(m, multipath.Open(s.Network, rates)), make([]indexed.Routing, len(s.Kept))
 	for i, next := 0, 0; i < len(s.Kept) && next < len(from.kept); next++ {
 		for i < len(s.Kept)-1 && s.Kept[i] < from.kept[next] {
 			i++
@@ -42,37 +41,37 @@ func (s *State) solver(from Start, rates []float64, threads int) *multipath.Solv
 // RouteBest gives open chains the routes of least delay, to a gap. If none fit, the loads are those of
 // the routing that comes nearest. It leaves the routes as they are if background load fills the only
 // channel that a demand could take.
-func (s *State) RouteBest(ctx context.Context, from Start, gap float64, threads int) Start {
-	solver := s.solver(from, s.Rates, threads)
-	if solver.SetRoom(multipath.Room(s.Network, s.Capacity)); solver.Solve(ctx, multipath.Goal{Gap: gap}) != multipath.Unreachable {
+func (s *State) RouteBest(m *work.Meter, from Start, gap float64) Start {
+	solver := s.solver(m, from, s.Rates)
+	if solver.SetRoom(multipath.Room(s.Network, s.Capacity)); solver.Solve(multipath.Goal{Gap: gap}) != multipath.Unreachable {
 		s.SetRoutes(solver.Routes())
 	}
 	if s.Peak >= 1 {
-		s.LowerPeak(ctx)
+		s.LowerPeak(m)
 	}
 	return Start{s.Kept, s.Routes, solver}
 }
 
 // LowerPeak makes the loads those of the routing that keeps the busiest channel lowest. Routes stays as it is.
-func (s *State) LowerPeak(ctx context.Context) {
+func (s *State) LowerPeak(m *work.Meter) {
 	if len(s.Kept) == 0 {
 		return
-	} else if flows := s.fit(ctx).Flow; flows != nil {
+	} else if flows := s.fit(m).Flow; flows != nil {
 		s.setFlows(flows)
 	}
 }
 
 // KeepUnder gives open chains whose routes pass a ceiling those of least delay under it. If none are found,
 // they get those that come nearest.
-func (s *State) KeepUnder(ctx context.Context, ceiling, gap float64) {
-	const work = 2e9
+func (s *State) KeepUnder(m *work.Meter, ceiling, gap float64) {
+	const most = 2 * work.Second
 	if tolerance.Under(s.Peak, ceiling) || s.Peak >= 1 {
 		return
 	}
-	if solver := capped.New(s.Network, s.Capacity, ceiling, s.Rates); solver.Fit() {
-		s.SetRoutes(solver.LeastDelay(ctx, s.Routes, gap, work).Routes)
+	if solver := capped.New(m, s.Network, s.Capacity, ceiling, s.Rates); solver.Fit() {
+		s.SetRoutes(solver.LeastDelay(s.Routes, gap, most).Routes)
 	} else {
-		s.SetRoutes(s.fit(ctx).Solver.Routes())
+		s.SetRoutes(s.fit(m).Solver.Routes())
 	}
 }
 
@@ -86,15 +85,15 @@ func (s *State) traffic() []float64 {
 }
 
 // fit finds the most traffic that any routing fits.
-func (s *State) fit(ctx context.Context) multipath.Limit {
+func (s *State) fit(m *work.Meter) multipath.Limit {
 	useful, background := multipath.Useful(s.Network, s.Capacity)
-	return multipath.Fit(ctx, multipath.Open(s.Network, s.traffic()), useful, background, 1)
+	return multipath.Fit(m, multipath.Open(s.Network, s.traffic()), useful, background)
 }
 
 // fitsAt reports whether a routing was found that fits the traffic at a growth.
-func (s *State) fitsAt(ctx context.Context, from Start, growth float64) bool {
+func (s *State) fitsAt(m *work.Meter, from Start, growth float64) bool {
 	const rounds = 20 // after which it is cheaper to find how much fits
-	solver := s.solver(from, s.traffic(), 1)
+	solver := s.solver(m, from, s.traffic())
 	room, background := multipath.Useful(s.Network, s.Capacity)
 	for c := range room {
 		if room[c] = room[c]*s.Growth/growth - background[c]; room[c] <= 0 && background[c] > 0 {
@@ -102,7 +101,7 @@ func (s *State) fitsAt(ctx context.Context, from Start, growth float64) bool {
 		}
 	}
 	solver.SetRoom(room)
-	return solver.Solve(ctx, multipath.Goal{Fit: true, Rounds: rounds}) == multipath.Solved
+	return solver.Solve(multipath.Goal{Fit: true, Rounds: rounds}) == multipath.Solved
 }
 
 // MostGrowth returns the growth that the best routing fits in scenario 0, and that it fits in all of
@@ -110,7 +109,7 @@ func (s *State) fitsAt(ctx context.Context, from Start, growth float64) bool {
 //
 // It goes from the tightest scenario up. Most are then quickly shown to fit the least so far, from
 // a routing that leaves the intact network much room.
-func MostGrowth(ctx context.Context, known []float64, state func(index int) *State, threads int, progress func(fraction float64)) (intact, all float64) {
+func MostGrowth(m *work.Meter, known []float64, state func(index int) *State) (intact, all float64) {
 	order := make([]int, len(known))
 	for i := range order {
 		order[i] = i
@@ -121,17 +120,17 @@ func MostGrowth(ctx context.Context, known []float64, state func(index int) *Sta
 	// The scenarios of a batch all go by the least before it, so that threads cannot change the result.
 	const longestBatch = 32
 	for done, size := 0, 2; done < len(order) && (done == 0 || known[order[done]] < all); done, size = done+size, min(2*size, longestBatch) {
-		progress(float64(done) / float64(len(order)))
+		m.ReportOn("finding how much fits", float64(done)/float64(len(order)))
 		batch, from := order[done:min(done+size, len(order))], roomy
 		growths := slices.Repeat([]float64{all}, len(batch))
-		parallel.For(threads, len(batch), func(_, i int) {
+		m.Team(len(batch)).Run(func(i int, m *work.Meter) {
 			if index := batch[i]; index == 0 {
 				s := state(0)
-				limit := s.fit(ctx)
+				limit := s.fit(m)
 				intact, roomy = max(known[0], s.Growth*limit.Fits), Start{s.Kept, limit.Solver.Routes(), limit.Solver}
 				growths[i] = intact
-			} else if s := state(index); known[index] < all && (done == 0 || !s.fitsAt(ctx, from, all)) {
-				growths[i] = max(known[index], s.Growth*s.fit(ctx).Fits)
+			} else if s := state(index); known[index] < all && (done == 0 || !s.fitsAt(m, from, all)) {
+				growths[i] = max(known[index], s.Growth*s.fit(m).Fits)
 			}
 		})
 		all = min(all, slices.Min(growths))

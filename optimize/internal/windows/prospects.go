@@ -3,11 +3,10 @@ package windows
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/netopt/netopt/optimize/internal/engine/onechain"
+	"github.com/netopt/netopt/optimize/internal/solve/onechain"
 )
 
 // A prospect is what a window would change, if the other traffic were open chains.
@@ -17,44 +16,55 @@ type prospect struct {
 	rate    float64 // in packets per second
 }
 
-// followOpenChains moves all windows at once towards those that would be best if each were the
-// only closed chain. Where that loses, fewer of them move.
+// followOpenChains moves all windows at once towards those that would be best if each were the only closed chain. Where
+// that loses, fewer of them move.
 func (s *search) followOpenChains() {
 	const mostFailures = 5 // by then only one window in thirty moves, which climbing does better
-	for length, failures := 1.0, 0; s.Closed && failures < mostFailures && !s.Done(); {
-		limits, changed := s.proposal(), false
+	length := 1.0
+	for failures := 0; s.demands != nil && failures < mostFailures && !s.meter.Done(); {
+		limits := s.proposal()
 		for i := range limits {
-			if s.Rand.Float64() >= length {
+			if s.rng.Float64() >= length {
 				limits[i] = s.best[i]
 			}
-			changed = changed || limits[i] != s.best[i]
 		}
-		if changed && s.try(limits) {
-			length, failures = min(1.5*length, 1), 0
+		if s.try(limits) {
+			length = min(1.5*length, 1)
+			failures = 0
 		} else {
-			length, failures = length/2, failures+1
+			length /= 2
+			failures++
 		}
 	}
 }
 
-// proposal returns each window's best prospect. Under a delay bound, packets get the least
-// price at which the prospects meet it.
+// proposal returns each window's best prospect. Under a delay bound, packets get the least price at which the prospects
+// meet it.
 func (s *search) proposal() []int {
-	all, limits := make([][]prospect, len(s.best)), make([]int, len(s.best))
+	all := make([][]prospect, len(s.best))
 	for i := range all {
 		all[i] = s.prospects(i)
 	}
+	limits := make([]int, len(s.best))
 	delay := cmp.Or(s.Goal.MaxDelay, s.Best.Delay)
+	packetRate := s.Best.Throughput / s.PacketSize
+	// choose returns the packets beyond those that the delay allows.
 	choose := func(price float64) (excess float64) {
-		excess = (s.Best.Delay + s.Best.DelayError - delay) * s.Best.Throughput / s.PacketSize
+		excess = (s.Best.SureDelay() - delay) * packetRate
+		value := func(p prospect) float64 { return p.gain - price*(p.packets-delay*p.rate) }
 		for i, prospects := range all {
-			value := func(p prospect) float64 { return p.gain - price*(p.packets-delay*p.rate) }
-			best := slices.MaxFunc(prospects, func(a, b prospect) int { return cmp.Compare(value(a), value(b)) })
-			limits[i], excess = 1+slices.Index(prospects, best), excess+best.packets-delay*best.rate
+			best := 0
+			for j, p := range prospects {
+				if value(p) > value(prospects[best]) {
+					best = j
+				}
+			}
+			limits[i] = 1 + best
+			excess += prospects[best].packets - delay*prospects[best].rate
 		}
 		return excess
 	}
-	price := 1 / (delay * s.Best.Throughput / s.PacketSize) // that of power
+	price := 1 / (delay * packetRate) // that of power
 	for step := 8.0; s.Goal.MaxDelay > 0 && step > 1e-4; step /= 2 {
 		price *= math.Exp(math.Copysign(step, choose(price)))
 	}
@@ -64,28 +74,32 @@ func (s *search) proposal() []int {
 
 // prospects returns those of a virtual channel, for windows from 1 to about twice its own.
 func (s *search) prospects(limit int) (prospects []prospect) {
-	k, at := s.demands[limit], s.Best
-	var services []float64
+	k := s.demands[limit]
+	at := s.Best
+	var services, others []float64 // by visit: its time there, and the packets of the other demands
 	latency := 0.0
-	var others []float64 // by visit: the packets of the other demands
-	for channel, visits := range at.Routes[k].Visits {
-		queue, load := at.Queues[channel], at.Flows[channel]+s.Channels[channel].Background
-		own, useful := visits*at.Rates[k]/load, at.Capacity[s.Channels[channel].Link]*s.Channels[channel].Goodput
+	for c, visits := range at.Routes[k].Visits {
+		channel := &s.Channels[c]
+		own := visits * at.Rates[k] / (at.Flows[c] + channel.Background)
 		// They were there before its own packets held them up.
-		found := queue * (1 - own) / (1 + queue*own)
-		services, latency = append(services, visits*(1+found)*s.PacketSize/useful), latency+visits*s.Channels[channel].Latency
+		found := at.Queues[c] * (1 - own) / (1 + at.Queues[c]*own)
+		services = append(services, visits*(1+found)*s.PacketSize/(at.Capacity[channel.Link]*channel.Goodput))
 		others = append(others, found)
+		latency += visits * channel.Latency
 	}
 	share := s.Rates[k] / floats.Sum(s.Rates)
 	for c := onechain.New(&s.Demands[k], s.PacketSize, services, latency); c.Window <= 2*s.best[limit]; {
 		c.Widen()
-		packets := c.Throughput*c.Delay + floats.Dot(others, c.Queues[:len(others)])
-		prospects = append(prospects, prospect{share*math.Log(c.Throughput) - s.toll(limit)*float64(c.Window), packets, c.Throughput})
+		prospects = append(prospects, prospect{
+			gain:    share*math.Log(c.Throughput) - s.tolls[limit]*float64(c.Window),
+			packets: c.Throughput*c.Delay + floats.Dot(others, c.Queues[:len(others)]),
+			rate:    c.Throughput,
+		})
 	}
-	s.Judge.Work += 3e-7 * float64(len(prospects))
+	s.meter.Add(float64(300 * len(prospects)))
 	now := prospects[s.best[limit]-1]
 	for i, p := range prospects {
-		prospects[i] = prospect{p.gain - now.gain, p.packets - now.packets, p.rate - now.rate}
+		prospects[i] = prospect{gain: p.gain - now.gain, packets: p.packets - now.packets, rate: p.rate - now.rate}
 	}
 	return prospects
 }

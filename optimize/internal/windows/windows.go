@@ -4,12 +4,17 @@ package windows
 import (
 	"fmt"
 	"maps"
+	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/netopt/netopt/optimize/internal/checkpoint"
-	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize/internal/design"
+	"github.com/netopt/netopt/optimize/internal/evaluate"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // Limit is an optimize.Limit.
@@ -21,183 +26,220 @@ type Limit struct {
 const (
 	// maxLimit is the largest window or limit that is tried.
 	maxLimit = 10_000
-	// leastGain is the share of a demand's throughput that one more of its limit must bring. It makes
-	// the search end where throughput only creeps up to the offered rate.
+	// leastGain is the share of a demand's throughput that one more of its limit must bring. It makes the search end
+	// where throughput only creeps up to the offered rate.
 	leastGain = 1e-4
-	// gridWork is the seconds, and gridPoints the solutions, within which all limits are tried together.
-	gridWork, gridPoints = 3, 2500
+	// Within gridWork, and gridPoints solutions, all limits are tried together.
+	gridWork, gridPoints = 3 * work.Second, 2500
 )
 
+// A tuning lists what may change.
+type tuning struct {
+	limits []Limit
+	// demands holds those whose windows the first limits are.
+	demands []int
+	// tolls holds the gain in the logarithm of the objective that one more of each limit must bring.
+	tolls  []float64
+	effort float64
+	rng    *rand.Rand
+}
+
 type search struct {
-	*checkpoint.Loop
-	given   *problem.Problem
-	limits  []Limit
-	demands []int // whose windows they are, if they are windows
-	best    []int
-	tried   map[string]bool
-	work    float64 // of the last solution
+	*evaluate.Incumbent
+	*tuning
+	meter *work.Meter
+	best  []int
+	tried map[string]bool
 }
 
-// Search leaves in the loop the best limits that it finds, and lists them. The loop's best design
-// must be the given one.
-func Search(l *checkpoint.Loop) []Limit {
-	given := newSearch(l)
-	l.Best.Handicap = given.handicap(given.best)
-	l.Rehearse(func(l *checkpoint.Loop) { newSearch(l).run() })
-	for i, limit := range newSearch(l).best {
-		given.limits[i].After = limit
+// Search leaves with an incumbent the best limits that it finds, and lists them. Its best design must be the given one.
+func Search(m *work.Meter, in *evaluate.Incumbent, effort float64, seed uint64) []Limit {
+	t := &tuning{effort: effort, rng: rand.New(rand.NewPCG(seed, 0))}
+	t.list(in)
+	in.Evaluator = in.For(in.Goal)
+	in.Objective = func(e *evaluate.Evaluation) design.Figure {
+		objective := e.Score.Objective
+		for i, limit := range t.limitsOf(e.Apply(in.Network)) {
+			objective.Value *= math.Exp(t.tolls[i] * float64(limit))
+		}
+		return objective
 	}
-	return given.limits
+	in.Best = in.Rescore(in.Best)
+	in.Improve(m, effort, func(m *work.Meter, in *evaluate.Incumbent) {
+		s := &search{Incumbent: in, tuning: t, meter: m, best: t.limitsOf(in.Best.Apply(in.Network))}
+		s.tried = map[string]bool{fmt.Sprint(s.best): true}
+		s.run()
+	})
+	for i, limit := range t.limitsOf(in.Best.Apply(in.Network)) {
+		t.limits[i].After = limit
+	}
+	return t.limits
 }
 
-// newSearch starts from the limits of the loop's best design.
-func newSearch(l *checkpoint.Loop) *search {
-	s := &search{Loop: l, given: l.Problem, tried: map[string]bool{}}
-	s.list(l.Best.Problem)
-	s.tried[fmt.Sprint(s.best)] = true
-	return s
+func (t *tuning) list(in *evaluate.Incumbent) {
+	add := func(kind, id string, limit int) {
+		if limit > 0 {
+			t.limits = append(t.limits, Limit{Kind: kind, ID: id, Before: limit})
+		}
+	}
+	offered := floats.Sum(in.Rates)
+	for k, d := range in.Demands {
+		if d.Window > 0 {
+			add("window", d.ID, d.Window)
+			t.demands = append(t.demands, k)
+			t.tolls = append(t.tolls, leastGain*in.Rates[k]/offered)
+		}
+	}
+	add("total", "", in.Admission.Total)
+	for _, name := range slices.Sorted(maps.Keys(in.Admission.Groups)) {
+		add("group", name, in.Admission.Groups[name])
+	}
+	for len(t.tolls) < len(t.limits) {
+		t.tolls = append(t.tolls, leastGain/float64(len(t.limits)))
+	}
+}
+
+// limitsOf returns those of a network.
+func (t *tuning) limitsOf(n *indexed.Network) []int {
+	limits := make([]int, len(t.limits))
+	for i, l := range t.limits {
+		switch l.Kind {
+		case "window":
+			limits[i] = n.Demands[t.demands[i]].Window
+		case "group":
+			limits[i] = n.Admission.Groups[l.ID]
+		default:
+			limits[i] = n.Admission.Total
+		}
+	}
+	return limits
+}
+
+// under returns the given design under other limits.
+func (s *search) under(limits []int) design.Design {
+	d := s.Given
+	d.Windows = make([]int, len(s.Demands))
+	d.Admission = &model.Admission{Groups: maps.Clone(s.Admission.Groups)}
+	for i, l := range s.limits {
+		switch l.Kind {
+		case "window":
+			d.Windows[s.demands[i]] = limits[i]
+		case "group":
+			d.Admission.Groups[l.ID] = limits[i]
+		default:
+			d.Admission.Total = limits[i]
+		}
+	}
+	return d
 }
 
 func (s *search) run() {
-	// No step looks at the delay bound before some limits meet it. So the least delay that is found is
-	// found again when that is asked for.
-	if !s.Best.Meets(s.Goal) {
+	// No step looks at the bound on the mean delay before some limits meet it. So the least delay that is found is found
+	// again when that is asked for.
+	if s.Best.Score.Excess > 0 {
 		s.climb()
 		s.searchGrid()
 	}
-	if s.Best.Meets(s.Goal) {
-		s.followOpenChains()
-		for s.climb(); s.searchGrid(); {
-			s.climb()
-		}
+	if s.Best.Score.Excess > 0 {
+		return
+	}
+	s.followOpenChains()
+	s.climb()
+	for s.searchGrid() {
+		s.climb()
 	}
 }
 
-func (s *search) list(p *problem.Problem) {
-	add := func(kind, id string, limit int) {
-		if limit > 0 {
-			s.best, s.limits = append(s.best, limit), append(s.limits, Limit{kind, id, limit, limit})
-		}
-	}
-	for k, d := range p.Demands {
-		if add("window", d.ID, d.Window); d.Window > 0 {
-			s.demands = append(s.demands, k)
-		}
-	}
-	add("total", "", p.Admission.Total)
-	for _, name := range slices.Sorted(maps.Keys(p.Admission.Groups)) {
-		add("group", name, p.Admission.Groups[name])
-	}
-}
-
-// under returns the problem under other limits.
-func (s *search) under(limits []int) *problem.Problem {
-	p := s.given.Variant()
-	for i, limit := range limits {
-		switch l := s.limits[i]; l.Kind {
-		case "window":
-			p.Demands[s.demands[i]].Window = limit
-		case "group":
-			p.Admission.Groups[l.ID] = limit
-		default:
-			p.Admission.Total = limit
-		}
-	}
-	return p
-}
-
-// toll returns the gain in the logarithm of the objective that one more of a limit must bring.
-func (s *search) toll(limit int) float64 {
-	if !s.Closed {
-		return leastGain / float64(len(s.limits))
-	}
-	return leastGain * s.Rates[s.demands[limit]] / floats.Sum(s.Rates)
-}
-
-func (s *search) handicap(limits []int) (sum float64) {
-	for i, limit := range limits {
-		sum += s.toll(i) * float64(limit)
-	}
-	return sum
-}
-
-// try judges some limits, and keeps them if they are the best so far.
+// try checks some limits, and keeps them if they are the best so far.
 func (s *search) try(limits []int) bool {
-	if s.Done() {
+	if s.meter.Done() {
 		return false
 	}
+	s.meter.Add(float64(100 * len(limits)))
 	key := fmt.Sprint(limits)
-	if s.Judge.Work += 1e-7 * float64(len(limits)); s.tried[key] || slices.Min(limits) < 1 || slices.Max(limits) > max(maxLimit, slices.Max(s.best)) {
+	if s.tried[key] || slices.Min(limits) < 1 || slices.Max(limits) > max(maxLimit, slices.Max(s.best)) {
 		return false
 	}
-	before := s.Judge.Work
-	s.tried[key], s.Problem = true, s.under(limits)
-	v := s.Check(s.Given)
-	if s.Problem, s.work = s.given, s.Judge.Work-before; v == nil {
-		return false
-	}
-	if v.Handicap = s.handicap(limits); !s.Keep(v) {
+	s.tried[key] = true
+	s.meter.Report()
+	if !s.Keep(s.Check(s.meter, s.under(limits))) {
 		return false
 	}
 	s.best = slices.Clone(limits)
 	return true
 }
 
+// move takes a step, and if that gains ever longer ones the same way. It reports whether any gained.
+func (s *search) move(change func(limits []int, step int)) (gained bool) {
+	for step := 1; ; step *= 2 {
+		limits := slices.Clone(s.best)
+		change(limits, step)
+		if !s.try(limits) {
+			return gained
+		}
+		gained = true
+	}
+}
+
 // climb changes all limits at once, then one, then two, for as long as any such move gains.
 func (s *search) climb() {
-	// move takes a step, and if that gains ever longer ones the same way.
-	move := func(change func(limits []int, step int)) (gained bool) {
-		for step := 1; ; step *= 2 {
-			limits := slices.Clone(s.best)
-			if change(limits, step); !s.try(limits) {
-				return gained
-			}
-			gained = true
-		}
-	}
 	s.try(slices.Repeat([]int{1}, len(s.best)))
-	for gained := true; gained && !s.Done(); {
-		gained = false
+	for before := (*evaluate.Evaluation)(nil); before != s.Best && !s.meter.Done(); {
+		before = s.Best
 		for _, way := range []int{1, -1} {
-			gained = move(func(limits []int, step int) {
+			s.move(func(limits []int, step int) {
 				for i := range limits {
 					limits[i] = max(limits[i]+way*step, 1)
 				}
-			}) || gained
+			})
 		}
 		if s.Best.Sampled() && len(s.best) > 1 { // one limit's effect is lost in a sample's noise
 			continue
 		}
-		for i := 0; i < 2*len(s.best) && !s.Done(); i++ {
-			gained = move(func(limits []int, step int) { limits[i/2] += step * (1 - 2*(i%2)) }) || gained
+		for i := 0; i < len(s.best) && !s.meter.Done(); i++ {
+			s.move(func(limits []int, step int) { limits[i] += step })
+			s.move(func(limits []int, step int) { limits[i] -= step })
 		}
-		for i := 0; i < len(s.best) && !gained; i++ {
-			for other := 0; other < len(s.best) && !s.Done(); other++ {
-				for _, by := range [][2]int{{1, -1}, {1, 1}, {-1, -1}, {2, -1}, {1, -2}} {
-					gained = move(func(limits []int, step int) { limits[i] += by[0] * step; limits[other] += by[1] * step }) || gained
-				}
-			}
+		for i := 0; i < len(s.best) && s.Best == before; i++ {
+			s.movePairs(i)
 		}
 	}
 }
 
-// searchGrid tries every combination of limits, each from 1 to past its best, if those are few. It
-// reports whether that gained.
+// movePairs changes one limit together with each of the others.
+func (s *search) movePairs(i int) {
+	for other := 0; other < len(s.best) && !s.meter.Done(); other++ {
+		for _, by := range [][2]int{{1, -1}, {1, 1}, {-1, -1}, {2, -1}, {1, -2}} {
+			s.move(func(limits []int, step int) {
+				limits[i] += by[0] * step
+				limits[other] += by[1] * step
+			})
+		}
+	}
+}
+
+// searchGrid tries every combination of limits, each from 1 to past its best, if those are few. It reports whether that
+// gained.
 func (s *search) searchGrid() (gained bool) {
-	const widest, past = 50, 2 // the side that is tried first; how far every side goes beyond the best
-	sides, limits := make([]int, len(s.best)), make([]int, len(s.best))
+	const (
+		widest = 50 // the side that is tried first
+		past   = 2  // how far every side goes beyond the best
+	)
+	sides := make([]int, len(s.best))
+	limits := make([]int, len(s.best))
 	for side := widest; side > 0; side-- {
 		points := 1.0
 		for i, limit := range s.best {
 			sides[i] = max(side, limit+past)
 			points *= float64(sides[i])
 		}
-		if points > s.Effort*min(gridPoints, gridWork/s.work) {
+		if points > s.effort*min(gridPoints, gridWork/s.Best.Work) {
 			continue
 		}
 		for point := range int(points) {
 			for i, side := range sides {
-				limits[i], point = 1+point%side, point/side
+				limits[i] = 1 + point%side
+				point /= side
 			}
 			gained = s.try(limits) || gained
 		}

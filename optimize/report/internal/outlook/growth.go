@@ -3,6 +3,7 @@ package outlook
 import (
 	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -86,7 +87,12 @@ func (o *Outlook) evaluate(ctx context.Context, growth float64) (eval.Result, er
 		n.Links[i].Background = [2]float64{growth * n.Links[i].Background[0], growth * n.Links[i].Background[1]}
 	}
 	for k := range n.Demands {
-		n.Demands[k].Rate, n.Demands[k].Periods = growth*n.Demands[k].Rate, nil
+		d := &n.Demands[k]
+		d.Rate *= growth
+		d.Periods = maps.Clone(d.Periods)
+		for period := range d.Periods {
+			d.Periods[period] *= growth
+		}
 	}
 	s.MaxUtilization, s.Distributions, s.Progress = 0, nil, nil
 	return eval.Evaluate(ctx, &n, s)

@@ -12,6 +12,7 @@ import (
 	"github.com/netopt/netopt/optimize"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // Settings says what the network is meant to withstand.
@@ -56,7 +57,11 @@ func New(ctx context.Context, n *model.Network, s Settings) (*Outlook, error) {
 	if s.Reroute == optimize.RerouteIGP {
 		rule = eval.ECMP
 	}
-	p, err := problem.New(n, problem.Settings{Rule: string(rule), Threads: 1, Requirements: problem.Requirements{Converge: s.Reroute == optimize.RerouteIGP}})
+	settings := problem.Settings{Rule: string(rule), Threads: 1}
+	if s.Reroute == optimize.RerouteIGP {
+		settings.Reroute = problem.RerouteIGP
+	}
+	p, err := problem.New(n, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -94,9 +99,15 @@ func (s *Settings) limit(name eval.RequirementName) float64 {
 }
 
 func (o *Outlook) try(ctx context.Context, p *problem.Problem, f scenario.Failure, period int) Scenario {
-	state := scenario.New(p, p.Given, f, period, 1)
-	if o.settings.Reroute == optimize.RerouteOptimal && len(f.Names) > 0 {
-		state.LowerPeak(ctx)
+	state := scenario.NewState(p, p.Given.Design, f, period, 1)
+	m := work.Unlimited(ctx, 1)
+	switch {
+	case o.settings.Reroute != optimize.RerouteOptimal:
+	case o.settings.Only != nil && !p.Closed: // as the sweep has routed it
+		state.RouteBest(m, scenario.Start{}, optimize.DefaultGap)
+		state.KeepUnder(m, o.CeilingAfter(f.Names), optimize.DefaultGap)
+	case len(f.Names) > 0:
+		state.LowerPeak(m)
 	}
 	s := Scenario{Down: f.Links, Utilization: state.Utilization, Scenario: optimize.Scenario{
 		Failed: f.Names, Period: p.Periods[period], Growth: 1, Status: optimize.Condition(state.Condition(state.Fits(), o.CeilingAfter(f.Names))),

@@ -18,7 +18,7 @@ func Design(r *optimize.Result, whole bool) *Page {
 	p.method(&r.Result)
 	p.Answer = p.answer(r)
 	p.prices(r)
-	p.pastLead = p.Prices != nil && r.Status != optimize.Interrupted // those say the same in short
+	p.pastLead = p.Prices != nil && r.Status != optimize.Interrupted && r.Stopped != optimize.StopTimeLimit // those say the same in short
 	p.verdict(r)
 	p.comparison(r)
 	p.requirements(r.Requirements)
@@ -50,6 +50,8 @@ func (p *Page) verdict(r *optimize.Result) {
 	text := "the best found"
 	if r.Status == optimize.Interrupted {
 		text = "interrupted; the best so far"
+	} else if r.Stopped == optimize.StopTimeLimit {
+		text = "the best found within the time limit"
 	}
 	switch {
 	case r.Status != optimize.Optimal && r.UtilizationBound > 0:

@@ -1,7 +1,9 @@
 package summary
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
@@ -174,13 +176,21 @@ func (p *Page) details(r *eval.Result) {
 
 	rows = [][]string{{"demand", "delay", "max_delay"}}
 	missed := highest(r.Demands, len(r.Demands), func(d *eval.Demand) float64 {
-		if d.Missed {
-			return d.Delay / d.MaxDelay
+		switch {
+		case !d.Missed:
+			return 0
+		case d.WorstPeriod != "":
+			return cmp.Or(d.WorstDelay, math.Inf(1)) / d.MaxDelay
 		}
-		return 0
+		return d.Delay / d.MaxDelay
 	})
 	for _, k := range missed[:min(p.most(2*top), len(missed))] {
-		rows = append(rows, []string{r.Demands[k].ID, seconds(r.Demands[k].Delay), seconds(r.Demands[k].MaxDelay)})
+		d := &r.Demands[k]
+		worst := seconds(d.Delay)
+		if d.WorstPeriod != "" {
+			worst = worstDelay(d.WorstDelay)
+		}
+		rows = append(rows, []string{inPeriod(d.ID, d.WorstPeriod), worst, seconds(d.MaxDelay)})
 	}
 	p.table(fmt.Sprintf("Delay bounds missed (%d)", len(missed)), 1, rows)
 	p.distributions(r)

@@ -26,7 +26,7 @@ func check(q eval.Requirement) Check {
 	case eval.MeanDelay:
 		return Check{q, "The mean delay is within " + seconds(q.Limit) + ".", "It is " + seconds(q.Worst) + "."}
 	case eval.MaxDelay:
-		return Check{q, "Each demand keeps its own bound on delay.", fmt.Sprintf("The worst is %s, with %s against %s.", q.Demand, seconds(q.Worst), seconds(q.Limit))}
+		return Check{q, "Each demand keeps its own bound on delay.", fmt.Sprintf("The worst is %s, with %s against %s.", inPeriod(q.Demand, q.Period), worstDelay(q.Worst), seconds(q.Limit))}
 	}
 	rule, finding := "No link is more than "+units.ExactPercent(q.Limit)+" full", ""
 	if q.Name == eval.FailureUtilization {
@@ -56,16 +56,24 @@ func (p *Page) requirements(all []eval.Requirement) {
 	}
 	rows := [][]string{{"requirement", "met", "where", "worst", "limit"}}
 	for _, q := range all {
-		row := []string{requirementNames[q.Name], map[bool]string{true: "yes", false: "NO"}[q.Met], q.Demand, seconds(q.Worst), seconds(q.Limit)}
+		row := []string{requirementNames[q.Name], map[bool]string{true: "yes", false: "NO"}[q.Met], q.Demand, worstDelay(q.Worst), seconds(q.Limit)}
 		if q.Name == eval.MaxUtilization || q.Name == eval.FailureUtilization {
 			if row[2], row[3], row[4] = q.Link, units.Percent(q.Worst), units.ExactPercent(q.Limit); len(q.Failed) > 0 {
 				row[2] += " without " + strings.Join(q.Failed, " + ")
 			}
-			row[2] = inPeriod(row[2], q.Period)
 		}
+		row[2] = inPeriod(row[2], q.Period)
 		rows = append(rows, row)
 	}
 	p.table("", 3, rows)
+}
+
+// worstDelay words a delay that is 0 where a channel is overloaded.
+func worstDelay(delay float64) string {
+	if delay == 0 {
+		return "an overload"
+	}
+	return seconds(delay)
 }
 
 func inPeriod(text, period string) string {

@@ -1,0 +1,273 @@
+// Package weights anneals whole link weights, under which each node splits its traffic equally over its channels on
+// shortest paths. Where links are for sale it also chooses which to build.
+//
+// For each scenario and each node that traffic is bound for, a walker keeps all distances and flows. A move repairs
+// only those that its change reaches.
+package weights
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/netopt/netopt/optimize/internal/anneal"
+	"github.com/netopt/netopt/optimize/internal/anneal/loads"
+	"github.com/netopt/netopt/optimize/internal/design"
+	"github.com/netopt/netopt/optimize/internal/evaluate"
+	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/work"
+)
+
+// MaxWeight is the largest weight that is chosen.
+const MaxWeight = 65535
+
+// Settings says how to search.
+type Settings struct {
+	anneal.Options
+	// Starts holds designs with weights. The links that each builds must keep all demands connected that can be.
+	Starts []design.Design
+}
+
+// Search returns the best design that it finds, without the changes that gain next to nothing.
+func Search(m *work.Meter, e *evaluate.Estimator, s Settings) *evaluate.Estimate {
+	const shortestEpoch = 30 // moves
+	schedule := anneal.Schedule{
+		Options:       s.Options,
+		Walkers:       2,
+		ShortestEpoch: shortestEpoch * MoveWork(e.Set),
+		Meetings:      6,
+	}
+	walkers, best := anneal.Run(m, schedule, func(i int, m *work.Meter, _ *rand.Rand) *walker {
+		return newWalker(m, e, s.Starts[i%len(s.Starts)])
+	})
+	return loads.FewestChanges(m, walkers, best)
+}
+
+// countsFailures reports whether the weights are chosen for the failures too. If all routes are chosen anew after a
+// failure, they make no difference then, but what is bought must still do.
+func countsFailures(s *scenario.Set) bool { return s.ReroutesByWeight() || s.Buys() }
+
+func scenarios(s *scenario.Set) float64 {
+	if countsFailures(s) {
+		return float64(1 + len(s.Failures))
+	}
+	return 1
+}
+
+// MoveWork returns about what a move takes.
+func MoveWork(s *scenario.Set) float64 {
+	nodes := float64(len(s.Nodes))
+	return 3000 + scenarios(s)*nodes*(60+8*nodes+2*float64(len(s.Channels)))
+}
+
+// Bytes returns the memory that a search takes.
+func Bytes(s *scenario.Set) float64 {
+	const walkers, each = 2, 8
+	nodes := float64(len(s.Nodes))
+	return walkers * scenarios(s) * nodes * each * (float64(len(s.Channels)*(len(s.Periods)+1)) + nodes)
+}
+
+// Starts returns weights to start from: the given ones, made whole unless the changes are limited. Where those are too
+// coarse to leave room between them, a second start has them on a finer scale.
+func Starts(s *scenario.Set) [][]float64 {
+	const fine = 10 // the mean weight that leaves room
+	given := make([]float64, len(s.Links))
+	var sum, count, largest float64
+	for i := range given {
+		given[i] = s.Weight(i)
+		if s.Obtainable(i) {
+			sum += given[i]
+			count++
+			largest = max(largest, given[i])
+		}
+	}
+	if s.MaxChanges > 0 {
+		return [][]float64{given}
+	}
+	scaled := func(factor float64) []float64 {
+		weights := slices.Clone(given)
+		for i, weight := range weights {
+			if s.Obtainable(i) {
+				weights[i] = min(max(math.Round(weight*min(factor, MaxWeight/largest)), 1), MaxWeight)
+			}
+		}
+		return weights
+	}
+	finer := scaled(max(math.Round(fine*count/sum), 1))
+	if !slices.Equal(scaled(1), given) || slices.Equal(finer, given) {
+		return [][]float64{finer}
+	}
+	return [][]float64{given, finer}
+}
+
+// A walker holds a weight for each link. That of a link which is not built is infinite.
+type walker struct {
+	loads.Walker
+	hot     loads.HotSpots
+	graph   *adjacency
+	weights []float64
+	widest  []float64
+	// heaviest bounds the weights that are chosen.
+	heaviest float64
+	// obtainable lists the links that can be had, and optional those of them that need not be built.
+	obtainable, optional []int
+	// changed counts the links whose weight differs from the given one.
+	changed int
+	// traffic and sinks are by scenario, the intact one first, and then by node. traffic holds what enters at each node
+	// in each layer, and is nil for a node that nothing is bound for.
+	traffic [][][]float64
+	sinks   [][]*sink
+
+	// edits lists what the present move has changed.
+	edits []edit
+	repairer
+}
+
+type edit struct {
+	link int
+	was  float64
+}
+
+func newWalker(m *work.Meter, e *evaluate.Estimator, start design.Design) *walker {
+	const fewestHops = 20
+	w := &walker{graph: newAdjacency(e.Network), weights: make([]float64, len(e.Links)), widest: e.Widest()}
+	w.Table = loads.NewTable(m, e, loads.Settings{WithFailures: countsFailures(e.Set)})
+	rough := 3 / float64(len(e.Demands)) // few demands make a rough landscape
+	w.Cooling = loads.Cooling{
+		Heat:      anneal.Range{First: max(0.15, rough), Last: 0.005},
+		PeakHeat:  anneal.Range{First: max(0.0015, rough/4), Last: 0.00012},
+		Sharpness: anneal.Range{First: 10, Last: 100},
+		Smoothing: anneal.Range{First: 1, Last: 0.3},
+	}
+	w.listed = make([]bool, e.Graph.Nodes())
+	starts := Starts(e.Set)
+	for i := range e.Links {
+		if !e.Obtainable(i) {
+			continue
+		}
+		w.obtainable = append(w.obtainable, i)
+		if e.Optional(i) {
+			w.optional = append(w.optional, i)
+		}
+		// A weight beyond the length of any path gains nothing, and weights that matter little would drift far up.
+		longest := math.Ceil(starts[len(starts)-1][i]) * float64(max(len(e.Nodes), fewestHops))
+		w.heaviest = min(max(w.heaviest, longest), MaxWeight)
+	}
+	w.setWeights(start)
+	w.Start(w)
+	return w
+}
+
+// Design is a loads.State's.
+func (w *walker) Design() design.Design {
+	d := design.Of(slices.Clone(w.widest), nil)
+	d.Weights = slices.Clone(w.weights)
+	for i, weight := range d.Weights {
+		if math.IsInf(weight, 1) {
+			d.Capacity[i] = 0
+			d.Weights[i] = w.Weight(i)
+		}
+	}
+	w.Meter.Add(float64(100 + 4*len(d.Weights)))
+	return d
+}
+
+// Set is a loads.Editor's.
+func (w *walker) Set(d design.Design) {
+	w.setWeights(d)
+	w.Refill()
+}
+
+func (w *walker) setWeights(d design.Design) {
+	for i := range w.weights {
+		w.weights[i] = d.Weights[i]
+		if !d.Built(i) {
+			w.weights[i] = math.Inf(1)
+		}
+		w.graph.setWeight(i, w.weights[i])
+	}
+	w.changed = len(w.Changes())
+}
+
+// Follow is an anneal.Walker's.
+func (w *walker) Follow(leader *walker) {
+	w.Walker.Follow(&leader.Walker)
+	w.Set(leader.Lowest())
+}
+
+// Refill is a loads.State's.
+func (w *walker) Refill() {
+	w.Clear()
+	w.gatherTraffic()
+	w.filling = true
+	for failure := -1; failure < len(w.Down); failure++ {
+		w.graph.takeDown(w.downIn(failure))
+		for node, traffic := range w.traffic[1+failure] {
+			if traffic != nil {
+				w.sinks[1+failure][node] = w.newSink(failure, int32(node))
+			}
+		}
+		w.graph.bringUp(w.downIn(failure), w.weights)
+	}
+	w.filling = false
+	w.Filled()
+}
+
+// downIn returns the links of a failure, or none for -1.
+func (w *walker) downIn(failure int) []int {
+	if failure < 0 {
+		return nil
+	}
+	return w.Down[failure].Links
+}
+
+// gatherTraffic works out the traffic of all scenarios. Only the urgencies of the intact network ever change.
+func (w *walker) gatherTraffic() {
+	if w.traffic != nil {
+		if w.KeepsBounds() {
+			w.traffic[0] = w.trafficAfter(-1)
+		}
+		return
+	}
+	hasWaypoints := false
+	for k := range w.Demands {
+		hasWaypoints = hasWaypoints || len(w.Demands[k].Waypoints) > 0
+	}
+	for failure := -1; failure < len(w.Down); failure++ {
+		if failure > 0 && !hasWaypoints && slices.Equal(w.Lost[failure], w.Lost[failure-1]) {
+			w.traffic = append(w.traffic, w.traffic[failure])
+		} else {
+			w.traffic = append(w.traffic, w.trafficAfter(failure))
+		}
+		w.sinks = append(w.sinks, make([]*sink, w.Graph.Nodes()))
+	}
+}
+
+// trafficAfter returns that of a failure, or of none for -1. A demand enters again at each waypoint that it can pass.
+func (w *walker) trafficAfter(failure int) [][]float64 {
+	nodes := w.Graph.Nodes()
+	layers := w.LayersAfter(failure)
+	traffic := make([][]float64, nodes)
+	up := func(link int) bool { return w.Obtainable(link) && !slices.Contains(w.downIn(failure), link) }
+	for k := range w.Demands {
+		if failure >= 0 && w.IsLost(failure, int32(k)) {
+			continue
+		}
+		at := w.Source[k]
+		enter := func(next int32) {
+			if traffic[next] == nil {
+				traffic[next] = make([]float64, len(layers)*nodes)
+			}
+			for layer, rates := range layers {
+				traffic[next][layer*nodes+int(at)] += rates[k]
+			}
+			at = next
+		}
+		for _, id := range w.Passed(k, up) {
+			enter(w.NodeIndex[id])
+		}
+		enter(w.Sink[k])
+	}
+	w.Meter.Add(float64(10 * len(w.Demands) * len(layers)))
+	return traffic
+}

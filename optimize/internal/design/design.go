@@ -1,0 +1,96 @@
+// Package design holds what a search chooses, how good that is, and the one order in which all searches rank it.
+package design
+
+import (
+	"slices"
+
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/model"
+)
+
+// Design is all that a search may choose. Every design has capacities and routes. Each of the other fields is nil where
+// the network keeps its own.
+//
+// Designs share their slices, so none is changed in place once a design has been handed on.
+type Design struct {
+	indexed.Design
+	// Weights is by link, and Waypoints by demand. With either, every demand follows the routers: it splits equally
+	// over its shortest paths, and Routes is what follows from that.
+	Weights   []float64
+	Waypoints [][]int32
+	// Priorities and Windows are by demand.
+	Priorities []float64
+	Windows    []int
+	Admission  *model.Admission
+}
+
+// Of returns the design with these capacities and routes, which leaves all else as it is.
+func Of(capacity []float64, routes []indexed.Routing) Design {
+	return Design{Design: indexed.Design{Capacity: capacity, Routes: routes}}
+}
+
+// WithCapacity returns the design with other capacities.
+func (d Design) WithCapacity(capacity []float64) Design {
+	d.Capacity = capacity
+	return d
+}
+
+// WithLink returns the design with another capacity on one link.
+func (d Design) WithLink(link int, capacity float64) Design {
+	d.Capacity = slices.Clone(d.Capacity)
+	d.Capacity[link] = capacity
+	return d
+}
+
+// WithRoutes returns the design with other routes.
+func (d Design) WithRoutes(routes []indexed.Routing) Design {
+	d.Routes = routes
+	return d
+}
+
+// WithRoute returns the design with another route for one demand.
+func (d Design) WithRoute(demand int, route indexed.Routing) Design {
+	d.Routes = slices.Clone(d.Routes)
+	d.Routes[demand] = route
+	return d
+}
+
+// FollowsRouters reports whether the routes are those that the weights and waypoints give.
+func (d Design) FollowsRouters() bool { return d.Weights != nil || d.Waypoints != nil }
+
+// Apply returns a network with the design's weights, waypoints, priorities and limits in place of its own. That is n
+// itself if the design has none.
+func (d Design) Apply(n *indexed.Network) *indexed.Network {
+	if !d.FollowsRouters() && d.Priorities == nil && d.Windows == nil && d.Admission == nil {
+		return n
+	}
+	n = n.Variant()
+	for i, weight := range d.Weights {
+		if weight != n.Weight(i) && d.Built(i) {
+			n.Links[i].Weight = weight
+		}
+	}
+	if d.FollowsRouters() {
+		n.Routing = "ecmp"
+		for k := range n.Demands {
+			n.Demands[k].Routes = nil
+			n.Demands[k].Forward = nil
+		}
+	}
+	for k, nodes := range d.Waypoints {
+		n.Demands[k].Waypoints = nil
+		for _, node := range nodes {
+			n.Demands[k].Waypoints = append(n.Demands[k].Waypoints, n.Nodes[node].ID)
+		}
+	}
+	for k := range d.Priorities {
+		n.Demands[k].Priority = &d.Priorities[k]
+	}
+	for k, window := range d.Windows {
+		n.Demands[k].Window = window
+	}
+	if d.Admission != nil {
+		n.Admission = *d.Admission
+	}
+	return n
+}

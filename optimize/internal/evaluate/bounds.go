@@ -1,0 +1,182 @@
+package evaluate
+
+// This file turns the demands' own delay bounds into limits for sizing.
+
+import (
+	"slices"
+
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/meanvalue"
+	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/solve/sizing"
+	"github.com/netopt/netopt/optimize/internal/work"
+)
+
+// A bound is a demand's limit in one period. Its hops add up to seconds for each bit of a packet.
+type bound struct {
+	sizing.Limit
+	demand, period int
+	// onWires is the seconds that no capacity shortens.
+	onWires float64
+}
+
+// keepBounds returns the best capacities under the demands' bounds, given those without them. It fills in the
+// estimate's lateness and urgency.
+func (e *Estimator) keepBounds(
+	m *work.Meter, r *Estimate, links []sizing.Link, goal sizing.Goal, free sizing.Assignment,
+) sizing.Assignment {
+	bounds := withoutImplied(e.bounds(m, r.Routes))
+	limits := make([]sizing.Limit, len(bounds))
+	for j := range bounds {
+		limits[j] = bounds[j].Limit
+	}
+	a, multipliers := sizing.AssignWithin(m, links, goal, limits, free)
+
+	widest := make([]float64, len(links))
+	for i := range links {
+		widest[i] = links[i].Most()
+	}
+	r.Lateness = make([]float64, len(e.Demands))
+	r.Urgency = make([]float64, len(e.Demands))
+	for j := range bounds {
+		b := &bounds[j]
+		r.Urgency[b.demand] += multipliers[j]
+		if b.Most > 0 && b.Sum(a.Capacity) <= b.Most {
+			continue
+		}
+		// Of a bound that no capacities keep, it is the best that they could do which tells routes apart.
+		sum := b.Sum(widest)
+		if b.Most > 0 && sum <= b.Most {
+			sum = b.Sum(a.Capacity)
+		}
+		lateness := (b.onWires + sum*e.PacketSize) / e.Demands[b.demand].MaxDelay
+		r.Lateness[b.demand] = max(r.Lateness[b.demand], lateness, 1)
+	}
+	return a
+}
+
+// bounds returns that of each demand that has one, in each period in which it sends, by demand.
+func (e *Estimator) bounds(m *work.Meter, routes []indexed.Routing) (bounds []bound) {
+	periods := make([]channelDelays, len(e.OpenRates))
+	for period, rates := range e.OpenRates {
+		periods[period] = e.channelDelays(m, routes, rates)
+	}
+	for k := range e.Demands {
+		seconds := e.Demands[k].MaxDelay
+		for period := 0; period < len(periods) && seconds > 0; period++ {
+			if e.Silent(k, period) {
+				continue
+			}
+			stretch := 1.0
+			if e.stretch != nil {
+				stretch = e.stretch[period][k]
+			}
+			b := bound{demand: k, period: period}
+			b.Firm = e.held(k)
+			for c, visits := range routes[k].Visits {
+				b.Hops = append(b.Hops, periods[period].hop(k, c, stretch*visits))
+				b.onWires += visits * e.Channels[c].Latency
+			}
+			// A bound that the wires use up leaves nothing for the queues, not even the tolerance.
+			if !tolerance.Meets(seconds, b.onWires) || b.onWires == 0 {
+				b.Most = (seconds*(2-sizing.JustBelow) - b.onWires) / e.PacketSize
+			}
+			bounds = append(bounds, b)
+			m.Add(float64(100 + 30*len(b.Hops)))
+		}
+	}
+	return bounds
+}
+
+// withoutImplied drops each bound that is kept whenever another of the same demand is.
+func withoutImplied(bounds []bound) (kept []bound) {
+	implies := func(a, b *bound) bool {
+		return slices.EqualFunc(a.Hops, b.Hops, func(x, y sizing.Hop) bool {
+			return x.Curve == nil && x.Link == y.Link && x.Load >= y.Load && x.Weight >= y.Weight
+		})
+	}
+	own := 0 // where the bounds of the demand at hand start among the kept
+	for _, b := range bounds {
+		if own < len(kept) && kept[own].demand != b.demand {
+			own = len(kept)
+		}
+		if slices.ContainsFunc(kept[own:], func(other bound) bool { return implies(&other, &b) }) {
+			continue
+		}
+		rest := slices.DeleteFunc(kept[own:], func(other bound) bool { return implies(&b, &other) })
+		kept = append(kept[:own+len(rest)], b)
+	}
+	return kept
+}
+
+// channelDelays gives the time that a demand spends in a channel under some traffic, by the link's capacity.
+type channelDelays struct {
+	n     *indexed.Network
+	flows []float64
+	// priorities is nil where packets are served in order. sharing is by channel, and filled when first asked for.
+	priorities *open.Priorities
+	sharing    []func(demand int, useful float64) float64
+}
+
+func (e *Estimator) channelDelays(m *work.Meter, routes []indexed.Routing, rates []float64) channelDelays {
+	d := channelDelays{n: e.Network, flows: open.Flows(e.Network, routes, rates)}
+	m.Add(float64(20 * len(routes)))
+	if e.Prioritized {
+		d.priorities = open.NewPriorities(e.Network, indexed.Design{Capacity: e.Widest(), Routes: routes}, rates)
+		d.priorities.Delays(make([]float64, len(routes)), meanvalue.Priorities(e.Network))
+		d.sharing = make([]func(int, float64) float64, len(e.Channels))
+		m.Add(float64(2000 * d.priorities.Hops()))
+	}
+	return d
+}
+
+func (d channelDelays) hop(demand int, c int32, visits float64) sizing.Hop {
+	channel := &d.n.Channels[c]
+	h := sizing.Hop{Link: int(channel.Link), Term: channel.Term(visits, d.flows[c])}
+	if d.priorities == nil {
+		return h
+	}
+	if d.sharing[c] == nil {
+		d.sharing[c] = d.priorities.Sharing(c)
+	}
+	h.Curve = func(capacity float64) float64 {
+		return visits * channel.Variability * d.sharing[c](demand, capacity*channel.Goodput)
+	}
+	return h
+}
+
+// Easing is the factor on the rates that the windows give, so that as open chains they fit.
+const Easing = 0.999
+
+// EstimatorAt returns the estimator whose open chains are equivalent to a design at its checkpoint. Each demand's time
+// in queues is stretched to agree with the closed network's.
+func EstimatorAt(m *work.Meter, s *scenario.Set, c Criteria, at *Evaluation) *Estimator {
+	const margin = 1.0005 // so that the steps end inside the bounds
+	rates := make([][]float64, len(at.Periods))
+	for period, performance := range at.Periods {
+		rates[period] = s.Carried[period]
+		if performance != nil {
+			rates[period] = s.Throttled(performance.Rates, Easing)
+		}
+	}
+	e := newEstimator(s, c, rates)
+	if !s.Bounded {
+		return e
+	}
+	stretch := make([][]float64, len(rates))
+	for period := range stretch {
+		stretch[period] = slices.Repeat([]float64{1}, len(s.Demands))
+	}
+	for _, b := range e.bounds(m, at.Routes) {
+		if performance := at.Periods[b.period]; performance != nil {
+			closed := performance.SureDelayOf(b.demand) - b.onWires
+			if factor := closed / (b.Sum(at.Capacity) * s.PacketSize); factor > 0 {
+				stretch[b.period][b.demand] = margin * factor
+			}
+		}
+	}
+	e.stretch = stretch
+	return e
+}

@@ -1,0 +1,278 @@
+// Package cover gathers cuts: inequalities that all capacities must keep if some routing is to fit them in every
+// scenario. It also proves from them how little such capacities can cost.
+//
+// When no routing fits, the channel lengths that prove it are such an inequality. So capacities can be chosen under the
+// cuts that are known, which is cheap, and only then be tested by routing. They pass, or they give more cuts.
+package cover
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/netopt/netopt/internal/graph"
+	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/scenario"
+	"github.com/netopt/netopt/optimize/internal/solve/capped"
+	"github.com/netopt/netopt/optimize/internal/solve/sizing"
+	"github.com/netopt/netopt/optimize/internal/work"
+)
+
+// Cut says that the sum of Weights × capacities must be at least 1.
+type Cut struct {
+	Weights []float64 // by link
+	// Unproven marks one that a search may go by, but no bound: it may rule out capacities that would do.
+	Unproven bool
+}
+
+// Tester tells whether capacities will do.
+type Tester interface {
+	// Test reports whether they pass. If not, it adds to its cuts some that they do not keep.
+	Test(m *work.Meter, capacity []float64) bool
+	// Cuts returns all that are known. The list only grows.
+	Cuts() []Cut
+}
+
+// Pool is the Tester that routes the traffic of every scenario freely.
+type Pool struct {
+	*scenario.Set
+	cuts []Cut
+	// trials holds the scenarios, those that failed last first. The intact network is one for all periods.
+	trials []*trial
+}
+
+type trial struct {
+	scenario.Place
+	// needs holds, by link, capacities that routes are known to fit. It may be nil.
+	needs []float64
+	// cuts holds those of the last test.
+	cuts []Cut
+	// near holds the last routes of a network that has no other scenario.
+	near []indexed.Routing
+}
+
+// NewPool returns a pool without cuts.
+func NewPool(s *scenario.Set) *Pool {
+	p := &Pool{Set: s, trials: []*trial{{Place: scenario.Place{Failure: -1}}}}
+	for failure := range s.Failures {
+		for period := range s.Carried {
+			p.trials = append(p.trials, &trial{Place: scenario.Place{Failure: failure, Period: period}})
+		}
+	}
+	return p
+}
+
+// Cuts is a Tester's.
+func (p *Pool) Cuts() []Cut { return p.cuts }
+
+// Test is a Tester's.
+func (p *Pool) Test(m *work.Meter, capacity []float64) bool { return p.test(m, capacity, true) }
+
+// OfFailures returns the tester of the failures alone, for capacities that are known to do in the intact network.
+func (p *Pool) OfFailures() Tester { return failureTester{p} }
+
+type failureTester struct{ *Pool }
+
+func (t failureTester) Test(m *work.Meter, capacity []float64) bool {
+	return t.test(m, capacity, false)
+}
+
+func (p *Pool) test(m *work.Meter, capacity []float64, intactToo bool) bool {
+	// The scenarios go in batches, which grow while they pass. Threads cannot change which are tried.
+	const firstBatch, largestBatch = 2, 16
+	open := slices.DeleteFunc(slices.Clone(p.trials), func(t *trial) bool {
+		return t.Failure < 0 && !intactToo || t.knownToFit(capacity)
+	})
+	m.Add(float64(100 + len(p.trials)*(20+len(capacity))))
+	known := len(p.cuts)
+	for size := firstBatch; len(open) > 0 && len(p.cuts) == known; size = min(2*size, largestBatch) {
+		batch := open[:min(size, len(open))]
+		open = open[len(batch):]
+		m.Team(len(batch)).Run(func(i int, m *work.Meter) { p.try(m, batch[i], capacity) })
+		for _, t := range batch {
+			if t.cuts != nil {
+				at := slices.Index(p.trials, t)
+				copy(p.trials[1:at+1], p.trials[:at])
+				p.trials[0] = t
+				p.cuts = append(p.cuts, t.cuts...)
+			}
+		}
+	}
+	return len(p.cuts) == known
+}
+
+func (t *trial) knownToFit(capacity []float64) bool {
+	for i, need := range t.needs {
+		if need*sizing.JustBelow > capacity[i] {
+			return false
+		}
+	}
+	return t.needs != nil
+}
+
+// ceiling returns that of a scenario.
+func (p *Pool) ceiling(at scenario.Place) float64 {
+	if at.Failure < 0 {
+		return problem.Usable(p.Ceiling)
+	}
+	return problem.Usable(p.FailureCeiling)
+}
+
+// usable returns a function that tells which links a design may use in a scenario.
+func (p *Pool) usable(at scenario.Place) func(link int) bool {
+	if at.Failure < 0 {
+		return p.Obtainable
+	}
+	down := p.Failures[at.Failure].Links
+	return func(link int) bool { return p.Obtainable(link) && !slices.Contains(down, link) }
+}
+
+// surelyMissed is the share of a cut below which it is missed by more than rounding.
+const surelyMissed = 1 - 1e-11
+
+func (p *Pool) try(m *work.Meter, t *trial, capacity []float64) {
+	const beyondDoubt = 1e-5 // the share by which a cut must be missed, where routing could not decide
+	solver := p.Solver(m, t.Place, capacity)
+	t.cuts = nil
+	for _, q := range solver.Cutsets(p.usable(t.Place)) {
+		if cut := p.cutOf(q, t.Place); floats.Dot(cut.Weights, capacity) < surelyMissed {
+			t.cuts = append(t.cuts, cut)
+		}
+	}
+	switch {
+	case t.cuts != nil:
+	case p.fits(t, solver):
+		t.needs = make([]float64, len(capacity))
+		for _, flows := range solver.Flow {
+			for c, flow := range flows {
+				if channel := &p.Channels[c]; flow > 0 {
+					t.needs[channel.Link] = max(t.needs[channel.Link], channel.Sent(flow)/p.ceiling(t.Place))
+				}
+			}
+		}
+	default:
+		cut := p.cutOf(solver.ViolatedInequality(p.usable(t.Place)), t.Place)
+		if kept := floats.Dot(cut.Weights, capacity); kept > surelyMissed {
+			cut.Unproven = true
+			floats.Scale((1-beyondDoubt)/kept, cut.Weights)
+		}
+		t.cuts = []Cut{cut}
+	}
+}
+
+// fits is solver.Fit. Without failures nearly all tests fail, and each is like the last, so it first tries that one's
+// routes.
+func (p *Pool) fits(t *trial, solver *capped.Solver) bool {
+	if len(p.Failures) == 0 {
+		fits := solver.FitNear(t.near)
+		t.near = solver.Routes()
+		if !fits {
+			return false
+		}
+	}
+	return solver.Fit()
+}
+
+// cutOf turns an inequality on the channels' limits in a scenario into one on the links' capacities.
+func (p *Pool) cutOf(q capped.Inequality, at scenario.Place) Cut {
+	cut := Cut{Weights: make([]float64, len(p.Links)), Unproven: !p.bindsAll(at)}
+	usable := p.ceiling(at) / sizing.JustBelow
+	for c, channel := range p.Channels {
+		cut.Weights[channel.Link] += q.Lengths[c] * channel.Goodput * usable
+		q.Needed += q.Lengths[c] * channel.Background
+	}
+	for i := range cut.Weights {
+		cut.Weights[i] /= q.Needed
+	}
+	return cut
+}
+
+// bindsAll reports whether every design must fit a scenario. One that builds none of the links that fail need only keep
+// the ceiling of the intact network, which may be the higher.
+func (p *Pool) bindsAll(at scenario.Place) bool {
+	if at.Failure < 0 || p.ceiling(at) >= problem.Usable(p.Ceiling) {
+		return true
+	}
+	return p.Failures[at.Failure].Hits(func(link int) bool { return p.Tariffs[link].Base > 0 })
+}
+
+// BackgroundFloors returns what each link needs for its background load alone.
+func (p *Pool) BackgroundFloors() []float64 {
+	floors := make([]float64, len(p.Links))
+	for _, channel := range p.Channels {
+		if channel.Background == 0 {
+			continue
+		}
+		ceiling := problem.Usable(p.Ceiling)
+		for failure := range p.Failures {
+			if at := (scenario.Place{Failure: failure}); p.bindsAll(at) && p.usable(at)(int(channel.Link)) {
+				ceiling = min(ceiling, p.ceiling(at))
+				break
+			}
+		}
+		floors[channel.Link] = max(floors[channel.Link], channel.Sent(0)/ceiling)
+	}
+	return floors
+}
+
+// AddPriceCuts adds, for a few scenarios, the cut whose lengths are the links' least prices for a bit/s. It says that
+// the traffic costs no less than on its cheapest paths.
+func (p *Pool) AddPriceCuts(m *work.Meter) {
+	const mostFailures = 8
+	var tree graph.Tree
+	bySource := graph.GroupBy(p.Graph.Nodes(), p.Source)
+	for failure := -1; failure < min(len(p.Failures), mostFailures); failure++ {
+		for period := range p.Offered {
+			at := scenario.Place{Failure: failure, Period: period}
+			usable := p.usable(at)
+			lengths := p.Weights(usable)
+			q := capped.Inequality{Lengths: make([]float64, len(p.Channels))}
+			for c, channel := range p.Channels {
+				if i := int(channel.Link); usable(i) {
+					lengths[c] = unitPrice(&p.Tariffs[i]) / float64(len(p.ChannelsOf(i))) / channel.Goodput
+					q.Lengths[c] = lengths[c]
+				}
+			}
+			rates := p.RatesAt(at)
+			for source, demands := range bySource {
+				if len(demands) > 0 {
+					tree.Grow(p.Graph, int32(source), lengths)
+					m.Add(float64(4*len(lengths) + 25*len(bySource)))
+				}
+				for _, k := range demands {
+					if rates[k] > 0 {
+						q.Needed += rates[k] * tree.Distance[p.Sink[k]]
+					}
+				}
+			}
+			if q.Needed > 0 && !math.IsInf(q.Needed, 1) {
+				p.cuts = append(p.cuts, p.cutOf(q, at))
+			}
+		}
+	}
+}
+
+func unitPrice(t *price.Tariff) float64 {
+	if t.Kind == price.Listed {
+		return t.UnitCost
+	}
+	return t.Unit / cmp.Or(t.Per, 1)
+}
+
+// Cheapest returns the least capacities on sale from some floors up, or nil if there are none.
+func Cheapest(tariffs []price.Tariff, floors []float64) []float64 {
+	least := make([]float64, len(tariffs))
+	for i := range tariffs {
+		link := sizing.Link{Tariff: &tariffs[i], Least: floors[i]}
+		p := link.Cheapest()
+		if math.IsInf(p.Cost, 1) {
+			return nil
+		}
+		least[i] = p.Capacity
+	}
+	return least
+}

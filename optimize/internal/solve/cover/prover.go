@@ -1,0 +1,157 @@
+package cover
+
+import (
+	"container/heap"
+	"math"
+	"slices"
+
+	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/optimize/internal/work"
+)
+
+// Prover bounds the cost of all capacities that pass a test, by branch and cut.
+//
+// It splits the capacities into ever smaller boxes, and always works on the box with the lowest bound, so that it can
+// stop at any time. A small upgrade has few purchases, and then the best is soon found and proven.
+type Prover struct {
+	// Best holds the cheapest capacities that pass, once they are found.
+	Best []float64
+
+	tariffs []price.Tariff
+	tester  Tester
+	least   []float64
+	boxes   boxes
+	// testing is the work that tests have taken, and all that of everything.
+	testing, all float64
+}
+
+// A box is its parent with other limits on one link.
+type box struct {
+	parent *box
+	link   int
+	lo, hi float64
+	bound  float64
+	// final says that no branch can raise its bound.
+	final bool
+}
+
+// NewProver returns a prover for capacities above some floors.
+func NewProver(tariffs []price.Tariff, floors []float64, tester Tester) *Prover {
+	p := &Prover{tariffs: tariffs, tester: tester, least: Cheapest(tariffs, floors)}
+	if p.least != nil {
+		p.boxes = boxes{{link: -1, bound: price.Total(tariffs, p.least)}}
+	}
+	return p
+}
+
+// Least returns a cost that no capacities which pass can beat. It is infinite if it is proven that none pass.
+func (p *Prover) Least() float64 {
+	if len(p.boxes) == 0 {
+		return math.Inf(1)
+	}
+	return p.boxes[0].bound
+}
+
+// Branches reports whether the first box has been split.
+func (p *Prover) Branches() bool { return len(p.boxes) == 0 || p.boxes[0].parent != nil }
+
+// Raise works on the bound until the meter is done, or it has reached a cost that is known to do.
+func (p *Prover) Raise(m *work.Meter, known float64) {
+	enough := known * (1 - 1e-10)
+	for p.Least() < enough && !p.boxes[0].final && !m.Done() {
+		before := m.Spent()
+		p.work(m, heap.Pop(&p.boxes).(*box), known)
+		p.all += m.Spent() - before
+		m.Report()
+	}
+}
+
+// work bounds a box, and puts it or its halves back.
+func (p *Prover) work(m *work.Meter, b *box, known float64) {
+	lo, hi := p.limits(b)
+	r := newRelaxation(m, p.tariffs, lo, hi, p.tester.Cuts(), known)
+	r.solve(m, known)
+	passed := false
+	for r.bound < known && !m.Done() && p.worthTesting(b, r) {
+		before := m.Spent()
+		capacity, _ := r.capacities()
+		passed = p.tester.Test(m, capacity)
+		p.testing += m.Spent() - before
+		r.takeIn(m, p.tester.Cuts())
+		if passed || !r.solve(m, known) {
+			break
+		}
+	}
+	switch capacity, branch := r.capacities(); {
+	case r.bound >= known || m.Done():
+	case branch >= 0:
+		p.split(b, r, branch)
+		return
+	default:
+		b.final = true
+		if passed {
+			p.Best = capacity
+		}
+	}
+	p.push(b, r.bound)
+}
+
+// worthTesting reports whether the solution in a box should be tested for more cuts. Those of the first box serve all
+// others, and capacities that are on sale may be the best of all.
+func (p *Prover) worthTesting(b *box, r *relaxation) bool {
+	const testShare = 0.4 // of all work, for the other tests
+	_, branch := r.capacities()
+	return branch < 0 || b.parent == nil || p.testing < testShare*p.all
+}
+
+// limits returns those of a box, by link.
+func (p *Prover) limits(b *box) (lo, hi []float64) {
+	lo = slices.Clone(p.least)
+	hi = make([]float64, len(lo))
+	for i := range hi {
+		hi[i] = p.tariffs[i].Most()
+	}
+	for ; b.parent != nil; b = b.parent {
+		lo[b.link] = max(lo[b.link], b.lo)
+		hi[b.link] = min(hi[b.link], b.hi)
+	}
+	return lo, hi
+}
+
+// split makes two boxes of one: that in which a link has at least a purchase, and that in which it has less. On a curve
+// the question is whether it pays the fixed price.
+func (p *Prover) split(b *box, r *relaxation, branch int) {
+	bought := r.purchases[branch]
+	t := &p.tariffs[bought.link]
+	below, from := t.Base, math.Nextafter(t.Base, math.Inf(1))
+	if t.Kind == price.Listed {
+		below, from = t.Below(bought.least), bought.least
+	}
+	before, _ := t.Cost(r.lo[bought.link])
+	after, _ := t.Cost(from)
+	less := &box{parent: b, link: bought.link, hi: below, bound: b.bound}
+	more := &box{parent: b, link: bought.link, lo: from, hi: math.Inf(1), bound: b.bound}
+	p.push(less, r.bound)
+	p.push(more, max(r.bound, r.paid+after-before))
+}
+
+func (p *Prover) push(b *box, bound float64) {
+	b.bound = max(b.bound, bound)
+	if !math.IsInf(b.bound, 1) {
+		heap.Push(&p.boxes, b)
+	}
+}
+
+// boxes is a heap, with the lowest bound first.
+type boxes []*box
+
+func (h boxes) Len() int           { return len(h) }
+func (h boxes) Less(i, j int) bool { return h[i].bound < h[j].bound }
+func (h boxes) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
+func (h *boxes) Push(b any)        { *h = append(*h, b.(*box)) }
+
+func (h *boxes) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}
