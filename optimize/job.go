@@ -246,10 +246,10 @@ func (j *job) finish(in *evaluate.Incumbent) error {
 		return err
 	}
 	j.Network = in.Model(in.Best.Design)
-	// Without windows or limits there is nothing to check, and power says no more than delay.
-	heldBack := in.Closed || j.Limits != nil
+	// Where the open formulas give every figure there is nothing to check, and power says no more than delay.
+	checked := in.Closed || j.Limits != nil || in.Prioritized && in.Bounded
 	j.Checkpoints = []Checkpoint{}
-	if heldBack || j.Insertions != nil {
+	if checked || j.Insertions != nil {
 		j.addCheckpoints(in.Log)
 	}
 	s := j.settings.Eval
@@ -264,7 +264,7 @@ func (j *job) finish(in *evaluate.Incumbent) error {
 	}
 	evaluated.Notes = append(j.Notes, evaluated.Notes...)
 	j.Result.Result = evaluated
-	if heldBack {
+	if checked {
 		j.Power = evaluate.Power(in.Rates, func(k int) float64 { return j.Demands[k].Throughput }, j.Delay)
 	}
 	j.addRequirements(in)

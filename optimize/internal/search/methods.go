@@ -321,8 +321,15 @@ func (r *run) annealCapacities(m *work.Meter, o anneal.Options, _ []*evaluate.Es
 // keepCapacities adds to the elite a design within capacities that some routes fit in every scenario.
 func (r *run) keepCapacities(m *work.Meter, capacity []float64) {
 	d := design.Of(capacity, nil)
-	if d.Routes = routing.UnderCeiling(m, r.Set, d, r.Ceiling, routing.StepGap).Routes; d.Routes != nil {
-		r.keep(r.estimate(m, r.allowed(m, d, 0.02*r.effort)))
+	d.Routes = routing.UnderCeiling(m, r.Set, d, r.Ceiling, routing.StepGap).Routes
+	if d.Routes == nil {
+		return
+	}
+	d = r.allowed(m, d, 0.02*r.effort)
+	e := r.estimate(m, d)
+	r.keep(e)
+	if r.followsWindows() && e.Cost > price.Total(r.Tariffs, capacity) { // the windows may keep the bounds with less
+		r.incumbent.Keep(r.incumbent.Check(m, d))
 	}
 }
 

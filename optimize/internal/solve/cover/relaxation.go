@@ -195,21 +195,24 @@ type violation struct {
 	kept float64
 }
 
-// solve adds the rows that the solution violates, until there are none or the bound is enough. It reports whether it has
-// added any.
-func (r *relaxation) solve(m *work.Meter, enough float64) bool {
+// solve adds the rows that the solution violates, until there are none or the bound is enough. It reports whether that
+// has moved the solution.
+func (r *relaxation) solve(m *work.Meter, enough float64) (moved bool) {
 	const mostCells = 4e6 // of the tableau
-	rows := len(r.rows)
-	for solved := true; solved && r.bound < enough && float64(len(r.rows)*len(r.x)) < mostCells; {
-		if !r.addViolatedRows(m) {
+	for r.bound < enough && float64(len(r.rows)*len(r.x)) < mostCells && r.addViolatedRows(m) {
+		solved := r.program.solve(m)
+		x, multipliers := r.program.solution()
+		r.bound = max(r.bound, r.proven(m, multipliers))
+		if slices.Equal(x, r.x) { // the rows were violated only by rounding
 			break
 		}
-		solved = r.program.solve(m)
-		var multipliers []float64
-		r.x, multipliers = r.program.solution()
-		r.bound = max(r.bound, r.proven(m, multipliers))
+		r.x = x
+		moved = true
+		if !solved {
+			break
+		}
 	}
-	return len(r.rows) > rows
+	return moved
 }
 
 // addViolatedRows adds a few of the most violated, and reports whether there were any.

@@ -59,6 +59,7 @@ func (p *program) addRow(m *work.Meter, a []float64, b float64) {
 func (p *program) solve(m *work.Meter) bool {
 	n := len(p.others)
 	for pivots := 0; pivots < 50+20*len(p.rows) && !m.Done(); pivots++ {
+		m.Add(float64(2 * len(p.rows)))
 		leaving, lowest := -1, -pivotTolerance
 		for r, row := range p.rows {
 			if row[n] < lowest {

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/queue"
+	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/optimize/internal/work"
 )
 
@@ -151,9 +152,12 @@ func (s *limitSearch) solve(limits []pricedLimit, goal Goal, free Assignment) As
 	}
 	for dropped := 0; len(limits) > 0; dropped++ {
 		s.setLimits(limits)
-		if cheapest := s.ascend(Cheapest, Assignment{}); cheapest.Found && goal.Allows(cheapest.Outcome) {
+		var best Assignment
+		if cheapest := s.ascend(Cheapest, Assignment{}); cheapest.Found && cheapest.Cost <= tolerance.Widen(goal.Budget) {
 			cheapest.Price = free.Price
-			best := s.ascend(goal, cheapest)
+			best = s.ascend(goal, cheapest)
+		}
+		if best.Found && goal.Allows(best.Outcome) {
 			if dropped > 0 { // other limits may have been the ones to give up
 				best.Bound = free.Bound
 				best.Proven = false
