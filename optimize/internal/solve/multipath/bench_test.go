@@ -8,6 +8,7 @@ import (
 
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/internal/graph"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 // BenchmarkAllPairs routes all pairs of 50 nodes on one thread, to a gap of 1e-6.
@@ -15,7 +16,9 @@ func BenchmarkAllPairs(b *testing.B) {
 	for _, load := range []float64{0.7, 0.99} {
 		p, room := loaded(fixture.Mesh(1, 50, 88, 50*49), load)
 		var s *Solver
-		newton := func() float64 { return fixture.Seconds(5, func() { s = solved(b, p, room, 1, Goal{Gap: 1e-6}) }) }
+		newton := func() float64 {
+			return fixture.Seconds(5, func() { s = solved(b, p, room, 1, Goal{Gap: 1e-6}) })
+		}
 		b.Run(fmt.Sprintf("%g%%/ipopt", 100*load), func(b *testing.B) {
 			for b.Loop() {
 				seconds := newton()
@@ -30,9 +33,10 @@ func BenchmarkAllPairs(b *testing.B) {
 		b.Run(fmt.Sprintf("%g%%/deviation", 100*load), func(b *testing.B) {
 			for b.Loop() {
 				ctx, cancel := context.WithTimeout(b.Context(), 20*time.Second)
-				plain := New(p, 1)
+				plain := New(work.Unlimited(ctx, 1), p)
 				plain.SetRoom(room)
-				b.ReportMetric(fixture.Seconds(1, func() { plain.Solve(ctx, Goal{Gap: 1e-6, Deviation: true}) })/newton(), "x-deviation")
+				seconds := fixture.Seconds(1, func() { plain.Solve(Goal{Gap: 1e-6, Deviation: true}) })
+				b.ReportMetric(seconds/newton(), "x-deviation")
 				b.ReportMetric(1e6*plain.Gap, "its-gap-ppm")
 				cancel()
 			}
