@@ -15,11 +15,20 @@ import (
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/solve/sizing"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
-func raised(t *testing.T, p *problem.Problem, g sizing.Goal, known sizing.Plan, work float64, traffics ...Traffic) *Prover {
+func meter(t *testing.T, allowed float64) *work.Meter {
+	return work.Unlimited(t.Context(), 1).Allow(allowed)
+}
+
+func newProblem(n *model.Network, threads int) *problem.Problem {
+	return fixture.Must(problem.New(n, problem.Settings{Threads: threads, Choices: problem.Choices{Capacities: true}}))
+}
+
+func raised(m *work.Meter, p *problem.Problem, g sizing.Goal, known sizing.Assignment, traffics ...Traffic) *Prover {
 	prover := New(p, max(known.Cost, g.Budget), traffics...)
-	prover.Raise(t.Context(), Aim{Goal: g, Known: known.Outcome, Price: known.Price, Work: work, Progress: func(float64) {}})
+	prover.Raise(m, Aim{Goal: g, Known: known.Outcome, Price: known.Price})
 	return prover
 }
 
@@ -27,13 +36,46 @@ func raised(t *testing.T, p *problem.Problem, g sizing.Goal, known sizing.Plan, 
 func floorsOf(p *problem.Problem, routes []indexed.Routing, traffic Traffic) []float64 {
 	floors := make([]float64, len(p.Links))
 	for c, flow := range open.Flows(p.Network, routes, traffic.Rates) {
-		if channel := p.Channels[c]; !slices.Contains(traffic.Down, int(channel.Link)) {
-			floors[channel.Link] = max(floors[channel.Link], (flow+channel.Background)/channel.Goodput/problem.Usable(traffic.Ceiling))
+		channel := &p.Channels[c]
+		if !slices.Contains(traffic.Down, int(channel.Link)) {
+			floors[channel.Link] = max(floors[channel.Link], channel.Sent(flow)/problem.Usable(traffic.Ceiling))
 		} else if flow > 0 {
 			return nil
 		}
 	}
 	return floors
+}
+
+// sized returns the best capacities for some routes, above some floors. Its packets include those on the wires.
+func sized(
+	t *testing.T, p *problem.Problem, g sizing.Goal, routes []indexed.Routing, floors []float64,
+) sizing.Assignment {
+	links := make([]sizing.Link, len(p.Links))
+	for i := range links {
+		links[i] = sizing.Link{Tariff: &p.Tariffs[i], Least: floors[i]}
+	}
+	onWires := 0.0
+	for c, flow := range open.Flows(p.Network, routes, p.Rates) {
+		l := &links[p.Channels[c].Link]
+		l.Terms = append(l.Terms, p.Channels[c].Term(flow, flow))
+		onWires += flow * p.OnWire(int32(c))
+	}
+	cost, fewest := sizing.Least(links)
+	if !g.Allows(sizing.Outcome{Cost: cost, Packets: fewest + onWires}) {
+		return sizing.Assignment{}
+	}
+	var a sizing.Assignment
+	if g == sizing.Cheapest {
+		capacity := make([]float64, len(links))
+		for i := range links {
+			capacity[i] = links[i].Cheapest().Capacity
+		}
+		a = sizing.At(links, capacity)
+	} else {
+		a = sizing.Assign(meter(t, work.Millisecond), links, g.Beside(onWires), 0)
+	}
+	a.Packets += onWires
+	return a
 }
 
 // someRoutes returns up to so many of the choices of single paths, and as many blends of two.
@@ -45,7 +87,9 @@ func someRoutes(p *problem.Problem, rng *rand.Rand, most int) [][]indexed.Routin
 	rng.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
 	all = all[:min(len(all), most)]
 	for _, routes := range all {
-		blend, other, share := make([]indexed.Routing, len(routes)), all[rng.IntN(len(all))], rng.Float64()
+		other := all[rng.IntN(len(all))]
+		share := rng.Float64()
+		blend := make([]indexed.Routing, len(routes))
 		for k := range blend {
 			for side, r := range []indexed.Routing{routes[k], other[k]} {
 				for _, path := range r.Paths {
@@ -59,80 +103,109 @@ func someRoutes(p *problem.Problem, rng *rand.Rand, most int) [][]indexed.Routin
 	return all
 }
 
-// Brute force sizes the links exactly for the choices of paths. No bound may pass what it finds, no rung
-// of its design may be ruled out, and most bounds must come near it.
+// Brute force sizes the links exactly for the choices of paths. No bound may pass any design that it finds, no rung of
+// the best may be ruled out, and most bounds must come near that.
 func TestBoundsStayBelowBruteForce(t *testing.T) {
-	seeds := uint64(2000)
-	if testing.Short() {
-		seeds = 60
-	}
+	seeds := brute.Seeds(500)
 	var ratios []float64
 	for seed := range seeds {
-		p, rng := fixture.Must(problem.New(fixture.Mixed(seed, false), problem.Settings{Threads: 1})), rand.New(rand.NewPCG(seed, 1))
-		goal := []sizing.Goal{{Budget: 15 + 60*rng.Float64()}, {Packets: 0.5 + 3*rng.Float64(), ByDelay: true}, sizing.Cheapest}[seed%3]
+		p := newProblem(fixture.Mixed(seed, false), 1)
+		rng := rand.New(rand.NewPCG(seed, 1))
+		goal := []sizing.Goal{
+			{Budget: 15 + 60*rng.Float64()},
+			{Packets: 0.5 + 3*rng.Float64(), LeastCost: true},
+			sizing.Cheapest,
+		}[seed%3]
 		traffics := []Traffic{{Rates: p.Rates, Ceiling: []float64{0, 0.8, 0.4, 0}[seed%4]}}
 		choices := someRoutes(p, rng, 40)
-		others := make([]float64, len(p.Links))
-		if failure := (Traffic{Rates: p.Rates, Ceiling: 0.9, Down: []int{rng.IntN(len(p.Links))}}); seed%5 == 0 {
-			if i := slices.IndexFunc(choices, func(r []indexed.Routing) bool { return floorsOf(p, r, failure) != nil }); i >= 0 {
-				traffics, others = append(traffics, failure), floorsOf(p, choices[i], failure)
-			}
+		spare := make([]float64, len(p.Links))
+		failure := Traffic{Rates: p.Rates, Ceiling: 0.9, Down: []int{rng.IntN(len(p.Links))}}
+		detour := slices.IndexFunc(choices, func(r []indexed.Routing) bool { return floorsOf(p, r, failure) != nil })
+		if seed%5 == 0 && detour >= 0 {
+			traffics = append(traffics, failure)
+			spare = floorsOf(p, choices[detour], failure)
 		}
-		task, best := sizing.Task{Problem: p, Rates: p.Rates, Goal: goal}, sizing.Plan{}
+
+		var designs []sizing.Assignment
 		for _, routes := range choices {
 			floors := floorsOf(p, routes, traffics[0])
 			for i := range floors {
-				floors[i] = max(floors[i], others[i])
+				floors[i] = max(floors[i], spare[i])
 			}
-			best = task.Best(best, task.Size(t.Context(), routes, floors, 0, 1e6))
+			if a := sized(t, p, goal, routes, floors); a.Found {
+				designs = append(designs, a)
+			}
 		}
-		if !best.Meets {
+		if designs == nil {
 			continue
 		}
+		best := slices.MinFunc(designs, func(a, b sizing.Assignment) int {
+			return cmp.Compare(goal.Objective(a.Outcome), goal.Objective(b.Outcome))
+		})
+		objective := goal.Objective(best.Outcome)
+		// A poor design as the known one lets the bound go on, where reaching the best would end it.
+		known := []sizing.Assignment{best, designs[0]}[rng.IntN(2)]
 		// With the least work the demands are grouped.
-		prover, objective := raised(t, p, goal, best, []float64{1.5e6, 1.5e6, 2e5}[rng.IntN(3)], traffics...), goal.Objective(best.Outcome)
-		for _, l := range prover.lines {
-			if value := best.Cost + l.worth*min(best.Packets, 1e300); l.value > value*(1+1e-9)+1e-12 {
-				t.Fatalf("seed %d: the line %+v passes above the design %+v", seed, l, best.Outcome)
+		allowed := []float64{1500, 1500, 200}[rng.IntN(3)] * work.Microsecond
+		prover := raised(meter(t, allowed), p, goal, known, traffics...)
+
+		for _, a := range designs {
+			for _, l := range prover.lines {
+				value := a.Cost + l.worth*min(a.Packets, 1e300)
+				if a.Cost <= prover.most && l.value > value*(1+1e-9)+1e-12 {
+					t.Fatalf("seed %d: the line %+v passes above the design %+v", seed, l, a.Outcome)
+				}
 			}
 		}
-		for i, rungs := range prover.Rungs(goal, objective) {
-			if tariff := &p.Tariffs[i]; tariff.Kind == price.Listed && (tariff.Rung(best.Capacity[i]) < rungs[0] || tariff.Rung(best.Capacity[i]) > rungs[1]) {
-				t.Fatalf("seed %d: link %d is held to the rungs %v, but the best design gives it %g", seed, i, rungs, best.Capacity[i])
+		if prover.Least(goal) > objective*(1+1e-9)+1e-12 {
+			t.Fatalf("seed %d: the bound is %g, and the best %g", seed, prover.Least(goal), objective)
+		}
+		for i, rungs := range prover.Rungs(meter(t, work.Second), goal, objective) {
+			if p.Tariffs[i].Kind != price.Listed {
+				continue
+			}
+			if rung := p.Tariffs[i].Rung(best.Capacity[i]); rung < rungs[0] || rung > rungs[1] {
+				t.Fatalf("seed %d: link %d is held to the rungs %v, but the best design has %d", seed, i, rungs, rung)
 			}
 		}
-		ratios = append(ratios, cmp.Or(prover.Least(goal), 1e-300)/cmp.Or(objective, 1e-300))
+		if objective > 0 {
+			ratios = append(ratios, prover.Least(goal)/objective)
+		}
 	}
+	brute.Enough(t, "bounds", len(ratios), seeds, 0.6)
 	slices.Sort(ratios)
-	t.Logf("%d networks; the bounds' quartiles are %.3f, %.3f and %.3f of the best", len(ratios), ratios[len(ratios)/4], ratios[len(ratios)/2], ratios[len(ratios)*3/4])
-	if ratios[len(ratios)/2] < 0.9 {
-		t.Errorf("the median bound is only %.3f of the best", ratios[len(ratios)/2])
+	quartile := func(i int) float64 { return ratios[i*len(ratios)/4] }
+	t.Logf("the bounds' quartiles are %.3f, %.3f and %.3f of the best", quartile(1), quartile(2), quartile(3))
+	if quartile(2) < 0.9 {
+		t.Error("the median is too low")
 	}
 }
 
-// modular returns a mesh whose links are sold in modules, and its plan on shortest paths.
-func modular(t *testing.T, threads int) (*problem.Problem, sizing.Plan) {
+// modular returns a mesh whose links are sold in modules, and its design on shortest paths.
+func modular(t *testing.T, threads int) (*problem.Problem, sizing.Assignment) {
 	n := fixture.Mesh(3, 14, 30, 150)
 	total := 0.0
 	for _, d := range n.Demands {
 		total += d.Rate
 	}
 	for i := range n.Links {
-		n.Links[i].Cost, n.Links[i].Modules = model.Cost{}, []model.Offer{{Capacity: total / 20, Cost: float64(10 + i%7)}}
+		n.Links[i].Cost = model.Cost{}
+		n.Links[i].Modules = []model.Offer{{Capacity: total / 20, Cost: float64(10 + i%7)}}
 	}
-	p := fixture.Must(problem.New(n, problem.Settings{Threads: threads}))
-	task := sizing.Task{Problem: p, Rates: p.Rates, Goal: sizing.Cheapest}
-	return p, task.Size(t.Context(), p.Given.Routes, floorsOf(p, p.Given.Routes, Traffic{Rates: p.Rates, Ceiling: 0.3}), 0, 1e6)
+	p := newProblem(n, threads)
+	floors := floorsOf(p, p.Given.Routes, Traffic{Rates: p.Rates, Ceiling: 0.3})
+	return p, sized(t, p, sizing.Cheapest, p.Given.Routes, floors)
 }
 
 func TestThreadsChangeNothing(t *testing.T) {
 	var lines [2][]line
 	for i := range lines {
 		p, known := modular(t, 1+i)
-		prover := raised(t, p, sizing.Cheapest, known, 5e7, Traffic{Rates: p.Rates})
-		if lines[i] = prover.lines; prover.relaxed.threads != 1+i {
+		prover := raised(meter(t, 50*work.Millisecond), p, sizing.Cheapest, known, Traffic{Rates: p.Rates})
+		if prover.relaxed.threads != 1+i {
 			t.Fatal("the network is too small to be shared")
 		}
+		lines[i] = prover.lines
 	}
 	if !slices.Equal(lines[0], lines[1]) {
 		t.Error("two threads prove other lines than one")
@@ -140,14 +213,22 @@ func TestThreadsChangeNothing(t *testing.T) {
 }
 
 func TestScenariosTogetherProveMoreThanEachAlone(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes long")
+	}
+	const each = 150 * work.Millisecond
 	p, known := modular(t, 1)
 	traffics := []Traffic{{Rates: p.Rates}}
 	for _, link := range []int{20, 24, 28} {
 		traffics = append(traffics, Traffic{Rates: p.Rates, Down: []int{link}})
 	}
-	together := raised(t, p, sizing.Cheapest, known, 6e8, traffics...).Least(sizing.Cheapest)
-	for i := range traffics {
-		if alone := raised(t, p, sizing.Cheapest, known, 1.5e8, traffics[i]).Least(sizing.Cheapest); together < 0.995*alone {
+	least := func(traffics ...Traffic) float64 {
+		m := meter(t, each*float64(len(traffics)))
+		return raised(m, p, sizing.Cheapest, known, traffics...).Least(sizing.Cheapest)
+	}
+	together := least(traffics...)
+	for i, traffic := range traffics {
+		if alone := least(traffic); together < 0.995*alone {
 			t.Errorf("all scenarios prove %g, and scenario %d alone %g", together, i, alone)
 		}
 	}
