@@ -5,6 +5,7 @@ package fairness
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/netopt/netopt/optimize/internal/design"
@@ -104,14 +105,45 @@ func (b *balance) keep(m *work.Meter, wanted []bool) {
 			p.weights[k] = stiffness * b.settings.Shares[k] / (b.given.Delay * p.limits[k])
 		}
 	}
+	var e *evaluate.Evaluation
 	for range mostRounds {
-		e := b.check(m, search(m.Share(roundShare), b.measure, p, b.settings))
+		e = b.check(m, search(m.Share(roundShare), b.measure, p, b.settings))
 		if e == nil || m.Stopped() {
 			return
 		}
 		b.giveUp(p, e)
 		if !b.moveLimits(p, e) {
+			break
+		}
+	}
+	b.approach(m, e.Priorities)
+}
+
+// approach bisects between priorities that keep the bounds, and fairer ones that may not.
+func (b *balance) approach(m *work.Meter, far []float64) {
+	const bisections = 8
+	near := b.Best
+	if near.Score.Broken > 0 {
+		near = b.given
+	}
+	if slices.Equal(near.Priorities, far) {
+		return
+	}
+	lo, hi := 0.0, 1.0
+	for range bisections {
+		share := (lo + hi) / 2
+		between := make([]float64, len(far))
+		for k, beta := range near.Priorities {
+			between[k] = math.Pow(max(beta, 1/Absolute), 1-share) * math.Pow(far[k], share)
+		}
+		tidy(between, b.settings.Anchored)
+		if !b.settings.Allows(between) || m.Stopped() {
 			return
+		}
+		if e := b.check(m, between); e != nil && e.Score.Broken == 0 && e.Score.Missed <= near.Score.Missed {
+			lo = share
+		} else {
+			hi = share
 		}
 	}
 }

@@ -81,6 +81,7 @@ type Problem struct {
 
 // New checks and indexes a network.
 func New(given *model.Network, s Settings) (*Problem, error) {
+	s.Threads = max(s.Threads, 1)
 	n, own, err := indexed.New(given)
 	if err != nil {
 		return nil, err

@@ -23,7 +23,11 @@ func (s *Set) Causes(m *work.Meter, loads *Loads, d design.Design, smaller []flo
 			return
 		}
 		shrunk := d.WithLink(i, smaller[i])
-		if doubted && !m.Late() {
+		background := 0.0 // which no route moves
+		for _, channel := range s.ChannelsOf(i) {
+			background = max(background, channel.Sent(0))
+		}
+		if doubted && background <= smaller[i]*cmp.Or(s.Ceiling, 1) && !m.Late() {
 			if smaller[i] == 0 && s.doesWithout(member, shrunk) {
 				return
 			}

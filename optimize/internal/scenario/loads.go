@@ -73,7 +73,8 @@ func (s *Set) IntactLoads(m *work.Meter, routes []indexed.Routing) *Loads {
 // sameLoads reports whether two designs are sure to have the same loads.
 func (s *Set) sameLoads(a, b design.Design) bool {
 	sameRoute := func(a, b indexed.Routing) bool {
-		return a.Table == b.Table && len(a.Paths) == len(b.Paths) && (len(a.Paths) == 0 || &a.Paths[0] == &b.Paths[0])
+		samePaths := len(a.Paths) == len(b.Paths) && (len(a.Paths) == 0 || &a.Paths[0] == &b.Paths[0])
+		return samePaths && a.Table == b.Table && a.ByRule == b.ByRule
 	}
 	sameLink := func(a, b float64) bool {
 		return a == b || len(s.Failures) == 0 || s.ReroutesByWeight() && a > 0 && b > 0

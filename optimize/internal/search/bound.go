@@ -168,12 +168,14 @@ func (r *run) raiseByCuts(m *work.Meter, known *evaluate.Estimate) {
 		pool.AddPriceCuts(m)
 		r.cutProver = cover.NewProver(r.Tariffs, pool.BackgroundFloors(), pool)
 	}
-	found := r.cutProver.Best != nil
+	before := r.cutProver.Best
 	r.cutProver.Raise(m, known.Cost)
 	r.leastCost = max(r.leastCost, r.cutProver.Least())
-	if best := r.cutProver.Best; best != nil && !found && r.Routes.Free() {
+	switch best := r.cutProver.Best; {
+	case slices.Equal(best, before):
+	case r.Routes.Free():
 		r.keepCapacities(m.Allow(r.boundWork(r.effort, cutsShare)/4), best)
-	} else if best != nil && !found && r.Routes == problem.GivenRoutes {
+	case r.Routes == problem.GivenRoutes:
 		r.keep(r.estimate(m, known.WithCapacity(best)))
 	}
 }

@@ -24,8 +24,9 @@ const (
 	calmRounds = 40
 )
 
-// Fit looks for routes that keep all limits, and reports whether it has found them. It always
-// starts from nothing, so that all its callers get the same answer.
+// Fit looks for routes that keep all limits, and reports whether it has found them. A channel whose background load
+// alone passes the ceiling only gets no traffic. It always starts from nothing, so that all its callers get the same
+// answer.
 func (s *Solver) Fit() bool { return s.start() && s.fit(firstAim) }
 
 // FitNear is Fit from the routes, or nil, that were found for similar limits. Where nothing fits, it proves that sooner.

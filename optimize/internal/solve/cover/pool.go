@@ -138,7 +138,16 @@ func (p *Pool) try(m *work.Meter, t *trial, capacity []float64) {
 	const beyondDoubt = 1e-5 // the share by which a cut must be missed, where routing could not decide
 	solver := p.Solver(m, t.Place, capacity)
 	t.cuts = nil
-	for _, q := range solver.Cutsets(p.usable(t.Place)) {
+	usable := p.usable(t.Place)
+	inequalities := solver.Cutsets(usable)
+	for c, channel := range p.Channels { // routing only limits the demands' flows
+		if channel.Sent(0) > p.ceiling(t.Place)*capacity[channel.Link] && usable(int(channel.Link)) {
+			q := capped.Inequality{Lengths: make([]float64, len(p.Channels))}
+			q.Lengths[c] = 1
+			inequalities = append(inequalities, q)
+		}
+	}
+	for _, q := range inequalities {
 		if cut := p.cutOf(q, t.Place); floats.Dot(cut.Weights, capacity) < surelyMissed {
 			t.cuts = append(t.cuts, cut)
 		}

@@ -89,7 +89,7 @@ func (p *Prover) work(m *work.Meter, b *box, known float64) {
 		return
 	default:
 		b.final = true
-		if passed {
+		if passed && (p.Best == nil || price.Total(p.tariffs, capacity) < price.Total(p.tariffs, p.Best)) {
 			p.Best = capacity
 		}
 	}
