@@ -70,7 +70,7 @@ func (r *run) raiseBound(m *work.Meter, effort float64) {
 	}
 	effort = min(2*effort, r.effort) // the last round is half of all
 	boundsCost := r.goal.Objective == problem.LeastCost && (r.Ceiling > 0 || !r.Closed || r.goal.IsCheapest())
-	if r.Routes != problem.GivenRoutes && (boundsCost || !r.Closed) {
+	if r.Routes != problem.GivenRoutes && (boundsCost || !r.Closed) && !r.cutsLead() {
 		share := 1.0
 		if boundsCost {
 			share = pricesShare / (pricesShare + cutsShare)
@@ -81,6 +81,12 @@ func (r *run) raiseBound(m *work.Meter, effort float64) {
 		r.raiseByCuts(m.Allow(r.boundWork(effort, cutsShare)), best)
 		r.proof.raise(r.leastCost)
 	}
+}
+
+// cutsLead reports whether the cuts have proven so much more than prices that those will not catch up.
+func (r *run) cutsLead() bool {
+	const hopeless = 0.75
+	return r.goal.IsCheapest() && r.prover != nil && r.prover.Least(sizing.Cheapest) < hopeless*r.leastCost
 }
 
 // provenGoal returns the goal that prices can prove. With windows only the ceilings are sure to bind.
@@ -94,7 +100,7 @@ func (r *run) provenGoal() sizing.Goal {
 // raiseByPrices gives package bound some work, unless it has already had all that it can use.
 func (r *run) raiseByPrices(m *work.Meter, known *evaluate.Estimate) {
 	goal := r.provenGoal()
-	traffics := r.traffics(known, max(bound.Affords(r.Network, m.Left()), 3))
+	traffics := r.traffics(known, max(bound.Affords(r.Network, m.Left()/2), 1))
 	if len(traffics) <= r.provenTraffics {
 		return
 	}
@@ -162,10 +168,10 @@ func (r *run) raiseByCuts(m *work.Meter, known *evaluate.Estimate) {
 		for i, floor := range pool.BackgroundFloors() {
 			floors[i] = max(floors[i], floor)
 		}
-		pool.AddPriceCuts(m)
+		pool.AddFirstCuts(m)
 		r.cutProver = cover.NewProver(r.Tariffs, floors, pool.OfFailures())
 	default:
-		pool.AddPriceCuts(m)
+		pool.AddFirstCuts(m)
 		r.cutProver = cover.NewProver(r.Tariffs, pool.BackgroundFloors(), pool)
 	}
 	before := r.cutProver.Best

@@ -119,13 +119,13 @@ func (r *run) usualWork() float64 {
 	var usual float64
 	switch {
 	case r.Routes == problem.LinkWeights: // some thousand moves for each weight
-		usual = min(4000*links*weights.MoveWork(r.Set), 30*work.Second)
-		if r.Capacities {
-			usual *= paths.Tune("igp", 0.45)
+		usual = min(2800*links*weights.MoveWork(r.Set), 21*work.Second)
+		if r.Capacities { // a memory of the moves saves most of them
+			usual *= 0.48
 		}
 	case r.Routes == problem.Waypoints: // some hundred for each demand
 		scenarios := float64(1 + len(r.Failures))
-		usual = min(800*work.Microsecond*(demands+links)*math.Sqrt(scenarios), 30*work.Second)
+		usual = min(600*work.Microsecond*(demands+links)*math.Sqrt(scenarios), 24*work.Second)
 	case !r.Capacities && !r.HasCeilings() && !r.Bounded:
 		usual = routing.SinglePathWork(r.Network)
 	case !r.Capacities || len(r.Failures) > 0 || r.goal.IsCheapest():
@@ -133,7 +133,7 @@ func (r *run) usualWork() float64 {
 	default: // options and modules take more than curves, which leave fewer near ties
 		trial := 5000 + 300*demands + 20*links*float64(len(r.Nodes))
 		trials := links * links * (80 + 220*r.listedShare())
-		usual = 0.85 * min(trials*trial, 100*work.Second)
+		usual = 0.7 * min(trials*trial, 100*work.Second)
 	}
 	if r.Closed && !r.goal.IsCheapest() { // the open chains are only a guide
 		usual *= 0.6
@@ -153,12 +153,16 @@ func (s *Search) requirementsWork() float64 {
 	usual := each * links * (demands + links) * min(links/24, 1)
 	usual = min(usual, max(plenty, min(perDemand*demands, 2*plenty)))
 	switch {
+	case s.ReroutesByWeight() && s.Bounded: // the bounds' prices take time to settle
+		return 1.35 * usual
+	case s.ReroutesByWeight():
+		return 0.7 * usual
 	case s.ReroutesFreely():
 		return 2 * usual
-	case len(s.Failures) == 0 && usual >= plenty:
-		return 2 * usual
+	case usual >= plenty:
+		return 1.7 * usual
 	}
-	return usual
+	return 0.8 * usual
 }
 
 // listedShare returns the share of the links with a price that have options or modules.
@@ -190,9 +194,6 @@ func (r *run) anneal(m *work.Meter, round work.Round) {
 			return
 		}
 		options := anneal.Options{Seed: r.rng.Uint64(), Enough: r.isEnough}
-		if round.Before > 0 {
-			options.Skip = paths.Tune("skip", 0)
-		}
 		found = method.anneal(m.Share(method.work/left), options, found)
 		for _, e := range found[:min(len(found), verified)] {
 			if e.Beats(r.elite[min(verified, len(r.elite))-1]) || len(r.elite) < verified {
@@ -228,10 +229,10 @@ func (r *run) eliteDesigns(count int) (designs []design.Design) {
 
 // annealPaths moves demands and their parts, and where something fails opens and closes links.
 func (r *run) annealPaths(m *work.Meter, o anneal.Options, _ []*evaluate.Estimate) []*evaluate.Estimate {
-	s := paths.Settings{Options: o, Starts: r.eliteDesigns(int(paths.Tune("starts", 2)))}
+	s := paths.Settings{Options: o, Starts: r.eliteDesigns(2)}
 	s.Whole = r.Routes == problem.SinglePaths && !r.Buys() && !r.HasCeilings() && !r.Bounded &&
 		r.goal.Objective != problem.LeastPeak
-	if r.Routes.Free() && r.Buys() && r.prover != nil && r.prover.Guides() && paths.Tune("fresh", 1) > 0 {
+	if r.Routes.Free() && r.Buys() && r.prover != nil && r.prover.Guides() {
 		s.Fresh = r.prover.Routes
 	}
 	if best := r.best(); r.ReroutesFreely() && r.Buys() && best.Overload == 0 {
@@ -242,7 +243,6 @@ func (r *run) annealPaths(m *work.Meter, o anneal.Options, _ []*evaluate.Estimat
 
 // annealWholePaths chooses which links to build, from many starts: those that the bound favours, or else random ones.
 func (r *run) annealWholePaths(m *work.Meter, o anneal.Options, _ []*evaluate.Estimate) []*evaluate.Estimate {
-	o.Skip = 0
 	s := paths.Settings{Options: o, Starts: r.eliteDesigns(1), Whole: true}
 	s.Fresh = func(rng *rand.Rand) []indexed.Routing { return paths.Scattered(r.Problem, rng) }
 	if r.prover != nil && r.prover.Guides() {
@@ -258,7 +258,7 @@ func (r *run) annealModules(m *work.Meter, o anneal.Options, found []*evaluate.E
 		return nil
 	}
 	s := modules.Settings{Options: o}
-	old := r.elite[:min(len(r.elite), int(paths.Tune("old", 4)))]
+	old := r.elite[:min(len(r.elite), eliteSize/2)]
 	for _, e := range slices.Concat(old, found) {
 		if len(s.Starts) < eliteSize && e.Meets == best.Meets && e.Overload == 0 {
 			s.Starts = append(s.Starts, e)
@@ -282,7 +282,10 @@ func (r *run) annealModules(m *work.Meter, o anneal.Options, found []*evaluate.E
 }
 
 func (r *run) annealWeights(m *work.Meter, o anneal.Options, _ []*evaluate.Estimate) []*evaluate.Estimate {
-	starts := r.eliteDesigns(int(paths.Tune("wstarts", 1)))
+	starts := r.eliteDesigns(1)
+	if r.Capacities { // the second may build other links
+		starts = r.eliteDesigns(2)
+	}
 	if r.best() == r.first { // the finer weights may leave more room
 		starts = append(starts[:1], r.starts[len(r.starts)-1])
 	}

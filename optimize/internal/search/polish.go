@@ -99,17 +99,20 @@ func (r *run) lowersDelay() bool {
 	return r.goal.IsCheapest() || r.goal.Objective == problem.LeastPeak || r.Capacities && r.ReroutesByWeight()
 }
 
+// delayWork returns what a last search for less delay may take.
+func (r *run) delayWork() float64 {
+	const share = 0.04 // of the usual work
+	return max(share*r.effort*r.usualWork(), 20*work.Millisecond)
+}
+
 // lowerDelay seeks the routes of least delay on the best design's capacities, and under its peak.
 func (r *run) lowerDelay(m *work.Meter) {
-	const (
-		share = 0.07 // of the usual work
-		skip  = 0.7  // of the cooling
-	)
+	const skip = 0.7 // of the cooling
 	best := r.best()
 	if best.Overload > 0 || !best.Meets {
 		return
 	}
-	m = m.Allow(max(share*r.effort*r.usualWork(), 20*work.Millisecond))
+	m = m.Allow(r.delayWork())
 	frozen := r.estimator.Frozen(best.Capacity)
 	if r.goal.Objective == problem.LeastPeak {
 		frozen.Ceiling = min(max(best.Peak, r.goal.EnoughPeak), cmp.Or(r.Ceiling, 1))

@@ -15,6 +15,7 @@ import (
 	"github.com/netopt/netopt/optimize/internal/design"
 	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/refine"
 	"github.com/netopt/netopt/optimize/internal/scenario"
 	"github.com/netopt/netopt/optimize/internal/solve/bound"
 	"github.com/netopt/netopt/optimize/internal/solve/cover"
@@ -151,6 +152,10 @@ func (r *run) improve(m *work.Meter) {
 	if r.lowersDelay() && !m.Late() {
 		r.lowerDelay(m)
 		r.checkpoint(m)
+		if r.followsWindows() && r.goal.IsCheapest() && r.Routes.Free() && r.incumbent.Best != nil {
+			settings := refine.Settings{Effort: r.effort, Rand: r.rng}
+			refine.Routes(m.Allow(r.delayWork()), r.incumbent, settings)
+		}
 	}
 }
 
@@ -194,7 +199,7 @@ func (r *run) schedule() work.Schedule {
 	)
 	s := work.Schedule{Usual: r.annealingWork(), Fewest: 2}
 	s.Shortest = max(shortestShare*s.Usual, leastWork, estimates*r.estimateWork())
-	if r.followsWindows() {
+	if r.followsWindows() && !r.goal.IsCheapest() {
 		s.Usual += evaluate.CheckpointWork
 		s.Shortest = max(s.Shortest, s.Usual/16)
 		s.Fewest = 3

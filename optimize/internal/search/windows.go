@@ -47,7 +47,7 @@ func (r *run) followWindows(m *work.Meter, in *evaluate.Incumbent, effort float6
 		}
 	}
 	switch {
-	case !r.Routes.Free():
+	case !r.Routes.Free() || r.goal.IsCheapest() && in.Best.Score.Missed == 0: // routes alone save no money
 		capacities(m)
 	case !buysPower:
 		capacities(m.Share(0.5))

@@ -30,10 +30,11 @@ type prices struct {
 	sharpness, reference float64
 
 	// The rest is known in advance, or kept to save time. It is by link, but onWire is by channel.
-	most, mostCost, sizingWork []float64
-	onWire                     []float64
-	steps                      [][3]step
-	terms                      [4]queue.Term
+	most, mostCost []float64
+	sizingWork     []float64 // for each term
+	onWire         []float64
+	steps          [][3]step
+	terms          [4]queue.Term
 }
 
 func (p *prices) init(e *evaluate.Estimator) {
@@ -48,11 +49,11 @@ func (p *prices) init(e *evaluate.Estimator) {
 		p.mostCost = append(p.mostCost, cost)
 		switch {
 		case t.Kind == price.Listed:
-			p.sizingWork = append(p.sizingWork, 75)
+			p.sizingWork = append(p.sizingWork, 45)
 		case t.Exponent == 1:
-			p.sizingWork = append(p.sizingWork, 100)
+			p.sizingWork = append(p.sizingWork, 85)
 		default:
-			p.sizingWork = append(p.sizingWork, 250)
+			p.sizingWork = append(p.sizingWork, 160)
 		}
 	}
 	for c := range e.Channels {

@@ -243,7 +243,7 @@ func (t *Table) sized(i int32, floor float64, more extra) (capacity, value float
 		value += weight * t.onWire[c]
 	}
 	if l.Kind != price.Unpriced && load <= (1-slack)*most {
-		t.Meter.Add(t.sizingWork[i])
+		t.Meter.Add(t.sizingWork[i] * float64(max(len(l.Terms), 2)))
 		best := l.Best(1, 0.03)
 		return best.Capacity, value + best.Value(1)
 	}

@@ -48,7 +48,7 @@ func Search(m *work.Meter, e *evaluate.Estimator, s Settings) []*evaluate.Estima
 	if s.Whole && s.Fresh != nil {
 		schedule.Walkers = 2 * int(min(max(m.Left()/(16_000*size), 4), 24))
 	} else {
-		schedule.Walkers = 2 * int(min(max(m.Left()/(Tune("walkwork", 400_000)*size), 1), 4))
+		schedule.Walkers = 2 * int(min(max(m.Left()/(250_000*size), 1), 4))
 		schedule.Meetings = 8
 	}
 	_, best := anneal.Run(m, schedule, func(i int, m *work.Meter, rng *rand.Rand) *walker {
@@ -86,6 +86,8 @@ type walker struct {
 	widest []float64
 	// whole says that no move splits a demand.
 	whole bool
+	// onlyRebuilds leaves out the moves of single demands.
+	onlyRebuilds bool
 
 	// last is the kind of the move that has been tried. mix says how much of the work each kind should get, and spent
 	// how much it has had in this epoch.
@@ -115,12 +117,13 @@ func newWalker(m *work.Meter, e *evaluate.Estimator, s Settings, start design.De
 		Floors:       s.Floors,
 	})
 	w.Cooling = loads.Cooling{
-		Heat:      anneal.Range{First: Tune("hot", 0.08), Last: Tune("cold", 0.003)},
+		Heat:      anneal.Range{First: 0.035, Last: 0.001},
 		PeakHeat:  anneal.Range{First: 3e-4, Last: 1e-6},
 		Sharpness: anneal.Range{First: 20, Last: 1500},
-		Smoothing: anneal.Range{First: 1, Last: Tune("smooth", 0.3)},
+		Smoothing: anneal.Range{First: 1, Last: 0.8},
 	}
 	if s.Whole {
+		w.onlyRebuilds = true
 		w.Heat = anneal.Range{First: 0.02, Last: 0.002}
 		w.Smoothing = anneal.Range{}
 	}
@@ -163,8 +166,8 @@ func (w *walker) Design() design.Design {
 // Begin is an anneal.Walker's. The links are chosen early, at smooth prices; late in the walk the routes fill the
 // modules.
 func (w *walker) Begin(epoch *work.Meter, stage float64) float64 {
-	const descent = 0.96 // the stage from which the walk only descends
-	toggles := Tune("toggle0", 0.85) + (Tune("toggle1", 0.2)-Tune("toggle0", 0.85))*stage
+	const descent = 0.96         // the stage from which the walk only descends
+	toggles := 0.6 * (1 - stage) // of the work
 	switch {
 	case w.given != nil:
 		w.mix = [kinds]float64{toggle: 1}
@@ -172,7 +175,7 @@ func (w *walker) Begin(epoch *work.Meter, stage float64) float64 {
 		w.mix = [kinds]float64{reroute: 1 - toggles, toggle: toggles}
 	case len(w.Down) > 0:
 		w.mix = [kinds]float64{reroute: 1}
-	case w.Heat.First < 0.05:
+	case w.onlyRebuilds:
 		w.mix = [kinds]float64{rebuild: 1}
 	default:
 		w.mix = [kinds]float64{reroute: 0.6, rebuild: 0.4}
@@ -199,7 +202,7 @@ func (w *walker) Try(rng *rand.Rand, allowed float64) (change float64) {
 	before := w.Meter.Spent()
 	switch w.last {
 	case reroute:
-		change = w.tryReroute(rng, rng.Int32N(int32(len(w.routes))), allowed)
+		change = w.tryReroute(rng, rng.Int32N(int32(len(w.routes))))
 	case rebuild:
 		change = w.tryRebuild(rng, allowed)
 	case toggle:
@@ -211,11 +214,8 @@ func (w *walker) Try(rng *rand.Rand, allowed float64) (change float64) {
 
 // Keep is an anneal.Moves'.
 func (w *walker) Keep() {
-	switch w.last {
-	case reroute:
+	if w.last == reroute {
 		w.keepReroute()
-	case toggle:
-		w.keepToggle()
 	}
 	w.Accept()
 }

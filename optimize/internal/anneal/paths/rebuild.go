@@ -131,7 +131,10 @@ func (w *walker) place(k int32) float64 {
 		}
 	}
 	if w.tree.Reach(w.Graph, w.Source[k], w.Sink[k], limit*(1-1e-9), adds) {
-		w.routes[k] = []graph.Path{{Arcs: w.tree.AppendPath(nil, w.Graph, w.Sink[k]), Share: 1}}
+		paths := []graph.Path{{Arcs: w.tree.AppendPath(nil, w.Graph, w.Sink[k]), Share: 1}}
+		if !w.goesTooFar(k, paths) {
+			w.routes[k] = paths
+		}
 	}
 	w.Meter.Add(float64(50 + 2*w.Graph.Nodes() + 10*arcs))
 	for _, path := range w.routes[k] {

@@ -32,7 +32,7 @@ type rerouting struct {
 
 func (r *rerouting) init(w *walker) { r.onPath = make([]bool, len(w.Channels)) }
 
-func (w *walker) tryReroute(rng *rand.Rand, k int32, _ float64) float64 {
+func (w *walker) tryReroute(rng *rand.Rand, k int32) float64 {
 	w.Meter.Add(60)
 	old := w.routes[k]
 	from := rng.IntN(len(old))
@@ -52,7 +52,7 @@ func (w *walker) tryReroute(rng *rand.Rand, k int32, _ float64) float64 {
 	paths[from].Share -= share
 	paths[to].Share += share
 	w.trial = paths
-	if len(paths) > mostPaths && to == len(old) && paths[from].Share > 0 {
+	if len(paths) > mostPaths && to == len(old) && paths[from].Share > 0 || w.goesTooFar(k, paths) {
 		return math.Inf(1)
 	}
 	for _, i := range [2]int{from, to} {
@@ -66,6 +66,25 @@ func (w *walker) tryReroute(rng *rand.Rand, k int32, _ float64) float64 {
 	w.demand = k
 	w.trial = slices.DeleteFunc(paths, func(p graph.Path) bool { return p.Share == 0 })
 	return w.Revalue() + splitFee*w.Scale*float64(len(w.trial)-len(old))
+}
+
+// goesTooFar reports whether some paths take a demand further than it goes now, and the wires alone then use up its
+// bound. A price on its delay would also keep it from the detours that it has time for.
+func (w *walker) goesTooFar(k int32, paths []graph.Path) bool {
+	bound := w.Demands[k].MaxDelay
+	if bound == 0 || w.IgnoresBounds {
+		return false
+	}
+	onWires := func(paths []graph.Path) (seconds float64) {
+		for _, p := range paths {
+			for _, c := range p.Arcs {
+				seconds += p.Share * w.Channels[c].Latency
+			}
+		}
+		return seconds
+	}
+	seconds := onWires(paths)
+	return seconds >= bound && seconds > onWires(w.routes[k])
 }
 
 // shareToMove returns the whole share of one of a demand's paths, or now and then a part.
@@ -133,8 +152,8 @@ type demandMover struct {
 	next int32
 }
 
-func (d *demandMover) Try(rng *rand.Rand, allowed float64) float64 {
-	return d.tryReroute(rng, d.next, allowed)
+func (d *demandMover) Try(rng *rand.Rand, _ float64) float64 {
+	return d.tryReroute(rng, d.next)
 }
 
 func (d *demandMover) Keep() {

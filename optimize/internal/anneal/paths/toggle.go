@@ -10,6 +10,7 @@ import (
 	"github.com/netopt/netopt/optimize/internal/anneal"
 	"github.com/netopt/netopt/optimize/internal/design"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/solve/sizing"
 )
 
 type toggling struct {
@@ -19,6 +20,7 @@ type toggling struct {
 	// optional lists the links that may be open or closed.
 	optional []int
 	hits     [][]int32 // by link: the failures that take it down
+	memory   anneal.Memory[swap]
 
 	// tried says that the last toggle got as far as changing the table. oldRoutes holds the routes before it, and moved
 	// the demands that it has moved.
@@ -59,23 +61,64 @@ func (t *toggling) init(w *walker, start design.Design) {
 	}
 }
 
-// linkHeat is the factor on the temperature for opening and closing links, whose routes have had little time to settle.
-const linkHeat = 2
+// A swap opens one link and closes another. Either may be -1.
+type swap struct{ opens, closes int }
+
+const (
+	// settleHeat is the factor on the temperature while the routes settle.
+	settleHeat = 0.2
+	// swapFade is by how many temperatures a swap that was dear is forgiven each time that it is passed over.
+	swapFade = 0.1
+)
 
 // tryToggle opens or closes a link, or has a neighbour take over from one, and lets the routes settle.
 func (w *walker) tryToggle(rng *rand.Rand, allowed float64) float64 {
 	w.tried = false
-	w.Meter.Add(float64(200 + 15*len(w.routes)))
+	w.Meter.Add(float64(100 + 4*len(w.optional)))
 	if len(w.optional) == 0 {
 		return infinity
 	}
-	link := w.optional[rng.IntN(len(w.optional))]
-	open := append(w.other.open[:0], w.detours.open...)
-	open[link] = !open[link]
-	if neighbour := w.neighbour(rng, link); neighbour >= 0 && rng.IntN(2) == 0 {
-		open[neighbour] = !open[neighbour]
+	s := w.proposeSwap(rng)
+	if w.memory.RulesOut(s, allowed/w.Temperature, swapFade) {
+		return infinity
 	}
-	w.other.open = open
+	linkHeat := w.linkHeat()
+	change := w.trySwap(rng, s, linkHeat*allowed) / linkHeat
+	w.memory.Note(s, change/w.Temperature)
+	return change
+}
+
+// linkHeat returns the factor on the temperature for opening and closing links. A walk must cross between choices of
+// links whose routes have had little time to settle. Prices on delay smooth the way.
+func (w *walker) linkHeat() float64 {
+	if w.KeepsBounds() || w.Sizing != sizing.Cheapest {
+		return 7
+	}
+	return 16
+}
+
+func (w *walker) proposeSwap(rng *rand.Rand) swap {
+	link := w.optional[rng.IntN(len(w.optional))]
+	other := -1
+	if rng.IntN(2) == 0 {
+		other = w.neighbour(rng, link)
+	}
+	if w.detours.open[link] {
+		return swap{opens: other, closes: link}
+	}
+	return swap{opens: link, closes: other}
+}
+
+// trySwap makes a swap, and returns the change of energy.
+func (w *walker) trySwap(rng *rand.Rand, s swap, allowed float64) float64 {
+	w.Meter.Add(float64(100 + 15*len(w.routes)))
+	w.other.open = append(w.other.open[:0], w.detours.open...)
+	if s.opens >= 0 {
+		w.other.open[s.opens] = true
+	}
+	if s.closes >= 0 {
+		w.other.open[s.closes] = false
+	}
 	if w.given != nil && slices.ContainsFunc(w.routes, w.isCut) || !w.finder.find(w.other) {
 		return infinity
 	}
@@ -85,8 +128,8 @@ func (w *walker) tryToggle(rng *rand.Rand, allowed float64) float64 {
 	w.detours, w.other = w.other, w.detours
 	w.Save()
 	w.Refill()
-	w.settle(rng, linkHeat*allowed)
-	return w.SinceSave() / linkHeat
+	w.settle(rng, allowed)
+	return w.SinceSave()
 }
 
 // isCut reports whether one of some paths crosses a link that the trial closes.
@@ -143,15 +186,13 @@ func (w *walker) settle(rng *rand.Rand, allowed float64) {
 			if i%2 == 0 && len(w.moved) > 0 {
 				mover.next = w.moved[i/2%len(w.moved)]
 			}
-			anneal.Step(mover, rng, w.Temperature)
+			anneal.Step(mover, rng, settleHeat*w.Temperature)
 		}
 		if now := w.SinceSave(); now-3*(before-now) > allowed {
 			return
 		}
 	}
 }
-
-func (w *walker) keepToggle() {}
 
 func (w *walker) undoToggle() {
 	if !w.tried {

@@ -4,13 +4,24 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/netopt/netopt/optimize/internal/problem"
 )
 
 // changeFee is what a change of a weight must gain, in temperatures.
 const changeFee = 0.15
 
+// A step names a move for the memory.
+type step struct {
+	// other is a second link that changes, or -1.
+	link, other int
+	// size is about the logarithm of the factor on the weight. It is infinite for a link that opens or closes.
+	size float64
+}
+
 // Try is an anneal.Moves'.
 func (w *walker) Try(rng *rand.Rand, allowed float64) float64 {
+	const sizes = 3 // of steps that are told apart, for each factor of e
 	w.Meter.Add(100)
 	link, weight := w.propose(rng)
 	if !math.IsInf(weight, 1) && (weight != w.Weight(link) || !w.restorable(link)) {
@@ -19,40 +30,75 @@ func (w *walker) Try(rng *rand.Rand, allowed float64) float64 {
 	if weight == w.weights[link] {
 		return math.Inf(1)
 	}
+	growth := math.Log(weight / w.weights[link])
+	s := step{link: link, size: math.Copysign(math.Ceil(sizes*math.Abs(growth)), growth)}
 	changed := w.changed
-	opens := math.IsInf(w.weights[link], 1)
 	w.edit(link, weight)
-	if w.MaxChanges > 0 && w.changed > w.MaxChanges { // another change makes room
+	s.other = w.editAnother(rng, link)
+	fee := changeFee * w.Temperature * float64(w.changed-changed)
+	if w.Goal.Objective == problem.LeastPeak { // few moves are then hopeless for long
+		return w.apply() + fee
+	}
+
+	heat, fade := 1.0, 0.3
+	if math.IsInf(s.size, 0) {
+		heat, fade = w.linkHeat, 0.1
+	}
+	if w.memory.RulesOut(s, allowed/w.Temperature, fade) {
+		return math.Inf(1)
+	}
+	change := w.apply()/heat + fee
+	w.memory.Note(s, change/w.Temperature)
+	return change
+}
+
+// editAnother makes the second edit of a move, if it has one, and returns its link or -1.
+func (w *walker) editAnother(rng *rand.Rand, link int) (other int) {
+	switch {
+	case w.MaxChanges > 0 && w.changed > w.MaxChanges: // another change makes room
 		others := slices.DeleteFunc(w.Changes(), func(other int) bool { return other == link })
-		other := others[rng.IntN(len(others))]
+		other = others[rng.IntN(len(others))]
 		w.edit(other, w.Weight(other))
-	} else if opens && rng.IntN(2) == 0 { // it takes over from a neighbour
-		if other := w.neighbour(rng, link); other != link && slices.Contains(w.optional, other) {
+		return other
+	case !w.wasOpen(link) && rng.IntN(2) == 0: // it takes over from a neighbour
+		other = w.neighbour(rng, link)
+		if other != link && slices.Contains(w.optional, other) && w.isOpen(other) {
 			w.edit(other, math.Inf(1))
+			return other
 		}
 	}
-	fee := changeFee * w.Temperature * float64(w.changed-changed)
-	return w.apply(allowed-fee) + fee
+	return -1
+}
+
+func (w *walker) isOpen(link int) bool { return !math.IsInf(w.weights[link], 1) }
+
+// wasOpen reports whether a link was open before the present move.
+func (w *walker) wasOpen(link int) bool {
+	for _, e := range w.edits {
+		if e.link == link {
+			return !math.IsInf(e.was, 1)
+		}
+	}
+	return w.isOpen(link)
 }
 
 // Keep is an anneal.Moves'.
 func (w *walker) Keep() {
 	w.edits = w.edits[:0]
-	w.writes = w.writes[:0]
+	w.oldDistances.forget()
+	w.oldFlows.forget()
 	w.hot.Age++
 	w.Accept()
 }
 
 // Undo is an anneal.Moves'.
 func (w *walker) Undo() {
-	for i := len(w.writes) - 1; i >= 0; i-- {
-		*w.writes[i].place = w.writes[i].was
-	}
+	w.oldDistances.undo()
+	w.oldFlows.undo()
 	for _, e := range slices.Backward(w.edits) {
 		w.setWeight(e.link, e.was)
 	}
 	w.edits = w.edits[:0]
-	w.writes = w.writes[:0]
 	w.Revert()
 }
 
@@ -98,11 +144,11 @@ func (w *walker) Restore(link int) bool {
 		return false
 	}
 	w.edit(link, w.Weight(link))
-	return !math.IsInf(w.apply(math.Inf(1)), 1)
+	return !math.IsInf(w.apply(), 1)
 }
 
 // apply works out what the edits change, and returns the change of energy. It is infinite if a demand has lost its way.
-func (w *walker) apply(allowed float64) float64 {
+func (w *walker) apply() float64 {
 	for failure := -1; failure < len(w.Down); failure++ {
 		if !w.applyAfter(failure) {
 			return math.Inf(1)
@@ -113,29 +159,32 @@ func (w *walker) apply(allowed float64) float64 {
 
 // applyAfter is apply for one scenario. It reports whether every demand still has a way.
 func (w *walker) applyAfter(failure int) (connected bool) {
-	w.Meter.Add(float64(20 + 8*w.Graph.Nodes()))
+	happened, happens := true, true
+	if failure >= 0 {
+		happened = w.Down[failure].Hits(w.wasOpen)
+		happens = w.Down[failure].Hits(w.isOpen)
+	}
+	w.Meter.Add(20)
+	if !happened && !happens {
+		return true
+	}
+	w.Meter.Add(float64(8 * w.Graph.Nodes()))
 	w.graph.takeDown(w.downIn(failure))
 	connected = true
-	for node, s := range w.sinks[1+failure] {
-		if s != nil && connected && w.touches(s) {
-			connected = w.repair(failure, int32(node))
+	for _, s := range w.sinks[1+failure] {
+		switch {
+		case !connected:
+		case !happens:
+			w.drain(s)
+		case !happened:
+			connected = w.fill(s)
+		case w.touches(s):
+			connected = w.repair(s)
 		}
 	}
+	w.flush(failure, w.Add)
 	w.graph.bringUp(w.downIn(failure), w.weights)
 	return connected
-}
-
-// touches reports whether the edits change any node's channels on shortest paths to a sink.
-func (w *walker) touches(s *sink) bool {
-	for _, e := range w.edits {
-		for c := w.First[e.link]; c < w.First[e.link+1]; c++ {
-			through := s.distance[w.Graph.Head[c]] + min(e.was, w.weights[e.link])
-			if through <= s.distance[w.Graph.Tail[c]]*(1+tie) && !math.IsInf(through, 1) {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // neighbour returns a random link at one end of another, which may be that link itself.
@@ -218,9 +267,9 @@ func (w *walker) relieve(rng *rand.Rand) (link int, weight float64, found bool) 
 func (w *walker) sinkOver(rng *rand.Rand, c int32) (chosen *sink) {
 	total := 0.0
 	for _, s := range w.sinks[1+w.WorstFailure(c)] {
-		if s != nil && s.flows[c] > 0 {
-			total += s.flows[c]
-			if rng.Float64()*total < s.flows[c] {
+		if flow := s.flowOn(c); flow > 0 {
+			total += flow
+			if rng.Float64()*total < flow {
 				chosen = s
 			}
 		}
@@ -236,8 +285,9 @@ func (w *walker) wayBack(rng *rand.Rand, s *sink, c int32) []int32 {
 		total := 0.0
 		before := int32(-1)
 		for _, in := range w.graph.into(w.Graph.Tail[way[len(way)-1]]) {
-			total += s.flows[in.channel]
-			if rng.Float64()*total < s.flows[in.channel] {
+			flow := s.flowOn(in.channel)
+			total += flow
+			if rng.Float64()*total < flow {
 				before = in.channel
 			}
 		}

@@ -1,5 +1,8 @@
 package weights
 
+// This file has the inner loop of the search for weights. It repairs a sink's distances and flows in place, and visits
+// only the nodes that an edit reaches.
+
 import (
 	"math"
 
@@ -7,85 +10,137 @@ import (
 	"github.com/netopt/netopt/optimize/internal/solve/multipath"
 )
 
-// This file has the inner loop of the search for weights. It repairs a sink's distances and flows in place, and visits only
-// the nodes that an edit reaches.
-
 const tie = indexed.Tie
 
-// A sink is every node's way to one node.
+// A sink is every node's way to one node, in one scenario.
 type sink struct {
+	root     int32
 	distance []float64
-	// flows is by layer, and then by channel.
-	flows []float64
+	// entering is by node and then by layer, and flows by channel and then by layer. Both are in the table's quanta.
+	entering, flows []int64
+	layers          int
+}
+
+// flowOn returns a channel's flow in the first layer.
+func (s *sink) flowOn(c int32) float64 { return float64(s.flows[int(c)*s.layers]) }
+
+// An undoLog holds what a move has overwritten.
+type undoLog[T any] struct{ writes []write[T] }
+
+type write[T any] struct {
+	place *T
+	was   T
+}
+
+func (l *undoLog[T]) set(place *T, value T) {
+	l.writes = append(l.writes, write[T]{place: place, was: *place})
+	*place = value
+}
+
+func (l *undoLog[T]) forget() { l.writes = l.writes[:0] }
+
+func (l *undoLog[T]) undo() {
+	for i := len(l.writes) - 1; i >= 0; i-- {
+		*l.writes[i].place = l.writes[i].was
+	}
+	l.forget()
 }
 
 type repairer struct {
-	// writes holds what a move has overwritten in the sinks.
-	writes []write
+	oldDistances undoLog[float64]
+	oldFlows     undoLog[int64]
 	// moved lists the nodes whose distance has changed, and due those whose flows must be looked at.
 	moved, due []int32
 	listed     []bool // in due
-	// filling says that the table is being filled, so that nothing is to be taken back.
-	filling bool
-}
-
-type write struct {
-	place *float64
-	was   float64
-}
-
-func (r *repairer) write(place *float64, value float64) {
-	r.writes, *place = append(r.writes, write{place, *place}), value
+	// added holds what the sinks of the scenario at hand have added to the flows, in the same order.
+	added []int64
+	// shares holds, by layer, what the node at hand sends on each of its shortest paths.
+	shares []int64
 }
 
 func (r *repairer) list(v int32) {
 	if !r.listed[v] {
-		r.listed[v], r.due = true, append(r.due, v)
+		r.listed[v] = true
+		r.due = append(r.due, v)
 	}
 }
 
-// newSink works a sink out from nothing, and adds its flows to the table.
-func (w *walker) newSink(failure int, root int32) *sink {
-	s := &sink{w.graph.distances(root), make([]float64, len(w.LayersAfter(failure))*len(w.Channels))}
+// fill works out a sink that has no flows, and reports whether all its traffic has a way.
+func (w *walker) fill(s *sink) (connected bool) {
+	for v, distance := range w.graph.distances(s.root) {
+		w.oldDistances.set(&s.distance[v], distance)
+	}
+	connected = true
 	for _, v := range multipath.LargestFirst(s.distance) {
-		if v != root {
-			w.pass(s, failure, root, v)
-		}
+		connected = connected && (v == s.root || w.pass(s, v))
 	}
 	w.due = w.due[:0]
 	clear(w.listed)
-	w.Meter.Add(float64(len(s.flows) + 8*len(w.Channels) + 100*len(s.distance)))
-	return s
+	w.Meter.Add(float64(200 + 6*len(w.Channels) + 60*len(s.distance)))
+	return connected
+}
+
+// drain takes all flows off a sink.
+func (w *walker) drain(s *sink) {
+	for i, flow := range s.flows {
+		if flow > 0 {
+			w.added[i] -= flow
+			w.oldFlows.set(&s.flows[i], 0)
+		}
+	}
+	w.Meter.Add(float64(2 * len(s.flows)))
 }
 
 // repair brings a sink up to date after the edits, and reports whether all its traffic has a way.
-func (w *walker) repair(failure int, root int32) (connected bool) {
-	s := w.sinks[1+failure][root]
-	w.moved = w.moved[:0]
+func (w *walker) repair(s *sink) (connected bool) {
 	for _, e := range w.edits {
 		for c := w.First[e.link]; c < w.First[e.link+1]; c++ {
-			if v := w.Graph.Tail[c]; v != root {
+			if v := w.Graph.Tail[c]; v != s.root && w.touchesAt(s, e, c) {
 				w.list(v)
-				w.detach(s, v)
 			}
 		}
 	}
-	w.moved = append(w.moved, w.due...)
+	for _, v := range w.due { // without those that this lists
+		w.detach(s, v)
+	}
+	w.moved = append(w.moved[:0], w.due...)
 	w.shorten(s)
 	// The farthest node goes first, so that most are passed once.
-	for connected = true; len(w.due) > 0; {
+	connected = true
+	for len(w.due) > 0 {
 		far := 0
 		for i, v := range w.due {
 			if s.distance[v] > s.distance[w.due[far]] {
 				far = i
 			}
 		}
-		v, last := w.due[far], len(w.due)-1
-		w.due[far], w.due, w.listed[v] = w.due[last], w.due[:last], false
+		v := w.due[far]
+		last := len(w.due) - 1
+		w.due[far] = w.due[last]
+		w.due = w.due[:last]
+		w.listed[v] = false
 		w.Meter.Add(float64(2 * last))
-		connected = connected && (v == root || w.pass(s, failure, root, v))
+		connected = connected && (v == s.root || w.pass(s, v))
 	}
 	return connected
+}
+
+// touches reports whether the edits change any node's channels on shortest paths to a sink.
+func (w *walker) touches(s *sink) bool {
+	for _, e := range w.edits {
+		for c := w.First[e.link]; c < w.First[e.link+1]; c++ {
+			if w.touchesAt(s, e, c) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// touchesAt reports whether a channel is on a shortest path to a sink, before an edit of its link or after.
+func (w *walker) touchesAt(s *sink, e edit, c int32) bool {
+	through := s.distance[w.Graph.Head[c]] + min(e.was, w.weights[e.link])
+	return through <= s.distance[w.Graph.Tail[c]]*(1+tie) && !math.IsInf(through, 1)
 }
 
 // detach takes away the distance of a node that has lost all its shortest paths, and so on for those behind it.
@@ -100,7 +155,7 @@ func (w *walker) detach(s *sink, v int32) {
 			return
 		}
 	}
-	w.write(&s.distance[v], math.Inf(1))
+	w.oldDistances.set(&s.distance[v], math.Inf(1))
 	w.list(v)
 	for _, in := range w.graph.into(v) {
 		if was+in.weight <= s.distance[in.node]*(1+tie) {
@@ -112,7 +167,8 @@ func (w *walker) detach(s *sink, v int32) {
 
 // shorten gives the nodes in moved their shortest distances, and passes each gain on.
 func (w *walker) shorten(s *sink) {
-	distance, lowered := s.distance, w.moved[:0]
+	distance := s.distance
+	lowered := w.moved[:0]
 	for _, v := range w.moved {
 		least := distance[v]
 		for _, out := range w.graph.outOf(v) {
@@ -121,18 +177,21 @@ func (w *walker) shorten(s *sink) {
 			}
 		}
 		if least < distance[v] {
-			w.write(&distance[v], least)
+			w.oldDistances.set(&distance[v], least)
 			lowered = append(lowered, v)
 		}
 	}
 	for i := 0; i < len(lowered); i++ {
 		here := distance[lowered[i]]
 		for _, in := range w.graph.into(lowered[i]) {
-			if d := here + in.weight; d <= distance[in.node]*(1+tie) && !math.IsInf(d, 1) {
-				if w.list(in.node); d < distance[in.node] {
-					w.write(&distance[in.node], d)
-					lowered = append(lowered, in.node)
-				}
+			d := here + in.weight
+			if d > distance[in.node]*(1+tie) || math.IsInf(d, 1) {
+				continue
+			}
+			w.list(in.node)
+			if d < distance[in.node] {
+				w.oldDistances.set(&distance[in.node], d)
+				lowered = append(lowered, in.node)
 			}
 		}
 	}
@@ -140,44 +199,62 @@ func (w *walker) shorten(s *sink) {
 	w.moved = lowered
 }
 
-// pass splits what reaches a node over its shortest paths, and lists the nodes that then get other flows. It reports false if
-// traffic enters at a node that has no path.
-func (w *walker) pass(s *sink, failure int, root, v int32) bool {
-	entering, nodes, channels := w.traffic[1+failure][root], len(s.distance), len(w.Channels)
-	here, hops, outs := s.distance[v]*(1+tie), 0.0, w.graph.outOf(v)
+// pass splits what reaches a node over its shortest paths, and lists the nodes that then get other flows. It reports
+// false if traffic enters at a node that has no path.
+func (w *walker) pass(s *sink, v int32) bool {
+	here := s.distance[v] * (1 + tie)
 	if math.IsInf(here, 1) {
 		here = -1
 	}
+	outs := w.graph.outOf(v)
+	hops := int64(0)
 	for _, out := range outs {
 		if s.distance[out.node]+out.weight <= here {
 			hops++
 		}
 	}
-	for layer := range len(s.flows) / channels {
-		flows, total := s.flows[layer*channels:][:channels], entering[layer*nodes+int(v)]
+	layers := s.layers
+	shares := w.shares[:layers]
+	for layer := range shares {
+		total := s.entering[int(v)*layers+layer]
 		if total > 0 && hops == 0 {
 			return false
 		}
 		for _, in := range w.graph.into(v) {
-			total += flows[in.channel]
+			total += s.flows[int(in.channel)*layers+layer]
 		}
-		for _, out := range outs {
-			share := 0.0
-			if s.distance[out.node]+out.weight <= here {
-				share = total / hops
+		if hops > 1 { // rounded up, so that no traffic comes to nothing
+			total = (total + hops - 1) / hops
+		}
+		shares[layer] = total
+	}
+	for _, out := range outs {
+		shortest := s.distance[out.node]+out.weight <= here
+		for layer, share := range shares {
+			if !shortest {
+				share = 0
 			}
-			switch flow := &flows[out.channel]; {
-			case *flow == share:
-			case w.filling:
-				w.Put([]int32{out.channel}, w.Column(failure, layer), w.Quanta(layer, share))
-				*flow = share
-			default:
-				w.Add(out.channel, failure, layer, w.Quanta(layer, share)-w.Quanta(layer, *flow))
-				w.write(flow, share)
+			at := int(out.channel)*layers + layer
+			if flow := &s.flows[at]; *flow != share {
+				w.added[at] += share - *flow
+				w.oldFlows.set(flow, share)
 				w.list(out.node)
 			}
 		}
-		w.Meter.Add(float64(40 + 6*len(outs)))
 	}
+	w.Meter.Add(float64(20 + layers*(12+4*len(outs))))
 	return true
+}
+
+// flush adds to the table what the sinks of a scenario have added to their flows. add is the table's way to do that.
+func (w *walker) flush(failure int, add func(c int32, failure, layer int, load int64)) {
+	layers := len(w.LayersAfter(failure))
+	added := w.added[:layers*len(w.Channels)]
+	for at, load := range added {
+		if load != 0 {
+			add(int32(at/layers), failure, at%layers, load)
+			added[at] = 0
+		}
+	}
+	w.Meter.Add(float64(len(added)))
 }

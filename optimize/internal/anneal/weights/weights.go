@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/anneal"
 	"github.com/netopt/netopt/optimize/internal/anneal/loads"
 	"github.com/netopt/netopt/optimize/internal/design"
@@ -30,7 +31,7 @@ type Settings struct {
 
 // Search returns the best design that it finds, without the changes that gain next to nothing.
 func Search(m *work.Meter, e *evaluate.Estimator, s Settings) *evaluate.Estimate {
-	const shortestEpoch = 30 // moves
+	const shortestEpoch = 100 // moves
 	schedule := anneal.Schedule{
 		Options:       s.Options,
 		Walkers:       2,
@@ -113,13 +114,14 @@ type walker struct {
 	obtainable, optional []int
 	// changed counts the links whose weight differs from the given one.
 	changed int
-	// traffic and sinks are by scenario, the intact one first, and then by node. traffic holds what enters at each node
-	// in each layer, and is nil for a node that nothing is bound for.
-	traffic [][][]float64
-	sinks   [][]*sink
+	// sinks holds those of each scenario, the intact one first.
+	sinks [][]*sink
 
 	// edits lists what the present move has changed.
-	edits []edit
+	edits  []edit
+	memory anneal.Memory[step]
+	// linkHeat is the factor on the temperature for opening and closing links.
+	linkHeat float64
 	repairer
 }
 
@@ -134,12 +136,14 @@ func newWalker(m *work.Meter, e *evaluate.Estimator, start design.Design) *walke
 	w.Table = loads.NewTable(m, e, loads.Settings{WithFailures: countsFailures(e.Set)})
 	rough := 3 / float64(len(e.Demands)) // few demands make a rough landscape
 	w.Cooling = loads.Cooling{
-		Heat:      anneal.Range{First: max(0.15, rough), Last: 0.005},
+		Heat:      anneal.Range{First: max(0.1, 0.7*rough), Last: 0.01},
 		PeakHeat:  anneal.Range{First: max(0.0015, rough/4), Last: 0.00012},
 		Sharpness: anneal.Range{First: 10, Last: 100},
 		Smoothing: anneal.Range{First: 1, Last: 0.3},
 	}
 	w.listed = make([]bool, e.Graph.Nodes())
+	w.added = make([]int64, len(w.Layers)*len(e.Channels))
+	w.shares = make([]int64, len(w.Layers))
 	starts := Starts(e.Set)
 	for i := range e.Links {
 		if !e.Obtainable(i) {
@@ -156,6 +160,12 @@ func newWalker(m *work.Meter, e *evaluate.Estimator, start design.Design) *walke
 	w.setWeights(start)
 	w.Start(w)
 	return w
+}
+
+// Begin is an anneal.Walker's.
+func (w *walker) Begin(epoch *work.Meter, stage float64) float64 {
+	w.linkHeat = anneal.Range{First: 16, Last: 4}.At(stage)
+	return w.Walker.Begin(epoch, stage)
 }
 
 // Design is a loads.State's.
@@ -198,18 +208,21 @@ func (w *walker) Follow(leader *walker) {
 // Refill is a loads.State's.
 func (w *walker) Refill() {
 	w.Clear()
-	w.gatherTraffic()
-	w.filling = true
+	w.gatherSinks()
+	put := func(c int32, failure, layer int, load int64) { w.Put([]int32{c}, w.Column(failure, layer), load) }
 	for failure := -1; failure < len(w.Down); failure++ {
 		w.graph.takeDown(w.downIn(failure))
-		for node, traffic := range w.traffic[1+failure] {
-			if traffic != nil {
-				w.sinks[1+failure][node] = w.newSink(failure, int32(node))
+		for _, s := range w.sinks[1+failure] {
+			clear(s.flows)
+			if failure < 0 || w.Down[failure].Hits(w.isOpen) {
+				w.fill(s)
 			}
+			w.oldDistances.forget()
+			w.oldFlows.forget()
 		}
+		w.flush(failure, put)
 		w.graph.bringUp(w.downIn(failure), w.weights)
 	}
-	w.filling = false
 	w.Filled()
 }
 
@@ -221,33 +234,45 @@ func (w *walker) downIn(failure int) []int {
 	return w.Down[failure].Links
 }
 
-// gatherTraffic works out the traffic of all scenarios. Only the urgencies of the intact network ever change.
-func (w *walker) gatherTraffic() {
-	if w.traffic != nil {
+// gatherSinks makes those of all scenarios, with the traffic that enters. Only the urgencies of the intact network ever
+// change.
+func (w *walker) gatherSinks() {
+	if w.sinks != nil {
 		if w.KeepsBounds() {
-			w.traffic[0] = w.trafficAfter(-1)
+			w.sinks[0] = w.sinksAfter(-1)
 		}
 		return
 	}
-	hasWaypoints := false
-	for k := range w.Demands {
-		hasWaypoints = hasWaypoints || len(w.Demands[k].Waypoints) > 0
-	}
+	hasWaypoints := slices.ContainsFunc(w.Demands, func(d model.Demand) bool { return len(d.Waypoints) > 0 })
 	for failure := -1; failure < len(w.Down); failure++ {
-		if failure > 0 && !hasWaypoints && slices.Equal(w.Lost[failure], w.Lost[failure-1]) {
-			w.traffic = append(w.traffic, w.traffic[failure])
-		} else {
-			w.traffic = append(w.traffic, w.trafficAfter(failure))
+		if failure <= 0 || hasWaypoints || !slices.Equal(w.Lost[failure], w.Lost[failure-1]) {
+			w.sinks = append(w.sinks, w.sinksAfter(failure))
+			continue
 		}
-		w.sinks = append(w.sinks, make([]*sink, w.Graph.Nodes()))
+		var sinks []*sink
+		for _, like := range w.sinks[failure] {
+			sinks = append(sinks, w.newSink(like.root, like.entering))
+		}
+		w.sinks = append(w.sinks, sinks)
 	}
 }
 
-// trafficAfter returns that of a failure, or of none for -1. A demand enters again at each waypoint that it can pass.
-func (w *walker) trafficAfter(failure int) [][]float64 {
-	nodes := w.Graph.Nodes()
+func (w *walker) newSink(root int32, entering []int64) *sink {
+	layers := len(entering) / w.Graph.Nodes()
+	w.Meter.Add(float64(100 + layers*len(w.Channels)))
+	return &sink{
+		root:     root,
+		distance: make([]float64, w.Graph.Nodes()),
+		entering: entering,
+		flows:    make([]int64, layers*len(w.Channels)),
+		layers:   layers,
+	}
+}
+
+// sinksAfter returns those of a failure, or of none for -1. A demand enters again at each waypoint that it can pass.
+func (w *walker) sinksAfter(failure int) (sinks []*sink) {
 	layers := w.LayersAfter(failure)
-	traffic := make([][]float64, nodes)
+	byRoot := make([]*sink, w.Graph.Nodes())
 	up := func(link int) bool { return w.Obtainable(link) && !slices.Contains(w.downIn(failure), link) }
 	for k := range w.Demands {
 		if failure >= 0 && w.IsLost(failure, int32(k)) {
@@ -255,11 +280,12 @@ func (w *walker) trafficAfter(failure int) [][]float64 {
 		}
 		at := w.Source[k]
 		enter := func(next int32) {
-			if traffic[next] == nil {
-				traffic[next] = make([]float64, len(layers)*nodes)
+			if byRoot[next] == nil {
+				byRoot[next] = w.newSink(next, make([]int64, len(layers)*len(byRoot)))
+				sinks = append(sinks, byRoot[next])
 			}
 			for layer, rates := range layers {
-				traffic[next][layer*nodes+int(at)] += rates[k]
+				byRoot[next].entering[int(at)*len(layers)+layer] += w.Quanta(layer, rates[k])
 			}
 			at = next
 		}
@@ -269,5 +295,5 @@ func (w *walker) trafficAfter(failure int) [][]float64 {
 		enter(w.Sink[k])
 	}
 	w.Meter.Add(float64(10 * len(w.Demands) * len(layers)))
-	return traffic
+	return sinks
 }

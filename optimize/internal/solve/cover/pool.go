@@ -33,6 +33,8 @@ type Cut struct {
 type Tester interface {
 	// Test reports whether they pass. If not, it adds to its cuts some that they do not keep.
 	Test(m *work.Meter, capacity []float64) bool
+	// Survey is Test, but does not stop at the first scenario that fails.
+	Survey(m *work.Meter, capacity []float64) bool
 	// Cuts returns all that are known. The list only grows.
 	Cuts() []Cut
 }
@@ -41,6 +43,8 @@ type Tester interface {
 type Pool struct {
 	*scenario.Set
 	cuts []Cut
+	// overLinks holds the place of the last cut over each set of links.
+	overLinks map[string]int
 	// trials holds the scenarios, those that failed last first. The intact network is one for all periods.
 	trials []*trial
 }
@@ -57,7 +61,7 @@ type trial struct {
 
 // NewPool returns a pool without cuts.
 func NewPool(s *scenario.Set) *Pool {
-	p := &Pool{Set: s, trials: []*trial{{Place: scenario.Place{Failure: -1}}}}
+	p := &Pool{Set: s, overLinks: map[string]int{}, trials: []*trial{{Place: scenario.Place{Failure: -1}}}}
 	for failure := range s.Failures {
 		for period := range s.Carried {
 			p.trials = append(p.trials, &trial{Place: scenario.Place{Failure: failure, Period: period}})
@@ -70,7 +74,14 @@ func NewPool(s *scenario.Set) *Pool {
 func (p *Pool) Cuts() []Cut { return p.cuts }
 
 // Test is a Tester's.
-func (p *Pool) Test(m *work.Meter, capacity []float64) bool { return p.test(m, capacity, true) }
+func (p *Pool) Test(m *work.Meter, capacity []float64) bool {
+	return p.test(m, capacity, scope{intact: true})
+}
+
+// Survey is a Tester's.
+func (p *Pool) Survey(m *work.Meter, capacity []float64) bool {
+	return p.test(m, capacity, scope{intact: true, all: true})
+}
 
 // OfFailures returns the tester of the failures alone, for capacities that are known to do in the intact network.
 func (p *Pool) OfFailures() Tester { return failureTester{p} }
@@ -78,31 +89,67 @@ func (p *Pool) OfFailures() Tester { return failureTester{p} }
 type failureTester struct{ *Pool }
 
 func (t failureTester) Test(m *work.Meter, capacity []float64) bool {
-	return t.test(m, capacity, false)
+	return t.test(m, capacity, scope{})
 }
 
-func (p *Pool) test(m *work.Meter, capacity []float64, intactToo bool) bool {
-	// The scenarios go in batches, which grow while they pass. Threads cannot change which are tried.
+func (t failureTester) Survey(m *work.Meter, capacity []float64) bool {
+	return t.test(m, capacity, scope{all: true})
+}
+
+// A scope says which scenarios a test takes: the intact network too, and all of them even after one has failed.
+type scope struct{ intact, all bool }
+
+func (p *Pool) test(m *work.Meter, capacity []float64, s scope) (passes bool) {
+	// The scenarios go in batches, which grow. Threads cannot change which are tried.
 	const firstBatch, largestBatch = 2, 16
 	open := slices.DeleteFunc(slices.Clone(p.trials), func(t *trial) bool {
-		return t.Failure < 0 && !intactToo || t.knownToFit(capacity)
+		return t.Failure < 0 && !s.intact || t.knownToFit(capacity)
 	})
 	m.Add(float64(100 + len(p.trials)*(20+len(capacity))))
-	known := len(p.cuts)
-	for size := firstBatch; len(open) > 0 && len(p.cuts) == known; size = min(2*size, largestBatch) {
+	passes = true
+	for size := firstBatch; len(open) > 0 && (passes || s.all && !m.Done()); size = min(2*size, largestBatch) {
 		batch := open[:min(size, len(open))]
 		open = open[len(batch):]
 		m.Team(len(batch)).Run(func(i int, m *work.Meter) { p.try(m, batch[i], capacity) })
 		for _, t := range batch {
-			if t.cuts != nil {
-				at := slices.Index(p.trials, t)
-				copy(p.trials[1:at+1], p.trials[:at])
-				p.trials[0] = t
-				p.cuts = append(p.cuts, t.cuts...)
+			if t.cuts == nil {
+				continue
+			}
+			passes = false
+			at := slices.Index(p.trials, t)
+			copy(p.trials[1:at+1], p.trials[:at])
+			p.trials[0] = t
+			for _, cut := range t.cuts {
+				p.add(m, cut)
 			}
 		}
 	}
-	return len(p.cuts) == known
+	return passes
+}
+
+// add takes in a cut, unless the last one over the same links implies it.
+func (p *Pool) add(m *work.Meter, cut Cut) {
+	links := make([]byte, (len(cut.Weights)+7)/8)
+	for i, weight := range cut.Weights {
+		if weight > 0 {
+			links[i/8] |= 1 << (i % 8)
+		}
+	}
+	m.Add(float64(100 + 2*len(cut.Weights)))
+	if at, known := p.overLinks[string(links)]; known && p.cuts[at].implies(cut) {
+		return
+	}
+	p.overLinks[string(links)] = len(p.cuts)
+	p.cuts = append(p.cuts, cut)
+}
+
+func (c Cut) implies(other Cut) bool {
+	for i, weight := range c.Weights {
+		if weight > other.Weights[i] {
+			return false
+		}
+	}
+	return other.Unproven || !c.Unproven
 }
 
 func (t *trial) knownToFit(capacity []float64) bool {
@@ -228,9 +275,52 @@ func (p *Pool) BackgroundFloors() []float64 {
 	return floors
 }
 
-// AddPriceCuts adds, for a few scenarios, the cut whose lengths are the links' least prices for a bit/s. It says that
+// AddFirstCuts adds some that are known without a test, and that a bound gains much from.
+func (p *Pool) AddFirstCuts(m *work.Meter) {
+	p.addPriceCuts(m)
+	for _, t := range p.trials {
+		for period := range p.Offered {
+			if t.Failure < 0 || period == t.Period {
+				p.addNodeCuts(m, scenario.Place{Failure: t.Failure, Period: period})
+			}
+		}
+	}
+}
+
+// addNodeCuts adds those for what each node sends and gets in a scenario. After a failure it takes only the nodes that
+// have lost a link.
+func (p *Pool) addNodeCuts(m *work.Meter, at scenario.Place) {
+	usable := p.usable(at)
+	rates := p.RatesAt(at)
+	for side, g := range [2]*graph.Graph{p.Graph, p.Graph.Reversed()} {
+		traffic := make([]float64, g.Nodes())
+		for k, end := range [2][]int32{p.Source, p.Sink}[side] {
+			traffic[end] += rates[k]
+		}
+		for v := range int32(g.Nodes()) {
+			touched := at.Failure < 0
+			for c := range g.Out(v) {
+				link := int(p.Channels[c].Link)
+				touched = touched || p.Obtainable(link) && !usable(link)
+			}
+			if !touched || traffic[v] == 0 {
+				continue
+			}
+			q := capped.Inequality{Lengths: make([]float64, len(p.Channels)), Needed: traffic[v]}
+			for c := range g.Out(v) {
+				if usable(int(p.Channels[c].Link)) {
+					q.Lengths[c] = 1
+				}
+			}
+			p.add(m, p.cutOf(q, at))
+		}
+	}
+	m.Add(float64(4*len(rates) + 20*len(p.Channels)))
+}
+
+// addPriceCuts adds, for a few scenarios, the cut whose lengths are the links' least prices for a bit/s. It says that
 // the traffic costs no less than on its cheapest paths.
-func (p *Pool) AddPriceCuts(m *work.Meter) {
+func (p *Pool) addPriceCuts(m *work.Meter) {
 	const mostFailures = 8
 	var tree graph.Tree
 	bySource := graph.GroupBy(p.Graph.Nodes(), p.Source)
@@ -259,7 +349,7 @@ func (p *Pool) AddPriceCuts(m *work.Meter) {
 				}
 			}
 			if q.Needed > 0 && !math.IsInf(q.Needed, 1) {
-				p.cuts = append(p.cuts, p.cutOf(q, at))
+				p.add(m, p.cutOf(q, at))
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package cover
 import (
 	"container/heap"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/netopt/netopt/internal/price"
@@ -21,6 +22,7 @@ type Prover struct {
 	tester  Tester
 	least   []float64
 	boxes   boxes
+	rng     *rand.Rand
 	// testing is the work that tests have taken, and all that of everything.
 	testing, all float64
 }
@@ -37,7 +39,7 @@ type box struct {
 
 // NewProver returns a prover for capacities above some floors.
 func NewProver(tariffs []price.Tariff, floors []float64, tester Tester) *Prover {
-	p := &Prover{tariffs: tariffs, tester: tester, least: Cheapest(tariffs, floors)}
+	p := &Prover{tariffs: tariffs, tester: tester, least: Cheapest(tariffs, floors), rng: rand.New(rand.NewPCG(0, 0))}
 	if p.least != nil {
 		p.boxes = boxes{{link: -1, bound: price.Total(tariffs, p.least)}}
 	}
@@ -71,17 +73,7 @@ func (p *Prover) work(m *work.Meter, b *box, known float64) {
 	lo, hi := p.limits(b)
 	r := newRelaxation(m, p.tariffs, lo, hi, p.tester.Cuts(), known)
 	r.solve(m, known)
-	passed := false
-	for r.bound < known && !m.Done() && p.worthTesting(b, r) {
-		before := m.Spent()
-		capacity, _ := r.capacities()
-		passed = p.tester.Test(m, capacity)
-		p.testing += m.Spent() - before
-		r.takeIn(m, p.tester.Cuts())
-		if passed || !r.solve(m, known) {
-			break
-		}
-	}
+	passed := p.separate(m, b, r, known)
 	switch capacity, branch := r.capacities(); {
 	case r.bound >= known || m.Done():
 	case branch >= 0:
@@ -94,6 +86,49 @@ func (p *Prover) work(m *work.Meter, b *box, known float64) {
 		}
 	}
 	p.push(b, r.bound)
+}
+
+// separate tests the solutions of a box for more cuts, for as long as those move it. It reports whether the last has
+// passed.
+func (p *Prover) separate(m *work.Meter, b *box, r *relaxation, known float64) (passed bool) {
+	// Once a survey raises the bound of the first box by less than the first share, it is time for rounding, and below
+	// the second for branches.
+	const slow, stalled = 0.002, 0.0003
+	for moved := true; moved && r.bound < known && !m.Done() && p.worthTesting(b, r); {
+		capacity, branch := r.capacities()
+		if branch < 0 || b.parent != nil {
+			passed = p.test(m, r, p.tester.Test, capacity)
+			moved = !passed && r.solve(m, known)
+			continue
+		}
+		before := r.bound
+		p.test(m, r, p.tester.Survey, capacity)
+		r.solve(m, known)
+		gain := r.bound - before
+		moved = gain > slow*before || p.separateRounded(m, r, known) || gain > stalled*before
+	}
+	return passed
+}
+
+// test reports whether some capacities pass, and gives a relaxation the cuts that they do not keep.
+func (p *Prover) test(m *work.Meter, r *relaxation, by func(*work.Meter, []float64) bool, capacity []float64) bool {
+	before := m.Spent()
+	passed := by(m, capacity)
+	p.testing += m.Spent() - before
+	r.takeIn(m, p.tester.Cuts())
+	return passed
+}
+
+// separateRounded looks for cuts that a solution keeps with its shares of purchases, but not once they are rounded.
+// Whole purchases that are drawn by those shares mostly lack what such a cut asks. It reports whether the solution has
+// moved.
+func (p *Prover) separateRounded(m *work.Meter, r *relaxation, known float64) (moved bool) {
+	const draws = 3
+	for i := 0; i < draws && !moved && !m.Done(); i++ {
+		p.test(m, r, p.tester.Survey, r.draw(p.rng))
+		moved = r.solve(m, known)
+	}
+	return moved
 }
 
 // worthTesting reports whether the solution in a box should be tested for more cuts. Those of the first box serve all
@@ -125,7 +160,7 @@ func (p *Prover) split(b *box, r *relaxation, branch int) {
 	t := &p.tariffs[bought.link]
 	below, from := t.Base, math.Nextafter(t.Base, math.Inf(1))
 	if t.Kind == price.Listed {
-		below, from = t.Below(bought.least), bought.least
+		below, from = t.Below(bought.capacity), bought.capacity
 	}
 	before, _ := t.Cost(r.lo[bought.link])
 	after, _ := t.Cost(from)

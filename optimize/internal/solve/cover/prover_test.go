@@ -25,6 +25,8 @@ type hider struct{ hidden, told []cover.Cut }
 
 func (h *hider) Cuts() []cover.Cut { return h.told }
 
+func (h *hider) Survey(m *work.Meter, capacity []float64) bool { return h.Test(m, capacity) }
+
 func (h *hider) Test(m *work.Meter, capacity []float64) bool {
 	m.Add(work.Microsecond)
 	i := slices.IndexFunc(h.hidden, func(cut cover.Cut) bool { return !keeps(cut, capacity) })

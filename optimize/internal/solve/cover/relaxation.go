@@ -3,6 +3,7 @@ package cover
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -38,15 +39,6 @@ type relaxation struct {
 	bound float64
 }
 
-// A purchase stands for a range of capacities, at the cost of the least and with the gain of the most.
-type purchase struct {
-	link        int
-	least, most float64
-	cost        float64
-	// divisible says that any share of it is on sale, at no less than that share of its cost.
-	divisible bool
-}
-
 // A lack is a cut with the share of it that is missing at the lower limits.
 type lack struct {
 	weights []float64
@@ -63,14 +55,8 @@ func newRelaxation(m *work.Meter, tariffs []price.Tariff, lo, hi []float64, cuts
 	r.bound = r.paid
 	r.takeIn(m, cuts)
 	for i := range tariffs {
-		enough := lo[i] // keeps every cut alone
-		for _, l := range r.lacking {
-			if l.weights[i] > 0 {
-				enough = max(enough, lo[i]+l.missing/l.weights[i])
-			}
-		}
 		r.first = append(r.first, len(r.purchases))
-		r.addPurchases(i, enough)
+		r.addPurchases(i)
 	}
 	r.first = append(r.first, len(r.purchases))
 	costs := make([]float64, len(r.purchases))
@@ -103,89 +89,6 @@ func (r *relaxation) takeIn(m *work.Meter, cuts []Cut) {
 	}
 	m.Add(float64((len(cuts) - r.seen) * (20 + len(r.lo))))
 	r.seen = len(cuts)
-}
-
-// addPurchases lists those of a link. They are told apart finely up to a capacity that is enough, and one stands for
-// all beyond that.
-func (r *relaxation) addPurchases(link int, enough float64) {
-	const (
-		exact, most = 6, 20 // purchases that stand for one rung each, and in all
-		// A divisible purchase goes as far as so many times the known cost buys. No cheaper design buys more.
-		plenty = 4
-	)
-	t := &r.tariffs[link]
-	lo, hi := r.lo[link], r.hi[link]
-	paid, _ := t.Cost(lo)
-	add := func(least, most float64) {
-		cost, _ := t.Cost(least)
-		r.purchases = append(r.purchases, purchase{link: link, least: least, most: most, cost: (cost - paid) / r.scale})
-	}
-	switch {
-	case hi <= lo:
-	case t.Kind == price.Listed:
-		start, top := t.Rung(lo)+1, t.Rung(min(max(enough, lo), hi))
-		growth := math.Pow(float64(max(top-start, exact))/exact, 1.0/(most-exact))
-		for rung, count := start, 1; rung < t.Rungs(); count++ {
-			least, cost := t.Step(rung)
-			if least > hi {
-				break
-			}
-			if count > exact && (rung >= top || count > most) || cost-paid > r.scale {
-				add(least, hi)
-				break
-			}
-			if count > exact {
-				rung = max(rung, start+int(float64(rung-start)*growth)-1)
-			}
-			upTo, _ := t.Step(min(rung, t.Rungs()-1))
-			add(least, min(upTo, hi))
-			rung++
-		}
-	case lo == t.Base && t.Fixed > 0:
-		least := math.Nextafter(lo, hi)
-		for added := (enough - lo) / (1 << exact); lo+added < enough; added *= math.Sqrt2 {
-			add(least, lo+added)
-			least = lo + added
-		}
-		add(least, hi)
-	default:
-		added := t.Buys(t.Variable(lo-t.Base)+plenty*r.scale) - (lo - t.Base)
-		cost := float64(plenty)
-		if t.Exponent > 1 { // the tangent
-			cost = t.Exponent * t.Variable(lo-t.Base) / max(lo-t.Base, 1e-300) * added / r.scale
-		}
-		r.purchases = append(r.purchases, purchase{link: link, least: lo, most: lo + added, cost: cost, divisible: true})
-	}
-}
-
-// A rounding turns the share of a lack that a purchase makes up into what it counts for. Its unit is the share of a
-// typical purchase, or 1 for none but the cap at the whole.
-type rounding struct{ unit, fraction, needed float64 }
-
-func roundingBy(unit float64) rounding {
-	needed := math.Ceil(1 / unit)
-	return rounding{unit: unit, fraction: 1/unit - (needed - 1), needed: needed}
-}
-
-func (o rounding) of(share float64, divisible bool) float64 {
-	units := share / o.unit
-	switch {
-	case divisible:
-		return units / o.fraction / o.needed
-	case share >= 1:
-		return 1
-	}
-	whole := math.Floor(units)
-	return min((whole+min((units-whole)/o.fraction, 1))/o.needed, 1)
-}
-
-// share returns how much of a lack a purchase makes up.
-func (r *relaxation) share(l *lack, j int) float64 {
-	p := &r.purchases[j]
-	if weight := l.weights[p.link]; weight > 0 {
-		return weight * (p.most - r.lo[p.link]) / l.missing
-	}
-	return 0
 }
 
 // A violation is a rounded cut that the program's solution does not keep.
@@ -242,7 +145,7 @@ func (r *relaxation) addViolatedRows(m *work.Meter) bool {
 	for _, v := range violations[:min(len(violations), 4+len(r.lo)/4)] {
 		row := make([]float64, len(r.x))
 		for j := range row {
-			row[j] = v.of(r.share(v.lack, j), r.purchases[j].divisible)
+			row[j] = r.counts(v.lack, v.rounding, j)
 		}
 		m.Add(float64(8 * len(row)))
 		r.program.addRow(m, row, 1)
@@ -271,9 +174,7 @@ func (r *relaxation) strongestRounding(m *work.Meter, l *lack, used []int) viola
 	)
 	kept := func(o rounding) (sum float64) {
 		for _, j := range used {
-			if share := r.share(l, j); share > 0 {
-				sum += r.x[j] * o.of(share, r.purchases[j].divisible)
-			}
+			sum += r.x[j] * r.counts(l, o, j)
 		}
 		m.Add(float64(10 + 5*len(used)))
 		return sum
@@ -284,7 +185,7 @@ func (r *relaxation) strongestRounding(m *work.Meter, l *lack, used []int) viola
 		return best
 	}
 	for _, j := range used {
-		unit := r.share(l, j)
+		unit := r.share(l, r.purchases[j].link, r.purchases[j].capacity)
 		if unit < smallestUnit || unit >= 1 || r.purchases[j].divisible {
 			continue
 		}
@@ -340,14 +241,10 @@ func (r *relaxation) capacities() (capacity []float64, branch int) {
 			continue
 		}
 		if x > 1-tolerance && p.least == p.most {
-			capacity[p.link] = p.most
+			capacity[p.link] = p.capacity
 			continue
 		}
-		most := p.most
-		if math.IsInf(most, 1) {
-			most = r.mostOfUse(p)
-		}
-		capacity[p.link] += x * (most - r.lo[p.link]) * (1 + margin)
+		capacity[p.link] += x * (p.capacity - r.lo[p.link]) * (1 + margin)
 		if weight := p.cost * max(min(x, 1-x), tolerance); !p.divisible && weight > weightiest {
 			branch, weightiest = j, weight
 		}
@@ -355,13 +252,19 @@ func (r *relaxation) capacities() (capacity []float64, branch int) {
 	return capacity, branch
 }
 
-// mostOfUse returns the capacity of a purchase without end that keeps every cut alone.
-func (r *relaxation) mostOfUse(p purchase) float64 {
-	most := p.least
-	for _, l := range r.lacking {
-		if weight := l.weights[p.link]; weight > 0 {
-			most = max(most, r.lo[p.link]+l.missing/weight)
+// draw returns capacities in which each link makes a purchase with the chance of its share in the solution.
+func (r *relaxation) draw(rng *rand.Rand) []float64 {
+	capacity := slices.Clone(r.lo)
+	for i := range capacity {
+		chance := rng.Float64()
+		for j := r.first[i]; j < r.first[i+1] && chance >= 0; j++ {
+			chance -= r.x[j]
+			if p := r.purchases[j]; p.divisible {
+				capacity[i] += r.x[j] * (p.capacity - r.lo[i])
+			} else if chance < 0 {
+				capacity[i] = p.capacity
+			}
 		}
 	}
-	return most
+	return capacity
 }
