@@ -17,6 +17,7 @@ import (
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
 	"github.com/netopt/netopt/optimize/internal/solve/multipath"
+	"github.com/netopt/netopt/optimize/internal/work"
 )
 
 func sweep(t testing.TB, n *model.Network, s optimize.Settings) optimize.SweepResult {
@@ -152,9 +153,9 @@ func BenchmarkSweep(b *testing.B) {
 			x, d, err := indexed.New(after(n, r.Scenarios[i]))
 			fixture.Must(0, err)
 			seconds[0] += fixture.Seconds(1, func() {
-				cold := multipath.New(multipath.Open(x, x.Rates()), 1)
+				cold := multipath.New(work.Unlimited(b.Context(), 1), multipath.Open(x, x.Rates()))
 				cold.SetRoom(multipath.Room(x, d.Capacity))
-				cold.Solve(b.Context(), multipath.Goal{Gap: optimize.DefaultGap})
+				cold.Solve(multipath.Goal{Gap: optimize.DefaultGap})
 			}) * float64(len(r.Scenarios)) / float64((len(r.Scenarios)+9)/10)
 		}
 		b.ReportMetric(seconds[2], "s")

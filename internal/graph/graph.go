@@ -115,27 +115,47 @@ func (t *Tree) settle(g *Graph, lengths []float64) {
 	}
 }
 
-// Regrow is Grow for a caller that keeps order, the nodes by their distance under the
-// last lengths; it starts empty. If the lengths have changed little, one pass in
-// that order settles nearly every node, several times faster than a heap does.
-func (t *Tree) Regrow(g *Graph, source int32, lengths []float64, order *[]int32) {
+// Shape is what Regrow keeps of one source's last tree. The zero value knows nothing.
+type Shape struct {
+	order  []int32 // the nodes by their distance
+	parent []int32
+}
+
+// Clone returns a copy that shares nothing.
+func (s Shape) Clone() Shape { return Shape{slices.Clone(s.order), slices.Clone(s.parent)} }
+
+// Regrow is Grow for a caller that keeps the shape of the last tree. If the lengths have changed little,
+// one pass in the last order settles nearly every node, several times faster than a heap does. It starts
+// from the lengths of the last tree's paths, so that few arcs improve on them and the processor can
+// foresee its branches.
+func (t *Tree) Regrow(g *Graph, source int32, lengths []float64, last *Shape) {
 	t.reset(g, source)
-	if len(*order) == 0 {
+	if len(last.order) == 0 {
 		t.settle(g, lengths)
 		for v := range t.Distance {
-			*order = append(*order, int32(v))
+			last.order = append(last.order, int32(v))
 		}
-		t.sort(*order)
+		t.sort(last.order)
+		last.parent = slices.Clone(t.Parent)
 		return
 	}
 	distance, parent := t.Distance, t.Parent
-	t.heap, t.passed = t.heap[:0], append(t.passed[:0], make([]bool, len(distance))...)
-	for _, v := range *order {
+	for _, v := range last.order {
+		if arc := last.parent[v]; arc >= 0 {
+			if d := distance[g.Tail[arc]] + lengths[arc]; d < distance[v] {
+				distance[v], parent[v] = d, arc
+			}
+		}
+	}
+	t.heap = t.heap[:0]
+	t.passed = append(t.passed[:0], make([]bool, len(distance))...)
+	for _, v := range last.order {
 		here := distance[v]
 		t.passed[v] = true
 		for _, s := range g.out[g.first[v]:g.first[v+1]] {
 			if d := here + lengths[s.arc]; d < distance[s.head] {
-				if distance[s.head], parent[s.head] = d, s.arc; t.passed[s.head] {
+				distance[s.head], parent[s.head] = d, s.arc
+				if t.passed[s.head] {
 					t.heap.push(entry{d, s.head})
 				}
 			}
@@ -143,9 +163,11 @@ func (t *Tree) Regrow(g *Graph, source int32, lengths []float64, order *[]int32)
 	}
 	// The order is worth renewing only once it has caused some work.
 	late := len(t.heap)
-	if t.settle(g, lengths); late > len(distance)/256 {
-		t.sort(*order)
+	t.settle(g, lengths)
+	if late > len(distance)/256 {
+		t.sort(last.order)
 	}
+	copy(last.parent, parent)
 }
 
 // sort orders nodes by distance, roughly: by buckets that hold about one node each.

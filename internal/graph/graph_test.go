@@ -38,7 +38,7 @@ func TestShortestPathsMatchGonum(t *testing.T) {
 	for trial := range 200 {
 		g := randomGraph(rng, 2+rng.IntN(30), 1+rng.IntN(90))
 		var grown, regrown, reached Tree
-		var order []int32
+		var last Shape
 		for range 4 {
 			lengths := make([]float64, len(g.Tail))
 			for arc := range lengths {
@@ -46,7 +46,7 @@ func TestShortestPathsMatchGonum(t *testing.T) {
 			}
 			oracle := path.DijkstraFrom(simple.Node(0), forGonum(g, lengths))
 			grown.Grow(g, 0, lengths)
-			regrown.Regrow(g, 0, lengths, &order)
+			regrown.Regrow(g, 0, lengths, &last)
 			for v := range int32(g.Nodes()) {
 				reached.Reach(g, 0, v, math.Inf(1), func(arc int32) float64 { return lengths[arc] })
 				for name, tree := range map[string]*Tree{"Grow": &grown, "Regrow": &regrown, "Reach": &reached} {

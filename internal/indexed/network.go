@@ -120,6 +120,18 @@ func (n *Network) Keeps(r Routing, usable func(link int) bool) bool {
 	return true
 }
 
+// Crosses reports whether r uses any of the channels that are marked.
+func (r Routing) Crosses(marked []bool) bool {
+	for _, p := range r.Paths {
+		for _, c := range p.Arcs {
+			if marked[c] {
+				return true
+			}
+		}
+	}
+	return r.Table != nil && slices.ContainsFunc(r.Table.Hops, func(h Hop) bool { return marked[h.Channel] })
+}
+
 // Visits ranges over the channels of r, with the mean number of times that a
 // packet crosses each. A channel may come more than once.
 func (r Routing) Visits(yield func(channel int32, visits float64) bool) {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/solve/capped"
@@ -17,39 +16,53 @@ import (
 // value starts from nothing.
 type Start struct {
 	kept   []int
-	routes []indexed.Routing
 	solver *multipath.Solver
+}
+
+// start returns the routing that a solver of the scenario holds.
+func (s *State) start(solver *multipath.Solver) Start {
+	solver.Pack()
+	return Start{kept: s.Kept, solver: solver}
 }
 
 // solver returns a solver for the scenario's demands, which holds their routes of a start.
 func (s *State) solver(m *work.Meter, from Start, rates []float64) *multipath.Solver {
-	solver, routes := multipath.New(m, multipath.Open(s.Network, rates)), make([]indexed.Routing, len(s.Kept))
-	for i, next := 0, 0; i < len(s.Kept) && next < len(from.kept); next++ {
-		for i < len(s.Kept)-1 && s.Kept[i] < from.kept[next] {
-			i++
+	solver := multipath.New(m, multipath.Open(s.Network, rates))
+	if from.solver == nil {
+		return solver
+	}
+	same := make([]int, len(s.Kept))
+	next := 0
+	for i, k := range s.Kept {
+		for next < len(from.kept) && from.kept[next] < k {
+			next++
 		}
-		if s.Kept[i] == from.kept[next] {
-			routes[i] = from.routes[next]
+		same[i] = -1
+		if next < len(from.kept) && from.kept[next] == k {
+			same[i] = next
 		}
 	}
-	if solver.SetRoutes(routes); from.solver != nil {
-		solver.CopyOrders(from.solver)
-	}
+	solver.StartFrom(from.solver, same)
 	return solver
 }
 
 // RouteBest gives open chains the routes of least delay, to a gap. If none fit, the loads are those of
 // the routing that comes nearest. It leaves the routes as they are if background load fills the only
-// channel that a demand could take.
+// channel that a demand could take. It returns a start for similar scenarios: the one that it was given,
+// or else its own routes.
 func (s *State) RouteBest(m *work.Meter, from Start, gap float64) Start {
 	solver := s.solver(m, from, s.Rates)
-	if solver.SetRoom(multipath.Room(s.Network, s.Capacity)); solver.Solve(multipath.Goal{Gap: gap}) != multipath.Unreachable {
+	solver.SetRoom(multipath.Room(s.Network, s.Capacity))
+	if solver.Solve(multipath.Goal{Gap: gap}) != multipath.Unreachable {
 		s.SetRoutes(solver.Routes())
 	}
 	if s.Peak >= 1 {
 		s.LowerPeak(m)
 	}
-	return Start{s.Kept, s.Routes, solver}
+	if from.solver != nil {
+		return from
+	}
+	return s.start(solver)
 }
 
 // LowerPeak makes the loads those of the routing that keeps the busiest channel lowest. Routes stays as it is.
@@ -127,7 +140,8 @@ func MostGrowth(m *work.Meter, known []float64, state func(index int) *State) (i
 			if index := batch[i]; index == 0 {
 				s := state(0)
 				limit := s.fit(m)
-				intact, roomy = max(known[0], s.Growth*limit.Fits), Start{s.Kept, limit.Solver.Routes(), limit.Solver}
+				intact = max(known[0], s.Growth*limit.Fits)
+				roomy = s.start(limit.Solver)
 				growths[i] = intact
 			} else if s := state(index); known[index] < all && (done == 0 || !s.fitsAt(m, from, all)) {
 				growths[i] = max(known[index], s.Growth*s.fit(m).Fits)

@@ -27,9 +27,13 @@ func reroute(p *problem.Problem, d indexed.Design, f Failure, movesWhole func(de
 	converge := p.Reroute == problem.RerouteIGP && len(f.Names) > 0
 
 	routes := slices.Clone(d.Routes)
+	lost := make([]bool, len(p.Channels))
+	for c, channel := range p.Channels {
+		lost[c] = down[channel.Link]
+	}
 	var broken []int
 	for k, r := range routes {
-		if !r.Routed() || !p.Keeps(r, up) || converge && !(r.ByRule && p.ECMP) {
+		if !r.Routed() || r.Crosses(lost) || converge && !(r.ByRule && p.ECMP) {
 			routes[k] = indexed.Routing{}
 			broken = append(broken, k)
 		}

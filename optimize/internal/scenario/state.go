@@ -40,6 +40,9 @@ type State struct {
 func NewState(p *problem.Problem, d indexed.Design, f Failure, period int, growth float64) *State {
 	s := &State{ecmp: p.ECMP || p.Reroute == problem.RerouteIGP && len(f.Names) > 0, Failure: f, Growth: growth, Design: indexed.Design{Capacity: f.Remaining(d.Capacity)}}
 	rates := p.RatesIn(period)
+	s.Kept = make([]int, 0, len(rates))
+	s.Routes = make([]indexed.Routing, 0, len(rates))
+	s.Rates = make([]float64, 0, len(rates))
 	for k, r := range reroute(p, d, f, func(k int) bool { return !p.CameRouted(k) }) {
 		switch rate := growth * rates[k]; {
 		case p.Silent(k, period):

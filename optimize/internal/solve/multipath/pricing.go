@@ -15,14 +15,14 @@ type pricing struct {
 	sources []source
 	trees   []graph.Tree // by worker
 	found   []path       // by demand: a path shorter than those it has, if there is one
-	// keepOrders says that there is memory to keep each source's nodes in order.
-	keepOrders bool
+	// keepShapes says that there is memory to keep the shape of each source's tree.
+	keepShapes bool
 }
 
 type source struct {
 	node             int32
 	demands          []int32
-	order            []int32
+	shape            graph.Shape
 	excess, distance float64
 	hops             int
 }
@@ -38,22 +38,23 @@ func (p *pricing) prepare(problem Problem, threads int) {
 		threads = 1
 	}
 	p.threads, p.trees, p.found = threads, make([]graph.Tree, threads), make([]path, len(problem.Rate))
-	p.keepOrders = len(p.sources)*g.Nodes() <= 32<<20
+	p.keepShapes = len(p.sources)*g.Nodes() <= 16<<20
 }
 
-// CopyOrders takes over what a solver on the same graph knows of the nodes' distances from each
+// copyShapes takes over what a solver on the same graph knows of the nodes' distances from each
 // source. Under similar lengths, that makes the first trees as cheap as later ones.
-func (s *Solver) CopyOrders(from *Solver) {
+func (s *Solver) copyShapes(from *Solver) {
+	byNode := func(other source, node int32) int { return int(other.node - node) }
 	for i := range s.sources {
-		if j, found := slices.BinarySearchFunc(from.sources, s.sources[i].node, func(other source, node int32) int { return int(other.node - node) }); found {
-			s.sources[i].order = slices.Clone(from.sources[j].order)
+		if j, found := slices.BinarySearchFunc(from.sources, s.sources[i].node, byNode); found {
+			s.sources[i].shape = from.sources[j].shape.Clone()
 		}
 	}
 }
 
 func (s *Solver) grow(tree *graph.Tree, from *source) {
-	if s.keepOrders {
-		tree.Regrow(s.Graph, from.node, s.Length, &from.order)
+	if s.keepShapes {
+		tree.Regrow(s.Graph, from.node, s.Length, &from.shape)
 	} else {
 		tree.Grow(s.Graph, from.node, s.Length)
 	}
@@ -122,7 +123,7 @@ func (s *Solver) treeWork() int { return 3*len(s.Length) + 30*s.Graph.Nodes() }
 
 // adopt drops the paths without flow, and adds those that were found.
 func (s *Solver) adopt() {
-	paths := s.spare[:0]
+	paths := slices.Grow(s.spare[:0], len(s.paths)+len(s.found)/2)
 	for k, found := range s.found {
 		old := s.pathsOf(int32(k))
 		s.first[k] = int32(len(paths))

@@ -113,7 +113,7 @@ func (s *Solver) SetRoom(room []float64) { copy(s.room, room) }
 // SetRoutes replaces the routing, but for paths that cross a channel twice. A demand
 // left without paths gets one from Solve.
 func (s *Solver) SetRoutes(routes []indexed.Routing) {
-	s.paths = s.paths[:0]
+	s.paths = slices.Grow(s.paths[:0], len(s.Rate))
 	for k, rate := range s.Rate {
 		for _, p := range routes[k].Paths {
 			s.mark(p.Arcs, 1)
@@ -123,6 +123,36 @@ func (s *Solver) SetRoutes(routes []indexed.Routing) {
 			s.mark(p.Arcs, -1)
 		}
 		s.first[k+1] = int32(len(s.paths))
+	}
+}
+
+// StartFrom takes over the routing of a solver on the same graph, at this one's rates. same gives each
+// demand's number there, or -1; such a demand gets its path from Solve.
+func (s *Solver) StartFrom(from *Solver, same []int) {
+	s.paths = make([]path, 0, len(from.paths)+len(s.Rate)/2)
+	for k, rate := range s.Rate {
+		if there := same[k]; there >= 0 {
+			for _, p := range from.pathsOf(int32(there)) {
+				if p.flow > 0 {
+					s.paths = append(s.paths, path{p.arcs, p.flow / from.Rate[there] * rate})
+				}
+			}
+		}
+		s.first[k+1] = int32(len(s.paths))
+	}
+	s.copyShapes(from)
+}
+
+// Pack puts all paths side by side in memory, which speeds up the solvers that start from this one.
+func (s *Solver) Pack() {
+	hops := 0
+	for _, p := range s.paths {
+		hops += len(p.arcs)
+	}
+	packed := make([]int32, 0, hops)
+	for i, p := range s.paths {
+		packed = append(packed, p.arcs...)
+		s.paths[i].arcs = slices.Clip(packed[len(packed)-len(p.arcs):])
 	}
 }
 
