@@ -32,7 +32,8 @@ type Settings struct {
 //
 // Traffic comes in layers, each a rate for every demand. The first are the periods that the ceilings count, and only
 // those count after a failure. Then come the open chains' rates where they differ from those, and last the urgencies if
-// there are bounds to keep. Loads are whole numbers of a tiny quantum, so that taking traffic off leaves nothing behind.
+// there are bounds to keep. Loads are whole numbers of a tiny quantum, so that taking traffic off leaves nothing
+// behind.
 type Table struct {
 	*evaluate.Estimator
 	Settings
@@ -370,7 +371,8 @@ func higher(a, b float64) float64 {
 // WorstFailure returns the failure that asks most of a channel, or -1 if the intact network does.
 func (t *Table) WorstFailure(c int32) int {
 	intact, failed := t.highestLoads(c)
-	if intact*t.perIntact[c] >= failed*t.perFailed[c] {
+	background := t.Channels[c].Background
+	if (intact+background)*t.perIntact[c] >= (failed+background)*t.perFailed[c] {
 		return -1
 	}
 	row := t.cells[int(c)*t.width:][:t.width]

@@ -150,11 +150,7 @@ func (w *Walker) estimate(m *work.Meter) *evaluate.Estimate {
 		d, _ = w.FollowRouters(d, 1) // the table has shown that all have a path
 		m.Add(routingWork * float64(len(d.Routes)))
 	}
-	guess := 0.0
-	if w.recent != nil {
-		guess = w.recent.Price
-	}
-	return w.SizeNeeds(m, d, w.lowest.needs, guess)
+	return w.SizeNeeds(m, d, w.lowest.needs, anneal.PriceGuess(w.recent))
 }
 
 // Follow takes over another walker's prices. The caller sees to the state.

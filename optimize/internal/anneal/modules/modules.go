@@ -2,8 +2,8 @@
 // fails.
 //
 // Each trial is rerouted from the present routes, and dropped as soon as the routing's lower bound shows that it loses.
-// To meet a delay bound, or to get under a budget that no design meets yet, a walker works to a budget of its own, which
-// it lowers each time that it succeeds.
+// To meet a delay bound, or to get under a budget that no design meets yet, a walker works to a budget of its own,
+// which it lowers each time that it succeeds.
 package modules
 
 import (
@@ -29,7 +29,8 @@ type Settings struct {
 	Rungs [][2]int
 }
 
-// Search returns the best design of each walker, the best first. Some link must have options or modules.
+// Search returns the best design that each walker has come to, if any, the best first. That may be worse than its
+// start. Some link must have options or modules.
 func Search(m *work.Meter, e *evaluate.Estimator, s Settings) []*evaluate.Estimate {
 	schedule := anneal.Schedule{
 		Options:       s.Options,
@@ -54,7 +55,7 @@ type walker struct {
 	cost, budget float64
 	// slack is that of the routing's soft limits.
 	slack float64
-	// best is the best design of the walk, and recent that of the epoch.
+	// best is the best design of the walk, and recent the best that no epoch has yet ended with.
 	best, recent *evaluate.Estimate
 
 	listed    []int // the links with rungs
@@ -108,7 +109,6 @@ func (w *walker) aim() {
 // Begin is an anneal.Walker's.
 func (w *walker) Begin(_ *work.Meter, stage float64) float64 {
 	heat := anneal.Range{First: 0.12, Last: 0.025} // as shares of a link's packets
-	w.recent = nil
 	return w.now.Packets / float64(len(w.Links)) * heat.At(stage)
 }
 
@@ -166,26 +166,29 @@ func (w *walker) record() {
 // estimate sizes the links for the present routes. It returns nil as soon as it sees that they do not beat a rival.
 func (w *walker) estimate(rival *evaluate.Estimate) *evaluate.Estimate {
 	const sizingWork = 100 * work.Microsecond
+	guess := anneal.PriceGuess(w.best)
 	if rival != nil { // without the routes, the requirements are left out, and that can only flatter it
 		free := *w.Estimator
 		free.IgnoresBounds = true
 		needs := evaluate.Needs{Flows: w.now.Flow}
-		if !free.SizeNeeds(w.meter.Allow(sizingWork), design.Design{}, needs, w.best.Price).Beats(rival) {
+		if !free.SizeNeeds(w.meter.Allow(sizingWork), design.Design{}, needs, guess).Beats(rival) {
 			return nil
 		}
 	}
 	routes := w.now.Routes()
 	w.meter.Add(100 * float64(len(routes)))
 	floors := w.Floors(w.IntactLoads(w.meter, routes))
-	return w.Size(w.meter.Allow(sizingWork), design.Of(nil, routes), floors, w.best.Price)
+	return w.Size(w.meter.Allow(sizingWork), design.Of(nil, routes), floors, guess)
 }
 
 // End is an anneal.Walker's.
 func (w *walker) End(*work.Meter) *evaluate.Estimate {
-	if w.recent == nil && w.now.Fits() {
+	found := w.recent
+	w.recent = nil
+	if found == nil && w.now.Fits() {
 		return w.estimate(nil)
 	}
-	return w.recent
+	return found
 }
 
 // Follow is an anneal.Walker's.
