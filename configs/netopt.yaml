@@ -25,6 +25,7 @@ igp: false
 waypoints:
 max-changes:
 effort: 1
+time-limit:
 
 # insert; generate takes rate too
 from:

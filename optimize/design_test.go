@@ -139,22 +139,33 @@ func TestMoneyThatBuysNothingIsPointedOut(t *testing.T) {
 
 // Whatever the search finds for another goal is a witness against the bounds.
 func TestNoDesignBeatsTheBounds(t *testing.T) {
+	delayBounds, costBounds := counter(t), counter(t)
 	for seed := range uint64(30) {
-		n, s := fixture.Exposed(seed, false), optimize.Settings{Budget: 110, Effort: 0.1, MaxUtilization: []float64{0, 0.7, 0.8}[seed%3]}
+		n := fixture.Exposed(seed, false)
+		s := optimize.Settings{Budget: 110, Effort: 0.1, MaxUtilization: []float64{0, 0.7, 0.8}[seed%3]}
 		if seed%3 == 2 {
 			s.Survive = []optimize.Failure{optimize.FailLinks}
 		}
-		r, err := optimize.Design(t.Context(), n, s)
-		if err != nil {
+		r, found := attempt(t, optimize.Design, n, s)
+		if !found {
 			continue
 		}
-		s.Eval.Seed, s.Effort = 7, 0.3
-		if other, err := optimize.Design(t.Context(), n, s); err == nil && other.Delay < r.DelayBound*(1-1e-9) {
-			t.Errorf("seed %d: a delay of %g is below the bound %g", seed, other.Delay, r.DelayBound)
+		s.Eval.Seed = 7
+		s.Effort = 0.3
+		if other, found := attempt(t, optimize.Design, n, s); found && r.DelayBound > 0 {
+			delayBounds.Add(1)
+			if min(r.Delay, other.Delay) < r.DelayBound*(1-1e-9) {
+				t.Errorf("seed %d: the delays %g and %g have the bound %g", seed, r.Delay, other.Delay, r.DelayBound)
+			}
 		}
-		s.Budget, s.MaxDelay = 0, r.Delay
-		if other, err := optimize.Design(t.Context(), n, s); err == nil && (other.Cost < r.CostBound*(1-1e-9) || other.CostBound > r.Cost*(1+1e-9)) {
-			t.Errorf("seed %d: the costs %g and %g have the bounds %g and %g", seed, r.Cost, other.Cost, r.CostBound, other.CostBound)
+		s.Budget = 0
+		s.MaxDelay = r.Delay
+		if other, found := attempt(t, optimize.Design, n, s); found && other.CostBound > 0 {
+			costBounds.Add(1)
+			if max(r.CostBound, other.CostBound) > min(r.Cost, other.Cost)*(1+1e-9) {
+				t.Errorf("seed %d: the costs %g and %g have the bounds %g and %g",
+					seed, r.Cost, other.Cost, r.CostBound, other.CostBound)
+			}
 		}
 	}
 }

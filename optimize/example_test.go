@@ -9,6 +9,36 @@ import (
 	"github.com/netopt/netopt/optimize"
 )
 
+// Three sites must stay connected, and under their ceilings, whichever link is cut.
+func ExampleDesign() {
+	link := func(from, to string, price float64) model.Link {
+		return model.Link{From: from, To: to, Modules: []model.Offer{{Capacity: 10e9, Cost: price}}}
+	}
+	n := &model.Network{
+		Links: []model.Link{link("Leeds", "York", 100), link("York", "Hull", 120), link("Leeds", "Hull", 300)},
+		Demands: []model.Demand{
+			{From: "Leeds", To: "York", Rate: 8e9},
+			{From: "Leeds", To: "Hull", Rate: 1e9},
+		},
+	}
+	r, err := optimize.Design(context.Background(), n, optimize.Settings{
+		MaxUtilization: 0.7,
+		Survive:        []optimize.Failure{optimize.FailLinks},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, o := range r.Orders {
+		fmt.Printf("%s: %.0f Gbit/s for %.0f\n", o.Link, o.Added/1e9, o.Cost)
+	}
+	fmt.Printf("%.0f in all, %s\n", r.Cost, r.Status)
+	// Output:
+	// Leeds-York: 10 Gbit/s for 100
+	// York-Hull: 10 Gbit/s for 120
+	// Leeds-Hull: 10 Gbit/s for 300
+	// 520 in all, optimal
+}
+
 func ExampleCapacity() {
 	speeds := []model.Offer{{Capacity: 2e6, Cost: 90}, {Capacity: 8e6, Cost: 240}}
 	n := &model.Network{

@@ -37,9 +37,6 @@ func randomRequirements(seed uint64) optimize.Settings {
 // onExposedModels runs a property for Capacity and Design, on random models under random requirements.
 func onExposedModels(t *testing.T, property func(t *testing.T, job optimizer, n *model.Network, s optimize.Settings)) {
 	count := 2 * *seeds
-	if testing.Short() {
-		count = 2
-	}
 	for seed := range 2 * count {
 		for name, job := range buyers {
 			t.Run(fmt.Sprintf("%s-%d-windows=%v", name, seed/2, seed%2 == 1), func(t *testing.T) {
@@ -94,6 +91,7 @@ func withoutBounds(n *model.Network) *model.Network {
 }
 
 func TestASweepConfirmsEveryPlan(t *testing.T) {
+	plans, insertions := counter(t), counter(t)
 	onExposedModels(t, func(t *testing.T, job optimizer, n *model.Network, s optimize.Settings) {
 		s.Cheapest = true
 		cheapest, found := attempt(t, job, n, s)
@@ -101,6 +99,7 @@ func TestASweepConfirmsEveryPlan(t *testing.T) {
 			return
 		}
 		confirm(t, cheapest, s)
+		plans.Add(1)
 		if cheapest.CostBound > cheapest.Cost {
 			t.Errorf("the bound %g is above the cost %g", cheapest.CostBound, cheapest.Cost)
 		}
@@ -117,16 +116,19 @@ func TestASweepConfirmsEveryPlan(t *testing.T) {
 		confirm(t, routed, s)
 		if grown, placed := attempt(t, optimize.Insert, routed.Network, s); placed {
 			confirm(t, grown, s)
+			insertions.Add(1)
 		}
 	})
 }
 
 func TestTheFigureInARefusalOfRequirementsDoes(t *testing.T) {
+	budgets, ceilings := counter(t), counter(t)
 	onExposedModels(t, func(t *testing.T, job optimizer, n *model.Network, s optimize.Settings) {
 		n, s.Budget = withoutBounds(n), 1e-9
 		_, err := job(t.Context(), n, s)
 		if e, ok := errors.AsType[*optimize.BudgetError](err); ok {
 			s.Budget = e.Enough
+			budgets.Add(1)
 			if r := run(t, job, n, s); r.Cost < e.Bound*(1-1e-9) {
 				t.Errorf("%v; but it costs %g", err, r.Cost)
 			}
@@ -138,6 +140,7 @@ func TestTheFigureInARefusalOfRequirementsDoes(t *testing.T) {
 				t.Errorf("%v; but the bound is %g", err, e.Bound)
 			}
 			confirm(t, run(t, optimize.Route, n, s), s)
+			ceilings.Add(1)
 		}
 	})
 }

@@ -54,6 +54,22 @@ func TestSinglePathsMatchBruteForce(t *testing.T) {
 	}
 }
 
+// A path with a thousandth of its demand stays only where the proof of the gap fails without it, which is rare.
+func TestRoutesAreSeldomDust(t *testing.T) {
+	dust := 0
+	for seed := range uint64(20) {
+		n := fixture.Scaled(fixture.Mesh(seed, 30, 55, 600), 0.2)
+		for _, d := range run(t, optimize.Route, n, optimize.Settings{}).Network.Demands {
+			if d.Routes[len(d.Routes)-1].Share < 1e-3 {
+				dust++
+			}
+		}
+	}
+	if dust > 1 {
+		t.Errorf("%d of 12,000 demands have dust", dust)
+	}
+}
+
 func TestRoutesAreFewAndBeatTheBaselines(t *testing.T) {
 	n := fixture.Scaled(fixture.Mesh(3, 30, 55, 600), 0.2)
 	for i := range n.Links {
@@ -61,9 +77,7 @@ func TestRoutesAreFewAndBeatTheBaselines(t *testing.T) {
 	}
 	r, paths := run(t, optimize.Route, n, optimize.Settings{}), 0
 	for _, d := range r.Network.Demands {
-		if paths += len(d.Routes); d.Routes[len(d.Routes)-1].Share < 1e-3 {
-			t.Errorf("dust: %+v", d.Routes)
-		}
+		paths += len(d.Routes)
 	}
 	if r.Status != optimize.Optimal || r.DelayBound < r.Delay*(1-1.01e-6) || paths > len(n.Demands)+len(r.Channels) {
 		t.Errorf("%s: delay %g, bound %g, %d paths", r.Status, r.Delay, r.DelayBound, paths)

@@ -76,7 +76,7 @@ var settings = []setting{
 	{"effort", "FACTOR", "1", "how long to search, as a multiple of the usual",
 		positive(units.Number, func(o *options) *float64 { return &o.Effort })},
 	{"time-limit", "TIME", "", "end within this time, with the best result so far; results then need not repeat",
-		positive(units.Time, func(o *options) *float64 { return &o.TimeLimit })},
+		duration(func(o *options) *float64 { return &o.TimeLimit })},
 
 	{"from", "NODE", "", "where the new demand starts", text(func(o *options) *string { return &o.request.From })},
 	{"to", "NODE", "", "where it ends", text(func(o *options) *string { return &o.request.To })},

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/netopt/netopt/internal/units"
@@ -32,6 +33,17 @@ func positive(kind units.Kind, field func(*options) *float64) func(*options, str
 	return func(o *options, text string) (err error) {
 		*field(o), err = parsePositive(text, kind, 0)
 		return err
+	}
+}
+
+// duration reads a time of the clock, which may also be written as 2m or 1h30m.
+func duration(field func(*options) *float64) func(*options, string) error {
+	return func(o *options, text string) error {
+		if d, err := time.ParseDuration(text); err == nil && d > 0 {
+			*field(o) = d.Seconds()
+			return nil
+		}
+		return positive(units.Time, field)(o, text)
 	}
 }
 

@@ -129,19 +129,6 @@ func Run[W Walker[W]](m *work.Meter, s Schedule, start func(i int, m *work.Meter
 	return walkers, best
 }
 
-// PriceGuess returns the price that the next sizing after an estimate, or nil, should start from. It is 0 where the
-// goal's limit did not bind, since the price is then so far out that sizing would not find its way back.
-func PriceGuess(e *evaluate.Estimate) float64 {
-	const far = 1e12
-	if e == nil {
-		return 0
-	}
-	if elasticity := e.Price * e.Cost / e.Packets; elasticity > 1/far && elasticity < far {
-		return e.Price
-	}
-	return 0
-}
-
 // firstAndLast returns the places of the best and the worst of some estimates.
 func firstAndLast(estimates []*evaluate.Estimate) (first, last int) {
 	for i, e := range estimates {

@@ -51,6 +51,14 @@ type Estimate struct {
 	Proven bool
 }
 
+// PriceGuess returns the price that the next sizing should start from. The estimate may be nil.
+func (e *Estimate) PriceGuess() float64 {
+	if e == nil {
+		return 0
+	}
+	return e.Price
+}
+
 // Beats reports whether an estimate is better than another. Any beats nil.
 func (e *Estimate) Beats(other *Estimate) bool {
 	return e != nil && (other == nil || design.Compare(&e.Score, &other.Score) < 0)

@@ -150,7 +150,7 @@ func (w *Walker) estimate(m *work.Meter) *evaluate.Estimate {
 		d, _ = w.FollowRouters(d, 1) // the table has shown that all have a path
 		m.Add(routingWork * float64(len(d.Routes)))
 	}
-	return w.SizeNeeds(m, d, w.lowest.needs, anneal.PriceGuess(w.recent))
+	return w.SizeNeeds(m, d, w.lowest.needs, w.recent.PriceGuess())
 }
 
 // Follow takes over another walker's prices. The caller sees to the state.

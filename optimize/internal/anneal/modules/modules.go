@@ -166,7 +166,7 @@ func (w *walker) record() {
 // estimate sizes the links for the present routes. It returns nil as soon as it sees that they do not beat a rival.
 func (w *walker) estimate(rival *evaluate.Estimate) *evaluate.Estimate {
 	const sizingWork = 100 * work.Microsecond
-	guess := anneal.PriceGuess(w.best)
+	guess := w.best.PriceGuess()
 	if rival != nil { // without the routes, the requirements are left out, and that can only flatter it
 		free := *w.Estimator
 		free.IgnoresBounds = true

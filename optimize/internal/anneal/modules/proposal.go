@@ -6,7 +6,6 @@ import (
 
 	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/internal/tolerance"
-	"github.com/netopt/netopt/optimize/internal/anneal"
 	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/solve/sizing"
 )
@@ -174,7 +173,7 @@ func (w *walker) sizeCurves() bool {
 		return false
 	}
 	left := w.budget/tolerance.Widen(1+tolerance.Relative) - listed
-	a := sizing.Assign(w.meter.Allow(0), links, sizing.Goal{Budget: left}, anneal.PriceGuess(w.best))
+	a := sizing.Assign(w.meter.Allow(0), links, sizing.Goal{Budget: left}, w.best.PriceGuess())
 	for j, c := range a.Capacity {
 		w.proposed[curves[j]], w.proposedCost = c, listed+a.Cost
 	}

@@ -105,23 +105,31 @@ func newSearch(m *work.Meter, links []Link, goal Goal, guess float64) *search {
 		Goal: goal, meter: m, links: links, allowances: make([]allowance, len(links)),
 		objective: math.Inf(1), most: m.Spent() + 2*m.Left() + 100*work.Microsecond,
 	}
-	weight, cost := 0.0, 0.0
 	for i := range links {
-		l := &links[i]
-		if s.allowances[i] = anything; l.Kind == price.Listed {
+		s.allowances[i] = anything
+		if links[i].Kind == price.Listed {
 			s.listed = append(s.listed, i)
 		} else {
 			s.curves = append(s.curves, i)
 		}
-		if c := l.Cheapest().Cost; guess == 0 && c > 0 && !math.IsInf(c, 1) {
-			weight, cost = weight+1, cost+c
-		}
 	}
 	if guess == 0 {
-		guess = (weight + 1) / (cost + 1)
+		guess = typicalPrice(links)
 	}
 	s.multiplier = goal.price(guess)
 	return s
+}
+
+// typicalPrice returns a Price of the right order: a packet for what a link costs at least.
+func typicalPrice(links []Link) float64 {
+	priced, cost := 0.0, 0.0
+	for i := range links {
+		if c := links[i].Cheapest().Cost; c > 0 && !math.IsInf(c, 1) {
+			priced++
+			cost += c
+		}
+	}
+	return (priced + 1) / (cost + 1)
 }
 
 // Assign finds the best capacities. Once the meter is done, it stops at the next answer and says how good that is.
@@ -129,6 +137,13 @@ func newSearch(m *work.Meter, links []Link, goal Goal, guess float64) *search {
 func Assign(m *work.Meter, links []Link, goal Goal, guess float64) Assignment {
 	s := newSearch(m, links, goal, guess)
 	r := s.relax(s.all(), goal.limit())
+	// The Price under a limit that did not bind is so far out that the search may not find its way back.
+	const far = 1e6
+	if guess != 0 && (r.within == nil || r.beyond == nil) {
+		if off := guess / typicalPrice(links); off > far || off < 1/far {
+			return Assign(m, links, goal, 0)
+		}
+	}
 	if r.within == nil {
 		return Assignment{}
 	}

@@ -136,9 +136,11 @@ func TestLinearPricesFollowTheSquareRootRule(t *testing.T) {
 		{Tariff: &tariffs[1], Terms: []queue.Term{{Weight: 9, Load: 9}}},
 	}
 	for _, goal := range []Goal{{Budget: 40 + 16}, {Packets: 4, LeastCost: true}} {
-		a := Assign(meter(t, work.Second), links, goal, 0)
-		fixture.Check(t, "the cheap link", a.Capacity[0], 4+4, 1e-6)
-		fixture.Check(t, "the dear link", a.Capacity[1], 9+3, 1e-6)
-		fixture.Check(t, "the price", a.Price, 4.0/16, 1e-5)
+		for _, guess := range []float64{0, 1e-40, 1, 1e40} {
+			a := Assign(meter(t, work.Second), links, goal, guess)
+			fixture.Check(t, "the cheap link", a.Capacity[0], 4+4, 1e-6)
+			fixture.Check(t, "the dear link", a.Capacity[1], 9+3, 1e-6)
+			fixture.Check(t, "the price", a.Price, 4.0/16, 1e-5)
+		}
 	}
 }
