@@ -29,16 +29,22 @@ func (j *job) service(channel int32) float64 {
 // admissionProblem sums the demands by their limits. It returns the demands of each group;
 // those without a limit of their own below the total make one group.
 func (j *job) admissionProblem() (p admission.Problem, members [][]int, err error) {
-	unlimited, index := j.Rates(), map[string]int{}
+	unlimited := j.Rates()
+	index := map[string]int{}
 	for k := range j.Demands {
-		limit, name := j.limit(k), j.Demands[k].Group
+		limit := j.limit(k)
+		name := j.Demands[k].Group
 		if limit == 0 {
 			continue
-		} else if unlimited[k] = 0; limit == j.Admission.Total {
+		}
+		unlimited[k] = 0
+		if limit == j.Admission.Total {
 			name = ""
 		}
 		if _, known := index[name]; !known {
-			index[name], members, p.Groups = len(members), append(members, nil), append(p.Groups, admission.Group{Limit: limit})
+			index[name] = len(members)
+			members = append(members, nil)
+			p.Groups = append(p.Groups, admission.Group{Limit: limit})
 		}
 		members[index[name]] = append(members[index[name]], k)
 		p.Groups[index[name]].Rate += j.Demands[k].Rate / j.PacketSize
@@ -46,14 +52,16 @@ func (j *job) admissionProblem() (p admission.Problem, members [][]int, err erro
 	if err := j.checkLoad(unlimited); err != nil {
 		return p, nil, err
 	}
-	p.Total, p.Unlimited = j.Admission.Total, open.Flows(j.Network, j.design.Routes, unlimited)
+	p.Total = j.Admission.Total
+	p.Unlimited = open.Flows(j.Network, j.design.Routes, unlimited)
 	for c, channel := range j.Channels {
 		if load := p.Unlimited[c] + channel.Background; load > 0 {
 			p.Unlimited[c] = load / j.PacketSize * j.service(int32(c))
 		}
 	}
 	for u := range p.Groups {
-		g, seconds := &p.Groups[u], map[int]float64{}
+		g := &p.Groups[u]
+		seconds := map[int]float64{}
 		for _, k := range members[u] {
 			share := j.Demands[k].Rate / j.PacketSize / g.Rate
 			for c, visits := range j.design.Routes[k].Visits {
@@ -75,18 +83,23 @@ func (j *job) solveAdmission(ctx context.Context) error {
 		return err
 	}
 	s := j.Closed()
-	s.Method, s.Distributions = closed.Exact, j.wanted
+	s.Method = closed.Exact
+	s.Distributions = j.wanted
 	x, err := admission.Solve(ctx, p, s)
 	if large, ok := errors.AsType[*closed.TooLargeError](err); ok {
-		return fault.NoAnswer("too many groups share channels to solve exactly: that would take %.2g operations and %s; simulate estimates it",
+		return fault.NoAnswer("too many groups share channels to solve exactly: that would take %.2g operations and "+
+			"%s; simulate estimates it",
 			large.Plan.Operations, units.Format(large.Plan.Memory, units.Memory))
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 
 	// By channel: the limited packets, and then the service times that a packet of a group stays.
-	limited, stays := make([]float64, len(j.Channels)), make([]float64, len(j.Channels))
-	rates, delays := j.Rates(), make([]float64, len(j.Demands))
+	limited := make([]float64, len(j.Channels))
+	stays := make([]float64, len(j.Channels))
+	rates := j.Rates()
+	delays := make([]float64, len(j.Demands))
 	pass := func(k int) {
 		for c, visits := range j.design.Routes[k].Visits {
 			delays[k] += visits * (stays[c]*j.service(c) + j.Channels[c].Latency)
@@ -94,7 +107,8 @@ func (j *job) solveAdmission(ctx context.Context) error {
 	}
 	for u, g := range p.Groups {
 		for i, v := range g.Visits {
-			limited[v.Station], stays[v.Station] = limited[v.Station]+x.Queues[u][i], x.Queues[u][i]/(x.Admitted[u]*v.Demand)
+			limited[v.Station] += x.Queues[u][i]
+			stays[v.Station] = x.Queues[u][i] / (x.Admitted[u] * v.Demand)
 		}
 		for _, k := range members[u] {
 			rates[k] *= x.Admitted[u] / g.Rate
@@ -104,8 +118,11 @@ func (j *job) solveAdmission(ctx context.Context) error {
 	for c := range stays {
 		stays[c] = (1 + limited[c]) / (1 - p.Unlimited[c])
 	}
-	j.result.Method, j.result.Exact = Admission, true
-	j.addChannels(open.Flows(j.Network, j.design.Routes, rates), func(c int) float64 { return limited[c] + p.Unlimited[c]*stays[c] })
+	j.result.Method = Admission
+	j.result.Exact = true
+	j.addChannels(open.Flows(j.Network, j.design.Routes, rates), func(c int) float64 {
+		return limited[c] + p.Unlimited[c]*stays[c]
+	})
 	j.addDemands(func(k int) Figures {
 		if j.limit(k) == 0 {
 			pass(k)

@@ -21,8 +21,13 @@ type place struct {
 // enumerateAdmission sums Wong's equation (1) over all states. It returns each demand's
 // chance of admission and its mean packets.
 func enumerateAdmission(n *model.Network, places []place) (admitted, packets []float64) {
-	admitted, packets = make([]float64, len(n.Demands)), make([]float64, len(n.Demands))
-	counts, atStation, inGroup, total, sum := make([]int, len(n.Demands)), map[int]int{}, map[string]int{}, 0, 0.0
+	admitted = make([]float64, len(n.Demands))
+	packets = make([]float64, len(n.Demands))
+	counts := make([]int, len(n.Demands))
+	atStation := map[int]int{}
+	inGroup := map[string]int{}
+	total := 0
+	sum := 0.0
 	room := func(k int) bool {
 		limit, limited := n.Admission.Groups[n.Demands[k].Group]
 		return total < n.Admission.Total && (!limited || inGroup[n.Demands[k].Group] < limit)
@@ -31,7 +36,8 @@ func enumerateAdmission(n *model.Network, places []place) (admitted, packets []f
 	fill = func(i, here int, weight float64) {
 		if i == len(places) {
 			for k, count := range counts {
-				if packets[k] += weight * float64(count); room(k) {
+				packets[k] += weight * float64(count)
+				if room(k) {
 					admitted[k] += weight
 				}
 			}
@@ -40,12 +46,15 @@ func enumerateAdmission(n *model.Network, places []place) (admitted, packets []f
 		}
 		p := places[i]
 		add := func(d int) {
-			counts[p.demand], total = counts[p.demand]+d, total+d
+			counts[p.demand] += d
+			total += d
 			atStation[p.station] += d
 			inGroup[n.Demands[p.demand].Group] += d
 		}
-		if fill(i+1, 0, weight); room(p.demand) {
-			if add(1); p.station >= 0 {
+		fill(i+1, 0, weight)
+		if room(p.demand) {
+			add(1)
+			if p.station >= 0 {
 				weight *= float64(atStation[p.station])
 			}
 			fill(i, here+1, weight*p.load/float64(here+1))
@@ -54,7 +63,8 @@ func enumerateAdmission(n *model.Network, places []place) (admitted, packets []f
 	}
 	fill(0, 0, 1)
 	for k := range admitted {
-		admitted[k], packets[k] = admitted[k]/sum, packets[k]/sum
+		admitted[k] /= sum
+		packets[k] /= sum
 	}
 	return admitted, packets
 }
@@ -67,20 +77,35 @@ func TestAdmissionMatchesEnumeration(t *testing.T) {
 		}}
 		for i := range 3 {
 			n.Links = append(n.Links, model.Link{
-				From: fmt.Sprint(i), To: fmt.Sprint(i + 1), Capacity: 2 + 5*rng.Float64(), Propagation: float64(rng.IntN(2)) / 3,
-				Background: [2]float64{float64(rng.IntN(2))}, ErrorRate: float64(rng.IntN(2)) / 10,
+				From:        fmt.Sprint(i),
+				To:          fmt.Sprint(i + 1),
+				Capacity:    2 + 5*rng.Float64(),
+				Propagation: float64(rng.IntN(2)) / 3,
+				Background:  [2]float64{float64(rng.IntN(2))}, ErrorRate: float64(rng.IntN(2)) / 10,
 			})
 		}
 		var places []place
 		for k := range 1 + rng.IntN(4) {
 			from := rng.IntN(3)
-			to, rate, wires := from+1+rng.IntN(3-from), math.Exp(3*rng.Float64()), 0.0
-			n.Demands = append(n.Demands, model.Demand{From: fmt.Sprint(from), To: fmt.Sprint(to), Rate: rate, Group: []string{"a", "b", ""}[rng.IntN(3)]})
+			to := from + 1 + rng.IntN(3-from)
+			rate := math.Exp(3 * rng.Float64())
+			wires := 0.0
+			n.Demands = append(n.Demands, model.Demand{
+				From:  fmt.Sprint(from),
+				To:    fmt.Sprint(to),
+				Rate:  rate,
+				Group: []string{"a", "b", ""}[rng.IntN(3)],
+			})
 			for i := from; i < to; i++ {
 				l := n.Links[i]
-				places, wires = append(places, place{k, i, rate / (l.Capacity*(1-l.ErrorRate) - l.Background[0])}), wires+l.Propagation
+				places = append(places, place{
+					demand:  k,
+					station: i,
+					load:    rate / (l.Capacity*(1-l.ErrorRate) - l.Background[0]),
+				})
+				wires += l.Propagation
 			}
-			places = append(places, place{k, -1, rate * wires})
+			places = append(places, place{demand: k, station: -1, load: rate * wires})
 		}
 		r := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{Distributions: []string{"1-2"}}))
 		admitted, packets := enumerateAdmission(n, places)
@@ -92,7 +117,8 @@ func TestAdmissionMatchesEnumeration(t *testing.T) {
 		for length, chance := range r.Channels[2].Distribution {
 			mean += float64(length) * chance
 		}
-		if check(t, "mean of the distribution", mean, r.Channels[2].Queue, 1e-7); t.Failed() {
+		check(t, "mean of the distribution", mean, r.Channels[2].Queue, 1e-7)
+		if t.Failed() {
 			t.Fatalf("%+v", n)
 		}
 	}
@@ -106,20 +132,28 @@ links: [{from: 1, to: 2, capacity: 10}, {from: 2, to: 3, capacity: 10}, {from: 3
 demands: [{from: 1, to: 3, rate: 2, group: a}, {from: 2, to: 4, rate: 12, group: b}]
 admission: {total: 8, groups: {a: %d, b: %[1]d}}`, limit), eval.Settings{}).Throughput)
 	}
-	if check(t, "the peak", totals[2], 1.803863330666266+4.822390911291065, 1e-12); slices.Max(totals) != totals[2] {
+	check(t, "the peak", totals[2], 1.803863330666266+4.822390911291065, 1e-12)
+	if slices.Max(totals) != totals[2] {
 		t.Errorf("total throughputs %g", totals)
 	}
 }
 
 func TestWongsRing(t *testing.T) {
 	groups := func(beta float64, a, b int) []eval.Group {
-		n := &model.Network{PacketSize: 1, Admission: model.Admission{Total: 15, Groups: map[string]int{"a": a, "b": b}}}
-		for from, row := range [][]float64{{0, 4, 5, 1, 1}, {4, 0, 4, 1, 2}, {5, 4, 0, 2, 1}, {1, 1, 2, 0, 2}, {1, 2, 1, 2, 0}} {
+		n := &model.Network{
+			PacketSize: 1,
+			Admission:  model.Admission{Total: 15, Groups: map[string]int{"a": a, "b": b}},
+		}
+		for from, row := range [][]float64{
+			{0, 4, 5, 1, 1}, {4, 0, 4, 1, 2}, {5, 4, 0, 2, 1}, {1, 1, 2, 0, 2}, {1, 2, 1, 2, 0},
+		} {
 			n.Links = append(n.Links, model.Link{From: fmt.Sprint(from), To: fmt.Sprint((from + 1) % 5), Capacity: 10})
 			for to, rate := range row {
-				if d := (model.Demand{From: fmt.Sprint(from), To: fmt.Sprint(to), Rate: rate, Group: "a"}); from != to {
+				d := model.Demand{From: fmt.Sprint(from), To: fmt.Sprint(to), Rate: rate, Group: "a"}
+				if from != to {
 					if max(from, to) > 2 {
-						d.Rate, d.Group = beta*rate, "b"
+						d.Rate = beta * rate
+						d.Group = "b"
 					}
 					n.Demands = append(n.Demands, d)
 				}
@@ -130,7 +164,9 @@ func TestWongsRing(t *testing.T) {
 	check(t, "isarithmic", groups(2.5, 15, 15)[0].Throughput, 26*2.1272660602740166/4, 1e-10)
 	check(t, "two-level", groups(2.5, 12, 6)[0].Throughput, 26*2.7279854423349348/4, 1e-10)
 	// Only a limit of its own keeps one group's growth from crowding the other out.
-	if shared, own := groups(20, 15, 15)[0].Throughput, groups(20, 12, 6)[0].Throughput; shared > 4 || own < 16 {
+	shared := groups(20, 15, 15)[0].Throughput
+	own := groups(20, 12, 6)[0].Throughput
+	if shared > 4 || own < 16 {
 		t.Errorf("group a gets %g under one limit, and %g under two levels", shared, own)
 	}
 }
@@ -140,7 +176,9 @@ func TestThirtySparseGroups(t *testing.T) {
 	n.Admission = model.Admission{Total: 45, Groups: map[string]int{}}
 	for k := range n.Demands {
 		d := &n.Demands[k]
-		d.Group, d.AckDelay, n.Admission.Groups[d.ID] = d.ID, 0, 3
+		d.Group = d.ID
+		d.AckDelay = 0
+		n.Admission.Groups[d.ID] = 3
 	}
 	if r := agreesWithSimulation(t, n); r.Analytic.Method != eval.Admission || len(r.Analytic.Groups) != 30 {
 		t.Errorf("got %+v", r.Analytic)
@@ -154,6 +192,7 @@ func TestLargeLimitsStayInRange(t *testing.T) {
 links: [{from: A, to: B, capacity: 1}]
 demands: [{from: A, to: B, rate: %g, group: a}, {from: A, to: B, rate: %[1]g, group: b}]
 admission: {total: 600, groups: {a: 500, b: 500}}`, rate), eval.Settings{})
-		check(t, "throughput", r.Throughput, min(2*rate, map[bool]float64{true: 600.0 / 601, false: 1}[rate == 0.5]), 1e-9)
+		check(t, "throughput", r.Throughput, min(2*rate, map[bool]float64{true: 600.0 / 601, false: 1}[rate == 0.5]),
+			1e-9)
 	}
 }

@@ -23,7 +23,8 @@ func (j *job) choose() (func(context.Context) error, error) {
 	method := j.Method
 	if method == Auto || method == Exact {
 		var err error
-		if method, err = j.suitable(); err != nil {
+		method, err = j.suitable()
+		if err != nil {
 			return nil, err
 		}
 	} else if err := j.refuse(method); err != nil {

@@ -13,11 +13,22 @@ import (
 )
 
 func figures(f closed.Figures, bits float64) Figures {
-	return Figures{f.Delay, f.Throughput * bits, f.DelayError, f.ThroughputError * bits}
+	return Figures{
+		Delay:           f.Delay,
+		Throughput:      f.Throughput * bits,
+		DelayError:      f.DelayError,
+		ThroughputError: f.ThroughputError * bits,
+	}
 }
 
 func newResult(r *closed.Result, bits float64) Result {
-	return Result{Method: Method(r.Method), Exact: r.Exact, Figures: figures(r.Figures, bits), Plan: r.Plan, Notes: r.Notes}
+	return Result{
+		Method:  Method(r.Method),
+		Exact:   r.Exact,
+		Figures: figures(r.Figures, bits),
+		Plan:    r.Plan,
+		Notes:   r.Notes,
+	}
 }
 
 // closedProblem returns the job as package closed takes it.
@@ -43,7 +54,8 @@ func (j *job) solveClosed(ctx context.Context) error {
 		return err
 	}
 	j.result = newResult(&solved, j.PacketSize)
-	flows := open.Flows(j.Network, j.design.Routes, chains.Throughputs(j.Network, func(k int) float64 { return solved.Chains[k].Throughput }))
+	flows := open.Flows(j.Network, j.design.Routes,
+		chains.Throughputs(j.Network, func(k int) float64 { return solved.Chains[k].Throughput }))
 	j.addChannels(flows, func(c int) float64 { return solved.Stations[c].Queue })
 	for _, c := range j.wanted {
 		j.result.Channels[c].Distribution = solved.Stations[c].Distribution
@@ -51,11 +63,14 @@ func (j *job) solveClosed(ctx context.Context) error {
 	j.addDemands(func(k int) Figures { return figures(solved.Chains[k].Figures, j.PacketSize) })
 
 	// An open packet's stay is taken to be exponential, with its exact mean.
-	equivalent, stays := open.Stays(j.Network, j.design.Capacity, flows), make([]open.Stay, len(flows))
+	equivalent := open.Stays(j.Network, j.design.Capacity, flows)
+	stays := make([]open.Stay, len(flows))
 	for k, chain := range m.Chains[:len(j.Demands)] {
 		d := &j.result.Demands[k]
 		if chain.Population > 0 {
-			if d.Offered, d.OpenDelay = j.Demands[k].Rate, open.Delay(j.Network, j.design.Routes[k], equivalent); math.IsInf(d.OpenDelay, 0) {
+			d.Offered = j.Demands[k].Rate
+			d.OpenDelay = open.Delay(j.Network, j.design.Routes[k], equivalent)
+			if math.IsInf(d.OpenDelay, 0) {
 				d.OpenDelay = 0
 			}
 			continue
@@ -86,7 +101,8 @@ func EvaluateClosed(ctx context.Context, m *closed.Model, s Settings) (Result, e
 	if !open && s.Method != "" && Method(s.Closed().Method) != s.Method {
 		return Result{}, fault.Invalid("method %s cannot take these stations and chains", s.Method)
 	}
-	settings, names := s.Closed(), make([]string, len(m.Stations))
+	settings := s.Closed()
+	names := make([]string, len(m.Stations))
 	for c, station := range m.Stations {
 		names[c] = station.Name
 	}
@@ -102,12 +118,18 @@ func EvaluateClosed(ctx context.Context, m *closed.Model, s Settings) (Result, e
 		return Result{}, err
 	}
 	r := newResult(&solved, 1)
-	r.Demands, r.Channels = make([]Demand, len(m.Chains)), make([]Channel, len(m.Stations))
+	r.Demands = make([]Demand, len(m.Chains))
+	r.Channels = make([]Channel, len(m.Stations))
 	for k, chain := range solved.Chains {
 		r.Demands[k] = Demand{ID: m.Chains[k].Name, Figures: figures(chain.Figures, 1)}
 	}
 	for c, station := range solved.Stations {
-		r.Channels[c] = Channel{Link: names[c], Utilization: station.Utilization, Queue: station.Queue, Distribution: station.Distribution}
+		r.Channels[c] = Channel{
+			Link:         names[c],
+			Utilization:  station.Utilization,
+			Queue:        station.Queue,
+			Distribution: station.Distribution,
+		}
 		r.MaxUtilization = max(r.MaxUtilization, station.Utilization)
 	}
 	return r, nil

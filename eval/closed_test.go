@@ -16,9 +16,14 @@ func TestIndependentAnswers(t *testing.T) {
 		name   string
 		n      *model.Network
 		method eval.Method
-	}{{"mixed", fixture.Stored("mixed"), eval.Tree}, {"mixed", fixture.Stored("mixed"), eval.MVA}, {"ring48", fixture.Ring(48), eval.Auto}} {
+	}{
+		{"mixed", fixture.Stored("mixed"), eval.Tree},
+		{"mixed", fixture.Stored("mixed"), eval.MVA},
+		{"ring48", fixture.Ring(48), eval.Auto},
+	} {
 		before := c.n.Clone()
-		r, answer := fixture.Must(eval.Evaluate(t.Context(), c.n, eval.Settings{Method: c.method})), fixture.Answer(c.name)
+		r := fixture.Must(eval.Evaluate(t.Context(), c.n, eval.Settings{Method: c.method}))
+		answer := fixture.Answer(c.name)
 		for _, d := range r.Demands {
 			check(t, c.name+" throughput of "+d.ID, d.Throughput, answer[d.ID][0], 1e-9)
 			check(t, c.name+" delay of "+d.ID, d.Delay, answer[d.ID][1], 1e-9)
@@ -30,7 +35,8 @@ func TestIndependentAnswers(t *testing.T) {
 }
 
 func TestOpenByNameIsNotExactWithWindows(t *testing.T) {
-	if r := fixture.Must(eval.Evaluate(t.Context(), fixture.Ring(5), eval.Settings{Method: eval.Open})); r.Exact || len(r.Notes) != 1 {
+	r := fixture.Must(eval.Evaluate(t.Context(), fixture.Ring(5), eval.Settings{Method: eval.Open}))
+	if r.Exact || len(r.Notes) != 1 {
 		t.Errorf("exact %v, notes %q", r.Exact, r.Notes)
 	}
 }
@@ -41,7 +47,8 @@ func TestTrendsOfLamAndLien(t *testing.T) {
 	overestimate := func(rate float64, window int) (mean float64) {
 		n := fixture.Scaled(fixture.Windowed(fixture.Ring(32), window), rate)
 		for _, d := range fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{})).Demands {
-			if mean += 100 * (d.OpenDelay/d.Delay - 1) / 32; d.OpenDelay < d.Delay {
+			mean += 100 * (d.OpenDelay/d.Delay - 1) / 32
+			if d.OpenDelay < d.Delay {
 				t.Errorf("rate %g, window %d: %+v is underestimated", rate, window, d)
 			}
 		}
@@ -64,10 +71,14 @@ func TestTrendsOfLamAndLien(t *testing.T) {
 func TestAllOfNobelUSIsExact(t *testing.T) {
 	file := fixture.Must(os.Open(fixture.Data(t, "sndlib/nobel-us.txt")[0]))
 	defer file.Close()
-	n := fixture.Must(topologies.Read(file, "nobel-us", topologies.Settings{DefaultWindow: 3, DefaultCapacity: 1e9})).Network
+	n := fixture.Must(topologies.Read(file, "nobel-us", topologies.Settings{
+		DefaultWindow:   3,
+		DefaultCapacity: 1e9,
+	})).Network
 	got := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{}))
 	want := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{Method: eval.Sample}))
-	if check(t, "delay", got.Delay, want.Delay, 3*want.DelayError/want.Delay); !got.Exact || len(got.Demands) != 91 {
+	check(t, "delay", got.Delay, want.Delay, 3*want.DelayError/want.Delay)
+	if !got.Exact || len(got.Demands) != 91 {
 		t.Errorf("%d demands by %s", len(got.Demands), got.Method)
 	}
 }

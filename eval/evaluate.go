@@ -31,7 +31,8 @@ func Evaluate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 	if err := j.solve(ctx); err != nil {
 		return Result{}, err
 	}
-	if s.Routing == ECMP && len(j.Demands) > 0 && !slices.ContainsFunc(j.Demands, func(d model.Demand) bool { return len(d.Routes)+len(d.Forward) == 0 }) {
+	if s.Routing == ECMP && len(j.Demands) > 0 &&
+		!slices.ContainsFunc(j.Demands, func(d model.Demand) bool { return len(d.Routes)+len(d.Forward) == 0 }) {
 		j.note("routing ecmp changed nothing, since every demand has its routes; the ignore-routes setting drops them")
 	}
 	j.addCost()

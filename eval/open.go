@@ -21,10 +21,12 @@ func (j *job) solveOpen(ctx context.Context) error {
 
 // solveOpenMeans is solveOpen without the deviations and percentiles. It returns the channels' stays.
 func (j *job) solveOpenMeans(ctx context.Context) ([]open.Stay, error) {
-	rates, windows := j.Rates(), 0
+	rates := j.Rates()
+	windows := 0
 	for k := range j.Demands {
 		if rates[k] == 0 {
-			return nil, fault.Invalid("demand %q has a window but no rate, so method open cannot take it", j.Demands[k].ID)
+			return nil, fault.Invalid("demand %q has a window but no rate, so method open cannot take it",
+				j.Demands[k].ID)
 		}
 		windows += min(j.Demands[k].Window, 1)
 	}
@@ -32,12 +34,16 @@ func (j *job) solveOpenMeans(ctx context.Context) ([]open.Stay, error) {
 		return nil, err
 	}
 	r := &j.result
-	if r.Method, r.Exact = Open, windows == 0; windows > 0 {
+	r.Method = Open
+	r.Exact = windows == 0
+	if windows > 0 {
 		j.note("method open ignores the windows of %s", words.Count(windows, "demand"))
 	}
 	flows := open.Flows(j.Network, j.design.Routes, rates)
 	stays := open.Stays(j.Network, j.design.Capacity, flows)
-	j.addChannels(flows, func(c int) float64 { return (flows[c] + j.Channels[c].Background) / j.PacketSize * stays[c].Mean() })
+	j.addChannels(flows, func(c int) float64 {
+		return (flows[c] + j.Channels[c].Background) / j.PacketSize * stays[c].Mean()
+	})
 	j.addDemands(func(k int) Figures {
 		r.Throughput += rates[k]
 		return Figures{Delay: open.Delay(j.Network, j.design.Routes[k], stays), Throughput: rates[k]}
@@ -55,7 +61,8 @@ func (j *job) solveOpenMeans(ctx context.Context) ([]open.Stay, error) {
 
 // addOpenDistribution solves one channel as a model of its own.
 func (j *job) addOpenDistribution(ctx context.Context, c int) error {
-	out, servers := &j.result.Channels[c], int(j.Channels[c].Servers)
+	out := &j.result.Channels[c]
+	servers := int(j.Channels[c].Servers)
 	alone, err := closed.Solve(ctx, &closed.Model{
 		Stations: []closed.Station{{Servers: servers}},
 		Chains:   []closed.Chain{{Rate: 1, Visits: []closed.Visit{{Demand: out.Utilization * float64(servers)}}}},
@@ -70,15 +77,20 @@ func (j *job) addOpenDistribution(ctx context.Context, c int) error {
 func (j *job) addSpreads(ctx context.Context, stays []open.Stay) error {
 	const batch = 256
 	windowed := j.Windowed()
-	overtaking, searches := open.NewOvertaking(j.Network, j.design.Routes), make([]open.Search, j.Threads)
+	overtaking := open.NewOvertaking(j.Network, j.design.Routes)
+	searches := make([]open.Search, j.Threads)
 	parallel.For(j.Threads, (len(j.Demands)+batch-1)/batch, func(worker, task int) {
 		for k := task * batch; k < min((task+1)*batch, len(j.Demands)) && ctx.Err() == nil; k++ {
 			if j.Demands[k].Window > 0 && j.result.Method != Open {
 				continue
 			}
-			d, route := &j.result.Demands[k], j.design.Routes[k]
+			d := &j.result.Demands[k]
+			route := j.design.Routes[k]
 			spread := open.DelaySpread(j.Network, route, stays)
-			d.StdDev, d.P50, d.P90, d.P99 = spread.StdDev, spread.P50, spread.P90, spread.P99
+			d.StdDev = spread.StdDev
+			d.P50 = spread.P50
+			d.P90 = spread.P90
+			d.P99 = spread.P99
 			d.SpreadApproximate = windowed || overtaking.Possible(route, &searches[worker])
 		}
 	})

@@ -31,7 +31,8 @@ func TestOneChannelWithEveryField(t *testing.T) {
 nodes: [{id: A, processing: 0.25}, {id: B, processing: 9}]
 links: [{from: A, to: B, capacity: 10, propagation: 0.5, background: [2, 4], error_rate: 0.2}]
 demands: [{from: A, to: B, rate: 4, max_delay: 1}]`, eval.Settings{Distributions: []string{"A-B"}})
-	d, c := r.Demands[0], r.Channels[0]
+	d := r.Demands[0]
+	c := r.Channels[0]
 	check(t, "delay", r.Delay, 0.75+1/(8.0-6), 1e-14)
 	check(t, "throughput", r.Throughput, 4, 0)
 	check(t, "deviation", d.StdDev, 0.5, 1e-14)
@@ -51,7 +52,8 @@ func TestEqualHopsGiveErlangPercentiles(t *testing.T) {
 		for i := range hops {
 			text += fmt.Sprintf("- {from: %d, to: %d, capacity: 4}\n", i, i+1)
 		}
-		d, erlang := evaluate(t, text, eval.Settings{}).Demands[0], distuv.Gamma{Alpha: float64(hops), Beta: 3}
+		d := evaluate(t, text, eval.Settings{}).Demands[0]
+		erlang := distuv.Gamma{Alpha: float64(hops), Beta: 3}
 		check(t, "deviation", d.StdDev, erlang.StdDev(), 1e-12)
 		for p, got := range map[float64]float64{0.5: d.P50, 0.9: d.P90, 0.99: d.P99} {
 			check(t, fmt.Sprint(hops, " hops at ", p), got, erlang.Quantile(p), 1e-6)
@@ -62,7 +64,8 @@ func TestEqualHopsGiveErlangPercentiles(t *testing.T) {
 func TestSplitRoutesGiveAMixture(t *testing.T) {
 	d := evaluate(t, `
 links: [{id: fast, from: A, to: B, capacity: 1003}, {id: slow, from: A, to: B, capacity: 2, propagation: 3}]
-demands: [{from: A, to: B, rate: 4, routes: [{links: [fast], share: 0.75}, {links: [slow], share: 0.25}]}]`, eval.Settings{}).Demands[0]
+demands: [{from: A, to: B, rate: 4, routes: [{links: [fast], share: 0.75}, {links: [slow], share: 0.25}]}]`,
+		eval.Settings{}).Demands[0]
 	check(t, "delay", d.Delay, 0.75/1000+0.25*4, 1e-14)
 	check(t, "p50", d.P50, math.Log(3)/1000, 1e-6)
 	check(t, "p90", d.P90, 3+math.Log(2.5), 1e-6)
@@ -98,7 +101,8 @@ demands: [{from: A, to: D, rate: 1}, {from: A, to: %s, rate: 1, routes: [{via: [
 func TestSeveralServers(t *testing.T) {
 	const text = "links: [{from: A, to: B, capacity: 2, servers: 2}]\ndemands: [{from: A, to: B, rate: 1.5}]"
 	for _, method := range []eval.Method{eval.Open, eval.Tree} {
-		check(t, "M/M/2 by "+string(method), evaluate(t, text, eval.Settings{Method: method}).Delay, 1/(1-0.75*0.75), 1e-12)
+		check(t, "M/M/2 by "+string(method), evaluate(t, text, eval.Settings{Method: method}).Delay,
+			1/(1-0.75*0.75), 1e-12)
 	}
 }
 
@@ -122,7 +126,8 @@ func TestLittlesLaw(t *testing.T) {
 		for k := range int(seed % 12) {
 			n.Demands[k].Window = 1 + k%3
 		}
-		r, packets := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{Routing: eval.ECMP})), 0.0
+		r := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{Routing: eval.ECMP}))
+		packets := 0.0
 		for _, c := range r.Channels {
 			packets += c.Queue
 		}
@@ -138,7 +143,8 @@ func TestOverloadNamesTheChannelAndAScaleThatFits(t *testing.T) {
 		t.Fatalf("got %v", err)
 	}
 	for factor, fits := range map[float64]bool{0.9999: true, 1.0001: false} {
-		if _, err := eval.Evaluate(t.Context(), fixture.Scaled(n.Clone(), factor*overload.Scale), eval.Settings{}); fits != (err == nil) {
+		if _, err := eval.Evaluate(t.Context(), fixture.Scaled(n.Clone(), factor*overload.Scale),
+			eval.Settings{}); fits != (err == nil) {
 			t.Errorf("at %g of the scale: got %v", factor, err)
 		}
 	}
@@ -149,7 +155,8 @@ func TestBadSettings(t *testing.T) {
 		"unknown method": {Method: "best"}, "unknown routing": {Routing: "ospf"}, "precision": {Precision: 2},
 		`unknown link "l77"`: {Distributions: []string{"l77"}},
 	} {
-		if _, err := eval.Evaluate(t.Context(), fixture.Mesh(1, 3, 3, 3), s); !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), want) {
+		_, err := eval.Evaluate(t.Context(), fixture.Mesh(1, 3, 3, 3), s)
+		if !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -23,7 +23,8 @@ type OverloadError struct {
 func (e *OverloadError) Error() string {
 	list := make([]string, len(e.Channels))
 	for i, c := range e.Channels {
-		list[i] = fmt.Sprintf("%q (%s to %s: %s on %s)", c.Link, c.From, c.To, units.Format(c.Flow, units.Rate), units.Format(c.Capacity, units.Rate))
+		list[i] = fmt.Sprintf("%q (%s to %s: %s on %s)",
+			c.Link, c.From, c.To, units.Format(c.Flow, units.Rate), units.Format(c.Capacity, units.Rate))
 	}
 	remedy := "a link without capacity is in use"
 	if e.Scale > 0 {
@@ -38,7 +39,8 @@ func (e *OverloadError) Unwrap() error { return ErrNoAnswer }
 // checkLoad makes sure that every channel in use is built, and carries the traffic
 // at these rates. One with a buffer turns away what it cannot.
 func (j *job) checkLoad(rates []float64) error {
-	flows, used := open.Flows(j.Network, j.design.Routes, rates), make([]bool, len(j.Channels))
+	flows := open.Flows(j.Network, j.design.Routes, rates)
+	used := make([]bool, len(j.Channels))
 	for k, r := range j.design.Routes {
 		if rates[k] == 0 {
 			for c := range r.Visits {
@@ -48,13 +50,17 @@ func (j *job) checkLoad(rates []float64) error {
 	}
 	e := &OverloadError{Scale: math.Inf(1)}
 	for c, channel := range j.Channels {
-		load, capacity := flows[c]+channel.Background, j.design.Capacity[channel.Link]
-		if load < capacity*channel.Goodput || load == 0 && !used[c] || capacity > 0 && j.Links[channel.Link].Buffer > 0 {
+		load := flows[c] + channel.Background
+		capacity := j.design.Capacity[channel.Link]
+		if load < capacity*channel.Goodput || load == 0 && !used[c] ||
+			capacity > 0 && j.Links[channel.Link].Buffer > 0 {
 			continue
 		}
 		out := Channel{Link: j.Links[channel.Link].ID, Capacity: capacity, Flow: load / channel.Goodput}
-		if out.From, out.To = j.Ends(int32(c)); capacity > 0 {
-			out.Utilization, e.Scale = out.Flow/capacity, min(e.Scale, capacity/out.Flow)
+		out.From, out.To = j.Ends(int32(c))
+		if capacity > 0 {
+			out.Utilization = out.Flow / capacity
+			e.Scale = min(e.Scale, capacity/out.Flow)
 		} else {
 			e.Scale = 0
 		}
@@ -63,6 +69,8 @@ func (j *job) checkLoad(rates []float64) error {
 	if e.Channels == nil {
 		return nil
 	}
-	slices.SortStableFunc(e.Channels, func(a, b Channel) int { return cmp.Compare(b.Flow*a.Capacity, a.Flow*b.Capacity) })
+	slices.SortStableFunc(e.Channels, func(a, b Channel) int {
+		return cmp.Compare(b.Flow*a.Capacity, a.Flow*b.Capacity)
+	})
 	return e
 }

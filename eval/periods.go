@@ -41,7 +41,8 @@ func (j *job) solvePeriods(ctx context.Context, solve func(*job, context.Context
 	return periods, nil
 }
 
-// windowsHoldBack reports whether the virtual channels count only with what they carry. A ceiling counts what they offer.
+// windowsHoldBack reports whether the virtual channels count only with what they carry. A ceiling counts
+// what they offer.
 func (j *job) windowsHoldBack() bool {
 	return j.MaxUtilization == 0 && j.Method != Open && j.Windowed()
 }
@@ -66,7 +67,8 @@ func (j *job) addWorstDelays(p period) {
 		}
 	}
 	if unchecked {
-		j.note("the traffic of period %q does not fit, so the bounds of demands that avoid its overload are not checked there",
+		j.note("the traffic of period %q does not fit, so the bounds of demands that avoid its overload are not "+
+			"checked there",
 			p.name)
 	}
 }

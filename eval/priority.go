@@ -13,12 +13,14 @@ import (
 
 // solvePriority solves the network without its time-dependent priorities, and then adds what they change.
 func (j *job) solvePriority(ctx context.Context) error {
-	windowed, oneHop := j.Windowed(), !slices.ContainsFunc(j.design.Routes, func(r indexed.Routing) bool {
+	windowed := j.Windowed()
+	oneHop := !slices.ContainsFunc(j.design.Routes, func(r indexed.Routing) bool {
 		return r.Table != nil || slices.ContainsFunc(r.Paths, func(p graph.Path) bool { return len(p.Arcs) > 1 })
 	})
 	equal := j.Features()&indexed.Priorities == 0
 	if j.Method == Exact && !equal && (windowed || !oneHop) {
-		return fault.NoAnswer("no exact method takes %s; method priority approximates it, and simulate checks that", j.Describe(indexed.Priorities))
+		return fault.NoAnswer("no exact method takes %s; method priority approximates it, and simulate checks that",
+			j.Describe(indexed.Priorities))
 	}
 	var err error
 	if windowed {
@@ -30,12 +32,16 @@ func (j *job) solvePriority(ctx context.Context) error {
 		return err
 	}
 	r := &j.result
-	if r.Method, r.Exact = Priority, r.Exact && (equal || oneHop && !windowed); equal {
+	r.Method = Priority
+	r.Exact = r.Exact && (equal || oneHop && !windowed)
+	if equal {
 		return nil
 	}
-	before, f := *r, meanvalue.Figures{}
+	before := *r
+	f := meanvalue.Figures{}
 	for _, d := range r.Demands {
-		f.Throughputs, f.Delays = append(f.Throughputs, d.Throughput), append(f.Delays, d.Delay)
+		f.Throughputs = append(f.Throughputs, d.Throughput)
+		f.Delays = append(f.Delays, d.Delay)
 	}
 	for _, c := range r.Channels {
 		f.Queues = append(f.Queues, c.Queue)
@@ -47,7 +53,8 @@ func (j *job) solvePriority(ctx context.Context) error {
 	for k, d := range before.Demands {
 		r.Demands[k].Offered = d.Offered
 	}
-	if j.addTotals(); !windowed { // each channel's whole queue is then as it was
+	j.addTotals()
+	if !windowed { // each channel's whole queue is then as it was
 		return nil
 	}
 	r.Figures = before.scaledTo(r.Delay, r.Throughput)
@@ -60,5 +67,10 @@ func (j *job) solvePriority(ctx context.Context) error {
 
 // scaledTo returns other figures, whose intervals are as wide in proportion.
 func (f Figures) scaledTo(delay, throughput float64) Figures {
-	return Figures{delay, throughput, f.DelayError * delay / f.Delay, f.ThroughputError * throughput / f.Throughput}
+	return Figures{
+		Delay:           delay,
+		Throughput:      throughput,
+		DelayError:      f.DelayError * delay / f.Delay,
+		ThroughputError: f.ThroughputError * throughput / f.Throughput,
+	}
 }

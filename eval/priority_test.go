@@ -30,16 +30,20 @@ func TestErrorOfPrioritiesUnderWindows(t *testing.T) {
 		r := fixture.Must(eval.Simulate(t.Context(), n, eval.Settings{Precision: 0.004, AutoTime: 0.5, ExactTime: 50}))
 		var misses [2][]float64
 		for k, d := range r.Analytic.Demands {
-			misses[0], misses[1] = append(misses[0], math.Abs(d.Delay/r.Demands[k].Delay-1)), append(misses[1], math.Abs(d.Throughput/r.Demands[k].Throughput-1))
+			misses[0], misses[1] = append(misses[0], math.Abs(d.Delay/r.Demands[k].Delay-1)),
+				append(misses[1], math.Abs(d.Throughput/r.Demands[k].Throughput-1))
 		}
 		for i := range misses {
-			means[i], worsts[i] = append(means[i], stat.Mean(misses[i], nil)), append(worsts[i], slices.Max(misses[i]))
+			means[i] = append(means[i], stat.Mean(misses[i], nil))
+			worsts[i] = append(worsts[i], slices.Max(misses[i]))
 		}
 	}
 	for i, figure := range []string{"delay", "throughput"} {
 		slices.Sort(worsts[i])
-		mean, median := stat.Mean(means[i], nil), worsts[i][len(worsts[i])/2]
-		t.Logf("%s: mean %.3f, at most %.3f; worst demand %.3f in the median, at most %.3f", figure, mean, slices.Max(means[i]), median, slices.Max(worsts[i]))
+		mean := stat.Mean(means[i], nil)
+		median := worsts[i][len(worsts[i])/2]
+		t.Logf("%s: mean %.3f, at most %.3f; worst demand %.3f in the median, at most %.3f",
+			figure, mean, slices.Max(means[i]), median, slices.Max(worsts[i]))
 		if mean > 0.04 || median > 0.2 {
 			t.Errorf("the %s is too far off", figure)
 		}
@@ -47,8 +51,10 @@ func TestErrorOfPrioritiesUnderWindows(t *testing.T) {
 }
 
 func TestPrioritiesOnAFullChannel(t *testing.T) {
-	n := fixture.Parse(`{packet_size: 1, links: [{from: A, to: B, capacity: 10}], demands: [{from: A, to: B, window: 200}, {from: A, to: B, rate: 2}]}`)
-	exact, equal := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{})), fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{Method: eval.Priority}))
+	n := fixture.Parse(`{packet_size: 1, links: [{from: A, to: B, capacity: 10}], demands: [{from: A, to: B, window: ` +
+		`200}, {from: A, to: B, rate: 2}]}`)
+	exact := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{}))
+	equal := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{Method: eval.Priority}))
 	if !equal.Exact || equal.Figures != exact.Figures {
 		t.Errorf("equal priorities give %+v, want %+v", equal.Figures, exact.Figures)
 	}

@@ -117,8 +117,10 @@ func (j *job) addChannels(flows []float64, queue func(channel int) float64) {
 	for c, channel := range j.Channels {
 		out := Channel{Link: j.Links[channel.Link].ID, Capacity: j.design.Capacity[channel.Link]}
 		out.From, out.To = j.Ends(int32(c))
-		if out.Flow = (flows[c] + channel.Background) / channel.Goodput; out.Flow > 0 {
-			out.Utilization, out.Queue = min(out.Flow/out.Capacity, 1), queue(c)
+		out.Flow = (flows[c] + channel.Background) / channel.Goodput
+		if out.Flow > 0 {
+			out.Utilization = min(out.Flow/out.Capacity, 1)
+			out.Queue = queue(c)
 		}
 		j.result.Channels[c] = out
 	}
@@ -128,8 +130,14 @@ func (j *job) addChannels(flows []float64, queue func(channel int) float64) {
 func (j *job) addDemands(figures func(demand int) Figures) {
 	j.result.Demands = make([]Demand, len(j.Demands))
 	for k := range j.Demands {
-		d, f := &j.Demands[k], figures(k)
-		j.result.Demands[k] = Demand{ID: d.ID, Figures: f, MaxDelay: d.MaxDelay, Missed: !tolerance.Meets(f.Delay, d.MaxDelay)}
+		d := &j.Demands[k]
+		f := figures(k)
+		j.result.Demands[k] = Demand{
+			ID:       d.ID,
+			Figures:  f,
+			MaxDelay: d.MaxDelay,
+			Missed:   !tolerance.Meets(f.Delay, d.MaxDelay),
+		}
 	}
 }
 
@@ -146,8 +154,11 @@ func (j *job) addTotals() {
 
 func (j *job) total(counts func(demand int) bool) (f Figures, loss float64) {
 	for k := range j.result.Demands {
-		if d := &j.result.Demands[k]; counts(k) {
-			f.Throughput, f.Delay, loss = f.Throughput+d.Throughput, f.Delay+d.Throughput*d.Delay, loss+d.Loss*d.Offered
+		d := &j.result.Demands[k]
+		if counts(k) {
+			f.Throughput += d.Throughput
+			f.Delay += d.Throughput * d.Delay
+			loss += d.Loss * d.Offered
 		}
 	}
 	if f.Throughput == 0 {
@@ -168,7 +179,8 @@ func (j *job) addCost() {
 	var unlisted []string
 	for i, tariff := range price.Tariffs(j.Links) {
 		cost, onSale := tariff.Cost(j.design.Capacity[i])
-		if j.result.Cost += cost; !onSale {
+		j.result.Cost += cost
+		if !onSale {
 			unlisted = append(unlisted, j.Links[i].ID)
 		}
 	}

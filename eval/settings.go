@@ -96,7 +96,8 @@ type Settings struct {
 // Validate reports the first setting that is out of range. Every job calls it itself.
 func (s Settings) Validate() error {
 	if _, known := takes[s.Method]; !known && s.Method != "" && s.Method != Auto && s.Method != Exact {
-		return fault.Invalid("unknown method %q: take auto, exact, open, tree, mva, linearizer, sample, priority, admission, markov or pairwise", s.Method)
+		return fault.Invalid("unknown method %q: take auto, exact, open, tree, mva, linearizer, sample, priority, "+
+			"admission, markov or pairwise", s.Method)
 	}
 	if s.Lengths != "" && s.Lengths != Independent && s.Lengths != Kept && s.Lengths != Constant {
 		return fault.Invalid("unknown lengths %q: take independent, kept or constant", s.Lengths)

@@ -44,7 +44,8 @@ func Simulate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 	analytic, err := Evaluate(ctx, n, s)
 	if err != nil && !errors.Is(err, ErrNoAnswer) && (j.Method != Auto || !errors.Is(err, model.ErrInvalid)) {
 		return Result{}, err
-	} else if err == nil {
+	}
+	if err == nil {
 		j.result.Analytic = &analytic
 	}
 	if err := j.simulate(ctx); err != nil {
@@ -92,7 +93,8 @@ func (j *job) simulate(ctx context.Context) error {
 // checkUnchecked makes sure that the channels can carry the traffic that nothing holds back:
 // no window, no admission limit and no buffer.
 func (j *job) checkUnchecked() error {
-	rates, buffered := j.Rates(), func(c int32) bool { return j.Link(c).Buffer > 0 }
+	rates := j.Rates()
+	buffered := func(c int32) bool { return j.Link(c).Buffer > 0 }
 	for k, r := range j.design.Routes {
 		if j.Demands[k].Window > 0 || j.limit(k) > 0 {
 			rates[k] = 0
@@ -107,25 +109,46 @@ func (j *job) checkUnchecked() error {
 }
 
 func (j *job) addSimulated(x *simulator.Result) {
-	r, bits := &j.result, j.PacketSize
+	r := &j.result
+	bits := j.PacketSize
 	convert := func(f simulator.Figures) Figures {
-		return Figures{f.Delay.Value, f.Throughput.Value * bits, f.Delay.Error, f.Throughput.Error * bits}
+		return Figures{
+			Delay:           f.Delay.Value,
+			Throughput:      f.Throughput.Value * bits,
+			DelayError:      f.Delay.Error,
+			ThroughputError: f.Throughput.Error * bits,
+		}
 	}
-	r.Method, r.Figures, r.Loss = Simulation, convert(x.Figures), x.Loss
+	r.Method = Simulation
+	r.Figures = convert(x.Figures)
+	r.Loss = x.Loss
 	for i, name := range slices.Sorted(maps.Keys(j.Admission.Groups)) {
-		r.Groups = append(r.Groups, Group{name, j.Admission.Groups[name], convert(x.Groups[i]), x.Groups[i].Loss})
+		r.Groups = append(r.Groups, Group{
+			ID:      name,
+			Limit:   j.Admission.Groups[name],
+			Figures: convert(x.Groups[i]),
+			Loss:    x.Groups[i].Loss,
+		})
 	}
 	j.addDemands(func(k int) Figures { return convert(x.Demands[k].Figures) })
 	for k, from := range x.Demands {
 		d := &r.Demands[k]
-		if d.Loss, d.StdDev, d.P50, d.P90, d.P99 = from.Loss, from.StdDev, from.P50, from.P90, from.P99; d.Loss > 0 || j.Demands[k].Window > 0 {
+		d.Loss = from.Loss
+		d.StdDev = from.StdDev
+		d.P50 = from.P50
+		d.P90 = from.P90
+		d.P99 = from.P99
+		if d.Loss > 0 || j.Demands[k].Window > 0 {
 			d.Offered = j.Demands[k].Rate
 		}
 	}
 	j.addChannels(make([]float64, len(j.Channels)), func(int) float64 { return 0 })
 	for c, from := range x.Channels {
 		out := &r.Channels[c]
-		out.Flow, out.Utilization, out.Queue, out.Distribution = from.Utilization*out.Capacity, from.Utilization, from.Queue, from.Distribution
+		out.Flow = from.Utilization * out.Capacity
+		out.Utilization = from.Utilization
+		out.Queue = from.Queue
+		out.Distribution = from.Distribution
 	}
 }
 
@@ -145,7 +168,8 @@ func (j *job) noteSimulated(x *simulator.Result) {
 		}
 	}
 	if unseen != nil {
-		j.note("no packet of %s was delivered, so the delay is given as 0: %s", words.Count(len(unseen), "demand"), words.Names(unseen))
+		j.note("no packet of %s was delivered, so the delay is given as 0: %s",
+			words.Count(len(unseen), "demand"), words.Names(unseen))
 	}
 	if len(x.Demands) > 0 && !slices.ContainsFunc(x.Demands, func(d simulator.Demand) bool { return d.P50 > 0 }) {
 		j.note("percentiles are left out for this many demands")

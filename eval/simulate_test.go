@@ -78,20 +78,29 @@ func TestServiceTimes(t *testing.T) {
 		lengths   eval.Lengths
 		mean, scv float64
 	}{
-		{"", eval.Constant, 1, 0}, {"", eval.Kept, 1, 1}, {"scv: 0", "", 1, 0}, {"scv: 0.3", eval.Kept, 1, 0.3}, {"scv: 4", "", 1, 4},
-		{"error_rate: 0.5", eval.Constant, 2, 0.5}, {"error_rate: 0.5", eval.Kept, 2, 2}, {"error_rate: 0.5, scv: 3", "", 2, 2},
+		{"", eval.Constant, 1, 0},
+		{"", eval.Kept, 1, 1},
+		{"scv: 0", "", 1, 0},
+		{"scv: 0.3", eval.Kept, 1, 0.3},
+		{"scv: 4", "", 1, 4},
+		{"error_rate: 0.5", eval.Constant, 2, 0.5},
+		{"error_rate: 0.5", eval.Kept, 2, 2},
+		{"error_rate: 0.5, scv: 3", "", 2, 2},
 	} {
 		n := bits("links: [{from: A, to: B, capacity: 1, " + c.fields + "}]\ndemands: [{from: A, to: B, rate: 0.3}]")
-		r, load := fixture.Must(eval.Simulate(t.Context(), n, eval.Settings{Lengths: c.lengths})), 0.3*c.mean
+		r := fixture.Must(eval.Simulate(t.Context(), n, eval.Settings{Lengths: c.lengths}))
+		load := 0.3 * c.mean
 		check(t, fmt.Sprint(c), r.Delay, c.mean*(1+load*(1+c.scv)/2/(1-load)), 2*r.DelayError/r.Delay)
 	}
 }
 
 func TestSimulatedIntervalsCoverTheTruth(t *testing.T) {
 	const trials = 60
-	n, covered := bits("links: [{from: A, to: B, capacity: 10}]\ndemands: [{from: A, to: B, rate: 8}]"), 0
+	n := bits("links: [{from: A, to: B, capacity: 10}]\ndemands: [{from: A, to: B, rate: 8}]")
+	covered := 0
 	for seed := range uint64(trials) {
-		if r := fixture.Must(eval.Simulate(t.Context(), n, eval.Settings{Seed: seed, Precision: 0.05})); math.Abs(r.Delay-0.5) <= r.DelayError {
+		r := fixture.Must(eval.Simulate(t.Context(), n, eval.Settings{Seed: seed, Precision: 0.05}))
+		if math.Abs(r.Delay-0.5) <= r.DelayError {
 			covered++
 		}
 	}
@@ -114,10 +123,13 @@ admission: {total: 4, groups: {a: 2}}`
 func TestEveryMixRunsTheSameOnAnyThreads(t *testing.T) {
 	s := eval.Settings{Threads: 1, Distributions: []string{"B-C"}}
 	r := fixture.Must(eval.Simulate(t.Context(), bits(everyMix), s))
-	if s.Threads = 2; !reflect.DeepEqual(fixture.Must(eval.Simulate(t.Context(), bits(everyMix), s)), r) {
+	s.Threads = 2
+	if !reflect.DeepEqual(fixture.Must(eval.Simulate(t.Context(), bits(everyMix), s)), r) {
 		t.Error("the threads changed the result")
 	}
-	if a := r.Groups[0]; r.Analytic != nil || r.Delay*r.Throughput > 4.001 || a.Delay*a.Throughput > 2.001 || len(r.Channels[2].Distribution) != 3 {
+	a := r.Groups[0]
+	if r.Analytic != nil || r.Delay*r.Throughput > 4.001 || a.Delay*a.Throughput > 2.001 ||
+		len(r.Channels[2].Distribution) != 3 {
 		t.Errorf("a limit is passed: %+v", r)
 	}
 }
@@ -133,14 +145,18 @@ links: [{from: A, to: B, capacity: 1, buffer: 2, one_way: true}, {from: B, to: C
         {from: C, to: A, capacity: 1, buffer: 2, one_way: true}, {from: X, to: Y, capacity: 9}]
 demands: [{from: A, to: C, rate: 0.2}, {from: B, to: A, rate: 0.2}, {from: C, to: B, rate: 0.2}, {from: X, to: Y, rate: 1}]`,
 	} {
-		if _, err := eval.Simulate(t.Context(), bits(text), eval.Settings{ExactTime: 10}); !errors.Is(err, eval.ErrNoAnswer) || !strings.Contains(err.Error(), want) {
+		_, err := eval.Simulate(t.Context(), bits(text), eval.Settings{ExactTime: 10})
+		if !errors.Is(err, eval.ErrNoAnswer) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }
 
 func TestMixesAreRefusedByName(t *testing.T) {
-	const link, demand = "links: [{id: x, from: A, to: B, capacity: 9, %s}]\n", "demands: [{from: A, to: B, rate: 1, %s}]\n%s"
+	const (
+		link   = "links: [{id: x, from: A, to: B, capacity: 9, %s}]\n"
+		demand = "demands: [{from: A, to: B, rate: 1, %s}]\n%s"
+	)
 	for _, c := range []struct {
 		link, demand, rest string
 		method             eval.Method
@@ -156,8 +172,10 @@ func TestMixesAreRefusedByName(t *testing.T) {
 		{"buffer: 2", "", "", eval.Open, "method open cannot take buffer"},
 		{"", "", "admission: {total: 3}", eval.Tree, "method tree cannot take admission"},
 	} {
-		_, err := eval.Evaluate(t.Context(), bits(fmt.Sprintf(link+demand, c.link, c.demand, c.rest)), eval.Settings{Method: c.method})
-		if !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), c.want) || !strings.Contains(err.Error(), "simulate") {
+		_, err := eval.Evaluate(t.Context(), bits(fmt.Sprintf(link+demand, c.link, c.demand, c.rest)),
+			eval.Settings{Method: c.method})
+		if !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), c.want) ||
+			!strings.Contains(err.Error(), "simulate") {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}
@@ -166,13 +184,16 @@ func TestMixesAreRefusedByName(t *testing.T) {
 func TestFiftyStationsFallBackToPairwise(t *testing.T) {
 	text := "demands: [{from: 0, to: 50, rate: 0.8}]\nadmission: {total: 120}\nlinks:\n"
 	for i := range 50 {
-		text += fmt.Sprintf("- {from: %d, to: %d, capacity: %.2f, buffer: 5, servers: %d, scv: %g}\n", i, i+1, 1+0.3*math.Sin(float64(i)), 1+i%2, []float64{1, 2, 0.7}[i%3])
+		text += fmt.Sprintf("- {from: %d, to: %d, capacity: %.2f, buffer: 5, servers: %d, scv: %g}\n",
+			i, i+1, 1+0.3*math.Sin(float64(i)), 1+i%2, []float64{1, 2, 0.7}[i%3])
 	}
 	r := fixture.Must(eval.Simulate(t.Context(), bits(text), eval.Settings{}))
 	check(t, "throughput", r.Analytic.Throughput, r.Throughput, 0.1)
 	check(t, "delay", r.Analytic.Delay, r.Delay, 0.15)
-	t.Logf("throughput %+.1f%%, delay %+.1f%%", 100*(r.Analytic.Throughput/r.Throughput-1), 100*(r.Analytic.Delay/r.Delay-1))
-	if _, err := eval.Evaluate(t.Context(), bits(text), eval.Settings{Method: eval.Exact}); r.Analytic.Method != eval.Pairwise || r.Analytic.Exact || !errors.Is(err, eval.ErrNoAnswer) {
+	t.Logf("throughput %+.1f%%, delay %+.1f%%",
+		100*(r.Analytic.Throughput/r.Throughput-1), 100*(r.Analytic.Delay/r.Delay-1))
+	_, err := eval.Evaluate(t.Context(), bits(text), eval.Settings{Method: eval.Exact})
+	if r.Analytic.Method != eval.Pairwise || r.Analytic.Exact || !errors.Is(err, eval.ErrNoAnswer) {
 		t.Errorf("auto takes %s, and exact gives %v", r.Analytic.Method, err)
 	}
 }

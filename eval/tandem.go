@@ -29,10 +29,17 @@ func (j *job) tandemProblem() (*blocking.Tandem, []int32, error) {
 	case j.HasBackground():
 		return refuse("background")
 	}
-	t, path, places := &blocking.Tandem{Rate: j.Demands[0].Rate / j.PacketSize, Window: j.limit(0)}, j.design.Routes[0].Paths[0].Arcs, 0
+	t := &blocking.Tandem{Rate: j.Demands[0].Rate / j.PacketSize, Window: j.limit(0)}
+	path := j.design.Routes[0].Paths[0].Arcs
+	places := 0
 	for i, c := range path {
-		l, channel := j.Link(c), j.Channels[c]
-		s := blocking.Station{Buffer: cmp.Or(l.Buffer, t.Window), Rate: 1 / j.service(c) / float64(channel.Servers), SCV: *cmp.Or(l.SCV, new(1.0))}
+		l := j.Link(c)
+		channel := j.Channels[c]
+		s := blocking.Station{
+			Buffer: cmp.Or(l.Buffer, t.Window),
+			Rate:   1 / j.service(c) / float64(channel.Servers),
+			SCV:    *cmp.Or(l.SCV, new(1.0)),
+		}
 		switch {
 		case s.Buffer == 0:
 			return refuse("neither a buffer on link %q nor an admission total", l.ID)
@@ -47,7 +54,8 @@ func (j *job) tandemProblem() (*blocking.Tandem, []int32, error) {
 		}
 		s.Buffer = min(s.Buffer, cmp.Or(t.Window, s.Buffer))
 		s.Servers = min(int(channel.Servers), s.Buffer)
-		t.Stations, places = append(t.Stations, s), places+s.Buffer
+		t.Stations = append(t.Stations, s)
+		places += s.Buffer
 	}
 	t.Window = min(cmp.Or(t.Window, places), places)
 	return t, path, j.checkLoad([]float64{0})
@@ -75,10 +83,14 @@ func (j *job) solveTandem(ctx context.Context) error {
 		return err
 	}
 	rate := x.Throughput * j.PacketSize
-	j.result.Method, j.result.Exact = method, method == Markov
-	j.addChannels(open.Flows(j.Network, j.design.Routes, []float64{rate}), func(c int) float64 { return x.Queues[slices.Index(path, int32(c))] })
+	j.result.Method = method
+	j.result.Exact = method == Markov
+	j.addChannels(open.Flows(j.Network, j.design.Routes, []float64{rate}), func(c int) float64 {
+		return x.Queues[slices.Index(path, int32(c))]
+	})
 	for _, c := range j.wanted {
-		if j.result.Channels[c].Distribution = []float64{1}; slices.Contains(path, int32(c)) {
+		j.result.Channels[c].Distribution = []float64{1}
+		if slices.Contains(path, int32(c)) {
 			j.result.Channels[c].Distribution = x.Distributions[slices.Index(path, int32(c))]
 		}
 	}
@@ -97,7 +109,8 @@ func stateCount(t *blocking.Tandem) string {
 
 func (j *job) markov(ctx context.Context, t *blocking.Tandem) (blocking.Solution, error) {
 	if seconds, bytes := t.MarkovCost(); seconds > j.maxTime() || bytes > float64(j.MaxMemory) {
-		return blocking.Solution{}, fault.NoAnswer("too large to solve exactly: the Markov chain has %s states, and the limits are %g s and %s; method pairwise approximates it",
+		return blocking.Solution{}, fault.NoAnswer("too large to solve exactly: the Markov chain has %s states, "+
+			"and the limits are %g s and %s; method pairwise approximates it",
 			stateCount(t), j.maxTime(), units.Format(float64(j.MaxMemory), units.Memory))
 	}
 	return blocking.Markov(ctx, t, 2*j.maxTime(), func(fraction float64) { j.Progress("Markov chain", fraction) })
@@ -108,7 +121,8 @@ func (j *job) pairwise(ctx context.Context, t *blocking.Tandem) (blocking.Soluti
 		return blocking.Solution{}, fault.Invalid("method pairwise gives no distributions; markov and simulate do")
 	}
 	if seconds, bytes := t.PairwiseCost(); seconds > j.ExactTime/10 || bytes > float64(j.MaxMemory) {
-		return blocking.Solution{}, fault.NoAnswer("too large for method pairwise: it would take about %.2g s and %s; simulate estimates it",
+		return blocking.Solution{}, fault.NoAnswer(
+			"too large for method pairwise: it would take about %.2g s and %s; simulate estimates it",
 			seconds, units.Format(bytes, units.Memory))
 	}
 	return blocking.Pairwise(ctx, t)

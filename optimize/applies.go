@@ -27,7 +27,8 @@ func (s *Settings) keepOnlyFor(job string) (notes []string) {
 	for field, value := range reflect.ValueOf(s).Elem().Fields() {
 		if !value.IsZero() && !slices.Contains(taken, field.Name) {
 			value.SetZero()
-			notes = append(notes, fmt.Sprintf("the setting %s does not apply to %s, and has no effect", field.Name, job))
+			notes = append(notes,
+				fmt.Sprintf("the setting %s does not apply to %s, and has no effect", field.Name, job))
 		}
 	}
 	return notes

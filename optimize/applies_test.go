@@ -11,12 +11,19 @@ import (
 
 func TestSettingOfAnotherJobGetsANote(t *testing.T) {
 	plain := fixture.Must(optimize.Fair(t.Context(), triangle(), optimize.Settings{}))
-	r := fixture.Must(optimize.Fair(t.Context(), triangle(), optimize.Settings{Budget: 5, Survive: []optimize.Failure{optimize.FailLinks}}))
-	want := []string{"the setting Budget does not apply to Fair, and has no effect", "the setting Survive does not apply to Fair, and has no effect"}
+	r := fixture.Must(optimize.Fair(t.Context(), triangle(), optimize.Settings{
+		Budget:  5,
+		Survive: []optimize.Failure{optimize.FailLinks},
+	}))
+	want := []string{
+		"the setting Budget does not apply to Fair, and has no effect",
+		"the setting Survive does not apply to Fair, and has no effect",
+	}
 	if !slices.Equal(r.Notes, slices.Concat(want, plain.Notes)) {
 		t.Errorf("the notes are %q", r.Notes)
 	}
-	if r.Notes = plain.Notes; !reflect.DeepEqual(r, plain) {
+	r.Notes = plain.Notes
+	if !reflect.DeepEqual(r, plain) {
 		t.Error("the settings had an effect")
 	}
 	swept := fixture.Must(optimize.Sweep(t.Context(), triangle(), optimize.Settings{SinglePath: true}))

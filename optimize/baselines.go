@@ -50,7 +50,8 @@ func (j *job) addOpenBaseline(name string, p *problem.Problem, flows []float64) 
 
 // addGivenBaseline is checkGiven that also describes the network, if it is built.
 func (j *job) addGivenBaseline(e *evaluate.Evaluator) (*evaluate.Evaluation, error) {
-	if e.Stranded != nil || !slices.ContainsFunc(e.Given.Capacity, func(capacity float64) bool { return capacity > 0 }) {
+	if e.Stranded != nil ||
+		!slices.ContainsFunc(e.Given.Capacity, func(capacity float64) bool { return capacity > 0 }) {
 		return nil, nil
 	}
 	given, err := j.checkGiven(e)
@@ -61,7 +62,8 @@ func (j *job) addGivenBaseline(e *evaluate.Evaluator) (*evaluate.Evaluation, err
 	case given != nil:
 		j.addBaseline(Given, e.Problem, given)
 	default:
-		j.addOpenBaseline(Given, e.Problem, open.Flows(e.Network, e.Given.Routes, e.Throttled(e.Rates, problem.Trickle)))
+		j.addOpenBaseline(Given, e.Problem,
+			open.Flows(e.Network, e.Given.Routes, e.Throttled(e.Rates, problem.Trickle)))
 	}
 	return given, nil
 }

@@ -28,7 +28,9 @@ func BenchmarkThousandLinks(b *testing.B) {
 		if !ok {
 			b.Fatal(err)
 		}
-		seconds = fixture.Seconds(2, func() { r = run(b, optimize.Capacity, n, optimize.Settings{Budget: 1.6 * small.Enough}) })
+		seconds = fixture.Seconds(2, func() {
+			r = run(b, optimize.Capacity, n, optimize.Settings{Budget: 1.6 * small.Enough})
+		})
 		return r, seconds
 	}
 	for name, kinds := range map[string]int{"listed": 2, "mixed": 5} {
@@ -44,8 +46,8 @@ func BenchmarkThousandLinks(b *testing.B) {
 	}
 }
 
-// BenchmarkLeastCost seeks the cheapest germany50, beside SNDlib's proven optimum. That fills links to the brim, so both
-// the traffic and the ceiling stay a thousandth below it.
+// BenchmarkLeastCost seeks the cheapest germany50, beside SNDlib's proven optimum. That fills links to the brim, so
+// both the traffic and the ceiling stay a thousandth below it.
 func BenchmarkLeastCost(b *testing.B) {
 	const record, brim = 473840, 0.999
 	for n := fixture.Scaled(sndlib(b, "germany50"), brim); b.Loop(); {
@@ -59,12 +61,14 @@ func BenchmarkLeastCost(b *testing.B) {
 // from a plain annealer over capacities.
 func BenchmarkBestKnown(b *testing.B) {
 	for name, known := range map[string]struct{ budget, delay float64 }{
-		"polska": {30000, 2.117728251030876e-05}, "pdh": {2e7, 9.105452499458993e-06}, "germany50": {780000, 0.00035698274164904864},
+		"polska": {30000, 2.117728251030876e-05}, "pdh": {2e7, 9.105452499458993e-06},
+		"germany50": {780000, 0.00035698274164904864},
 	} {
 		b.Run(name, func(b *testing.B) {
 			n := sndlib(b, name)
 			for b.Loop() {
-				b.ReportMetric(run(b, optimize.Design, n, optimize.Settings{Budget: known.budget}).Delay/known.delay, "x-best-known")
+				b.ReportMetric(run(b, optimize.Design, n, optimize.Settings{Budget: known.budget}).Delay/known.delay,
+					"x-best-known")
 			}
 		})
 	}
@@ -72,7 +76,12 @@ func BenchmarkBestKnown(b *testing.B) {
 
 // BenchmarkFair tunes 100,000 demands.
 func BenchmarkFair(b *testing.B) {
-	n := fixture.Must(topologies.Generate(topologies.Generator{Kind: topologies.Backbone, Size: 317, Load: 0.9, Rate: 1e5})).Network
+	n := fixture.Must(topologies.Generate(topologies.Generator{
+		Kind: topologies.Backbone,
+		Size: 317,
+		Load: 0.9,
+		Rate: 1e5,
+	})).Network
 	for b.Loop() {
 		r := fixture.Must(optimize.Fair(b.Context(), n, optimize.Settings{Target: optimize.Hops}))
 		b.ReportMetric(*r.Unfairness / *r.UnfairnessBefore, "x-unfairness")
@@ -80,21 +89,25 @@ func BenchmarkFair(b *testing.B) {
 }
 
 func sndlib(b *testing.B, name string) *model.Network {
-	return fixture.Must(topologies.Read(bytes.NewReader(fixture.Must(os.ReadFile(fixture.Data(b, "sndlib/"+name+".txt")[0]))), name, topologies.Settings{})).Network
+	return fixture.Must(topologies.Read(bytes.NewReader(fixture.Must(os.ReadFile(fixture.Data(b,
+		"sndlib/"+name+".txt")[0]))), name, topologies.Settings{})).Network
 }
 
 var survivable = optimize.Settings{MaxUtilization: 0.7, Survive: []optimize.Failure{optimize.FailLinks}}
 
 // BenchmarkSurviveBesideHiGHS designs polska for free rerouting, and gives HiGHS five times as long.
 func BenchmarkSurviveBesideHiGHS(b *testing.B) {
-	n, s := sndlib(b, "polska"), survivable
+	n := sndlib(b, "polska")
+	s := survivable
 	s.Reroute = optimize.RerouteOptimal
 	var file bytes.Buffer
 	fixture.Must(0, model.Write(&file, n, model.JSON))
 	for b.Loop() {
 		var r optimize.Result
 		seconds := fixture.Seconds(1, func() { r = run(b, optimize.Design, n, s) })
-		theirs := fixture.Python(b, "highs.py", map[string]any{"model": json.RawMessage(file.Bytes()), "ceiling": 0.7, "failure_ceiling": 0.95, "seconds": 5 * seconds})
+		theirs := fixture.Python(b, "highs.py", map[string]any{
+			"model": json.RawMessage(file.Bytes()), "ceiling": 0.7, "failure_ceiling": 0.95, "seconds": 5 * seconds,
+		})
 		b.ReportMetric(seconds, "s")
 		b.ReportMetric(r.Cost, "cost")
 		b.ReportMetric(theirs/r.Cost, "x-cost-of-HiGHS")
@@ -106,7 +119,9 @@ func BenchmarkSurviveBesideHiGHS(b *testing.B) {
 func BenchmarkSurvive(b *testing.B) {
 	measure := func(b *testing.B, n *model.Network) (seconds float64) {
 		var r optimize.Result
-		memory := fixture.PeakMemory(b, func() { seconds = fixture.Seconds(1, func() { r = run(b, optimize.Design, n, survivable) }) })
+		memory := fixture.PeakMemory(b, func() {
+			seconds = fixture.Seconds(1, func() { r = run(b, optimize.Design, n, survivable) })
+		})
 		b.ReportMetric(seconds, "s")
 		b.ReportMetric(memory/(1<<20), "MiB")
 		b.ReportMetric(100*(1-r.Cost/r.Baselines[len(r.Baselines)-1].Cost), "%-saved")
@@ -115,12 +130,16 @@ func BenchmarkSurvive(b *testing.B) {
 	}
 	b.Run("germany50", func(b *testing.B) {
 		for n := sndlib(b, "germany50"); b.Loop(); {
-			b.ReportMetric(measure(b, n)/fixture.Seconds(1, func() { run(b, optimize.Design, n, optimize.Settings{Budget: 780000}) }), "x-unprotected")
+			b.ReportMetric(measure(b, n)/
+				fixture.Seconds(1, func() { run(b, optimize.Design, n, optimize.Settings{Budget: 780000}) }),
+				"x-unprotected")
 		}
 	})
 	b.Run("backbone", func(b *testing.B) {
 		n := fixture.Must(topologies.Generate(topologies.Generator{Kind: topologies.Backbone, Size: 200})).Network
-		rand.New(rand.NewPCG(1, 1)).Shuffle(len(n.Demands), func(i, j int) { n.Demands[i], n.Demands[j] = n.Demands[j], n.Demands[i] })
+		rand.New(rand.NewPCG(1, 1)).Shuffle(len(n.Demands), func(i, j int) {
+			n.Demands[i], n.Demands[j] = n.Demands[j], n.Demands[i]
+		})
 		for n.Demands = n.Demands[:10_000]; b.Loop(); {
 			measure(b, n)
 		}
@@ -139,7 +158,9 @@ func BenchmarkRouters(b *testing.B) {
 				for s.Minimize = optimize.Utilization; b.Loop(); {
 					var r optimize.Result
 					var seconds float64
-					memory := fixture.PeakMemory(b, func() { seconds = fixture.Seconds(1, func() { r = run(b, optimize.Route, n, s) }) })
+					memory := fixture.PeakMemory(b, func() {
+						seconds = fixture.Seconds(1, func() { r = run(b, optimize.Route, n, s) })
+					})
 					b.ReportMetric(r.Baselines[0].MaxUtilization, "as-given")
 					b.ReportMetric(r.MaxUtilization, "peak")
 					b.ReportMetric(r.UtilizationBound, "bound")

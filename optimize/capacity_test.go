@@ -39,12 +39,17 @@ func run(t testing.TB, job optimizer, n *model.Network, s optimize.Settings) opt
 }
 
 func TestKleinrocksSquareRootRule(t *testing.T) {
-	n, roots, bare, total := &model.Network{PacketSize: 1}, 0.0, 0.0, 0.0
+	n := &model.Network{PacketSize: 1}
+	roots := 0.0
+	bare := 0.0
+	total := 0.0
 	for i, id := range []string{"A", "B", "C", "D"} {
 		unit, rate := float64(1+i*i), float64(9-2*i)
 		n.Links = append(n.Links, model.Link{From: "hub", To: id, Cost: model.Cost{Unit: unit}})
 		n.Demands = append(n.Demands, model.Demand{From: "hub", To: id, Rate: rate})
-		roots, bare, total = roots+math.Sqrt(unit*rate), bare+unit*rate, total+rate
+		roots += math.Sqrt(unit * rate)
+		bare += unit * rate
+		total += rate
 	}
 	delay := roots * roots / total / (200 - bare)
 	r := run(t, optimize.Capacity, n, optimize.Settings{Budget: 200, Curve: true})
@@ -54,7 +59,8 @@ func TestKleinrocksSquareRootRule(t *testing.T) {
 		check(t, "curve", p.Delay, roots*roots/total/(p.Budget-bare), 1e-8)
 	}
 	_, err := optimize.Capacity(t.Context(), n, optimize.Settings{Budget: bare})
-	if e, ok := errors.AsType[*optimize.BudgetError](err); !ok || !e.Proven || !fixture.Near(e.Enough, bare, 1e-4) || len(r.Curve) < 5 {
+	e, ok := errors.AsType[*optimize.BudgetError](err)
+	if !ok || !e.Proven || !fixture.Near(e.Enough, bare, 1e-4) || len(r.Curve) < 5 {
 		t.Fatalf("got %v, and %d points", err, len(r.Curve))
 	} else {
 		run(t, optimize.Capacity, n, optimize.Settings{Budget: e.Enough})
@@ -70,9 +76,13 @@ func mixedPrices(n *model.Network, rng *rand.Rand, kinds int) [][]choice {
 	choices := make([][]choice, len(n.Links))
 	for i := range n.Links {
 		l := &n.Links[i]
-		l.Capacity, l.Installed, l.Cost = 0, float64(rng.IntN(3)/2*3000), model.Cost{Fixed: float64(rng.IntN(2) * 10)}
-		l.Background[0], l.Propagation = float64(rng.IntN(3)/2*700), float64(rng.IntN(2))/50
-		small, large := model.Offer{Capacity: 4000, Cost: 10 + 9*rng.Float64()}, model.Offer{Capacity: 11000, Cost: 20 + 20*rng.Float64()}
+		l.Capacity = 0
+		l.Installed = float64(rng.IntN(3) / 2 * 3000)
+		l.Cost = model.Cost{Fixed: float64(rng.IntN(2) * 10)}
+		l.Background[0] = float64(rng.IntN(3) / 2 * 700)
+		l.Propagation = float64(rng.IntN(2)) / 50
+		small := model.Offer{Capacity: 4000, Cost: 10 + 9*rng.Float64()}
+		large := model.Offer{Capacity: 11000, Cost: 20 + 20*rng.Float64()}
 		offers := []model.Offer{small, large, {Capacity: 30000, Cost: 70}}
 		switch kind := rng.IntN(kinds); kind {
 		case 0:
@@ -81,12 +91,21 @@ func mixedPrices(n *model.Network, rng *rand.Rand, kinds int) [][]choice {
 			l.Modules, offers = offers[:2], nil
 			for count := 1; count < 9*5; count++ {
 				a, b := float64(count%9), float64(count/9)
-				offers = append(offers, model.Offer{Capacity: a*small.Capacity + b*large.Capacity, Cost: a*small.Cost + b*large.Cost})
+				offers = append(offers, model.Offer{
+					Capacity: a*small.Capacity + b*large.Capacity,
+					Cost:     a*small.Cost + b*large.Cost,
+				})
 			}
 		default:
-			l.Cost.Unit, l.Cost.Per, l.Cost.Exponent, offers = small.Cost, 4000, []float64{0.5, 1, 1.4}[kind-2], nil
+			l.Cost.Unit = small.Cost
+			l.Cost.Per = 4000
+			l.Cost.Exponent = []float64{0.5, 1, 1.4}[kind-2]
+			offers = nil
 			for added := 300.0; added < 7e4; added *= 1.25 {
-				offers = append(offers, model.Offer{Capacity: added, Cost: small.Cost * math.Pow(added/4000, l.Cost.Exponent)})
+				offers = append(offers, model.Offer{
+					Capacity: added,
+					Cost:     small.Cost * math.Pow(added/4000, l.Cost.Exponent),
+				})
 			}
 		}
 		choices[i] = []choice{{l.Installed, 0}}
@@ -107,7 +126,8 @@ func everyChoice(choices [][]choice, budget float64, visit func(capacities []flo
 			return
 		}
 		for _, c := range choices[link] {
-			if capacities[link] = c.capacity; cost+c.cost <= budget {
+			capacities[link] = c.capacity
+			if cost+c.cost <= budget {
 				choose(link+1, cost+c.cost)
 			}
 		}
@@ -118,27 +138,33 @@ func everyChoice(choices [][]choice, budget float64, visit func(capacities []flo
 func TestCapacityBeatsBruteForce(t *testing.T) {
 	const budget = 170
 	for seed := range uint64(80) {
-		n, listed := fixture.Mesh(seed, 5, 4, 9), seed%2 == 0
+		n := fixture.Mesh(seed, 5, 4, 9)
+		listed := seed%2 == 0
 		choices := mixedPrices(n, rand.New(rand.NewPCG(seed, 1)), 5-3*int(1-seed%2))
 		r := run(t, optimize.Capacity, n, optimize.Settings{Budget: budget})
-		bound, least, cheapest := 1.3*r.Delay, math.Inf(1), math.Inf(1)
+		bound := 1.3 * r.Delay
+		least := math.Inf(1)
+		cheapest := math.Inf(1)
 		everyChoice(choices, budget, func(capacities []float64, cost float64) {
 			delay := 0.0
 			for c, channel := range r.Channels {
 				l := &n.Links[c/2]
 				if channel.Flow > 0 && channel.Flow >= capacities[c/2] {
 					return
-				} else if own := channel.Flow - l.Background[c%2]; own > 0 {
+				}
+				if own := channel.Flow - l.Background[c%2]; own > 0 {
 					delay += own * (n.PacketSize/(capacities[c/2]-channel.Flow) + l.Propagation) / r.Throughput
 				}
 			}
-			if least = min(least, delay); delay <= bound {
+			least = min(least, delay)
+			if delay <= bound {
 				cheapest = min(cheapest, cost)
 			}
 		})
 		byDelay := run(t, optimize.Capacity, n, optimize.Settings{MaxDelay: bound})
 		for _, pair := range [][2]float64{{r.Delay, least}, {byDelay.Cost, cheapest}} {
-			if pair[0] > pair[1]*(1+1e-9) || listed && !fixture.Near(pair[0], pair[1], 1e-9) || r.Status != optimize.Optimal {
+			if pair[0] > pair[1]*(1+1e-9) || listed && !fixture.Near(pair[0], pair[1], 1e-9) ||
+				r.Status != optimize.Optimal {
 				t.Errorf("seed %d: got %g (%s), and brute force %g", seed, pair[0], r.Status, pair[1])
 			}
 		}
@@ -156,7 +182,8 @@ demands: [{from: A, to: B, rate: 4}]`
 			t.Errorf("got %v", err)
 		}
 		_, err = job(t.Context(), fixture.Scaled(fixture.Parse(text), 2), optimize.Settings{Budget: 9})
-		if e, ok := errors.AsType[*optimize.CapacityError](err); !ok || !fixture.Near(e.Fits, 0.625, 1e-3) || !slices.Equal(e.Bottlenecks, []string{"x"}) {
+		e, ok := errors.AsType[*optimize.CapacityError](err)
+		if !ok || !fixture.Near(e.Fits, 0.625, 1e-3) || !slices.Equal(e.Bottlenecks, []string{"x"}) {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -176,7 +203,8 @@ func TestWindowsOnATightBudget(t *testing.T) {
 func TestWindowsMeetADelayOnTheExactFigure(t *testing.T) {
 	for _, job := range []optimizer{optimize.Capacity, optimize.Design} {
 		for _, bound := range []float64{0.05, 0.5, 5} {
-			if r := run(t, job, fixture.Stored("tight"), optimize.Settings{MaxDelay: bound, Effort: 0.05}); r.Delay < 0.99*bound {
+			r := run(t, job, fixture.Stored("tight"), optimize.Settings{MaxDelay: bound, Effort: 0.05})
+			if r.Delay < 0.99*bound {
 				t.Errorf("delay %g for a bound of %g", r.Delay, bound)
 			}
 		}

@@ -13,13 +13,17 @@ func (j *job) addChanges(before *problem.Problem, d design.Design) {
 	after := before.Under(d)
 	j.Changes = []Change{}
 	for i := range after.Links {
-		if was, is := before.Weight(i), after.Weight(i); was != is {
+		was := before.Weight(i)
+		is := after.Weight(i)
+		if was != is {
 			j.Changes = append(j.Changes, Change{Link: after.Links[i].ID, Before: was, After: is})
 		}
 	}
 	routed := 0
 	for k := range after.Demands {
-		if was, is := before.Demands[k].Waypoints, after.Demands[k].Waypoints; !slices.Equal(was, is) {
+		was := before.Demands[k].Waypoints
+		is := after.Demands[k].Waypoints
+		if !slices.Equal(was, is) {
 			j.Changes = append(j.Changes, Change{
 				Demand:          after.Demands[k].ID,
 				Waypoints:       append([]string{}, is...),

@@ -19,7 +19,9 @@ func TestDesignMatchesBruteForce(t *testing.T) {
 	const budget = 120
 	for seed := range uint64(8) {
 		n := fixture.Mesh(seed, 4, 5, 6)
-		choices, trial, least := mixedPrices(n, rand.New(rand.NewPCG(seed, 2)), 1), n.Clone(), math.Inf(1)
+		choices := mixedPrices(n, rand.New(rand.NewPCG(seed, 2)), 1)
+		trial := n.Clone()
+		least := math.Inf(1)
 		everyChoice(choices, budget, func(capacities []float64, _ float64) {
 			for i, c := range capacities {
 				trial.Links[i].Capacity = c
@@ -42,7 +44,8 @@ func TestDesignIsRepeatableAndBeatsTheUsualPractice(t *testing.T) {
 	for _, single := range []bool{false, true} {
 		s := optimize.Settings{Budget: 700, Effort: 0.1, SinglePath: single, Eval: eval.Settings{Threads: 1}}
 		r := run(t, optimize.Design, n, s)
-		if s.Eval.Threads = 2; !reflect.DeepEqual(run(t, optimize.Design, n, s), r) {
+		s.Eval.Threads = 2
+		if !reflect.DeepEqual(run(t, optimize.Design, n, s), r) {
 			t.Error("the threads changed the design")
 		}
 		if usual := r.Baselines[len(r.Baselines)-1]; usual.Name != optimize.Shortest || r.Delay >= usual.Delay {
@@ -74,7 +77,8 @@ func TestInterruptionKeepsTheBestSoFar(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		s := optimize.Settings{Budget: 9000, Eval: eval.Settings{Progress: func(string, float64) { cancel() }}}
 		r, err := optimize.Design(ctx, fixture.Windowed(fixture.Mesh(1, 9, 18, 20), window), s)
-		if cancel(); err != nil || r.Status != optimize.Interrupted || r.Cost > 9000*(1+1e-12) || r.Delay == 0 {
+		cancel()
+		if err != nil || r.Status != optimize.Interrupted || r.Cost > 9000*(1+1e-12) || r.Delay == 0 {
 			t.Errorf("window %d: got %v, %s", window, err, r.Status)
 		}
 	}
@@ -94,7 +98,8 @@ func searched(t *testing.T, n *model.Network, s optimize.Settings) (r optimize.R
 	over := false // a later search has begun
 	s.Eval.Progress = func(stage string, fraction float64) {
 		if strings.HasPrefix(stage, "searching") {
-			if over = over || fraction <= share; !over {
+			over = over || fraction <= share
+			if !over {
 				share = fraction
 			}
 		}
@@ -126,12 +131,15 @@ func TestNothingIsSearchedWhereNothingNeedsBuying(t *testing.T) {
 }
 
 func TestMoneyThatBuysNothingIsPointedOut(t *testing.T) {
-	for _, job := range []func(context.Context, *model.Network, optimize.Settings) (optimize.Result, error){optimize.Capacity, optimize.Design} {
+	for _, job := range []func(context.Context, *model.Network, optimize.Settings) (optimize.Result, error){
+		optimize.Capacity, optimize.Design,
+	} {
 		r := run(t, job, afar(0), optimize.Settings{Budget: 1e6, Effort: 0.2, Curve: true})
 		if r.Cheaper == nil || r.Cheaper.Cost > 0.8*r.Cost || len(r.Curve) < 5 {
 			t.Fatalf("beside a cost of %g: %+v, and %d points", r.Cost, r.Cheaper, len(r.Curve))
 		}
-		if again := run(t, job, afar(0), optimize.Settings{Budget: r.Cheaper.Budget, Effort: 0.2}); again.Delay > 1.0101*r.Delay {
+		again := run(t, job, afar(0), optimize.Settings{Budget: r.Cheaper.Budget, Effort: 0.2})
+		if again.Delay > 1.0101*r.Delay {
 			t.Errorf("the cheaper budget gives %g beside %g", again.Delay, r.Delay)
 		}
 	}

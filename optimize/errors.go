@@ -23,9 +23,19 @@ func public(err error) error {
 		return (*CapacityError)(e)
 	case *problem.TooSlow:
 		if e.Proven {
-			return &DelayError{e.MaxDelay, e.Least, "no budget meets", "with the most capacity on sale"}
+			return &DelayError{
+				MaxDelay: e.MaxDelay,
+				Least:    e.Least,
+				subject:  "no budget meets",
+				best:     "with the most capacity on sale",
+			}
 		}
-		return &DelayError{e.MaxDelay, e.Least, "no budget was found that meets", "at best"}
+		return &DelayError{
+			MaxDelay: e.MaxDelay,
+			Least:    e.Least,
+			subject:  "no budget was found that meets",
+			best:     "at best",
+		}
 	}
 	return err
 }
@@ -74,7 +84,8 @@ type DelayError struct {
 }
 
 func (e *DelayError) Error() string {
-	return fmt.Sprintf("%s a mean delay of %s: %s it is still %s", e.subject, units.Exact(e.MaxDelay, units.Time), e.best, units.Exact(units.Above(e.Least), units.Time))
+	return fmt.Sprintf("%s a mean delay of %s: %s it is still %s",
+		e.subject, units.Exact(e.MaxDelay, units.Time), e.best, units.Exact(units.Above(e.Least), units.Time))
 }
 
 // Unwrap returns eval.ErrNoAnswer.
@@ -91,11 +102,13 @@ type CapacityError struct {
 }
 
 func (e *CapacityError) Error() string {
-	text := fmt.Sprintf("the traffic does not fit: it is held back by %s, %s", words.Count(len(e.Bottlenecks), "link"), words.Names(e.Bottlenecks))
+	text := fmt.Sprintf("the traffic does not fit: it is held back by %s, %s",
+		words.Count(len(e.Bottlenecks), "link"), words.Names(e.Bottlenecks))
 	if e.Fits == 0 {
 		return text + ", for lack of any capacity"
 	}
-	return fmt.Sprintf("%s; it fits up to scale %g, and is proven not to from %g", text, units.Below(e.Fits), units.Above(e.Exceeds))
+	return fmt.Sprintf("%s; it fits up to scale %g, and is proven not to from %g",
+		text, units.Below(e.Fits), units.Above(e.Exceeds))
 }
 
 // Unwrap returns eval.ErrNoAnswer.
@@ -136,9 +149,11 @@ func (e *RequirementError) Error() string {
 		verdict, proof = "nothing can keep", " (proven)"
 	}
 	if e.Name == eval.MaxDelay {
-		text := fmt.Sprintf("%s demand %q within its max_delay of %s%s: a bound of %s would do", verdict, e.Demand, units.Exact(e.Limit, units.Time), proof, units.Exact(e.Enough, units.Time))
+		text := fmt.Sprintf("%s demand %q within its max_delay of %s%s: a bound of %s would do",
+			verdict, e.Demand, units.Exact(e.Limit, units.Time), proof, units.Exact(e.Enough, units.Time))
 		if e.Unbounded {
-			text = fmt.Sprintf("%s demand %q within its max_delay of %s: its traffic does not fit", verdict, e.Demand, units.Exact(e.Limit, units.Time))
+			text = fmt.Sprintf("%s demand %q within its max_delay of %s: its traffic does not fit",
+				verdict, e.Demand, units.Exact(e.Limit, units.Time))
 		}
 		if e.Period != "" {
 			text += fmt.Sprintf(" in period %q", e.Period)
@@ -149,11 +164,13 @@ func (e *RequirementError) Error() string {
 		return text
 	}
 	scenario := describeScenario(e.Failed, e.Period)
-	remedy := fmt.Sprintf("a %s of %s would do there", strings.ReplaceAll(string(e.Name), "_", " "), units.ExactPercent(e.Enough))
+	remedy := fmt.Sprintf("a %s of %s would do there",
+		strings.ReplaceAll(string(e.Name), "_", " "), units.ExactPercent(e.Enough))
 	if e.Enough > 1 {
 		remedy = "it takes more capacity, or less traffic"
 	}
-	return fmt.Sprintf("%s every channel within %s %s%s: at best link %q reaches %s; %s", verdict, units.ExactPercent(e.Limit), scenario, proof, e.Link, units.Percent(e.Worst), remedy)
+	return fmt.Sprintf("%s every channel within %s %s%s: at best link %q reaches %s; %s",
+		verdict, units.ExactPercent(e.Limit), scenario, proof, e.Link, units.Percent(e.Worst), remedy)
 }
 
 // Unwrap returns eval.ErrNoAnswer.

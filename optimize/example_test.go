@@ -64,7 +64,11 @@ func ExampleCapacity() {
 
 func triangle() *model.Network {
 	return &model.Network{
-		Links: []model.Link{{From: "A", To: "B", Capacity: 4e6}, {From: "B", To: "C", Capacity: 4e6}, {From: "A", To: "C", Capacity: 1e6}},
+		Links: []model.Link{
+			{From: "A", To: "B", Capacity: 4e6},
+			{From: "B", To: "C", Capacity: 4e6},
+			{From: "A", To: "C", Capacity: 1e6},
+		},
 		Demands: []model.Demand{
 			{ID: "far", From: "A", To: "C", Rate: 1e6, Routes: []model.Route{{Via: []string{"B"}}}},
 			{ID: "near", From: "A", To: "B", Rate: 2e6},

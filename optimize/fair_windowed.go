@@ -38,10 +38,11 @@ func (f *fairJob) tuneWindowed(m *work.Meter) error {
 	best, trials := measure.Search(tuning, f.Incumbent, f.search, before, simulate)
 	for _, t := range trials {
 		f.Log = append(f.Log, evaluate.Checkpoint{
-			Step:     len(f.Log),
-			Method:   eval.Simulation,
-			Figures:  t.Simulated.Figures,
-			Power:    evaluate.Power(f.Rates, func(k int) float64 { return t.Simulated.Demands[k].Throughput }, t.Simulated.Delay),
+			Step:    len(f.Log),
+			Method:  eval.Simulation,
+			Figures: t.Simulated.Figures,
+			Power: evaluate.Power(f.Rates, func(k int) float64 { return t.Simulated.Demands[k].Throughput },
+				t.Simulated.Delay),
 			Cost:     f.given.Cost,
 			Accepted: t == best,
 		})
@@ -91,7 +92,8 @@ func (f *fairJob) checkEqual(m *work.Meter) (*evaluate.Evaluation, error) {
 func (f *fairJob) simulate(m *work.Meter, priorities []float64) *eval.Result {
 	const (
 		precision, mostSeconds = 0.004, 8
-		// A simulation that is cut short, and this far from the mean delay that is expected, is still filling its queues.
+		// A simulation that is cut short, and this far from the mean delay that is expected, is still
+		// filling its queues.
 		unsettled = 0.1
 	)
 	s := f.settings.Eval

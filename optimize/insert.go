@@ -115,7 +115,10 @@ func (j *job) insert(n *model.Network) error {
 		case err == nil:
 			continue
 		case errors.Is(err, work.ErrTimeLimit):
-			j.Insertions = append(j.Insertions, Insertion{ID: request.ID, Reason: "the time limit ended before it was placed"})
+			j.Insertions = append(j.Insertions, Insertion{
+				ID:     request.ID,
+				Reason: "the time limit ended before it was placed",
+			})
 		case !errors.Is(err, eval.ErrNoAnswer) && j.ctx.Err() == nil:
 			return err
 		}
@@ -231,7 +234,8 @@ func resolveRequests(n *model.Network, s Settings) ([]model.Demand, error) {
 	resolved, err := n.Resolve()
 	if err != nil {
 		return nil, err
-	} else if len(s.Requests) == 0 {
+	}
+	if len(s.Requests) == 0 {
 		return nil, fault.Invalid("there is no request to insert")
 	}
 	first := len(resolved.Demands)
@@ -242,7 +246,8 @@ func resolveRequests(n *model.Network, s Settings) ([]model.Demand, error) {
 		d.MaxDelay = cmp.Or(d.MaxDelay, s.MaxDelay)
 		resolved.Demands = append(resolved.Demands, d)
 	}
-	if resolved, err = resolved.Resolve(); err != nil {
+	resolved, err = resolved.Resolve()
+	if err != nil {
 		return nil, err
 	}
 	return resolved.Demands[first:], nil

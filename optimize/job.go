@@ -171,7 +171,8 @@ func (j *job) checkGiven(e *evaluate.Evaluator) (*evaluate.Evaluation, error) {
 // or a missing link.
 func (j *job) startAsGiven(e *evaluate.Evaluator) (*evaluate.Incumbent, error) {
 	given, err := j.checkGiven(e)
-	if err = cmp.Or(e.Stranded, err, j.ctx.Err()); err != nil {
+	err = cmp.Or(e.Stranded, err, j.ctx.Err())
+	if err != nil {
 		return nil, err
 	}
 	if given == nil {

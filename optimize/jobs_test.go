@@ -90,7 +90,8 @@ func TestEveryJobKeepsTheBoundsThatHeld(t *testing.T) {
 				r, err := c.job(t.Context(), n, c.settings)
 				if refused(err) {
 					continue
-				} else if err != nil {
+				}
+				if err != nil {
 					t.Fatalf("seed %d: %v", seed, err)
 				}
 				after := fixture.Must(eval.Evaluate(t.Context(), reread(r.Network), eval.Settings{}))
@@ -108,7 +109,10 @@ func TestEveryJobKeepsTheBoundsThatHeld(t *testing.T) {
 // extremes each push one field of a network to an end of its range.
 var extremes = []func(n *model.Network, x float64){
 	func(n *model.Network, x float64) { n.PacketSize = x },
-	func(n *model.Network, x float64) { n.Links[0].Capacity, n.Links[0].Installed = x, 0 },
+	func(n *model.Network, x float64) {
+		n.Links[0].Capacity = x
+		n.Links[0].Installed = 0
+	},
 	func(n *model.Network, x float64) { n.Links[0].Propagation = x },
 	func(n *model.Network, x float64) { n.Links[0].Weight = x },
 	func(n *model.Network, x float64) { n.Links[0].Background[0] = x },
@@ -128,7 +132,9 @@ var extremes = []func(n *model.Network, x float64){
 // sell gives the first link the prices of another.
 func sell(n *model.Network, like model.Link) {
 	l := &n.Links[0]
-	l.Cost, l.Options, l.Modules = like.Cost, like.Options, like.Modules
+	l.Cost = like.Cost
+	l.Options = like.Options
+	l.Modules = like.Modules
 }
 
 func TestExtremeInputsGetAnAnswerOrARefusal(t *testing.T) {

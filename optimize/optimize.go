@@ -99,7 +99,8 @@ type Settings struct {
 	// nodes. With either, Reroute defaults to RerouteIGP.
 	IGP       bool
 	Waypoints int
-	// MaxChanges bounds the weights that Route changes, or the demands that it gives waypoints. The default is no bound.
+	// MaxChanges bounds the weights that Route changes, or the demands that it gives waypoints. The
+	// default is no bound.
 	MaxChanges int
 	// Requests are the demands that Insert is to place. They have no routes.
 	Requests []model.Demand
@@ -130,7 +131,14 @@ func (s *Settings) prepare() error {
 	for _, v := range []struct {
 		name  string
 		value float64
-	}{{"budget", s.Budget}, {"max delay", s.MaxDelay}, {"gap", s.Gap}, {"design gap", s.DesignGap}, {"effort", s.Effort}, {"time limit", s.TimeLimit}} {
+	}{
+		{"budget", s.Budget},
+		{"max delay", s.MaxDelay},
+		{"gap", s.Gap},
+		{"design gap", s.DesignGap},
+		{"effort", s.Effort},
+		{"time limit", s.TimeLimit},
+	} {
 		if !(v.value >= 0) || math.IsInf(v.value, 0) {
 			return fault.Invalid("%s cannot be negative or infinite, got %g", v.name, v.value)
 		}
@@ -147,9 +155,11 @@ func (s *Settings) prepare() error {
 	case s.Minimize != "" && s.Minimize != Delay && s.Minimize != Utilization:
 		return fault.Invalid("unknown objective %q: take delay or utilization", s.Minimize)
 	case s.IGP && s.Waypoints > 0:
-		return fault.Invalid("choose weights with igp, or keep them and choose waypoints, not both; one job may run on the other's result")
+		return fault.Invalid("choose weights with igp, or keep them and choose waypoints, not both; " +
+			"one job may run on the other's result")
 	case s.SinglePath && s.tunesRouters():
-		return fault.Invalid("routers split traffic over equal-cost paths, so single path goes with neither igp nor waypoints")
+		return fault.Invalid(
+			"routers split traffic over equal-cost paths, so single path goes with neither igp nor waypoints")
 	case s.MaxChanges > 0 && !s.tunesRouters():
 		return fault.Invalid("max changes counts weights or tunnels, so it needs igp or waypoints")
 	case s.Target != "" && s.Target != Equal && s.Target != Hops && s.Target != Weights:
@@ -162,13 +172,17 @@ func (s *Settings) prepare() error {
 		return fault.Invalid("unknown algorithm %q: take newton or deviation", s.Algorithm)
 	}
 	if s.tunesRouters() {
-		s.Reroute, s.Eval.Routing = cmp.Or(s.Reroute, RerouteIGP), eval.ECMP
+		s.Reroute = cmp.Or(s.Reroute, RerouteIGP)
+		s.Eval.Routing = eval.ECMP
 	}
 	e := &s.Eval
 	s.MaxUtilization = cmp.Or(s.MaxUtilization, e.MaxUtilization)
 	_, unknown := problem.ParseFailures(s.Survive...)
-	err := cmp.Or(unknown, s.Reroute.validate(), fault.Ceiling("max utilization", s.MaxUtilization), fault.Ceiling("failure utilization", s.FailureUtilization), e.Validate())
-	s.Gap, s.DesignGap, s.Effort = cmp.Or(s.Gap, DefaultGap), cmp.Or(s.DesignGap, DefaultDesignGap), cmp.Or(s.Effort, 1)
+	err := cmp.Or(unknown, s.Reroute.validate(), fault.Ceiling("max utilization", s.MaxUtilization),
+		fault.Ceiling("failure utilization", s.FailureUtilization), e.Validate())
+	s.Gap = cmp.Or(s.Gap, DefaultGap)
+	s.DesignGap = cmp.Or(s.DesignGap, DefaultDesignGap)
+	s.Effort = cmp.Or(s.Effort, 1)
 	defaults.Fill(&e.Precision, &e.AutoTime, &e.ExactTime, &e.MaxMemory, &e.Threads, &e.Progress)
 	return err
 }

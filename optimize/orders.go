@@ -40,7 +40,8 @@ func items(t *price.Tariff, link *model.Link, capacity float64) (items []Item) {
 		return nil
 	}
 	rung := min(t.Rung(capacity), t.Rungs()-1)
-	if o := t.At(rung); rung > 0 && len(link.Options) > 0 {
+	o := t.At(rung)
+	if rung > 0 && len(link.Options) > 0 {
 		return []Item{{Capacity: o.Capacity, Cost: o.Cost, Count: 1}}
 	}
 	for m, count := range t.Counts(rung) {

@@ -83,7 +83,11 @@ func TestTheWrittenModelHasThePrintedFigures(t *testing.T) {
 		for i, next := range []optimizer{optimize.Route, optimize.Insert} {
 			if len(results) > i {
 				request := model.Demand{From: "A", To: "B", Rate: 1, Window: 2}
-				if r, err := next(t.Context(), results[i].Network, optimize.Settings{Effort: quick, Requests: []model.Demand{request}}); err == nil {
+				r, err := next(t.Context(), results[i].Network, optimize.Settings{
+					Effort:   quick,
+					Requests: []model.Demand{request},
+				})
+				if err == nil {
 					results = append(results, r)
 				} else if i == 0 || !errors.Is(err, eval.ErrNoAnswer) {
 					t.Fatal(err)
@@ -93,10 +97,18 @@ func TestTheWrittenModelHasThePrintedFigures(t *testing.T) {
 		for _, r := range results {
 			again := fixture.Must(eval.Evaluate(t.Context(), reread(r.Network), eval.Settings{}))
 			intact := sweep(t, reread(r.Network), optimize.Settings{}).Scenarios[0]
-			for _, pair := range [][2]float64{{again.Delay, r.Delay}, {again.Throughput, r.Throughput}, {again.Cost, r.Cost}, {intact.Delay, r.Delay}} {
+			for _, pair := range [][2]float64{
+				{again.Delay, r.Delay},
+				{again.Throughput, r.Throughput},
+				{again.Cost, r.Cost},
+				{intact.Delay, r.Delay},
+			} {
 				check(t, "a figure of the written model", pair[0], pair[1], 1e-9)
 			}
-			if i := slices.IndexFunc(r.Checkpoints, func(c optimize.Checkpoint) bool { return fixture.Near(c.Delay, r.Delay, 1e-9) }); i < 0 && r.Power > 0 {
+			i := slices.IndexFunc(r.Checkpoints, func(c optimize.Checkpoint) bool {
+				return fixture.Near(c.Delay, r.Delay, 1e-9)
+			})
+			if i < 0 && r.Power > 0 {
 				t.Errorf("no checkpoint has the delay %g", r.Delay)
 			}
 		}
@@ -110,7 +122,8 @@ func TestABoundCostsNoMoreThanABudgetThatMeetsIt(t *testing.T) {
 			bounded := run(t, job, n, optimize.Settings{MaxDelay: results[i].Delay * margin(results[i]), Effort: quick})
 			for _, r := range results {
 				if r.Delay <= results[i].Delay && bounded.Cost > r.Cost*(1+1e-9) {
-					t.Errorf("the bound %g costs %g, but budget %g meets it for %g", results[i].Delay, bounded.Cost, r.Budget, r.Cost)
+					t.Errorf("the bound %g costs %g, but budget %g meets it for %g",
+						results[i].Delay, bounded.Cost, r.Budget, r.Cost)
 				}
 			}
 		}
@@ -151,12 +164,15 @@ func TestEveryPurchaseGainsSomething(t *testing.T) {
 	onMixedModels(t, func(t *testing.T, job optimizer, n *model.Network) {
 		for _, r := range designs(t, job, n, 31, 300) {
 			for i, l := range r.Network.Links {
-				if !slices.ContainsFunc(r.Orders, func(o optimize.Order) bool { return o.Link == l.ID && o.Added > 0 }) {
+				if !slices.ContainsFunc(r.Orders, func(o optimize.Order) bool {
+					return o.Link == l.ID && o.Added > 0
+				}) {
 					continue
 				}
 				without := r.Network.Clone()
 				without.Links[i].Capacity = 0
-				if e, err := eval.Evaluate(t.Context(), without, eval.Settings{}); err == nil && powerOf(n, e) >= powerOf(n, r.Result) {
+				e, err := eval.Evaluate(t.Context(), without, eval.Settings{})
+				if err == nil && powerOf(n, e) >= powerOf(n, r.Result) {
 					t.Errorf("budget %g buys %s for nothing", r.Budget, l.ID)
 				}
 			}
@@ -168,11 +184,14 @@ func TestEveryPurchaseGainsSomething(t *testing.T) {
 func powerOf(n *model.Network, r eval.Result) float64 {
 	rated, total, logs := 0.0, 0.0, 0.0
 	for _, d := range n.Demands {
-		rated, total = rated+math.Ceil(min(d.Rate, 1)), total+d.Rate
+		rated += math.Ceil(min(d.Rate, 1))
+		total += d.Rate
 	}
-	average, weights := cmp.Or(total, 1)/max(rated, 1), 0.0
+	average := cmp.Or(total, 1) / max(rated, 1)
+	weights := 0.0
 	for k, d := range n.Demands {
-		logs, weights = logs+cmp.Or(d.Rate, average)*math.Log(r.Demands[k].Throughput), weights+cmp.Or(d.Rate, average)
+		logs += cmp.Or(d.Rate, average) * math.Log(r.Demands[k].Throughput)
+		weights += cmp.Or(d.Rate, average)
 	}
 	return math.Exp(logs/weights) / r.Delay
 }
@@ -180,16 +199,26 @@ func powerOf(n *model.Network, r eval.Result) float64 {
 // disguised returns the same network under other names, in another order, with so many times the bits
 // in a packet, the speed and the prices.
 func disguised(given *model.Network, bits, speed, money float64) *model.Network {
-	n, rng, rate := given.Clone(), rand.New(rand.NewPCG(1, 2)), bits*speed
+	n := given.Clone()
+	rng := rand.New(rand.NewPCG(1, 2))
+	rate := bits * speed
 	n.PacketSize *= bits
 	for v := range n.Nodes {
-		n.Nodes[v].ID, n.Nodes[v].Processing = "city "+n.Nodes[v].ID, n.Nodes[v].Processing/speed
+		n.Nodes[v].ID = "city " + n.Nodes[v].ID
+		n.Nodes[v].Processing /= speed
 	}
 	for i := range n.Links {
 		l := &n.Links[i]
-		l.ID, l.From, l.To = fmt.Sprint(99-i), "city "+l.From, "city "+l.To
-		l.Capacity, l.Installed, l.Background[0], l.Propagation = l.Capacity*rate, l.Installed*rate, l.Background[0]*rate, l.Propagation/speed
-		l.Cost.Fixed, l.Cost.Unit, l.Cost.Per = l.Cost.Fixed*money, l.Cost.Unit*money, l.Cost.Per*rate
+		l.ID = fmt.Sprint(99 - i)
+		l.From = "city " + l.From
+		l.To = "city " + l.To
+		l.Capacity *= rate
+		l.Installed *= rate
+		l.Background[0] *= rate
+		l.Propagation /= speed
+		l.Cost.Fixed *= money
+		l.Cost.Unit *= money
+		l.Cost.Per *= rate
 		for _, offers := range [][]model.Offer{l.Options, l.Modules} {
 			for j, o := range offers {
 				offers[j] = model.Offer{Capacity: o.Capacity * rate, Cost: o.Cost * money}
@@ -199,7 +228,12 @@ func disguised(given *model.Network, bits, speed, money float64) *model.Network 
 	}
 	for k := range n.Demands {
 		d := &n.Demands[k]
-		d.ID, d.From, d.To, d.Rate, d.SinkRate, d.AckDelay = fmt.Sprint(99-k), "city "+d.From, "city "+d.To, d.Rate*rate, d.SinkRate*rate, d.AckDelay/speed
+		d.ID = fmt.Sprint(99 - k)
+		d.From = "city " + d.From
+		d.To = "city " + d.To
+		d.Rate *= rate
+		d.SinkRate *= rate
+		d.AckDelay /= speed
 	}
 	slices.Reverse(n.Nodes)
 	slices.Reverse(n.Demands)
@@ -208,7 +242,11 @@ func disguised(given *model.Network, bits, speed, money float64) *model.Network 
 }
 
 func TestNamesOrderAndUnitsChangeNothing(t *testing.T) {
-	const bits, speed, money = 8000, 1000, 250
+	const (
+		bits  = 8000
+		speed = 1000
+		money = 250
+	)
 	onMixedModels(t, func(t *testing.T, job optimizer, n *model.Network) {
 		for _, r := range designs(t, job, n, 45) {
 			// Without a proof the search takes other random steps, and splits a virtual channel a little otherwise.

@@ -85,10 +85,12 @@ func (j *job) notePrices(p *problem.Problem) {
 		j.note("no link has a price, so capacity costs 1 per bit/s")
 	}
 	if boughtAnew > 0 {
-		j.note("the capacity of %s is bought anew; give what is already owned as installed", words.Count(boughtAnew, "link"))
+		j.note("the capacity of %s is bought anew; give what is already owned as installed",
+			words.Count(boughtAnew, "link"))
 	}
 	if partial > 0 {
-		j.note("the modules of %s combine in too many ways to try all; a large order may not be the cheapest of its size",
+		j.note(
+			"the modules of %s combine in too many ways to try all; a large order may not be the cheapest of its size",
 			words.Count(partial, "link"))
 	}
 }

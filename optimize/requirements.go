@@ -114,7 +114,8 @@ func (j *job) addRequirements(in *evaluate.Incumbent) {
 			words.Count(endless, "virtual channel"))
 	}
 	if in.Ceiling == 0 && len(in.Periods) > 1 && j.Limits == nil && j.Target == "" {
-		j.note("without a ceiling the periods only have to fit, and may nearly fill a channel; a max utilization leaves room")
+		j.note("without a ceiling the periods only have to fit, and may nearly fill a channel; " +
+			"a max utilization leaves room")
 	}
 }
 

@@ -19,10 +19,17 @@ import (
 // randomRequirements returns a mix of all the settings that requirements meet.
 func randomRequirements(seed uint64) optimize.Settings {
 	rng := rand.New(rand.NewPCG(seed, 13))
-	s := optimize.Settings{Effort: quick, MaxUtilization: []float64{0.5, 0.7, 1}[rng.IntN(3)], SinglePath: rng.IntN(4) == 0}
-	for _, kind := range []optimize.Failure{optimize.FailLinks, optimize.FailNodes, optimize.FailPairs, optimize.FailSpans, optimize.FailRisks} {
+	s := optimize.Settings{
+		Effort:         quick,
+		MaxUtilization: []float64{0.5, 0.7, 1}[rng.IntN(3)],
+		SinglePath:     rng.IntN(4) == 0,
+	}
+	for _, kind := range []optimize.Failure{
+		optimize.FailLinks, optimize.FailNodes, optimize.FailPairs, optimize.FailSpans, optimize.FailRisks,
+	} {
 		if rng.IntN(3) == 0 {
-			s.Survive, s.FailureUtilization = append(s.Survive, kind), 0.9
+			s.Survive = append(s.Survive, kind)
+			s.FailureUtilization = 0.9
 		}
 	}
 	if rng.IntN(3) == 0 {
@@ -60,13 +67,17 @@ func confirm(t *testing.T, r optimize.Result, s optimize.Settings) {
 	for _, kind := range s.Survive {
 		s.Sweep.Fail += kind + ","
 	}
-	if slices.Contains(s.Survive, optimize.FailRisks) && !slices.ContainsFunc(r.Network.Links, func(l model.Link) bool { return l.Risks != nil }) {
+	if slices.Contains(s.Survive, optimize.FailRisks) &&
+		!slices.ContainsFunc(r.Network.Links, func(l model.Link) bool { return l.Risks != nil }) {
 		return
 	}
 	for _, scenario := range sweep(t, reread(r.Network), s).Scenarios {
-		if scenario.Status != optimize.Working && (scenario.Status != optimize.Disconnected || len(r.Unprotected) == 0) {
+		if scenario.Status != optimize.Working &&
+			(scenario.Status != optimize.Disconnected || len(r.Unprotected) == 0) {
 			t.Errorf("the sweep finds %+v", scenario)
-		} else if limit := []float64{s.MaxUtilization, s.FailureUtilization}[min(len(scenario.Failed), 1)]; scenario.Offered > limit*(1+1e-9) {
+		} else if limit := []float64{
+			s.MaxUtilization, s.FailureUtilization,
+		}[min(len(scenario.Failed), 1)]; scenario.Offered > limit*(1+1e-9) {
 			t.Errorf("the sweep finds %+v", scenario)
 		}
 	}
@@ -103,15 +114,20 @@ func TestASweepConfirmsEveryPlan(t *testing.T) {
 		if cheapest.CostBound > cheapest.Cost {
 			t.Errorf("the bound %g is above the cost %g", cheapest.CostBound, cheapest.Cost)
 		}
-		s.Cheapest, s.Budget = false, 1.5*cheapest.Cost+10
+		s.Cheapest = false
+		s.Budget = 1.5*cheapest.Cost + 10
 		rich := run(t, job, n, s)
-		if confirm(t, rich, s); rich.Cost > s.Budget*(1+1e-9) || slices.ContainsFunc(rich.Demands, func(d eval.Demand) bool { return d.Missed }) {
+		confirm(t, rich, s)
+		if rich.Cost > s.Budget*(1+1e-9) ||
+			slices.ContainsFunc(rich.Demands, func(d eval.Demand) bool { return d.Missed }) {
 			t.Errorf("budget %g costs %g, with %+v", s.Budget, rich.Cost, rich.Requirements)
 		}
-		s.Budget, s.MaxDelay = 0, 1.01*rich.Delay
+		s.Budget = 0
+		s.MaxDelay = 1.01 * rich.Delay
 		confirm(t, run(t, job, n, s), s)
 
-		s.MaxDelay, s.Requests = 0, []model.Demand{{From: "A", To: "B", Rate: 0.2, Window: 2}}
+		s.MaxDelay = 0
+		s.Requests = []model.Demand{{From: "A", To: "B", Rate: 0.2, Window: 2}}
 		routed := run(t, optimize.Route, rich.Network, s)
 		confirm(t, routed, s)
 		if grown, placed := attempt(t, optimize.Insert, routed.Network, s); placed {
@@ -124,7 +140,8 @@ func TestASweepConfirmsEveryPlan(t *testing.T) {
 func TestTheFigureInARefusalOfRequirementsDoes(t *testing.T) {
 	budgets, ceilings := counter(t), counter(t)
 	onExposedModels(t, func(t *testing.T, job optimizer, n *model.Network, s optimize.Settings) {
-		n, s.Budget = withoutBounds(n), 1e-9
+		n = withoutBounds(n)
+		s.Budget = 1e-9
 		_, err := job(t.Context(), n, s)
 		if e, ok := errors.AsType[*optimize.BudgetError](err); ok {
 			s.Budget = e.Enough
@@ -133,10 +150,14 @@ func TestTheFigureInARefusalOfRequirementsDoes(t *testing.T) {
 				t.Errorf("%v; but it costs %g", err, r.Cost)
 			}
 		}
-		s.Budget, s.MaxUtilization, s.Survive, s.FailureUtilization = 0, 0.02, nil, 0
+		s.Budget = 0
+		s.MaxUtilization = 0.02
+		s.Survive = nil
+		s.FailureUtilization = 0
 		_, err = optimize.Route(t.Context(), n, s)
 		if e, ok := errors.AsType[*optimize.RequirementError](err); ok && e.Enough <= 1 {
-			if s.MaxUtilization = e.Enough; e.Bound > e.Worst*(1+1e-9) {
+			s.MaxUtilization = e.Enough
+			if e.Bound > e.Worst*(1+1e-9) {
 				t.Errorf("%v; but the bound is %g", err, e.Bound)
 			}
 			confirm(t, run(t, optimize.Route, n, s), s)
@@ -148,9 +169,16 @@ func TestTheFigureInARefusalOfRequirementsDoes(t *testing.T) {
 func TestPlansDoNotDependOnThreads(t *testing.T) {
 	n := fixture.Stored("candidates")
 	for _, reroute := range []optimize.Reroute{optimize.RerouteShortest, optimize.RerouteOptimal} {
-		s := optimize.Settings{MaxUtilization: 0.7, Survive: []optimize.Failure{optimize.FailLinks}, Reroute: reroute, Effort: 0.05, Eval: eval.Settings{Threads: 1}}
+		s := optimize.Settings{
+			MaxUtilization: 0.7,
+			Survive:        []optimize.Failure{optimize.FailLinks},
+			Reroute:        reroute,
+			Effort:         0.05,
+			Eval:           eval.Settings{Threads: 1},
+		}
 		one := run(t, optimize.Design, n, s)
-		if s.Eval.Threads = 2; !reflect.DeepEqual(one, run(t, optimize.Design, n, s)) {
+		s.Eval.Threads = 2
+		if !reflect.DeepEqual(one, run(t, optimize.Design, n, s)) {
 			t.Errorf("%s: two threads give another plan", reroute)
 		}
 	}
@@ -162,9 +190,11 @@ func TestKnownPlans(t *testing.T) {
 	n := fixture.Stored("candidates")
 	s := optimize.Settings{MaxUtilization: 0.7}
 	check(t, "under a ceiling", run(t, optimize.Design, n, s).Cost, 2214, 0)
-	s.Survive, s.Reroute = []optimize.Failure{optimize.FailLinks}, optimize.RerouteOptimal
+	s.Survive = []optimize.Failure{optimize.FailLinks}
+	s.Reroute = optimize.RerouteOptimal
 	r := run(t, optimize.Design, n, s)
-	if check(t, "rerouted at best", r.Cost, 2780, 0); r.CostBound < 0.8*r.Cost {
+	check(t, "rerouted at best", r.Cost, 2780, 0)
+	if r.CostBound < 0.8*r.Cost {
 		t.Errorf("the bound is only %g", r.CostBound)
 	}
 	for _, o := range r.Orders {
@@ -177,14 +207,20 @@ func TestKnownPlans(t *testing.T) {
 func TestAnInterruptedPlanKeepsTheRequirements(t *testing.T) {
 	for _, reroute := range []optimize.Reroute{optimize.RerouteShortest, optimize.RerouteOptimal} {
 		ctx, cancel := context.WithCancel(t.Context())
-		s := optimize.Settings{MaxUtilization: 0.7, Survive: []optimize.Failure{optimize.FailLinks}, FailureUtilization: 0.95, Reroute: reroute}
+		s := optimize.Settings{
+			MaxUtilization:     0.7,
+			Survive:            []optimize.Failure{optimize.FailLinks},
+			FailureUtilization: 0.95,
+			Reroute:            reroute,
+		}
 		s.Eval.Progress = func(stage string, _ float64) {
 			if strings.Contains(stage, "cheapest") {
 				cancel()
 			}
 		}
 		r := fixture.Must(optimize.Design(ctx, fixture.Stored("candidates"), s))
-		if s.Eval.Progress = nil; r.Status != optimize.Interrupted {
+		s.Eval.Progress = nil
+		if r.Status != optimize.Interrupted {
 			t.Errorf("%s: status %s", reroute, r.Status)
 		}
 		confirm(t, r, s)

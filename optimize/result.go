@@ -55,11 +55,12 @@ type Result struct {
 	DelayBound float64 `json:"delay_bound,omitempty"`
 	CostBound  float64 `json:"cost_bound,omitempty"`
 
-	// FixedRoutes says that the routes were given, as for Capacity. The bounds and the usual practice then hold for those routes.
+	// FixedRoutes says that the routes were given, as for Capacity. The bounds and the usual practice then hold
+	// for those routes.
 	FixedRoutes bool `json:"fixed_routes,omitempty"`
 
-	// UtilizationBound is, for the objective Utilization, one that no routing can stay below. If the traffic does not fit
-	// at all, MaxUtilization is above 1, and there are no delays.
+	// UtilizationBound is, for the objective Utilization, one that no routing can stay below. If the traffic does not
+	// fit at all, MaxUtilization is above 1, and there are no delays.
 	UtilizationBound float64 `json:"utilization_bound,omitempty"`
 	// Changes lists, under IGP or Waypoints, what the routers must be told.
 	Changes []Change `json:"changes,omitzero"`

@@ -79,8 +79,8 @@ func (j *job) route(n *model.Network) error {
 	return j.finish(found.Incumbent)
 }
 
-// checkGivenRoutes returns the network as it came, if Route has a use for it. Open traffic that came without routes gets
-// its shortest paths as a baseline of their own.
+// checkGivenRoutes returns the network as it came, if Route has a use for it. Open traffic that came without routes
+// gets its shortest paths as a baseline of their own.
 func (j *job) checkGivenRoutes(e *evaluate.Evaluator) (*evaluate.Evaluation, error) {
 	cameRouted := slices.ContainsFunc(e.Demands, func(d model.Demand) bool { return len(d.Routes)+len(d.Forward) > 0 })
 	switch {
@@ -109,7 +109,8 @@ func (j *job) addDelayProof(p *problem.Problem, best *evaluate.Evaluation, proof
 	if *j.Gap <= j.settings.Gap && best.Score.Missed == 0 {
 		j.Status = Optimal
 	} else if proof.Own && !j.meter.Stopped() && !j.meter.Hurried() {
-		j.note("the gap stopped falling at %.2g, with the fullest channel at %s", proof.Gap, units.Percent(proof.Fullest))
+		j.note("the gap stopped falling at %.2g, with the fullest channel at %s",
+			proof.Gap, units.Percent(proof.Fullest))
 	}
 }
 
@@ -135,7 +136,11 @@ func (j *job) finishOverloaded(p *problem.Problem, d design.Design) error {
 	j.Cost = price.Total(p.Prices, d.Capacity)
 	for c, flow := range open.Flows(p.Network, d.Routes, p.Network.Rates()) {
 		channel := &p.Channels[c]
-		out := eval.Channel{Link: p.Links[channel.Link].ID, Capacity: d.Capacity[channel.Link], Flow: channel.Sent(flow)}
+		out := eval.Channel{
+			Link:     p.Links[channel.Link].ID,
+			Capacity: d.Capacity[channel.Link],
+			Flow:     channel.Sent(flow),
+		}
 		out.From, out.To = p.Ends(int32(c))
 		if out.Capacity > 0 {
 			out.Utilization = out.Flow / out.Capacity

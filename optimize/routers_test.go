@@ -17,11 +17,17 @@ import (
 func TestWhatRoutersAreGivenMixesWithAllElse(t *testing.T) {
 	for seed := range 4 * *seeds {
 		t.Run(fmt.Sprintf("routers-%d-", seed), func(t *testing.T) {
-			if t.Parallel(); testing.Short() && seed > 3 {
+			t.Parallel()
+			if testing.Short() && seed > 3 {
 				t.Skip("it takes long")
 			}
-			rng, n, s := rand.New(rand.NewPCG(seed, 16)), fixture.Exposed(seed/2, seed%2 == 1), randomRequirements(seed)
-			s.SinglePath, s.IGP, s.Budget, s.Eval.Routing = false, true, 400, ""
+			rng := rand.New(rand.NewPCG(seed, 16))
+			n := fixture.Exposed(seed/2, seed%2 == 1)
+			s := randomRequirements(seed)
+			s.SinglePath = false
+			s.IGP = true
+			s.Budget = 400
+			s.Eval.Routing = ""
 			plan, found := attempt(t, optimize.Design, n, s)
 			if !found {
 				return
@@ -29,7 +35,9 @@ func TestWhatRoutersAreGivenMixesWithAllElse(t *testing.T) {
 			s.Budget = 0
 			for step := 0; found && step < 5; step++ {
 				checked := s
-				checked.IGP, checked.Waypoints, checked.MaxChanges = false, 0, 0
+				checked.IGP = false
+				checked.Waypoints = 0
+				checked.MaxChanges = 0
 				if s.Reroute == "" {
 					checked.Reroute = optimize.RerouteIGP
 				}
@@ -37,14 +45,22 @@ func TestWhatRoutersAreGivenMixesWithAllElse(t *testing.T) {
 				if s.MaxChanges > 0 && len(plan.Changes) > s.MaxChanges && s.IGP {
 					t.Errorf("it makes the changes %+v", plan.Changes)
 				}
-				if step < 3 && slices.ContainsFunc(plan.Network.Demands, func(d model.Demand) bool { return d.Routes != nil }) ||
-					step < 4 && slices.ContainsFunc(plan.Network.Links, func(l model.Link) bool { return l.Capacity > 0 && l.Weight != math.Round(l.Weight) }) {
+				if step < 3 &&
+					slices.ContainsFunc(plan.Network.Demands, func(d model.Demand) bool { return d.Routes != nil }) ||
+					step < 4 && slices.ContainsFunc(plan.Network.Links, func(l model.Link) bool {
+						return l.Capacity > 0 && l.Weight != math.Round(l.Weight)
+					}) {
 					t.Errorf("step %d leaves routes, or weights that are not whole", step)
 				}
 				s.Minimize = []optimize.Objective{optimize.Delay, optimize.Utilization}[rng.IntN(2)]
-				s.IGP, s.Waypoints, s.MaxChanges = step == 1, 2*max(1-step, 0), rng.IntN(3)*max(min(2-step, 1), 0)
-				job := []optimizer{optimize.Route, optimize.Route, optimize.Insert, optimize.Capacity, optimize.Route}[step]
-				if s.Requests = []model.Demand{{From: "B", To: "A", Rate: 0.1}}; step >= 2 {
+				s.IGP = step == 1
+				s.Waypoints = 2 * max(1-step, 0)
+				s.MaxChanges = rng.IntN(3) * max(min(2-step, 1), 0)
+				job := []optimizer{
+					optimize.Route, optimize.Route, optimize.Insert, optimize.Capacity, optimize.Route,
+				}[step]
+				s.Requests = []model.Demand{{From: "B", To: "A", Rate: 0.1}}
+				if step >= 2 {
 					s.Reroute = checked.Reroute
 				}
 				if step < 2 && s.MaxChanges == 0 {
@@ -64,17 +80,21 @@ func TestTheLeastUtilizationHasItsProof(t *testing.T) {
 		r := run(t, optimize.Route, n, s)
 		most := sweep(t, n, optimize.Settings{Reroute: optimize.RerouteOptimal}).MaxGrowth
 		check(t, "the bound", r.UtilizationBound, 1/most, 0.002)
-		if r.MaxUtilization < r.UtilizationBound || !s.SinglePath && r.Status != optimize.Optimal || r.Delay == 0 != (r.MaxUtilization >= 1) {
-			t.Errorf("seed %d: %s, with %g over a bound of %g, and the delay %g", seed, r.Status, r.MaxUtilization, r.UtilizationBound, r.Delay)
+		if r.MaxUtilization < r.UtilizationBound || !s.SinglePath && r.Status != optimize.Optimal ||
+			r.Delay == 0 != (r.MaxUtilization >= 1) {
+			t.Errorf("seed %d: %s, with %g over a bound of %g, and the delay %g",
+				seed, r.Status, r.MaxUtilization, r.UtilizationBound, r.Delay)
 		}
 	}
 }
 
 func TestRoutersDoNotDependOnThreads(t *testing.T) {
 	for _, s := range []optimize.Settings{{IGP: true}, {Waypoints: 2}} {
-		s.Effort, s.Eval = 0.05, eval.Settings{Threads: 1}
+		s.Effort = 0.05
+		s.Eval = eval.Settings{Threads: 1}
 		one := run(t, optimize.Route, fixture.Mesh(1, 12, 22, 60), s)
-		if s.Eval.Threads = 2; !reflect.DeepEqual(one, run(t, optimize.Route, fixture.Mesh(1, 12, 22, 60), s)) {
+		s.Eval.Threads = 2
+		if !reflect.DeepEqual(one, run(t, optimize.Route, fixture.Mesh(1, 12, 22, 60), s)) {
 			t.Errorf("two threads give another result for %+v", s)
 		}
 	}

@@ -57,7 +57,8 @@ func TestAnInterruptionAtAnyMomentLeavesASoundPlan(t *testing.T) {
 		cancel()
 		if errors.Is(err, context.Canceled) {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			t.Fatal(err)
 		}
 		if r.Stopped != optimize.StopInterrupted {

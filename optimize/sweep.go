@@ -67,7 +67,8 @@ func Sweep(ctx context.Context, n *model.Network, s Settings) (SweepResult, erro
 	size := (total + maxParts - 1) / maxParts
 	var folder *sweepdir.Folder
 	if w.Sweep.Dir != "" {
-		if folder, err = sweepdir.Open(w.Sweep.Dir, w.problem.Network.Network, w.identity(), total, size); err != nil {
+		folder, err = sweepdir.Open(w.Sweep.Dir, w.problem.Network.Network, w.identity(), total, size)
+		if err != nil {
 			return SweepResult{}, err
 		}
 		size = folder.PartSize
@@ -81,14 +82,16 @@ func Sweep(ctx context.Context, n *model.Network, s Settings) (SweepResult, erro
 	all, err := w.runParts(ctx, folder, mine, size, total)
 	if err != nil {
 		return SweepResult{}, err
-	} else if w.Sweep.Shards > 0 {
+	}
+	if w.Sweep.Shards > 0 {
 		return SweepResult{Scenarios: all.Scenarios}, nil
 	}
 	return w.summarize(ctx, all)
 }
 
 func (s SweepSettings) withDefaults(reroute Reroute) (SweepSettings, error) {
-	if s.Reroute = cmp.Or(s.Reroute, reroute, RerouteShortest); len(s.Growth) == 0 {
+	s.Reroute = cmp.Or(s.Reroute, reroute, RerouteShortest)
+	if len(s.Growth) == 0 {
 		s.Growth = []float64{1}
 	}
 	switch {
@@ -107,30 +110,39 @@ func (s SweepSettings) withDefaults(reroute Reroute) (SweepSettings, error) {
 // identity returns the settings that a folder's results depend on. One that is not given is left out,
 // so that the folders of older releases match.
 func (w *sweeper) identity() map[string]any {
-	e, kinds := w.Eval, make([]string, len(w.kinds))
+	e := w.Eval
+	kinds := make([]string, len(w.kinds))
 	for i, kind := range w.kinds {
 		kinds[i] = string(kind)
 	}
 	identity := map[string]any{
-		"fail": cmp.Or(strings.Join(kinds, ","), string(FailNone)), "growth": w.Sweep.Growth, "reroute": w.Sweep.Reroute, "gap": w.Gap, "effort": w.Effort,
-		"method": cmp.Or(e.Method, eval.Auto), "routing": cmp.Or(e.Routing, eval.Shortest), "seed": e.Seed,
+		"fail":    cmp.Or(strings.Join(kinds, ","), string(FailNone)),
+		"growth":  w.Sweep.Growth,
+		"reroute": w.Sweep.Reroute,
+		"gap":     w.Gap,
+		"effort":  w.Effort,
+		"method":  cmp.Or(e.Method, eval.Auto), "routing": cmp.Or(e.Routing, eval.Shortest), "seed": e.Seed,
 		"precision": e.Precision, "max-memory": e.MaxMemory, "auto-time": e.AutoTime, "exact-time": e.ExactTime,
 		"max-utilization": w.MaxUtilization, "failure-utilization": w.FailureUtilization,
 	}
-	maps.DeleteFunc(identity, func(name string, value any) bool { return strings.HasSuffix(name, "utilization") && value == 0.0 })
+	maps.DeleteFunc(identity, func(name string, value any) bool {
+		return strings.HasSuffix(name, "utilization") && value == 0.0
+	})
 	return identity
 }
 
 func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, err error) {
 	notes := s.keepOnlyFor("Sweep")
-	if s.Sweep, err = s.Sweep.withDefaults(s.Reroute); err != nil {
+	s.Sweep, err = s.Sweep.withDefaults(s.Reroute)
+	if err != nil {
 		return nil, err
 	}
 	kinds, err := problem.ParseFailures(s.Sweep.Fail)
 	if err != nil {
 		return nil, err
 	}
-	if s.Reroute = s.Sweep.Reroute; s.Reroute == RerouteIGP {
+	s.Reroute = s.Sweep.Reroute
+	if s.Reroute == RerouteIGP {
 		s.Eval.Routing = eval.ECMP
 	}
 	if err := s.prepare(); err != nil {
@@ -141,11 +153,14 @@ func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, 
 		takes = indexed.Priorities
 	}
 	p, err := newProblem(n, &s, problem.Choices{}, takes)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	err = cmp.Or(err, ctx.Err())
+	if err != nil {
 		return nil, err
-	} else if errors.Is(p.Stranded, fault.ErrInvalid) {
+	}
+	if errors.Is(p.Stranded, fault.ErrInvalid) {
 		return nil, p.Stranded
-	} else if !slices.ContainsFunc(p.Given.Capacity, func(c float64) bool { return c > 0 }) {
+	}
+	if !slices.ContainsFunc(p.Given.Capacity, func(c float64) bool { return c > 0 }) {
 		return nil, fault.Invalid("no link has a capacity; design the network first, or give a default capacity")
 	}
 	if p.Prioritized && s.Reroute == RerouteOptimal {
@@ -153,10 +168,12 @@ func newSweeper(ctx context.Context, n *model.Network, s Settings) (w *sweeper, 
 	}
 	w = &sweeper{
 		Settings: s, problem: p, kinds: kinds, notes: notes,
-		plain: p.Features()&^indexed.Servers == 0 && slices.Contains([]eval.Method{"", eval.Auto, eval.Exact, eval.Open}, s.Eval.Method),
+		plain: p.Features()&^indexed.Servers == 0 &&
+			slices.Contains([]eval.Method{"", eval.Auto, eval.Exact, eval.Open}, s.Eval.Method),
 	}
 	w.Eval.MaxUtilization = 0 // the sweep judges by the ceilings itself
-	if w.failures, err = scenario.NewFailures(p.Network, p.Given.Built, kinds); err != nil {
+	w.failures, err = scenario.NewFailures(p.Network, p.Given.Built, kinds)
+	if err != nil {
 		return nil, err
 	}
 	runs := len(s.Sweep.Growth) * len(p.Periods)

@@ -52,18 +52,22 @@ func (p *part) note(n scenarioNote) {
 // load takes in a link's utilization. The order in which parts come does not matter.
 func (p *part) load(link int, utilization float64, scenario int) {
 	if utilization > p.Worst[link] || utilization == p.Worst[link] && scenario < p.Causes[link] {
-		p.Worst[link], p.Causes[link] = utilization, scenario
+		p.Worst[link] = utilization
+		p.Causes[link] = scenario
 	}
 }
 
 // runParts loads or computes some parts, and joins them.
-func (w *sweeper) runParts(ctx context.Context, folder *sweepdir.Folder, indices []int, size, total int) (*part, error) {
+func (w *sweeper) runParts(
+	ctx context.Context, folder *sweepdir.Folder, indices []int, size, total int,
+) (*part, error) {
 	var (
 		lock     sync.Mutex
 		failure  error
 		finished int
 	)
-	all, scenarios := w.newPart(), make([][]Scenario, len(indices))
+	all := w.newPart()
+	scenarios := make([][]Scenario, len(indices))
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	parallel.For(w.Eval.Threads, len(indices), func(_, i int) {
@@ -81,7 +85,8 @@ func (w *sweeper) runParts(ctx context.Context, folder *sweepdir.Folder, indices
 		for _, n := range p.Notes {
 			all.note(n)
 		}
-		scenarios[i], finished = p.Scenarios, finished+1
+		scenarios[i] = p.Scenarios
+		finished++
 		w.Eval.Progress("scenarios", float64(finished)/float64(len(indices)))
 	})
 	all.Scenarios = append([]Scenario{}, slices.Concat(scenarios...)...)
@@ -89,7 +94,10 @@ func (w *sweeper) runParts(ctx context.Context, folder *sweepdir.Folder, indices
 }
 
 func (w *sweeper) newPart() *part {
-	return &part{Worst: make([]float64, len(w.problem.Links)), Causes: slices.Repeat([]int{math.MaxInt32}, len(w.problem.Links))}
+	return &part{
+		Worst:  make([]float64, len(w.problem.Links)),
+		Causes: slices.Repeat([]int{math.MaxInt32}, len(w.problem.Links)),
+	}
 }
 
 // obtain returns the part with the scenarios from lo to hi.
@@ -97,13 +105,16 @@ func (w *sweeper) obtain(ctx context.Context, folder *sweepdir.Folder, index, lo
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	if kept := new(part); folder != nil && folder.Load(index, kept) && len(kept.Scenarios) == hi-lo && len(kept.Worst) == len(w.problem.Links) && len(kept.Causes) == len(w.problem.Links) {
+	kept := new(part)
+	if folder != nil && folder.Load(index, kept) && len(kept.Scenarios) == hi-lo &&
+		len(kept.Worst) == len(w.problem.Links) && len(kept.Causes) == len(w.problem.Links) {
 		return kept, nil
 	}
 	p := w.newPart()
 	for i := lo; i < hi; i++ {
 		o, err := w.try(ctx, i)
-		if err = cmp.Or(ctx.Err(), err); err != nil {
+		err = cmp.Or(ctx.Err(), err)
+		if err != nil {
 			return nil, err
 		}
 		p.Scenarios = append(p.Scenarios, o.Scenario)
@@ -111,7 +122,7 @@ func (w *sweeper) obtain(ctx context.Context, folder *sweepdir.Folder, index, lo
 			p.load(link, utilization, i)
 		}
 		for _, text := range o.notes {
-			p.note(scenarioNote{text, i, 1})
+			p.note(scenarioNote{Text: text, Scenario: i, Count: 1})
 		}
 	}
 	if folder == nil {

@@ -88,10 +88,15 @@ type SweepResult struct {
 }
 
 func (w *sweeper) summarize(ctx context.Context, all *part) (SweepResult, error) {
-	r, p := SweepResult{Scenarios: all.Scenarios, Notes: w.notes}, w.problem
+	r := SweepResult{Scenarios: all.Scenarios, Notes: w.notes}
+	p := w.problem
 	for link, utilization := range all.Worst {
 		if p.Given.Built(link) {
-			r.WorstCases = append(r.WorstCases, WorstCase{p.Links[link].ID, utilization, all.Causes[link]})
+			r.WorstCases = append(r.WorstCases, WorstCase{
+				Link:        p.Links[link].ID,
+				Utilization: utilization,
+				Scenario:    all.Causes[link],
+			})
 		}
 	}
 	intact, err := w.try(ctx, 0)
@@ -100,17 +105,21 @@ func (w *sweeper) summarize(ctx context.Context, all *part) (SweepResult, error)
 	}
 	for period := 0; period < len(p.Periods) && intact.MaxGrowth > 0; period++ {
 		most, safe := w.growths(ctx, all.Scenarios, period*w.failures.Len())
-		r.MaxGrowth, r.SafeGrowth = min(cmp.Or(r.MaxGrowth, most), most), min(cmp.Or(r.SafeGrowth, safe), safe)
+		r.MaxGrowth = min(cmp.Or(r.MaxGrowth, most), most)
+		r.SafeGrowth = min(cmp.Or(r.SafeGrowth, safe), safe)
 	}
-	if r.Network = intact.state.Model(); intact.Status == Working || intact.Status == OverCeiling {
+	r.Network = intact.state.Model()
+	if intact.Status == Working || intact.Status == OverCeiling {
 		result, err := w.evaluate(ctx, r.Network, w.Eval.Threads)
 		if err != nil {
 			return SweepResult{}, err
 		}
-		r.Result, r.Notes = &result, append(r.Notes, result.Notes...)
+		r.Result = &result
+		r.Notes = append(r.Notes, result.Notes...)
 	}
 	w.addPeriods(r.Network, intact.state)
-	if r.Requirements = w.requirements(all.Scenarios); r.Result != nil {
+	r.Requirements = w.requirements(all.Scenarios)
+	if r.Result != nil {
 		r.Requirements = append(r.Requirements, r.Result.Requirements...)
 	}
 	slices.SortStableFunc(all.Notes, func(a, b scenarioNote) int { return a.Scenario - b.Scenario })
@@ -140,7 +149,11 @@ func (w *sweeper) requirements(scenarios []Scenario) []eval.Requirement {
 	both := []eval.Requirement{{Name: eval.MaxUtilization}, {Name: eval.FailureUtilization}}
 	for _, s := range scenarios {
 		if q := &both[min(len(s.Failed), 1)]; s.Offered > q.Worst {
-			q.Limit, q.Worst, q.Link, q.Failed, q.Period = w.ceiling(s.Failed), s.Offered, s.MostOffered, s.Failed, s.Period
+			q.Limit = w.ceiling(s.Failed)
+			q.Worst = s.Offered
+			q.Link = s.MostOffered
+			q.Failed = s.Failed
+			q.Period = s.Period
 			q.Met = tolerance.Under(q.Worst, q.Limit)
 		}
 	}

@@ -30,7 +30,8 @@ type outcome struct {
 // state returns a scenario with its broken routes moved to shortest paths.
 func (w *sweeper) state(index int) *scenario.State {
 	run := index / w.failures.Len()
-	return scenario.NewState(w.problem, w.problem.Given.Design, w.failures.At(index%w.failures.Len()), run%len(w.problem.Periods), w.Sweep.Growth[run/len(w.problem.Periods)])
+	return scenario.NewState(w.problem, w.problem.Given.Design, w.failures.At(index%w.failures.Len()),
+		run%len(w.problem.Periods), w.Sweep.Growth[run/len(w.problem.Periods)])
 }
 
 // ceiling returns that of a scenario, or 0.
@@ -44,16 +45,22 @@ func (w *sweeper) ceiling(failed []string) float64 {
 // try works a scenario out.
 func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 	s := w.state(index)
-	run, ceiling := index/w.failures.Len(), w.ceiling(s.Failure.Names)
+	run := index / w.failures.Len()
+	ceiling := w.ceiling(s.Failure.Names)
 	if w.Sweep.Reroute == RerouteOptimal && !w.problem.Closed {
 		m := work.Unlimited(ctx, 1)
 		s.RouteBest(m, w.starts[run](), w.Gap)
 		s.KeepUnder(m, ceiling, w.Gap)
 	}
 	o := &outcome{state: s, Scenario: Scenario{
-		Failed: s.Failure.Names, Period: w.problem.Periods[run%len(w.problem.Periods)], Growth: s.Growth, CutOff: s.CutOff, CutOffRate: s.CutOffRate,
+		Failed:     s.Failure.Names,
+		Period:     w.problem.Periods[run%len(w.problem.Periods)],
+		Growth:     s.Growth,
+		CutOff:     s.CutOff,
+		CutOffRate: s.CutOffRate,
 	}}
-	fits, err := s.Fits(), error(nil)
+	fits := s.Fits()
+	err := error(nil)
 	switch {
 	case len(s.Kept) == 0:
 	case !w.plain:
@@ -64,7 +71,8 @@ func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 	if o.utilization == nil {
 		o.utilization = s.Utilization
 	}
-	if o.MaxUtilization = slices.Max(o.utilization); o.MaxUtilization > 0 {
+	o.MaxUtilization = slices.Max(o.utilization)
+	if o.MaxUtilization > 0 {
 		o.Busiest = s.Links[slices.Index(o.utilization, o.MaxUtilization)].ID
 	}
 	if s.Unbuilt != nil {
@@ -72,12 +80,14 @@ func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 		for i, link := range s.Unbuilt {
 			ids[i] = s.Links[link].ID
 		}
-		o.notes = append(o.notes, fmt.Sprintf("there is traffic but no capacity on %s: %s", words.Count(len(ids), "link"), words.Names(ids)))
+		o.notes = append(o.notes,
+			fmt.Sprintf("there is traffic but no capacity on %s: %s", words.Count(len(ids), "link"), words.Names(ids)))
 	} else if s.Peak > 0 {
 		o.MaxGrowth = s.Growth / s.Peak
 	}
 	if ceiling > 0 && s.Peak > 0 {
-		o.Offered, o.MostOffered = s.Peak, s.Links[slices.Index(s.Utilization, s.Peak)].ID
+		o.Offered = s.Peak
+		o.MostOffered = s.Links[slices.Index(s.Utilization, s.Peak)].ID
 	}
 	o.Status = Condition(s.Condition(fits, ceiling))
 	return o, err
@@ -85,11 +95,14 @@ func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 
 func (o *outcome) solveOpen() {
 	s := o.state
-	o.Method, o.Exact, o.Throughput = eval.Open, true, floats.Sum(s.Rates)
+	o.Method = eval.Open
+	o.Exact = true
+	o.Throughput = floats.Sum(s.Rates)
 	o.Delay = open.MeanDelay(s.Network, s.Capacity, s.Flows, o.Throughput)
 	stays := open.Stays(s.Network, s.Capacity, s.Flows)
 	for k := range s.Demands {
-		if bound := s.Demands[k].MaxDelay; bound > 0 && !tolerance.Meets(open.Delay(s.Network, s.Routes[k], stays), bound) {
+		bound := s.Demands[k].MaxDelay
+		if bound > 0 && !tolerance.Meets(open.Delay(s.Network, s.Routes[k], stays), bound) {
 			o.Missed++
 		}
 	}
@@ -104,7 +117,8 @@ func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
 	var err error
 	if w.Sweep.Reroute == RerouteOptimal && w.problem.Closed {
 		var routed Result
-		if routed, err = w.route(ctx, o); err == nil {
+		routed, err = w.route(ctx, o)
+		if err == nil {
 			var d indexed.Design
 			_, d, err = indexed.New(routed.Network)
 			r = routed.Result
@@ -118,12 +132,18 @@ func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
 	if stuck, ok := errors.AsType[stuckError](err); ok {
 		o.notes = append(o.notes, stuck.Error())
 		return false, nil
-	} else if overload || full {
+	}
+	if overload || full {
 		return false, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return false, err
 	}
-	o.Method, o.Exact, o.Figures, o.notes, o.utilization = r.Method, r.Exact, r.Figures, r.Notes, make([]float64, len(o.state.Links))
+	o.Method = r.Method
+	o.Exact = r.Exact
+	o.Figures = r.Figures
+	o.notes = r.Notes
+	o.utilization = make([]float64, len(o.state.Links))
 	for c, channel := range r.Channels {
 		link := o.state.Channels[c].Link
 		o.utilization[link] = max(o.utilization[link], channel.Utilization)
@@ -140,13 +160,16 @@ func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
 // lowest that some keep.
 func (w *sweeper) route(ctx context.Context, o *outcome) (Result, error) {
 	s := Settings{Gap: w.Gap, Effort: w.Effort * rerouteEffort, MaxUtilization: w.ceiling(o.Failed), Eval: w.Eval}
-	s.Eval.Threads, s.Eval.Progress = 1, nil
+	s.Eval.Threads = 1
+	s.Eval.Progress = nil
 	for {
 		r, err := Route(ctx, o.state.Model(), s)
 		over, ok := errors.AsType[*RequirementError](err)
 		if !ok {
 			return r, err
-		} else if s.MaxUtilization = max(over.Enough, 1.001*s.MaxUtilization); s.MaxUtilization > 1 {
+		}
+		s.MaxUtilization = max(over.Enough, 1.001*s.MaxUtilization)
+		if s.MaxUtilization > 1 {
 			s.MaxUtilization = 0
 		}
 	}
@@ -160,12 +183,17 @@ func (e stuckError) Unwrap() error { return e.error }
 // evaluate takes the method asked for. Under auto it simulates what no other method takes.
 func (w *sweeper) evaluate(ctx context.Context, n *model.Network, threads int) (eval.Result, error) {
 	s := w.Eval
-	s.Threads, s.Progress, s.Routing = threads, nil, "" // the scenario has its routes, or its rule
+	// the scenario has its routes, or its rule
+	s.Threads = threads
+	s.Progress = nil
+	s.Routing = ""
 	r, err := eval.Evaluate(ctx, n, s)
-	if _, overload := errors.AsType[*eval.OverloadError](err); err == nil || overload || ctx.Err() != nil || cmp.Or(s.Method, eval.Auto) != eval.Auto {
+	_, overload := errors.AsType[*eval.OverloadError](err)
+	if err == nil || overload || ctx.Err() != nil || cmp.Or(s.Method, eval.Auto) != eval.Auto {
 		return r, err
 	}
-	if r, err = eval.Simulate(ctx, n, s); errors.Is(err, eval.ErrNoAnswer) {
+	r, err = eval.Simulate(ctx, n, s)
+	if errors.Is(err, eval.ErrNoAnswer) {
 		err = stuckError{err}
 	}
 	return r, err

@@ -41,9 +41,13 @@ func TestScenariosMatchNetworksBuiltForThem(t *testing.T) {
 	}{{optimize.RerouteShortest, 0}, {optimize.RerouteShortest, 2}, {optimize.RerouteOptimal, 0}} {
 		n := fixture.Mesh(4, 7, 10, 14)
 		for i := range n.Links {
-			n.Links[i].Weight, n.Links[i].Background[0], n.Demands[i].Window = math.Sqrt(float64(2+i)), 2000, c.window*(i%2)
+			n.Links[i].Weight = math.Sqrt(float64(2 + i))
+			n.Links[i].Background[0] = 2000
+			n.Demands[i].Window = c.window * (i % 2)
 		}
-		r := sweep(t, n, optimize.Settings{Sweep: optimize.SweepSettings{Fail: optimize.FailPairs, Growth: []float64{18, 2}, Reroute: c.reroute}})
+		r := sweep(t, n, optimize.Settings{
+			Sweep: optimize.SweepSettings{Fail: optimize.FailPairs, Growth: []float64{18, 2}, Reroute: c.reroute},
+		})
 		seen := map[optimize.Condition]int{}
 		for _, s := range r.Scenarios {
 			want, err := eval.Evaluate(t.Context(), after(n, s), eval.Settings{})
@@ -58,11 +62,13 @@ func TestScenariosMatchNetworksBuiltForThem(t *testing.T) {
 			} else if err != nil {
 				status = optimize.Overloaded
 			}
-			if seen[status]++; s.Status != status || err == nil && !fixture.Near(s.Delay, want.Delay, 2e-6) {
+			seen[status]++
+			if s.Status != status || err == nil && !fixture.Near(s.Delay, want.Delay, 2e-6) {
 				t.Errorf("%v: got %+v, want %s and %g", c, s, status, want.Delay)
 			}
 		}
-		if len(r.Scenarios) != 2*46 || len(r.Scenarios[46].Failed) != 0 || r.Scenarios[46].Growth != 2 || len(seen) != 3 {
+		if len(r.Scenarios) != 2*46 || len(r.Scenarios[46].Failed) != 0 ||
+			r.Scenarios[46].Growth != 2 || len(seen) != 3 {
 			t.Errorf("%v: %d scenarios, of the kinds %v", c, len(r.Scenarios), seen)
 		}
 	}
@@ -87,21 +93,32 @@ func TestSummaryOfASweep(t *testing.T) {
 	}
 	check(t, "growth intact", r.MaxGrowth, 20.0/3, 1e-12)
 	check(t, "growth after failures", r.SafeGrowth, 5.0/3, 1e-12)
-	r = sweep(t, fixture.Parse(square), optimize.Settings{Sweep: optimize.SweepSettings{Fail: optimize.FailNodes, Reroute: optimize.RerouteOptimal}})
+	r = sweep(t, fixture.Parse(square), optimize.Settings{
+		Sweep: optimize.SweepSettings{Fail: optimize.FailNodes, Reroute: optimize.RerouteOptimal},
+	})
 	check(t, "growth intact, at best", r.MaxGrowth, 35.0/4, 2e-3)
 	check(t, "growth after failures, at best", r.SafeGrowth, 15.0/4, 2e-3)
-	if s := r.Scenarios[2]; s.Failed[0] != "B" || s.Status != optimize.Working || s.CutOffRate != 1 || s.Throughput != 4 {
+	s := r.Scenarios[2]
+	if s.Failed[0] != "B" || s.Status != optimize.Working || s.CutOffRate != 1 || s.Throughput != 4 {
 		t.Errorf("got %+v", s)
 	}
 }
 
 func TestASweepResumesAndShardsToTheSameResult(t *testing.T) {
 	n := fixture.Scaled(fixture.Mesh(1, 12, 20, 60), 2)
-	s := optimize.Settings{Sweep: optimize.SweepSettings{Fail: optimize.FailLinks, Reroute: optimize.RerouteOptimal, Growth: []float64{1, 2}}}
+	s := optimize.Settings{
+		Sweep: optimize.SweepSettings{
+			Fail:    optimize.FailLinks,
+			Reroute: optimize.RerouteOptimal,
+			Growth:  []float64{1, 2},
+		},
+	}
 	want := sweep(t, n, s)
 
 	ctx, cancel := context.WithCancel(t.Context())
-	s.Sweep.Dir, s.Eval.Threads, s.Eval.Progress = t.TempDir(), 1, func(_ string, done float64) {
+	s.Sweep.Dir = t.TempDir()
+	s.Eval.Threads = 1
+	s.Eval.Progress = func(_ string, done float64) {
 		if done > 0.3 {
 			cancel()
 		}
@@ -116,15 +133,19 @@ func TestASweepResumesAndShardsToTheSameResult(t *testing.T) {
 	parts := fixture.Must(filepath.Glob(filepath.Join(s.Sweep.Dir, "part-*")))
 	kept := fixture.Must(os.Stat(parts[0]))
 	fixture.Must(0, os.Truncate(parts[1], 50))
-	if s.Sweep.Shard, s.Sweep.Shards = 0, 0; !reflect.DeepEqual(sweep(t, n, s), want) || !os.SameFile(kept, fixture.Must(os.Stat(parts[0]))) || len(parts) > 30 {
+	s.Sweep.Shard, s.Sweep.Shards = 0, 0
+	if !reflect.DeepEqual(sweep(t, n, s), want) || !os.SameFile(kept, fixture.Must(os.Stat(parts[0]))) ||
+		len(parts) > 30 {
 		t.Error("the result differs, or finished work was done again")
 	}
 
-	if _, err := optimize.Sweep(t.Context(), fixture.Scaled(n.Clone(), 1.1), s); !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), "another model") {
+	_, err := optimize.Sweep(t.Context(), fixture.Scaled(n.Clone(), 1.1), s)
+	if !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), "another model") {
 		t.Errorf("got %v", err)
 	}
 	s.Sweep.Growth = nil
-	if _, err := optimize.Sweep(t.Context(), n, s); !errors.Is(err, model.ErrInvalid) || !strings.Contains(err.Error(), "growth was [1,2]") {
+	if _, err := optimize.Sweep(t.Context(), n, s); !errors.Is(err, model.ErrInvalid) ||
+		!strings.Contains(err.Error(), "growth was [1,2]") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -132,7 +153,8 @@ func TestASweepResumesAndShardsToTheSameResult(t *testing.T) {
 func TestASweepSimulatesWhatNoOtherMethodTakes(t *testing.T) {
 	n := fixture.Parse(square)
 	n.Links[0].Buffer = 3
-	if s := sweep(t, n, optimize.Settings{}).Scenarios[0]; s.Method != eval.Simulation || s.Status != optimize.Working || s.DelayError == 0 {
+	s := sweep(t, n, optimize.Settings{}).Scenarios[0]
+	if s.Method != eval.Simulation || s.Status != optimize.Working || s.DelayError == 0 {
 		t.Errorf("got %+v", s)
 	}
 }
@@ -140,7 +162,8 @@ func TestASweepSimulatesWhatNoOtherMethodTakes(t *testing.T) {
 // BenchmarkSweep reroutes each link failure of 300 nodes at best, beside routing each from cold.
 func BenchmarkSweep(b *testing.B) {
 	n := fixture.Mesh(1, 300, 600, 6000)
-	fixture.Scaled(n, 0.4*sweep(b, n, optimize.Settings{Sweep: optimize.SweepSettings{Reroute: optimize.RerouteOptimal}}).MaxGrowth)
+	fixture.Scaled(n,
+		0.4*sweep(b, n, optimize.Settings{Sweep: optimize.SweepSettings{Reroute: optimize.RerouteOptimal}}).MaxGrowth)
 	s := optimize.Settings{Sweep: optimize.SweepSettings{Fail: optimize.FailLinks, Reroute: optimize.RerouteOptimal}}
 	for b.Loop() {
 		var r optimize.SweepResult

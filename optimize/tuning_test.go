@@ -49,9 +49,11 @@ func TestTunedPrioritiesHoldInSimulation(t *testing.T) {
 }
 
 func TestMoreClassesAreFairer(t *testing.T) {
-	n, last := fixture.Scaled(fixture.Mesh(1, 10, 15, 40), 4), math.Inf(1)
+	n := fixture.Scaled(fixture.Mesh(1, 10, 15, 40), 4)
+	last := math.Inf(1)
 	for _, classes := range []int{1, 2, 4, 0} {
-		r, used := run(t, optimize.Fair, n, optimize.Settings{Target: optimize.Hops, Classes: classes}), map[float64]bool{}
+		r := run(t, optimize.Fair, n, optimize.Settings{Target: optimize.Hops, Classes: classes})
+		used := map[float64]bool{}
 		for _, d := range r.Network.Demands {
 			used[*d.Priority] = true
 		}
@@ -64,18 +66,24 @@ func TestMoreClassesAreFairer(t *testing.T) {
 
 // bestLimits tries all limits up to most, and returns the most power, and the most throughput
 // within a delay.
-func bestLimits(t *testing.T, n *model.Network, count, most int, bound float64, apply func(n *model.Network, i, limit int)) (power, throughput float64) {
+func bestLimits(
+	t *testing.T, n *model.Network, count, most int, bound float64, apply func(n *model.Network, i, limit int),
+) (power, throughput float64) {
 	n = n.Clone()
 	for code := range int(math.Pow(float64(most), float64(count))) {
 		for i := range count {
 			apply(n, i, 1+code%most)
 			code /= most
 		}
-		r, sum, weights := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{})), 0.0, 0.0
+		r := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{}))
+		sum := 0.0
+		weights := 0.0
 		for k, d := range n.Demands {
-			sum, weights = sum+d.Rate*math.Log(r.Demands[k].Throughput), weights+d.Rate
+			sum += d.Rate * math.Log(r.Demands[k].Throughput)
+			weights += d.Rate
 		}
-		if power = max(power, math.Exp(sum/weights)/r.Delay); r.Delay <= bound {
+		power = max(power, math.Exp(sum/weights)/r.Delay)
+		if r.Delay <= bound {
 			throughput = max(throughput, math.Exp(sum/weights))
 		}
 	}
@@ -85,11 +93,17 @@ func bestLimits(t *testing.T, n *model.Network, count, most int, bound float64, 
 func TestWindowsAndLimitsMatchBruteForce(t *testing.T) {
 	for seed := range uint64(12) {
 		n := fixture.Scaled(fixture.Mesh(seed, 4, 3, 4), 40)
-		count, apply := 4, func(n *model.Network, k, window int) { n.Demands[k].Window, n.Demands[k].AckDelay = window, 0.05 }
+		count := 4
+		apply := func(n *model.Network, k, window int) {
+			n.Demands[k].Window = window
+			n.Demands[k].AckDelay = 0.05
+		}
 		if seed%3 == 0 {
 			n.Admission.Groups = map[string]int{}
-			count, apply = 3, func(n *model.Network, i, limit int) {
-				if n.Demands[i].Group = []string{"a", "b", ""}[i]; i == 2 {
+			count = 3
+			apply = func(n *model.Network, i, limit int) {
+				n.Demands[i].Group = []string{"a", "b", ""}[i]
+				if i == 2 {
 					n.Admission.Total = limit
 				} else {
 					n.Admission.Groups[n.Demands[i].Group] = limit
@@ -101,12 +115,15 @@ func TestWindowsAndLimitsMatchBruteForce(t *testing.T) {
 		}
 		bound := 0.95 * fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{})).Delay
 		power, throughput := bestLimits(t, n, count, 6, bound, apply)
-		free, bounded := run(t, optimize.Windows, n, optimize.Settings{}), run(t, optimize.Windows, n, optimize.Settings{MaxDelay: bound})
+		free := run(t, optimize.Windows, n, optimize.Settings{})
+		bounded := run(t, optimize.Windows, n, optimize.Settings{MaxDelay: bound})
 		if free.Power < 0.999*power || bounded.Power*bounded.Delay < 0.99*throughput {
-			t.Errorf("seed %d: power %g of %g, throughput %g of %g", seed, free.Power, power, bounded.Power*bounded.Delay, throughput)
+			t.Errorf("seed %d: power %g of %g, throughput %g of %g",
+				seed, free.Power, power, bounded.Power*bounded.Delay, throughput)
 		}
 		_, err := optimize.Windows(t.Context(), n, optimize.Settings{MaxDelay: 1e-4})
-		if _, ok := errors.AsType[*optimize.DelayError](err); !ok || slices.ContainsFunc(free.Limits, func(l optimize.Limit) bool { return l.After < 1 }) {
+		_, ok := errors.AsType[*optimize.DelayError](err)
+		if !ok || slices.ContainsFunc(free.Limits, func(l optimize.Limit) bool { return l.After < 1 }) {
 			t.Errorf("got %v and %+v", err, free.Limits)
 		}
 	}

@@ -29,8 +29,10 @@ func isolated(t *testing.T) bool {
 		fixture.Unavailable(t, "a cluster needs root")
 	}
 	c := exec.Command(fixture.Must(os.Executable()), "-test.v", "-test.timeout=5m", "-test.run=^"+t.Name()+"$")
-	c.Env, c.SysProcAttr = append(os.Environ(), "CLUSTER_NAMESPACE=1"), &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
-	if out, err := c.CombinedOutput(); c.Process == nil {
+	c.Env = append(os.Environ(), "CLUSTER_NAMESPACE=1")
+	c.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
+	out, err := c.CombinedOutput()
+	if c.Process == nil {
 		fixture.Unavailable(t, err)
 	} else if err != nil {
 		t.Errorf("%v\n%s", err, out)
@@ -70,20 +72,26 @@ func startCluster(t *testing.T) map[string]*os.Process {
 	}
 	host, _, _ := strings.Cut(fixture.Must(os.Hostname()), ".")
 	settings := []string{
-		"ClusterName=netopt", "SlurmUser=root", "SlurmctldHost=" + host + "(127.0.0.1)", "AuthInfo=socket=" + in("munge") + ",cred_expire=5",
-		"StateSaveLocation=" + folder, "SlurmdSpoolDir=" + in("%n"), "SlurmctldPidFile=" + in("pid"), "SlurmdPidFile=" + in("%n.pid"),
-		"ProctrackType=proctrack/linuxproc", "TaskPlugin=task/none", "MpiDefault=none", "SelectType=select/cons_tres", "SelectTypeParameters=CR_CPU",
-		"SchedulerParameters=sched_interval=1,batch_sched_delay=0", "SlurmdParameters=config_overrides", "SlurmdTimeout=10",
-		"PartitionName=short Nodes=ALL State=UP", // not the default, so that a job must name it
+		"ClusterName=netopt",
+		"SlurmUser=root",
+		"SlurmctldHost=" + host + "(127.0.0.1)",
+		"AuthInfo=socket=" + in("munge") + ",cred_expire=5",
+		"StateSaveLocation=" + folder, "SlurmdSpoolDir=" + in("%n"), "SlurmctldPidFile=" + in("pid"),
+		"SlurmdPidFile=" + in("%n.pid"), "ProctrackType=proctrack/linuxproc", "TaskPlugin=task/none", "MpiDefault=none",
+		"SelectType=select/cons_tres", "SelectTypeParameters=CR_CPU",
+		"SchedulerParameters=sched_interval=1,batch_sched_delay=0", "SlurmdParameters=config_overrides",
+		"SlurmdTimeout=10", "PartitionName=short Nodes=ALL State=UP", // not the default, so that a job must name it
 	}
 	for i, node := range []string{"n1", "n2"} {
-		settings = append(settings, fmt.Sprintf("NodeName=%s NodeHostname=%s NodeAddr=127.0.0.1 Port=%d CPUs=1", node, host, 17001+i))
+		settings = append(settings,
+			fmt.Sprintf("NodeName=%s NodeHostname=%s NodeAddr=127.0.0.1 Port=%d CPUs=1", node, host, 17001+i))
 		fixture.Must(0, os.Mkdir(in(node), 0o755))
 	}
 	fixture.Must(0, os.WriteFile(in("slurm.conf"), []byte(strings.Join(settings, "\n")+"\n"), 0o644))
 	fixture.Must(0, os.WriteFile(in("key"), []byte(rand.Text()+rand.Text()), 0o600))
 	t.Setenv("SLURM_CONF", in("slurm.conf"))
-	daemon("munged", "--foreground", "--socket="+in("munge"), "--key-file="+in("key"), "--pid-file="+in("munge.pid"), "--seed-file="+in("seed"))
+	daemon("munged", "--foreground", "--socket="+in("munge"), "--key-file="+in("key"),
+		"--pid-file="+in("munge.pid"), "--seed-file="+in("seed"))
 	await(t, "munge", func() bool { _, err := os.Stat(in("munge")); return err == nil })
 	daemon("slurmctld", "-D", "-c")
 	nodes := map[string]*os.Process{"n1": daemon("slurmd", "-D", "-N", "n1"), "n2": daemon("slurmd", "-D", "-N", "n2")}
@@ -98,9 +106,14 @@ func taskOn(t *testing.T, node string) (task, step int) {
 		for _, process := range fixture.Must(filepath.Glob("/proc/[0-9]*")) {
 			variables, _ := os.ReadFile(process + "/environ")
 			status, _ := os.ReadFile(process + "/stat")
-			has := func(variable string) bool { return strings.Contains("\x00"+string(variables), "\x00"+variable+"\x00") }
-			if fields := strings.Fields(string(status)); len(fields) > 3 && fields[1] == "(netopt)" && has("SLURMD_NODENAME="+node) && has("SLURM_CONF="+os.Getenv("SLURM_CONF")) {
-				task, step = fixture.Must(strconv.Atoi(fields[0])), fixture.Must(strconv.Atoi(fields[3]))
+			has := func(variable string) bool {
+				return strings.Contains("\x00"+string(variables), "\x00"+variable+"\x00")
+			}
+			fields := strings.Fields(string(status))
+			if len(fields) > 3 && fields[1] == "(netopt)" && has("SLURMD_NODENAME="+node) &&
+				has("SLURM_CONF="+os.Getenv("SLURM_CONF")) {
+				task = fixture.Must(strconv.Atoi(fields[0]))
+				step = fixture.Must(strconv.Atoi(fields[3]))
 				return true
 			}
 		}

@@ -36,7 +36,8 @@ func newCommand(c *cobra.Command, names []string, run func(s *session) error) *c
 	addFlags(c, names)
 	var path string
 	c.Args = func(c *cobra.Command, args []string) error {
-		switch args = takePeriods(c, args); {
+		args = takePeriods(c, args)
+		switch {
 		case len(args) == 2 && slices.Contains(names, "demands"):
 			return fmt.Errorf("%s takes one FILE, got 2; traffic goes with --demands, and output with --out", c.Name())
 		case len(args) != 1:
@@ -97,7 +98,8 @@ func addCompletion(c *cobra.Command, s setting) {
 		names = choices.names
 	}
 	if !strings.HasPrefix(s.value, "FILE") && s.value != "FOLDER" && s.value != "PAGE" {
-		_ = c.RegisterFlagCompletionFunc(s.name, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)) // the flag was just added
+		// the flag was just added
+		_ = c.RegisterFlagCompletionFunc(s.name, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp))
 	}
 }
 
@@ -115,12 +117,16 @@ func (f *flagText) Type() string   { return f.kind }
 
 // Set takes the last value, but for lists, which add up.
 func (f *flagText) Set(text string) error {
-	if separator := map[string]string{"OPTIONS": " ", "FILE...": "\n", "KINDS": ",", "NAME=KIND": "\n", "HEADER=FIELD": "\n"}[f.kind]; f.times == 0 {
+	separator := map[string]string{
+		"OPTIONS": " ", "FILE...": "\n", "KINDS": ",", "NAME=KIND": "\n", "HEADER=FIELD": "\n",
+	}[f.kind]
+	if f.times == 0 {
 		f.after = f.arguments()
 	} else if separator != "" {
 		text = f.text + separator + text
 	}
-	f.text, f.times = text, f.times+1
+	f.text = text
+	f.times++
 	return nil
 }
 
@@ -152,7 +158,8 @@ func load(c *cobra.Command, names []string) (*options, error) {
 		s, _ := settingNamed(name)
 		place, _ := origin(name)
 		text := strings.TrimSpace(v.GetString(name))
-		if o.texts[name] = text; text == "" && c.Flags().Changed(name) {
+		o.texts[name] = text
+		if text == "" && c.Flags().Changed(name) {
 			mistakes = append(mistakes, fault.Invalid("%s needs a value", place))
 		} else if text == "" {
 			continue
@@ -173,7 +180,9 @@ func load(c *cobra.Command, names []string) (*options, error) {
 		o.Budget = 0
 	}
 	if flag := c.Flags().Lookup("demands"); flag != nil && flag.Value.(*flagText).times > 1 {
-		o.notes = append(o.notes, fmt.Sprintf("only the last --demands counts, %s; for traffic at several times of day, give the files to --periods", o.demands))
+		o.notes = append(o.notes, fmt.Sprintf(
+			"only the last --demands counts, %s; for traffic at several times of day, give the files to --periods",
+			o.demands))
 	}
 	return o, errors.Join(mistakes...)
 }
@@ -198,8 +207,12 @@ func readConfig(v *viper.Viper) error {
 		name := strings.ToLower(strings.ReplaceAll(strings.TrimSpace(key), "_", "-"))
 		if _, twice := values[name]; twice {
 			mistakes = append(mistakes, fault.Invalid("%s: %s is given twice", path, name))
-		} else if values[name] = file[key]; !slices.Contains(known, name) {
-			mistakes = append(mistakes, fault.Invalid("%s: unknown setting %q%s", path, key, words.Suggest(name, slices.Values(known))))
+		} else {
+			values[name] = file[key]
+			if !slices.Contains(known, name) {
+				mistakes = append(mistakes,
+					fault.Invalid("%s: unknown setting %q%s", path, key, words.Suggest(name, slices.Values(known))))
+			}
 		}
 	}
 	v.SetConfigFile(path)
@@ -249,7 +262,8 @@ func parseConfig(path string) (map[string]string, error) {
 				items = append(items, item.Text())
 			}
 		}
-		if values[key.Text()] = strings.Join(items, ","); value.Kind() == document.List && strings.EqualFold(strings.TrimSpace(key.Text()), "sbatch") {
+		values[key.Text()] = strings.Join(items, ",")
+		if value.Kind() == document.List && strings.EqualFold(strings.TrimSpace(key.Text()), "sbatch") {
 			values[key.Text()] = joinOptions(items)
 		}
 	}

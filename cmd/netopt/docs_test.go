@@ -25,14 +25,18 @@ func TestDocs(t *testing.T) {
 	}
 	folder := t.TempDir()
 	for _, path := range append(fixture.Must(filepath.Glob("../../docs/*.md")), "../../README.md") {
-		page, script := strings.ReplaceAll(string(fixture.Must(os.ReadFile(path))), "\r", ""), ""
+		page := strings.ReplaceAll(string(fixture.Must(os.ReadFile(path))), "\r", "")
+		script := ""
 		for _, block := range consoleBlock.FindAllStringSubmatch(page, -1) {
 			for line := range strings.Lines(block[1]) {
 				// A search may end elsewhere where arithmetic rounds otherwise.
 				if command, ok := strings.CutPrefix(line, "$ "); ok {
 					script += "exec " + command
-				} else if line = strings.TrimSpace(line); line != "" && line != "..." && runtime.GOARCH == "amd64" {
-					script += "stdout '" + strings.ReplaceAll(regexp.QuoteMeta(line), "'", "''") + "'\n"
+				} else {
+					line = strings.TrimSpace(line)
+					if line != "" && line != "..." && runtime.GOARCH == "amd64" {
+						script += "stdout '" + strings.ReplaceAll(regexp.QuoteMeta(line), "'", "''") + "'\n"
+					}
 				}
 			}
 		}

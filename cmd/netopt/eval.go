@@ -51,7 +51,9 @@ func runEval(s *session) error {
 	return s.evaluate(n, eval.Evaluate)
 }
 
-func (s *session) evaluate(n *model.Network, job func(context.Context, *model.Network, eval.Settings) (eval.Result, error)) error {
+func (s *session) evaluate(
+	n *model.Network, job func(context.Context, *model.Network, eval.Settings) (eval.Result, error),
+) error {
 	s.Eval.MaxUtilization = s.MaxUtilization
 	r, err := job(s.ctx, n, s.Eval)
 	if err != nil {
@@ -62,8 +64,11 @@ func (s *session) evaluate(n *model.Network, job func(context.Context, *model.Ne
 }
 
 func (s *session) evalJMVA(data []byte) error {
-	if s.read != (topologies.Settings{Scale: 1}) || s.defaultCapacity+s.gravity != "" || s.demands+s.nodes+s.out != "" || s.periods != nil {
-		return fault.Invalid("%s is a JMVA file, not a network, so the settings that change or write a network do not apply", nameOf(s.path))
+	if s.read != (topologies.Settings{Scale: 1}) || s.defaultCapacity+s.gravity != "" ||
+		s.demands+s.nodes+s.out != "" || s.periods != nil {
+		return fault.Invalid(
+			"%s is a JMVA file, not a network, so the settings that change or write a network do not apply",
+			nameOf(s.path))
 	}
 	file, err := jmva.Read(bytes.NewReader(data), nameOf(s.path))
 	if err != nil {
@@ -72,7 +77,8 @@ func (s *session) evalJMVA(data []byte) error {
 	if s.MaxUtilization > 0 {
 		s.tell([]string{"max-utilization has no effect on a JMVA file, whose stations have no offered rates"})
 	}
-	if s.tell(file.Notes); s.plan {
+	s.tell(file.Notes)
+	if s.plan {
 		settings := s.Eval.Closed()
 		settings.Method = closed.Exact
 		plan, err := new(closed.Solver).Plan(s.ctx, file.Model, settings)

@@ -34,7 +34,8 @@ regional is a template for your own data.`,
   netopt generate torus --size 6 --load 0.8 --out torus.yaml
   netopt generate array --size 300 --background | netopt eval -
   netopt generate backbone --size 30 --seed 7 --out net.yaml`,
-	}, []string{"size", "rate", "load", "background", "seed", "packet-size", "default-capacity", "default-window"}, runGenerate)
+	}, []string{"size", "rate", "load", "background", "seed", "packet-size", "default-capacity", "default-window"},
+		runGenerate)
 }
 
 func examples() (names []string) {
@@ -68,12 +69,17 @@ func runGenerate(s *session) error {
 	if text, err := configs.Examples.ReadFile("examples/" + strings.ToLower(s.path) + ".yaml"); err == nil {
 		return s.emitExample(text)
 	}
-	g, size := s.generator, 1.0
-	if g.Kind = topologies.Kind(strings.ToLower(s.path)); g.Kind == topologies.Backbone {
+	g := s.generator
+	size := 1.0
+	g.Kind = topologies.Kind(strings.ToLower(s.path))
+	if g.Kind == topologies.Backbone {
 		size = model.DefaultPacketSize
 	}
-	g.PacketSize, g.Window, g.Seed = cmp.Or(s.read.PacketSize, size), s.read.DefaultWindow, s.Eval.Seed
-	g.Rate, g.Capacity = s.rate.bits(g.PacketSize), s.defaultCapacity.bits(g.PacketSize)
+	g.PacketSize = cmp.Or(s.read.PacketSize, size)
+	g.Window = s.read.DefaultWindow
+	g.Seed = s.Eval.Seed
+	g.Rate = s.rate.bits(g.PacketSize)
+	g.Capacity = s.defaultCapacity.bits(g.PacketSize)
 	r, err := topologies.Generate(g)
 	if err != nil {
 		return err

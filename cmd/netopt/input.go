@@ -68,7 +68,8 @@ func (s *session) load(path string) ([]byte, error) {
 func (s *session) file(path string) (*topologies.File, error) {
 	if path == "" {
 		return nil, nil
-	} else if path == "-" && s.path == "-" {
+	}
+	if path == "-" && s.path == "-" {
 		return nil, fault.Invalid("only one file can come from standard input")
 	}
 	data, err := s.load(path)
@@ -85,27 +86,39 @@ func (s *session) network() (*model.Network, error) {
 }
 
 func (s *session) decode(data []byte) (n *model.Network, err error) {
-	name, settings := nameOf(s.path), s.read
+	name := nameOf(s.path)
+	settings := s.read
 	if jmva.Recognize(data) {
 		return nil, fault.Invalid("%s is a JMVA file, which has stations but no network; only eval takes it", name)
 	}
 	// A rate in pkt/s needs the packet size, which may take a first reading to find.
 	size := settings.PacketSize
 	if size == 0 && (s.defaultCapacity.inPackets() || s.gravity.inPackets()) {
-		first, err := topologies.Read(input.FromBytes(data), name, topologies.Settings{Encoding: settings.Encoding, Decimal: settings.Decimal, Tables: settings.Tables})
+		first, err := topologies.Read(input.FromBytes(data), name, topologies.Settings{
+			Encoding: settings.Encoding,
+			Decimal:  settings.Decimal,
+			Tables:   settings.Tables,
+		})
 		if err != nil {
 			return nil, err
 		}
 		size = first.Network.PacketSize
 	}
-	settings.DefaultCapacity, settings.Gravity = s.defaultCapacity.bits(size), s.gravity.bits(size)
-	if settings.Demands, err = s.file(s.demands); err != nil {
-		return nil, err
-	} else if settings.Nodes, err = s.file(s.nodes); err != nil {
+	settings.DefaultCapacity = s.defaultCapacity.bits(size)
+	settings.Gravity = s.gravity.bits(size)
+	settings.Demands, err = s.file(s.demands)
+	if err != nil {
 		return nil, err
 	}
-	r, err := interruptible(s, func() (topologies.Result, error) { return topologies.Read(input.FromBytes(data), name, settings) })
-	if s.tellOf(r); err == nil && s.periods != nil {
+	settings.Nodes, err = s.file(s.nodes)
+	if err != nil {
+		return nil, err
+	}
+	r, err := interruptible(s, func() (topologies.Result, error) {
+		return topologies.Read(input.FromBytes(data), name, settings)
+	})
+	s.tellOf(r)
+	if err == nil && s.periods != nil {
 		r, err = s.addPeriods(r.Network, settings)
 		s.tellOf(r)
 	}

@@ -24,9 +24,14 @@ delay is within --max-delay are solved exactly, and the one with the most power 
 it pushes another demand past its max_delay. With --candidates 1 the first one wins.`,
 		Example: `  netopt insert plan.yaml --from Madrid --to Berlin --rate 500k --window 4 --max-delay 20ms
   netopt insert plan.yaml --requests orders.csv --out grown.yaml`,
-	}, slices.Concat([]string{"from", "to", "rate", "window", "ack-delay", "max-delay", "id", "requests", "candidates", "time-limit"}, requiring, solving, reading, reporting), func(s *session) error {
-		return optimizer(func(ctx context.Context, n *model.Network, settings optimize.Settings) (r optimize.Result, err error) {
-			if settings.Requests, err = s.readRequests(n); err != nil {
+	}, slices.Concat([]string{
+		"from", "to", "rate", "window", "ack-delay", "max-delay", "id", "requests", "candidates", "time-limit",
+	}, requiring, solving, reading, reporting), func(s *session) error {
+		return optimizer(func(
+			ctx context.Context, n *model.Network, settings optimize.Settings,
+		) (r optimize.Result, err error) {
+			settings.Requests, err = s.readRequests(n)
+			if err != nil {
 				return r, err
 			}
 			return optimize.Insert(ctx, n, settings)

@@ -45,12 +45,15 @@ func execute(ctx context.Context, args []string) int {
 	if !started {
 		err = fault.Invalid("%v\nRun '%s --help' for usage.", strings.TrimSpace(err.Error()), command.CommandPath())
 	}
-	status, text := exitFailed, "netopt: "+err.Error()
+	status := exitFailed
+	text := "netopt: " + err.Error()
 	switch _, placed := errors.AsType[*model.Error](err); {
 	case errors.Is(err, context.Canceled):
-		status, text = exitInterrupted, "netopt: interrupted"
+		status = exitInterrupted
+		text = "netopt: interrupted"
 	case placed:
-		status, text = exitInvalid, err.Error()
+		status = exitInvalid
+		text = err.Error()
 	case errors.Is(err, model.ErrInvalid):
 		status = exitInvalid
 	case errors.Is(err, eval.ErrNoAnswer):
@@ -83,7 +86,8 @@ Exit status: 0 done, 1 failed, 2 bad input, 3 no answer exists, 130 interrupted.
 		SilenceUsage:  true,
 	}
 	cobra.EnableCommandSorting = false
-	root.AddCommand(designCommand(), capacityCommand(), routeCommand(), insertCommand(), fairCommand(), windowsCommand(),
+	root.AddCommand(designCommand(), capacityCommand(), routeCommand(), insertCommand(),
+		fairCommand(), windowsCommand(),
 		evalCommand(), simulateCommand(), sweepCommand(), generateCommand(), convertCommand(), versionCommand())
 	return root
 }

@@ -9,7 +9,9 @@ import (
 )
 
 // optimizer returns the body of a command that is one call into package optimize.
-func optimizer(job func(context.Context, *model.Network, optimize.Settings) (optimize.Result, error)) func(*session) error {
+func optimizer(
+	job func(context.Context, *model.Network, optimize.Settings) (optimize.Result, error),
+) func(*session) error {
 	return func(s *session) error {
 		n, err := s.network()
 		if err != nil {

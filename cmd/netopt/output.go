@@ -23,7 +23,8 @@ func formatOf(path string) (string, error) {
 	format := strings.TrimPrefix(strings.ToLower(filepath.Ext(path)), ".")
 	if format == "yml" {
 		return "yaml", nil
-	} else if !slices.Contains([]string{"yaml", "json", "jmva", "graphml", "csv", "xlsx"}, format) {
+	}
+	if !slices.Contains([]string{"yaml", "json", "jmva", "graphml", "csv", "xlsx"}, format) {
 		return "", fmt.Errorf("the name %q must end in .yaml, .json, .xlsx, .jmva, .graphml or .csv", path)
 	}
 	return format, nil
@@ -41,7 +42,8 @@ func (s *session) checkOutput(path string, whole bool) error {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil
-	} else if info.IsDir() {
+	}
+	if info.IsDir() {
 		return fault.Invalid("cannot write %s: it is a folder", path)
 	}
 	for i, in := range append([]string{s.path, s.demands, s.nodes, s.requests}, s.periods...) {
@@ -57,7 +59,8 @@ func (s *session) checkOutputs(keepsModel bool) error {
 	if s.orders != "" && filepath.Clean(s.orders) == filepath.Clean(s.out) {
 		return fault.Invalid("--out and --orders both name %s", s.out)
 	}
-	return errors.Join(s.checkOutput(s.out, keepsModel && (s.format == "yaml" || s.format == "json")), s.checkOutput(s.report, false), s.checkOutput(s.orders, false))
+	return errors.Join(s.checkOutput(s.out, keepsModel && (s.format == "yaml" || s.format == "json")),
+		s.checkOutput(s.report, false), s.checkOutput(s.orders, false))
 }
 
 // write writes a report to a file, if one is named. After Ctrl-C it still does, for the best design so far.
@@ -78,7 +81,9 @@ func (s *session) save(n *model.Network, r *report.Report) error {
 		if err != nil {
 			return err
 		}
-		s.tell([]string{"in JMVA a job is a packet, and a class's response time includes its source, sink and acknowledgement"})
+		s.tell([]string{
+			"in JMVA a job is a packet, and a class's response time includes its source, sink and acknowledgement",
+		})
 		return atomicfile.Write(s.out, func(w io.Writer) error { return jmva.Write(w, m) })
 	case "graphml":
 		s.tell([]string{"GraphML holds the nodes and links, without demands or prices"})
@@ -94,5 +99,6 @@ func (s *session) deliver(n *model.Network, r *report.Report) error {
 	if s.json {
 		format = report.JSON
 	}
-	return errors.Join(s.save(n, r), s.write(s.orders, r, report.Orders), s.write(s.report, r, report.HTML), r.Write(s.ctx, s.stdout, format))
+	return errors.Join(s.save(n, r), s.write(s.orders, r, report.Orders), s.write(s.report, r, report.HTML),
+		r.Write(s.ctx, s.stdout, format))
 }

@@ -30,11 +30,14 @@ func (p *progress) update(stage string, fraction float64) {
 	if time.Now().Before(p.next) {
 		return
 	}
-	if p.next = time.Now().Add(100 * time.Millisecond); p.bar == nil || stage != p.stage {
+	p.next = time.Now().Add(100 * time.Millisecond)
+	if p.bar == nil || stage != p.stage {
 		p.clear()
-		p.stage, p.bar = stage, progressbar.NewOptions(steps,
+		p.stage = stage
+		p.bar = progressbar.NewOptions(steps,
 			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription(stage),
-			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(false), progressbar.OptionSetRenderBlankState(true))
+			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(false),
+			progressbar.OptionSetRenderBlankState(true))
 	}
 	_ = p.bar.Set(min(int(steps*fraction), steps-1)) // a bar that fails to draw is no reason to stop
 }

@@ -37,7 +37,8 @@ func exported(declaration ast.Decl) (lines []string) {
 		switch spec := spec.(type) {
 		case *ast.ValueSpec:
 			for i, name := range spec.Names {
-				if line := fmt.Sprint(declaration.(*ast.GenDecl).Tok, " ", name); name.IsExported() && spec.Type != nil && i < len(spec.Values) {
+				line := fmt.Sprint(declaration.(*ast.GenDecl).Tok, " ", name)
+				if name.IsExported() && spec.Type != nil && i < len(spec.Values) {
 					lines = append(lines, line+" "+types.ExprString(spec.Type)+" = "+types.ExprString(spec.Values[i]))
 				} else if name.IsExported() {
 					lines = append(lines, line)
@@ -59,7 +60,8 @@ func signature(f *ast.FuncType) (text string) {
 	for _, list := range []*ast.FieldList{f.Params, f.Results} {
 		var kinds []string
 		for i := 0; list != nil && i < len(list.List); i++ {
-			kinds = append(kinds, slices.Repeat([]string{types.ExprString(list.List[i].Type)}, max(len(list.List[i].Names), 1))...)
+			kinds = append(kinds,
+				slices.Repeat([]string{types.ExprString(list.List[i].Type)}, max(len(list.List[i].Names), 1))...)
 		}
 		text += " (" + strings.Join(kinds, ", ") + ")"
 	}
@@ -88,8 +90,10 @@ func offered() (lines []string) {
 	fixture.Must(0, fs.WalkDir(os.DirFS("../.."), ".", func(path string, entry fs.DirEntry, err error) error {
 		if entry.IsDir() && slices.Contains([]string{"internal", "cmd", ".git"}, entry.Name()) {
 			return fs.SkipDir
-		} else if strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") {
-			for _, declaration := range fixture.Must(parser.ParseFile(token.NewFileSet(), "../../"+path, nil, 0)).Decls {
+		}
+		if strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") {
+			for _, declaration := range fixture.Must(parser.ParseFile(token.NewFileSet(),
+				"../../"+path, nil, 0)).Decls {
 				for _, line := range exported(declaration) {
 					lines = append(lines, filepath.ToSlash(filepath.Dir(path))+": "+line)
 				}
@@ -99,7 +103,9 @@ func offered() (lines []string) {
 	}))
 	for _, c := range newRoot().Commands() {
 		line := "netopt " + c.Name() + ":"
-		c.Flags().VisitAll(func(f *pflag.Flag) { lines = append(lines, fmt.Sprintf("%s --%s %s", line, f.Name, f.Value.Type())) })
+		c.Flags().VisitAll(func(f *pflag.Flag) {
+			lines = append(lines, fmt.Sprintf("%s --%s %s", line, f.Name, f.Value.Type()))
+		})
 		lines = append(lines, line)
 	}
 	slices.Sort(lines)
@@ -110,7 +116,10 @@ func offered() (lines []string) {
 // Programs rely on every line of it, so it may only grow.
 func TestPromisesAreKept(t *testing.T) {
 	const path = "testdata/promises.list"
-	promised, now := strings.FieldsFunc(string(fixture.Must(os.ReadFile(path))), func(r rune) bool { return r == '\n' || r == '\r' }), offered()
+	promised := strings.FieldsFunc(string(fixture.Must(os.ReadFile(path))), func(r rune) bool {
+		return r == '\n' || r == '\r'
+	})
+	now := offered()
 	for _, line := range promised {
 		if !slices.Contains(now, line) {
 			t.Errorf("withdrawn or changed: %s", line)

@@ -22,5 +22,7 @@ cannot fit, the error names the bottlenecks and the largest --scale that does.`,
   netopt route plan.yaml --max-utilization 70% --survive links
   netopt route plan.yaml --igp --minimize utilization --max-changes 10
   netopt route polska.txt --default-capacity 2.5G`,
-	}, slices.Concat([]string{"minimize", "igp", "waypoints", "max-changes", "gap", "algorithm", "single-path", "effort", "time-limit"}, requiring, solving, reading, reporting), optimizer(optimize.Route))
+	}, slices.Concat([]string{
+		"minimize", "igp", "waypoints", "max-changes", "gap", "algorithm", "single-path", "effort", "time-limit",
+	}, requiring, solving, reading, reporting), optimizer(optimize.Route))
 }

@@ -24,8 +24,16 @@ type session struct {
 }
 
 func newSession(c *cobra.Command, path string, o *options) *session {
-	s := &session{options: o, ctx: c.Context(), path: path, stdin: c.InOrStdin(), stdout: c.OutOrStdout(), stderr: c.ErrOrStderr()}
-	if s.progress = newProgress(s.stderr, o.quiet); s.progress != nil {
+	s := &session{
+		options: o,
+		ctx:     c.Context(),
+		path:    path,
+		stdin:   c.InOrStdin(),
+		stdout:  c.OutOrStdout(),
+		stderr:  c.ErrOrStderr(),
+	}
+	s.progress = newProgress(s.stderr, o.quiet)
+	if s.progress != nil {
 		s.Eval.Progress = s.progress.update
 	}
 	s.tell(o.notes)
@@ -48,7 +56,8 @@ func (s *session) rescaled(err error) error {
 	if e, ok := errors.AsType[*eval.OverloadError](err); ok {
 		e.Scale *= s.read.Scale
 	} else if e, ok := errors.AsType[*optimize.CapacityError](err); ok {
-		e.Fits, e.Exceeds = e.Fits*s.read.Scale, e.Exceeds*s.read.Scale
+		e.Fits *= s.read.Scale
+		e.Exceeds *= s.read.Scale
 	}
 	return err
 }

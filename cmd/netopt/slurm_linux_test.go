@@ -29,7 +29,8 @@ func start(args ...string) *running {
 
 func (r *running) expect(t *testing.T, status int) *running {
 	t.Helper()
-	if _ = r.Wait(); r.ProcessState.ExitCode() != status {
+	_ = r.Wait()
+	if r.ProcessState.ExitCode() != status {
 		t.Fatalf("exit status %d, want %d\n%s", r.ProcessState.ExitCode(), status, &r.stderr)
 	}
 	return r
@@ -39,14 +40,21 @@ func TestSweepOnSlurm(t *testing.T) {
 	if !isolated(t) {
 		return
 	}
-	nodes, net := startCluster(t), saved(t, fixture.Mesh(1, 30, 55, 500))
+	nodes := startCluster(t)
+	net := saved(t, fixture.Mesh(1, 30, 55, 500))
 	t.Chdir(t.TempDir())
 	t.Setenv("NETOPT_SCALE", "0.3") // the tasks must not apply it again
 	sweep := func(more ...string) *running {
 		return start(append([]string{"sweep", net, "--fail=pairs", "--reroute=optimal", "--json"}, more...)...)
 	}
 	onSlurm := func(folder string, more ...string) *running {
-		return sweep(append([]string{"--slurm", "--dir", folder, "--sbatch", "--partition short --comment 'a; touch hacked'"}, more...)...)
+		return sweep(append([]string{
+			"--slurm",
+			"--dir",
+			folder,
+			"--sbatch",
+			"--partition short --comment 'a; touch hacked'",
+		}, more...)...)
 	}
 
 	t.Run("refused options", func(t *testing.T) {
@@ -58,7 +66,8 @@ func TestSweepOnSlurm(t *testing.T) {
 		r := onSlurm("interrupted", "--tasks=40")
 		taskOn(t, "n1")
 		fixture.Must(0, r.Process.Signal(os.Interrupt))
-		if r.expect(t, 130); output("squeue", "--noheader", "--states=PENDING,RUNNING") != "" {
+		r.expect(t, 130)
+		if output("squeue", "--noheader", "--states=PENDING,RUNNING") != "" {
 			t.Error("jobs are left")
 		}
 		await(t, "an empty queue", func() bool { return output("squeue", "--noheader") == "" })

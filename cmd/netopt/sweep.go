@@ -19,7 +19,9 @@ import (
 )
 
 // sweeping lists the settings that a sweep's tasks need.
-var sweeping = slices.Concat([]string{"fail", "growth", "reroute", "max-utilization", "failure-utilization", "gap", "effort"}, solving)
+var sweeping = slices.Concat([]string{
+	"fail", "growth", "reroute", "max-utilization", "failure-utilization", "gap", "effort",
+}, solving)
 
 func sweepCommand() *cobra.Command {
 	return newCommand(&cobra.Command{
@@ -57,7 +59,9 @@ func runSweep(s *session) error {
 	r, err := optimize.Sweep(s.ctx, n, s.Settings)
 	if err != nil {
 		if s.ctx.Err() != nil && s.Sweep.Dir != "" {
-			s.tell([]string{fmt.Sprintf("what was finished is kept in %s; the same command goes on from there", s.Sweep.Dir)})
+			s.tell([]string{
+				fmt.Sprintf("what was finished is kept in %s; the same command goes on from there", s.Sweep.Dir),
+			})
 		}
 		return err
 	}
@@ -72,7 +76,8 @@ func runSweep(s *session) error {
 func (s *session) runOnSlurm(n *model.Network) error {
 	// A shard beyond all parts starts the folder, or checks it, and does no work.
 	idle := s.Settings
-	idle.Sweep.Shard, idle.Sweep.Shards = math.MaxInt32, math.MaxInt32
+	idle.Sweep.Shard = math.MaxInt32
+	idle.Sweep.Shards = math.MaxInt32
 	if _, err := optimize.Sweep(s.ctx, n, idle); err != nil {
 		return err
 	}
@@ -97,7 +102,11 @@ func (s *session) runOnSlurm(n *model.Network) error {
 	// A task takes a second or two to start, so it should have many scenarios.
 	tasks := min(cmp.Or(s.tasks, min(max(folder.Scenarios/50, 2), 100)), folder.Parts(), slurm.MaxTasks)
 	return (&slurm.Array{
-		Folder: path, Command: command, Tasks: tasks, Options: s.sbatch, Note: func(text string) { s.tell([]string{text}) },
+		Folder:  path,
+		Command: command,
+		Tasks:   tasks,
+		Options: s.sbatch,
+		Note:    func(text string) { s.tell([]string{text}) },
 		Missing: func() (missing []int) {
 			parts := folder.Missing()
 			if s.progress != nil {

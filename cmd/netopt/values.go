@@ -49,7 +49,8 @@ func duration(field func(*options) *float64) func(*options, string) error {
 
 func whole(least int, field func(*options) *int) func(*options, string) error {
 	return func(o *options, text string) (err error) {
-		if *field(o), err = strconv.Atoi(text); err != nil || *field(o) < least || *field(o) > 1e6 {
+		*field(o), err = strconv.Atoi(text)
+		if err != nil || *field(o) < least || *field(o) > 1e6 {
 			return fmt.Errorf("%q is not a whole number from %d to 1000000", text, least)
 		}
 		return nil
@@ -71,7 +72,8 @@ func toggle(field func(*options) *bool) func(*options, string) error {
 
 func choice[T ~string](field func(*options) *T, choices ...T) func(*options, string) error {
 	return func(o *options, text string) error {
-		if *field(o) = T(strings.ToLower(text)); slices.Contains(choices, *field(o)) {
+		*field(o) = T(strings.ToLower(text))
+		if slices.Contains(choices, *field(o)) {
 			return nil
 		}
 		names := make([]string, len(choices))
@@ -88,18 +90,21 @@ type notAChoice struct {
 }
 
 func (e *notAChoice) Error() string {
-	return fmt.Sprintf("%q is not one of %s%s", e.text, strings.Join(e.names, ", "), words.Suggest(e.text, slices.Values(e.names)))
+	return fmt.Sprintf("%q is not one of %s%s",
+		e.text, strings.Join(e.names, ", "), words.Suggest(e.text, slices.Values(e.names)))
 }
 
 // slip notes a bare number that was most likely meant in another unit.
 func (o *options) slip(name, text, taken, meant string) {
 	if units.Bare(text) {
-		o.notes = append(o.notes, fmt.Sprintf("--%s %s is taken as %[2]s %s; write %[2]s%[4]s if you meant that", name, text, taken, meant))
+		o.notes = append(o.notes,
+			fmt.Sprintf("--%s %s is taken as %[2]s %s; write %[2]s%[4]s if you meant that", name, text, taken, meant))
 	}
 }
 
 func setMaxDelay(o *options, text string) (err error) {
-	if o.MaxDelay, err = parsePositive(text, units.Time, 0); o.MaxDelay >= 5 {
+	o.MaxDelay, err = parsePositive(text, units.Time, 0)
+	if o.MaxDelay >= 5 {
 		o.slip("max-delay", text, "seconds", "ms")
 	}
 	return err
@@ -114,9 +119,11 @@ func setPacketSize(o *options, text string) (err error) {
 }
 
 func setUnit(o *options, text string) (err error) {
-	if o.read.Unit, err = parsePositive(text, units.Rate, 0); err != nil && units.Bare(text[:1]) {
+	o.read.Unit, err = parsePositive(text, units.Rate, 0)
+	if err != nil && units.Bare(text[:1]) {
 		return err
-	} else if err != nil { // a unit alone, such as kbit/s
+	}
+	if err != nil { // a unit alone, such as kbit/s
 		o.read.Unit, err = parsePositive("1 "+text, units.Rate, 0)
 	}
 	return err
@@ -124,7 +131,8 @@ func setUnit(o *options, text string) (err error) {
 
 func setMaxMemory(o *options, text string) error {
 	bytes, err := parsePositive(text, units.Memory, 0)
-	if o.Eval.MaxMemory = int64(math.Ceil(min(bytes, 1<<60))); bytes < 1e5 {
+	o.Eval.MaxMemory = int64(math.Ceil(min(bytes, 1<<60)))
+	if bytes < 1e5 {
 		o.slip("max-memory", text, "bytes", "MiB")
 	}
 	return err
@@ -134,7 +142,8 @@ func setMaxMemory(o *options, text string) error {
 func share(field func(*options) *float64) func(*options, string) error {
 	return func(o *options, text string) (err error) {
 		number, percent := strings.CutSuffix(text, "%")
-		if *field(o), err = parsePositive(number, units.Number, 0); percent {
+		*field(o), err = parsePositive(number, units.Number, 0)
+		if percent {
 			*field(o) /= 100
 		}
 		return err
@@ -159,7 +168,8 @@ func parseFailures(text string) (failures []optimize.Failure, err error) {
 	for word := range strings.SplitSeq(text, ",") {
 		failures = append(failures, "")
 		read := choice(func(*options) *optimize.Failure { return &failures[len(failures)-1] },
-			optimize.FailNone, optimize.FailLinks, optimize.FailNodes, optimize.FailPairs, optimize.FailSpans, optimize.FailRisks)
+			optimize.FailNone, optimize.FailLinks, optimize.FailNodes, optimize.FailPairs,
+			optimize.FailSpans, optimize.FailRisks)
 		if err := read(nil, strings.TrimSpace(word)); err != nil {
 			return nil, err
 		}
@@ -181,7 +191,8 @@ func setPeriods(o *options, text string) error {
 			continue
 		}
 		for part := range strings.SplitSeq(name, ",") {
-			if o.periods = append(o.periods, strings.TrimSpace(part)); strings.TrimSpace(part) == "" {
+			o.periods = append(o.periods, strings.TrimSpace(part))
+			if strings.TrimSpace(part) == "" {
 				return fmt.Errorf("%q has an empty name among its files", name)
 			}
 		}
@@ -226,7 +237,8 @@ func text(field func(*options) *string) func(*options, string) error {
 }
 
 func setDecimal(o *options, text string) error {
-	if o.read.Decimal = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}[strings.ToLower(text)]; o.read.Decimal == 0 {
+	o.read.Decimal = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}[strings.ToLower(text)]
+	if o.read.Decimal == 0 {
 		return fmt.Errorf("%q is neither point nor comma", text)
 	}
 	return nil
@@ -235,7 +247,8 @@ func setDecimal(o *options, text string) error {
 func setGrowth(o *options, text string) error {
 	for item := range strings.SplitSeq(text, ",") {
 		growth, err := parsePositive(item, units.Number, 0)
-		if o.Sweep.Growth = append(o.Sweep.Growth, growth); err != nil {
+		o.Sweep.Growth = append(o.Sweep.Growth, growth)
+		if err != nil {
 			return err
 		}
 	}
@@ -245,7 +258,8 @@ func setGrowth(o *options, text string) error {
 // setShard takes shard 0 for the last, so that schedulers may count from either end.
 func setShard(o *options, text string) error {
 	s := &o.Sweep
-	if _, err := fmt.Sscanf(text+"\n", "%d/%d\n", &s.Shard, &s.Shards); err != nil || s.Shard < 0 || s.Shards < max(s.Shard, 1) {
+	_, err := fmt.Sscanf(text+"\n", "%d/%d\n", &s.Shard, &s.Shards)
+	if err != nil || s.Shard < 0 || s.Shards < max(s.Shard, 1) {
 		return fmt.Errorf("%q is not a shard such as 3/8", text)
 	}
 	s.Shard = cmp.Or(s.Shard, s.Shards)
@@ -254,7 +268,8 @@ func setShard(o *options, text string) error {
 
 // setSbatch splits at spaces outside quotes. Nothing else has a meaning, as it would to a shell.
 func setSbatch(o *options, text string) error {
-	word, quote := []rune(nil), rune(0)
+	word := []rune(nil)
+	quote := rune(0)
 	for _, r := range text + " " {
 		switch {
 		case r == quote:
@@ -264,7 +279,8 @@ func setSbatch(o *options, text string) error {
 		case quote != 0 || !unicode.IsSpace(r):
 			word = append(word, r)
 		case word != nil:
-			o.sbatch, word = append(o.sbatch, string(word)), nil
+			o.sbatch = append(o.sbatch, string(word))
+			word = nil
 		}
 	}
 	if quote != 0 {
@@ -273,17 +289,20 @@ func setSbatch(o *options, text string) error {
 	return nil
 }
 
-// joinOptions returns a list of options as setSbatch takes it. An item is one argument, unless it is an option and its value.
+// joinOptions returns a list of options as setSbatch takes it. An item is one argument, unless it is an
+// option and its value.
 func joinOptions(items []string) string {
 	for i, item := range items {
-		if name, _, _ := strings.Cut(item, " "); !strings.HasPrefix(name, "-") || strings.Contains(name, "=") && !strings.ContainsAny(item, `'"`) {
+		name, _, _ := strings.Cut(item, " ")
+		if !strings.HasPrefix(name, "-") || strings.Contains(name, "=") && !strings.ContainsAny(item, `'"`) {
 			items[i] = "'" + strings.ReplaceAll(item, "'", `'"'"'`) + "'"
 		}
 	}
 	return strings.Join(items, " ")
 }
 
-// assignments reads NAME=VALUE, once or more with commas or new lines between. A name may hold commas, and a value none.
+// assignments reads NAME=VALUE, once or more with commas or new lines between. A name may hold commas,
+// and a value none.
 func assignments(field func(*topologies.TableSettings) *map[string]string) func(*options, string) error {
 	return func(o *options, text string) error {
 		o.read.Tables = cmp.Or(o.read.Tables, new(topologies.TableSettings))
@@ -291,11 +310,13 @@ func assignments(field func(*topologies.TableSettings) *map[string]string) func(
 		for *field(o.read.Tables) = values; text != ""; {
 			name, rest, found := strings.Cut(text, "=")
 			end := strings.IndexAny(rest+",", ",\n")
-			if name = strings.TrimSpace(name); !found || name == "" || strings.Contains(name, "\n") || strings.TrimSpace(rest[:end]) == "" {
+			name = strings.TrimSpace(name)
+			if !found || name == "" || strings.Contains(name, "\n") || strings.TrimSpace(rest[:end]) == "" {
 				first, _, _ := strings.Cut(text, "\n")
 				return fmt.Errorf("expected a name, = and its meaning, got %q", first)
 			}
-			values[name], text = strings.TrimSpace(rest[:end]), rest[min(end+1, len(rest)):]
+			values[name] = strings.TrimSpace(rest[:end])
+			text = rest[min(end+1, len(rest)):]
 		}
 		return nil
 	}
@@ -303,7 +324,8 @@ func assignments(field func(*topologies.TableSettings) *map[string]string) func(
 
 func fileEndingIn(field func(*options) *string, endings ...string) func(*options, string) error {
 	return func(o *options, text string) error {
-		if *field(o) = text; !slices.Contains(endings, strings.ToLower(filepath.Ext(text))) {
+		*field(o) = text
+		if !slices.Contains(endings, strings.ToLower(filepath.Ext(text))) {
 			return fmt.Errorf("the name %q must end in %s", text, endings[0])
 		}
 		return nil

@@ -18,5 +18,6 @@ func windowsCommand() *cobra.Command {
 Throughput is the geometric mean over the demands, so none is shut out.`,
 		Example: `  netopt windows plan.yaml --out tuned.yaml
   netopt windows plan.yaml --default-window 2 --max-delay 8ms`,
-	}, slices.Concat([]string{"max-delay", "effort", "time-limit"}, solving, reading, reporting), optimizer(optimize.Windows))
+	}, slices.Concat([]string{"max-delay", "effort", "time-limit"}, solving, reading, reporting),
+		optimizer(optimize.Windows))
 }

@@ -1,5 +1,5 @@
-// This program designs a network that survives the failure of any link, and writes the plan as a page and as a workbook.
-// It uses only netopt's public packages, so it can be copied into any module.
+// This program designs a network that survives the failure of any link, and writes the plan as a page and as a
+// workbook. It uses only netopt's public packages, so it can be copied into any module.
 package main
 
 import (
@@ -42,7 +42,8 @@ func main() {
 	}
 
 	plan := report.Optimization(result, settings)
-	if err := errors.Join(save(ctx, plan, "plan.html", report.HTML), save(ctx, plan, "plan.xlsx", report.Workbook)); err != nil {
+	if err := errors.Join(save(ctx, plan, "plan.html", report.HTML),
+		save(ctx, plan, "plan.xlsx", report.Workbook)); err != nil {
 		log.Fatal(err)
 	}
 }

@@ -33,7 +33,8 @@ func TestOutsideTheModule(t *testing.T) {
 	run("mod", "init", "example.com/planner")
 	run("work", "init", ".", root)
 	// After either owned link fails, the other carries 11 Gbit/s, and the new one up to 6.
-	const want = "Hub-North: add 10 Gbit/s for 2000\nHub-South: add 10 Gbit/s for 2000\nNorth-South: add 10 Gbit/s for 17000\n"
+	const want = "Hub-North: add 10 Gbit/s for 2000\nHub-South: add 10 Gbit/s for 2000\n" +
+		"North-South: add 10 Gbit/s for 17000\n"
 	if got := run("run", "."); !strings.HasSuffix(got, want) {
 		t.Errorf("it prints\n%s", got)
 	}

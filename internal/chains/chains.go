@@ -46,22 +46,29 @@ func Build[S ~station, C ~chain[V], V ~visit](n *indexed.Network, d indexed.Desi
 	latency, acknowledgement := Stations(n)
 	service := make([]float64, len(n.Channels))
 	background := chain[V]{Name: "background", Rate: 1, Background: true}
-	*stations, *chains = make([]S, 0, len(n.Channels)+2+len(n.Demands)), make([]C, 0, len(n.Demands)+1)
+	*stations = make([]S, 0, len(n.Channels)+2+len(n.Demands))
+	*chains = make([]C, 0, len(n.Demands)+1)
 	for c, channel := range n.Channels {
 		from, to := n.Ends(int32(c))
-		*stations = append(*stations, S{Name: n.Link(int32(c)).ID + " (" + from + " to " + to + ")", Servers: int(channel.Servers)})
+		*stations = append(*stations, S{
+			Name:    n.Link(int32(c)).ID + " (" + from + " to " + to + ")",
+			Servers: int(channel.Servers),
+		})
 		service[c] = float64(channel.Servers) * n.PacketSize / (d.Capacity[channel.Link] * channel.Goodput)
 		if channel.Background > 0 {
 			background.Visits = append(background.Visits, V{c, channel.Background / n.PacketSize * service[c]})
 		}
 	}
-	*stations = append(*stations, S{Name: "propagation", Delay: true}, S{Name: "acknowledgement", Delay: true, External: true})
+	*stations = append(*stations, S{Name: "propagation", Delay: true},
+		S{Name: "acknowledgement", Delay: true, External: true})
 	for k, demand := range n.Demands {
-		own, fixed := chain[V]{Name: demand.ID, Population: demand.Window}, 0.0
+		own := chain[V]{Name: demand.ID, Population: demand.Window}
+		fixed := 0.0
 		for c, visits := range d.Routes[k].Visits {
 			i := slices.IndexFunc(own.Visits, func(v V) bool { return visit(v).Station == int(c) })
 			if i < 0 {
-				i, own.Visits = len(own.Visits), append(own.Visits, V{})
+				i = len(own.Visits)
+				own.Visits = append(own.Visits, V{})
 			}
 			own.Visits[i] = V{int(c), visit(own.Visits[i]).Demand + visits*service[c]}
 			fixed += visits * n.Channels[c].Latency

@@ -16,9 +16,16 @@ const (
 )
 
 // Fill gives each of these settings that is zero its default.
-func Fill(precision, autoTime, exactTime *float64, maxMemory *int64, threads *int, progress *func(stage string, fraction float64)) {
-	*precision, *maxMemory = cmp.Or(*precision, Precision), cmp.Or(*maxMemory, MaxMemory)
-	*autoTime, *exactTime = cmp.Or(*autoTime, AutoTime), cmp.Or(*exactTime, ExactTime)
+func Fill(
+	precision, autoTime, exactTime *float64,
+	maxMemory *int64,
+	threads *int,
+	progress *func(stage string, fraction float64),
+) {
+	*precision = cmp.Or(*precision, Precision)
+	*maxMemory = cmp.Or(*maxMemory, MaxMemory)
+	*autoTime = cmp.Or(*autoTime, AutoTime)
+	*exactTime = cmp.Or(*exactTime, ExactTime)
 	*threads = parallel.Threads(*threads)
 	if *progress == nil {
 		*progress = func(string, float64) {}

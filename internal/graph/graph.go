@@ -85,12 +85,15 @@ type Tree struct {
 
 func (t *Tree) reset(g *Graph, source int32) {
 	if len(t.Distance) != g.Nodes() {
-		t.Distance, t.Parent = make([]float64, g.Nodes()), make([]int32, g.Nodes())
+		t.Distance = make([]float64, g.Nodes())
+		t.Parent = make([]int32, g.Nodes())
 	}
 	for v := range t.Distance {
-		t.Distance[v], t.Parent[v] = math.Inf(1), -1
+		t.Distance[v] = math.Inf(1)
+		t.Parent[v] = -1
 	}
-	t.Distance[source], t.heap = 0, append(t.heap[:0], entry{0, source})
+	t.Distance[source] = 0
+	t.heap = append(t.heap[:0], entry{0, source})
 }
 
 // Grow finds the shortest paths from source, by Dijkstra's algorithm.
@@ -100,7 +103,8 @@ func (t *Tree) Grow(g *Graph, source int32, lengths []float64) {
 }
 
 func (t *Tree) settle(g *Graph, lengths []float64) {
-	distance, parent := t.Distance, t.Parent
+	distance := t.Distance
+	parent := t.Parent
 	for len(t.heap) > 0 {
 		e := t.heap.pop()
 		if e.distance > distance[e.node] {
@@ -108,7 +112,8 @@ func (t *Tree) settle(g *Graph, lengths []float64) {
 		}
 		for _, s := range g.out[g.first[e.node]:g.first[e.node+1]] {
 			if d := e.distance + lengths[s.arc]; d < distance[s.head] {
-				distance[s.head], parent[s.head] = d, s.arc
+				distance[s.head] = d
+				parent[s.head] = s.arc
 				t.heap.push(entry{d, s.head})
 			}
 		}
@@ -139,11 +144,13 @@ func (t *Tree) Regrow(g *Graph, source int32, lengths []float64, last *Shape) {
 		last.parent = slices.Clone(t.Parent)
 		return
 	}
-	distance, parent := t.Distance, t.Parent
+	distance := t.Distance
+	parent := t.Parent
 	for _, v := range last.order {
 		if arc := last.parent[v]; arc >= 0 {
 			if d := distance[g.Tail[arc]] + lengths[arc]; d < distance[v] {
-				distance[v], parent[v] = d, arc
+				distance[v] = d
+				parent[v] = arc
 			}
 		}
 	}
@@ -154,7 +161,8 @@ func (t *Tree) Regrow(g *Graph, source int32, lengths []float64, last *Shape) {
 		t.passed[v] = true
 		for _, s := range g.out[g.first[v]:g.first[v+1]] {
 			if d := here + lengths[s.arc]; d < distance[s.head] {
-				distance[s.head], parent[s.head] = d, s.arc
+				distance[s.head] = d
+				parent[s.head] = s.arc
 				if t.passed[s.head] {
 					t.heap.push(entry{d, s.head})
 				}
@@ -172,7 +180,8 @@ func (t *Tree) Regrow(g *Graph, source int32, lengths []float64, last *Shape) {
 
 // sort orders nodes by distance, roughly: by buckets that hold about one node each.
 func (t *Tree) sort(order []int32) {
-	farthest, n := 0.0, len(order)
+	farthest := 0.0
+	n := len(order)
 	for _, d := range t.Distance {
 		if d > farthest && !math.IsInf(d, 1) {
 			farthest = d
@@ -195,7 +204,9 @@ func (t *Tree) sort(order []int32) {
 	}
 	for i, from := 0, int32(0); i < n; i, from = i+1, starts[i] {
 		if starts[i] > from+3 {
-			slices.SortFunc(order[from:starts[i]], func(a, b int32) int { return cmp.Compare(t.Distance[a], t.Distance[b]) })
+			slices.SortFunc(order[from:starts[i]], func(a, b int32) int {
+				return cmp.Compare(t.Distance[a], t.Distance[b])
+			})
 		}
 	}
 }
@@ -218,8 +229,10 @@ func (t *Tree) Reach(g *Graph, source, sink int32, limit float64, length func(ar
 				continue
 			}
 			if d := e.distance + length(s.arc); d < t.Distance[s.head] && d < limit {
-				t.Distance[s.head], t.Parent[s.head] = d, s.arc
-				if t.heap.push(entry{d, s.head}); s.head == sink {
+				t.Distance[s.head] = d
+				t.Parent[s.head] = s.arc
+				t.heap.push(entry{d, s.head})
+				if s.head == sink {
 					limit = d
 				}
 			}
@@ -246,7 +259,9 @@ func (t *Tree) AppendPath(arcs []int32, g *Graph, node int32) []int32 {
 
 // GroupBy returns, for each of the nodes, the items whose node it is.
 func GroupBy(nodes int, nodeOf []int32) [][]int32 {
-	counts, groups, all := make([]int, nodes), make([][]int32, nodes), make([]int32, len(nodeOf))
+	counts := make([]int, nodes)
+	groups := make([][]int32, nodes)
+	all := make([]int32, len(nodeOf))
 	for _, v := range nodeOf {
 		counts[v]++
 	}

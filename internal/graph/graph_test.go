@@ -11,7 +11,8 @@ import (
 
 // randomGraph has parallel arcs, and may fall apart.
 func randomGraph(rng *rand.Rand, nodes, arcs int) *Graph {
-	tail, head := make([]int32, arcs), make([]int32, arcs)
+	tail := make([]int32, arcs)
+	head := make([]int32, arcs)
 	for arc := range tail {
 		tail[arc] = rng.Int32N(int32(nodes))
 		head[arc] = (tail[arc] + 1 + rng.Int32N(int32(nodes-1))) % int32(nodes)
@@ -51,7 +52,8 @@ func TestShortestPathsMatchGonum(t *testing.T) {
 				reached.Reach(g, 0, v, math.Inf(1), func(arc int32) float64 { return lengths[arc] })
 				for name, tree := range map[string]*Tree{"Grow": &grown, "Regrow": &regrown, "Reach": &reached} {
 					want := oracle.WeightTo(int64(v))
-					if tree.Distance[v] != want || tree.Reaches(v) && Length(tree.AppendPath(nil, g, v), lengths) != want {
+					if tree.Distance[v] != want ||
+						tree.Reaches(v) && Length(tree.AppendPath(nil, g, v), lengths) != want {
 						t.Fatalf("trial %d: %s finds %g to node %d, want %g", trial, name, tree.Distance[v], v, want)
 					}
 				}

@@ -11,7 +11,8 @@ type heap []entry
 
 func (h *heap) push(e entry) {
 	*h = append(*h, e)
-	s, i := *h, len(*h)-1
+	s := *h
+	i := len(*h) - 1
 	for ; i > 0 && s[(i-1)/2].distance > e.distance; i = (i - 1) / 2 {
 		s[i] = s[(i-1)/2]
 	}
@@ -20,18 +21,23 @@ func (h *heap) push(e entry) {
 
 func (h *heap) pop() entry {
 	s := *h
-	top, last, n := s[0], s[len(s)-1], len(s)-1
+	top := s[0]
+	last := s[len(s)-1]
+	n := len(s) - 1
 	i := 0
 	for child := 1; child < n; child = 2*i + 1 {
 		step := 0
 		if s[child+1].distance < s[child].distance { // s[n] is still there, and is last
 			step = 1
 		}
-		if child += step; s[child].distance >= last.distance {
+		child += step
+		if s[child].distance >= last.distance {
 			break
 		}
-		s[i], i = s[child], child
+		s[i] = s[child]
+		i = child
 	}
-	s[i], *h = last, s[:n]
+	s[i] = last
+	*h = s[:n]
 	return top
 }

@@ -63,13 +63,18 @@ func (r *Ranking) Next() []int32 {
 		i := r.order.pop().node
 		p := r.parts[i]
 		if p.path == nil {
-			if r.parts[i].path = r.search(p); r.parts[i].path != nil {
+			r.parts[i].path = r.search(p)
+			if r.parts[i].path != nil {
 				r.order.push(entry{Length(r.parts[i].path, r.costs), i})
 			}
 			continue
 		}
 		for at, barred := len(p.start), p.barred; at < len(p.path); at, barred = at+1, nil {
-			r.add(part{node: r.g.Tail[p.path[at]], start: p.path[:at], barred: append(slices.Clone(barred), p.path[at])})
+			r.add(part{
+				node:   r.g.Tail[p.path[at]],
+				start:  p.path[:at],
+				barred: append(slices.Clone(barred), p.path[at]),
+			})
 		}
 		return p.path
 	}
@@ -99,7 +104,8 @@ func (r *Ranking) search(p part) []int32 {
 	for _, arc := range p.start {
 		r.fastest[r.g.Tail[arc]] = 0
 	}
-	r.labels, r.open = append(r.labels[:0], label{delay: Length(p.start, r.delays)}), append(r.open[:0], entry{})
+	r.labels = append(r.labels[:0], label{delay: Length(p.start, r.delays)})
+	r.open = append(r.open[:0], entry{})
 	for len(r.open) > 0 {
 		i, node := r.open.pop().node, p.node
 		l := r.labels[i]
@@ -116,15 +122,18 @@ func (r *Ranking) search(p part) []int32 {
 		}
 		if l.delay >= r.fastest[node]*tie {
 			continue
-		} else if len(r.labels) > maxLabels {
-			r.GaveUp, r.order = true, nil
+		}
+		if len(r.labels) > maxLabels {
+			r.GaveUp = true
+			r.order = nil
 			return nil
 		}
 		r.fastest[node] = l.delay
 		for _, s := range r.g.out[r.g.first[node]:r.g.first[node+1]] {
-			next := label{l.cost + r.costs[s.arc], l.delay + r.delays[s.arc], s.arc, i}
+			next := label{cost: l.cost + r.costs[s.arc], delay: l.delay + r.delays[s.arc], arc: s.arc, preceding: i}
 			bound := next.cost + r.cheap.Distance[s.head]
-			if next.delay < r.fastest[s.head]*tie && next.delay+r.fast.Distance[s.head] <= r.limit && !math.IsInf(bound, 1) && (i > 0 || !slices.Contains(p.barred, s.arc)) {
+			if next.delay < r.fastest[s.head]*tie && next.delay+r.fast.Distance[s.head] <= r.limit &&
+				!math.IsInf(bound, 1) && (i > 0 || !slices.Contains(p.barred, s.arc)) {
 				r.open.push(entry{bound, int32(len(r.labels))})
 				r.labels = append(r.labels, next)
 			}

@@ -25,7 +25,8 @@ func whole(rng *rand.Rand, n, most int) []float64 {
 func rankedCosts(r *Ranking, most int) (costs []float64) {
 	seen := map[string]bool{}
 	for p := r.Next(); p != nil && len(costs) < most && !seen[fmt.Sprint(p)]; p = r.Next() {
-		costs, seen[fmt.Sprint(p)] = append(costs, Length(p, r.costs)), true
+		costs = append(costs, Length(p, r.costs))
+		seen[fmt.Sprint(p)] = true
 	}
 	return costs
 }
@@ -34,7 +35,9 @@ func TestRankingListsAllSimplePathsWithinTheLimit(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for trial := range 500 {
 		g := randomGraph(rng, 2+rng.IntN(7), 1+rng.IntN(26))
-		costs, delays, limit := whole(rng, len(g.Tail), 4), whole(rng, len(g.Tail), 5), []float64{3, 8, 12, math.Inf(1)}[trial%4]
+		costs := whole(rng, len(g.Tail), 4)
+		delays := whole(rng, len(g.Tail), 5)
+		limit := []float64{3, 8, 12, math.Inf(1)}[trial%4]
 		var want []float64
 		var extend func(nodes []int32, cost, delay float64)
 		extend = func(nodes []int32, cost, delay float64) {
@@ -49,7 +52,8 @@ func TestRankingListsAllSimplePathsWithinTheLimit(t *testing.T) {
 			}
 		}
 		extend([]int32{0}, 0, 0)
-		if slices.Sort(want); !slices.Equal(rankedCosts(NewRanking(g, 0, 1, costs, delays, limit), 1e6), want) {
+		slices.Sort(want)
+		if !slices.Equal(rankedCosts(NewRanking(g, 0, 1, costs, delays, limit), 1e6), want) {
 			t.Fatalf("trial %d: want costs %v", trial, want)
 		}
 	}
@@ -61,7 +65,8 @@ func mesh(nodes int) *Graph {
 	for _, l := range fixture.Mesh(1, nodes, 2*nodes, 0).Links {
 		var a, b int32
 		fixture.Must(fmt.Sscanf(l.From+l.To, "n%dn%d", &a, &b))
-		tail, head = append(tail, a, b), append(head, b, a)
+		tail = append(tail, a, b)
+		head = append(head, b, a)
 	}
 	return New(nodes, tail, head)
 }
@@ -78,10 +83,13 @@ func yenCosts(g *simple.WeightedDirectedGraph, most int, sink int32) (costs []fl
 }
 
 func TestRankingMatchesGonumsYen(t *testing.T) {
-	g, rng := mesh(40), rand.New(rand.NewPCG(3, 3))
+	g := mesh(40)
+	rng := rand.New(rand.NewPCG(3, 3))
 	for sink := int32(1); sink < 12; sink++ {
 		costs := whole(rng, len(g.Tail), 3)
-		if got, want := rankedCosts(NewRanking(g, 0, sink, costs, nil, math.Inf(1)), 40), yenCosts(forGonum(g, costs), 40, sink); !slices.Equal(got, want) {
+		got := rankedCosts(NewRanking(g, 0, sink, costs, nil, math.Inf(1)), 40)
+		want := yenCosts(forGonum(g, costs), 40, sink)
+		if !slices.Equal(got, want) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	}
@@ -96,7 +104,8 @@ func BenchmarkRanking(b *testing.B) {
 		var got, want []float64
 		seconds := fixture.Seconds(3, func() { got = rankedCosts(NewRanking(g, 0, 999, costs, nil, math.Inf(1)), 100) })
 		b.ReportMetric(1e3*seconds, "ms")
-		if b.ReportMetric(fixture.Seconds(1, func() { want = yenCosts(theirs, 100, 999) })/seconds, "x-gonum"); !slices.Equal(got, want) {
+		b.ReportMetric(fixture.Seconds(1, func() { want = yenCosts(theirs, 100, 999) })/seconds, "x-gonum")
+		if !slices.Equal(got, want) {
 			b.Errorf("got %v, want %v", got, want)
 		}
 	}

@@ -24,7 +24,14 @@ type place struct {
 // NewSteady returns a tree to grow in g.
 func NewSteady(g *Graph) *Steady {
 	n := g.Nodes()
-	return &Steady{g: g, reversed: g.Reversed(), child: make([]int32, n), sibling: make([]int32, n), down: make([]bool, len(g.Tail)), isMoved: make([]bool, n)}
+	return &Steady{
+		g:        g,
+		reversed: g.Reversed(),
+		child:    make([]int32, n),
+		sibling:  make([]int32, n),
+		down:     make([]bool, len(g.Tail)),
+		isMoved:  make([]bool, n),
+	}
 }
 
 // Grow finds the shortest paths from source. It keeps lengths.
@@ -37,7 +44,8 @@ func (t *Steady) Grow(source int32, lengths []float64) {
 	}
 	for v, arc := range t.Parent {
 		if arc >= 0 {
-			t.sibling[v], t.child[t.g.Tail[arc]] = t.child[t.g.Tail[arc]], int32(v)
+			t.sibling[v] = t.child[t.g.Tail[arc]]
+			t.child[t.g.Tail[arc]] = int32(v)
 		}
 	}
 }
@@ -56,20 +64,24 @@ func (t *Steady) spread() {
 
 // relax offers a node an arc whose tail is at a distance, and reports whether that brings it nearer.
 func (t *Steady) relax(distance float64, arc, head int32) bool {
-	d, old := distance+t.lengths[arc], t.Distance[head]
+	d := distance + t.lengths[arc]
+	old := t.Distance[head]
 	if d > old || t.down[arc] || d == old && (arc >= t.Parent[head] || d == distance) {
 		return false
 	}
-	t.Distance[head], t.Parent[head] = d, arc
+	t.Distance[head] = d
+	t.Parent[head] = arc
 	return d < old
 }
 
 // Without calls visit while the tree is that of the graph without some arcs. moved holds the nodes
 // whose paths had one of them. It takes time in proportion to those.
 func (t *Steady) Without(arcs []int32, visit func(moved []int32)) {
-	t.moved, t.saved = t.moved[:0], t.saved[:0]
+	t.moved = t.moved[:0]
+	t.saved = t.saved[:0]
 	for _, arc := range arcs {
-		if t.down[arc] = true; t.Parent[t.g.Head[arc]] == arc {
+		t.down[arc] = true
+		if t.Parent[t.g.Head[arc]] == arc {
 			t.detach(t.g.Head[arc])
 		}
 	}
@@ -86,7 +98,9 @@ func (t *Steady) Without(arcs []int32, visit func(moved []int32)) {
 	t.spread()
 	visit(t.moved)
 	for i, v := range t.moved {
-		t.Distance[v], t.Parent[v], t.isMoved[v] = t.saved[i].distance, t.saved[i].parent, false
+		t.Distance[v] = t.saved[i].distance
+		t.Parent[v] = t.saved[i].parent
+		t.isMoved[v] = false
 	}
 	for _, arc := range arcs {
 		t.down[arc] = false
@@ -98,8 +112,11 @@ func (t *Steady) detach(v int32) {
 	if t.isMoved[v] {
 		return
 	}
-	t.moved, t.saved = append(t.moved, v), append(t.saved, place{t.Distance[v], t.Parent[v]})
-	t.Distance[v], t.Parent[v], t.isMoved[v] = math.Inf(1), -1, true
+	t.moved = append(t.moved, v)
+	t.saved = append(t.saved, place{t.Distance[v], t.Parent[v]})
+	t.Distance[v] = math.Inf(1)
+	t.Parent[v] = -1
+	t.isMoved[v] = true
 	for below := t.child[v]; below >= 0; below = t.sibling[below] {
 		t.detach(below)
 	}

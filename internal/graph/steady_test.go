@@ -17,12 +17,15 @@ func TestASteadyTreeWithoutArcsIsTheTreeOfWhatIsLeft(t *testing.T) {
 		var tail, head, down []int32
 		var lengths []float64
 		for arc := range int32(3 * nodes) {
-			tail, head, lengths = append(tail, rng.Int32N(int32(nodes))), append(head, rng.Int32N(int32(nodes))), append(lengths, float64(1+rng.IntN(2)))
+			tail = append(tail, rng.Int32N(int32(nodes)))
+			head = append(head, rng.Int32N(int32(nodes)))
+			lengths = append(lengths, float64(1+rng.IntN(2)))
 			if rng.IntN(5) == 0 {
 				down = append(down, arc)
 			}
 		}
-		g, left := graph.New(nodes, tail, head), slices.Clone(lengths)
+		g := graph.New(nodes, tail, head)
+		left := slices.Clone(lengths)
 		for _, arc := range down {
 			left[arc] = math.Inf(1)
 		}
@@ -34,7 +37,8 @@ func TestASteadyTreeWithoutArcsIsTheTreeOfWhatIsLeft(t *testing.T) {
 		before := slices.Clone(steady.Parent)
 		steady.Without(down, func([]int32) {
 			if !slices.Equal(steady.Distance, plain.Distance) || !slices.Equal(steady.Parent, fresh.Parent) {
-				t.Errorf("seed %d: got %v by %v, want %v by %v", seed, steady.Distance, steady.Parent, plain.Distance, fresh.Parent)
+				t.Errorf("seed %d: got %v by %v, want %v by %v",
+					seed, steady.Distance, steady.Parent, plain.Distance, fresh.Parent)
 			}
 		})
 		if !slices.Equal(steady.Parent, before) {

@@ -38,12 +38,14 @@ func (s *splitter) routing(from int32, trees ...*graph.Tree) Routing {
 
 // addLeg adds to the table the way from a node to the root of a tree, and returns that.
 func (s *splitter) addLeg(from int32, tree *graph.Tree) (root int32) {
-	s.nodes, s.state[from] = append(s.nodes[:0], from), 1
+	s.nodes = append(s.nodes[:0], from)
+	s.state[from] = 1
 	for i := 0; i < len(s.nodes); i++ {
 		s.hops = s.n.EqualCostHops(s.hops[:0], s.nodes[i], tree, s.lengths)
 		for _, h := range s.hops {
 			if next := s.n.Graph.Head[h.Channel]; s.state[next] == 0 {
-				s.nodes, s.state[next] = append(s.nodes, next), 1
+				s.nodes = append(s.nodes, next)
+				s.state[next] = 1
 			}
 		}
 	}
@@ -56,9 +58,16 @@ func (s *splitter) addLeg(from int32, tree *graph.Tree) (root int32) {
 	for i, v := range s.nodes {
 		s.hops = s.n.EqualCostHops(s.hops[:0], v, tree, s.lengths)
 		for _, h := range s.hops {
-			next, share := s.state[s.n.Graph.Head[h.Channel]]-1, 1/float64(len(s.hops))
+			next := s.state[s.n.Graph.Head[h.Channel]] - 1
+			share := 1 / float64(len(s.hops))
 			entering[next] += share * entering[i]
-			s.table.Hops = append(s.table.Hops, Hop{h.Channel, s.table.States + i, s.table.States + next, share, share * entering[i]})
+			s.table.Hops = append(s.table.Hops, Hop{
+				Channel: h.Channel,
+				From:    s.table.States + i,
+				To:      s.table.States + next,
+				Share:   share,
+				Visits:  share * entering[i],
+			})
 		}
 	}
 	for _, v := range s.nodes {
@@ -89,7 +98,8 @@ func (n *Network) passed(k int, r *roots) (passed []string, skipped string) {
 	at := n.Source[k]
 	for _, id := range n.Demands[k].Waypoints {
 		if node := n.NodeIndex[id]; r.to(node).Reaches(at) && r.to(n.Sink[k]).Reaches(node) {
-			passed, at = append(passed, id), node
+			passed = append(passed, id)
+			at = node
 		} else {
 			skipped = cmp.Or(skipped, id)
 		}
@@ -102,7 +112,11 @@ func (n *Network) Passed(k int, usable func(link int) bool) []string {
 	if len(n.Demands[k].Waypoints) == 0 {
 		return nil
 	}
-	passed, _ := n.passed(k, &roots{n.Graph.Reversed(), n.Weights(usable), map[int32]*graph.Tree{}})
+	passed, _ := n.passed(k, &roots{
+		reversed: n.Graph.Reversed(),
+		lengths:  n.Weights(usable),
+		trees:    map[int32]*graph.Tree{},
+	})
 	return passed
 }
 
@@ -114,21 +128,25 @@ func (n *Network) RouteTunnels(routes []Routing, lengths []float64, ecmp bool) (
 	for k := range routes {
 		if len(n.Demands[k].Waypoints) == 0 || routes[k].Routed() {
 			continue
-		} else if r == nil {
-			r, s = &roots{n.Graph.Reversed(), lengths, map[int32]*graph.Tree{}}, n.newSplitter(lengths)
+		}
+		if r == nil {
+			r = &roots{reversed: n.Graph.Reversed(), lengths: lengths, trees: map[int32]*graph.Tree{}}
+			s = n.newSplitter(lengths)
 		}
 		if math.IsInf(r.to(n.Sink[k]).Distance[n.Source[k]], 1) {
 			continue
 		}
 		passed, skipped := n.passed(k, r)
 		if skipped != "" && err == nil {
-			err = fault.Invalid("demand %q: no path leads through its waypoint %q, over the links that have capacity", n.Demands[k].ID, skipped)
+			err = fault.Invalid("demand %q: no path leads through its waypoint %q, over the links that have capacity",
+				n.Demands[k].ID, skipped)
 		}
 		var trees []*graph.Tree
 		for _, id := range passed {
 			trees = append(trees, r.to(n.NodeIndex[id]))
 		}
-		if trees = append(trees, r.to(n.Sink[k])); ecmp {
+		trees = append(trees, r.to(n.Sink[k]))
+		if ecmp {
 			routes[k] = s.routing(n.Source[k], trees...)
 		} else {
 			routes[k] = OnPath(n.follow(n.Source[k], trees))

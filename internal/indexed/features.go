@@ -26,7 +26,8 @@ const (
 // holders lists the ids of the links or demands that have a feature.
 func (n *Network) holders(f Features) (ids []string) {
 	for i := range n.Links {
-		if l := &n.Links[i]; f == Servers && l.Servers > 1 || f == Buffers && l.Buffer > 0 || f == SCV && l.SCV != nil && *l.SCV != 1 {
+		l := &n.Links[i]
+		if f == Servers && l.Servers > 1 || f == Buffers && l.Buffer > 0 || f == SCV && l.SCV != nil && *l.SCV != 1 {
 			ids = append(ids, l.ID)
 		}
 	}
@@ -76,7 +77,9 @@ func (n *Network) Features() (has Features) {
 // Describe names some features by their fields, and says where they are.
 func (n *Network) Describe(set Features) string {
 	var found []string
-	for i, format := range []string{"window (demand %s)", "servers (link %s)", "buffer (link %s)", "scv (link %s)", "unequal priority (demand %s)"} {
+	for i, format := range []string{
+		"window (demand %s)", "servers (link %s)", "buffer (link %s)", "scv (link %s)", "unequal priority (demand %s)",
+	} {
 		if f := Features(1 << i); set&f != 0 {
 			found = append(found, fmt.Sprintf(format, words.Names(n.holders(f))))
 		}

@@ -166,25 +166,34 @@ func New(given *model.Network) (*Network, Design, error) {
 	d := Design{make([]float64, len(m.Links)), make([]Routing, len(m.Demands))}
 	var tail, head []int32
 	for i, l := range m.Links {
-		n.LinkIndex[l.ID], n.First, d.Capacity[i] = int32(i), append(n.First, int32(len(tail))), cmp.Or(l.Capacity, l.Installed)
+		n.LinkIndex[l.ID] = int32(i)
+		n.First = append(n.First, int32(len(tail)))
+		d.Capacity[i] = cmp.Or(l.Capacity, l.Installed)
 		ends := [2]int32{nodes[l.From], nodes[l.To]}
 		for way := 0; way == 0 || way == 1 && !l.OneWay; way++ {
-			tail, head = append(tail, ends[way]), append(head, ends[1-way])
+			tail = append(tail, ends[way])
+			head = append(head, ends[1-way])
 			n.Channels = append(n.Channels, Channel{
 				Link: int32(i), Servers: int32(max(l.Servers, 1)), Background: l.Background[way],
 				Latency: l.Propagation + m.Nodes[ends[way]].Processing, Goodput: 1 - l.ErrorRate, Variability: 1,
 			})
 		}
 	}
-	n.First, n.Graph = append(n.First, int32(len(tail))), graph.New(len(m.Nodes), tail, head)
-	n.Source, n.Sink = make([]int32, len(m.Demands)), make([]int32, len(m.Demands))
+	n.First = append(n.First, int32(len(tail)))
+	n.Graph = graph.New(len(m.Nodes), tail, head)
+	n.Source = make([]int32, len(m.Demands))
+	n.Sink = make([]int32, len(m.Demands))
 	for k := range m.Demands {
 		demand := &m.Demands[k]
-		n.Source[k], n.Sink[k] = nodes[demand.From], nodes[demand.To]
+		n.Source[k] = nodes[demand.From]
+		n.Sink[k] = nodes[demand.To]
 		if len(demand.Forward) == 0 {
 			d.Routes[k].Paths = n.paths(k)
-		} else if d.Routes[k], err = n.forwarded(k); err != nil {
-			return nil, Design{}, err
+		} else {
+			d.Routes[k], err = n.forwarded(k)
+			if err != nil {
+				return nil, Design{}, err
+			}
 		}
 	}
 	n.Periods, err = periodsOf(m.Demands)
@@ -209,7 +218,8 @@ func (n *Network) paths(k int) (paths []graph.Path) {
 		if r.Share == 0 {
 			continue
 		}
-		arcs, node := make([]int32, len(r.Links)), n.Source[k]
+		arcs := make([]int32, len(r.Links))
+		node := n.Source[k]
 		for i, link := range r.Links {
 			arcs[i] = n.leaving(link, node)
 			node = n.Graph.Head[arcs[i]]
@@ -231,12 +241,17 @@ func (n *Network) Model(d Design) *model.Network {
 	m.Demands = slices.Clone(n.Demands)
 	for k, routing := range d.Routes {
 		demand := &m.Demands[k]
-		if demand.Routes, demand.Forward = nil, nil; demand.Priority != nil {
+		demand.Routes = nil
+		demand.Forward = nil
+		if demand.Priority != nil {
 			demand.Priority = new(*demand.Priority)
 		}
-		if demand.Periods, demand.Waypoints = maps.Clone(demand.Periods), slices.Clone(demand.Waypoints); routing.ByRule {
+		demand.Periods = maps.Clone(demand.Periods)
+		demand.Waypoints = slices.Clone(demand.Waypoints)
+		if routing.ByRule {
 			continue
-		} else if routing.Routed() {
+		}
+		if routing.Routed() {
 			demand.Waypoints = nil
 		}
 		for _, p := range routing.Paths {
@@ -259,10 +274,14 @@ func (n *Network) Subset(demands []int) *Network {
 	if len(demands) == len(n.Demands) {
 		return &sub
 	}
-	sub.Network, sub.Source, sub.Sink = new(*n.Network), nil, nil
+	sub.Network = new(*n.Network)
+	sub.Source = nil
+	sub.Sink = nil
 	sub.Demands = make([]model.Demand, 0, len(demands))
 	for _, k := range demands {
-		sub.Demands, sub.Source, sub.Sink = append(sub.Demands, n.Demands[k]), append(sub.Source, n.Source[k]), append(sub.Sink, n.Sink[k])
+		sub.Demands = append(sub.Demands, n.Demands[k])
+		sub.Source = append(sub.Source, n.Source[k])
+		sub.Sink = append(sub.Sink, n.Sink[k])
 	}
 	return &sub
 }

@@ -17,7 +17,8 @@ func periodsOf(demands []model.Demand) ([]string, error) {
 		}
 	}
 	if len(names)*len(demands) > limits.PeriodRates {
-		return nil, fault.Invalid("%d periods of %d demands are too many: the limit is %d rates in all", len(names)-1, len(demands), limits.PeriodRates)
+		return nil, fault.Invalid("%d periods of %d demands are too many: the limit is %d rates in all",
+			len(names)-1, len(demands), limits.PeriodRates)
 	}
 	return slices.Sorted(maps.Keys(names)), nil
 }

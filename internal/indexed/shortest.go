@@ -33,10 +33,11 @@ func (d Design) Built(link int) bool { return d.Capacity[link] > 0 }
 // SplitsEqually reports whether demands without routes take all their shortest paths, under a job's setting.
 func (n *Network) SplitsEqually(setting string) bool { return cmp.Or(setting, n.Routing) == "ecmp" }
 
-// RouteByRule is RouteShortest by the links' weights, which also takes the demands through their waypoints. A waypoint that
-// a demand cannot reach, or go on from, is skipped, and named in an error that matches fault.ErrInvalid.
+// RouteByRule is RouteShortest by the links' weights, which also takes the demands through their waypoints. A waypoint
+// that a demand cannot reach, or go on from, is skipped, and named in an error that matches fault.ErrInvalid.
 func (n *Network) RouteByRule(routes []Routing, usable func(link int) bool, ecmp bool, threads int) error {
-	weights, byRule := n.Weights(usable), make([]bool, len(routes))
+	weights := n.Weights(usable)
+	byRule := make([]bool, len(routes))
 	for k := range routes {
 		byRule[k] = !routes[k].Routed() && (ecmp && n.Routing == "ecmp" || len(n.Demands[k].Waypoints) > 0)
 	}
@@ -52,17 +53,23 @@ func (n *Network) RouteByRule(routes []Routing, usable func(link int) bool, ecmp
 // ecmp, an equal split at every node over all its shortest next hops. If some have
 // no path, it names them in an error that matches fault.ErrNoAnswer.
 func (n *Network) RouteShortest(routes []Routing, lengths []float64, ecmp bool, threads int) error {
-	g, roots, others := n.Graph, n.Source, n.Sink
+	g := n.Graph
+	roots := n.Source
+	others := n.Sink
 	if ecmp {
-		g, roots, others = g.Reversed(), n.Sink, n.Source
+		g = g.Reversed()
+		roots = n.Sink
+		others = n.Source
 	}
-	trees, groups := make([]graph.Tree, threads), graph.GroupBy(g.Nodes(), roots)
+	trees := make([]graph.Tree, threads)
+	groups := graph.GroupBy(g.Nodes(), roots)
 	splitters := make([]*splitter, threads)
 	for worker := 0; worker < threads && ecmp; worker++ {
 		splitters[worker] = n.newSplitter(lengths)
 	}
 	parallel.For(threads, len(groups), func(worker, root int) {
-		tree, grown := &trees[worker], false
+		tree := &trees[worker]
+		grown := false
 		for _, k := range groups[root] {
 			if routes[k].Routed() {
 				continue
@@ -70,7 +77,8 @@ func (n *Network) RouteShortest(routes []Routing, lengths []float64, ecmp bool, 
 			if !grown {
 				tree.Grow(g, int32(root), lengths)
 			}
-			switch grown = true; {
+			grown = true
+			switch {
 			case !tree.Reaches(others[k]):
 			case ecmp:
 				routes[k] = splitters[worker].routing(n.Source[k], tree)
@@ -97,7 +105,8 @@ func (n *Network) Unreachable(demands []int, lengths []float64) error {
 	for i, k := range demands {
 		ids[i] = n.Demands[k].ID
 	}
-	missing, hint := 0, ""
+	missing := 0
+	hint := ""
 	for _, c := range n.First[:len(n.Links)] {
 		if math.IsInf(lengths[c], 1) {
 			missing++
@@ -130,9 +139,13 @@ func (n *Network) EqualCostHops(hops []Hop, node int32, tree *graph.Tree, length
 // ShortestFlows returns the channels' flows if all demands, which must have paths,
 // were routed as RouteShortest does. It makes no routes.
 func (n *Network) ShortestFlows(rates, lengths []float64, ecmp bool) []float64 {
-	g, roots, others := n.Graph, n.Source, n.Sink
+	g := n.Graph
+	roots := n.Source
+	others := n.Sink
 	if ecmp {
-		g, roots, others = g.Reversed(), n.Sink, n.Source
+		g = g.Reversed()
+		roots = n.Sink
+		others = n.Source
 	}
 	var (
 		tree           graph.Tree
@@ -154,7 +167,8 @@ func (n *Network) ShortestFlows(rates, lengths []float64, ecmp bool) []float64 {
 			continue
 		}
 		for v := range order {
-			order[v], waiting[v] = int32(v), 0
+			order[v] = int32(v)
+			waiting[v] = 0
 		}
 		for _, k := range demands {
 			waiting[others[k]] += rates[k]

@@ -47,7 +47,8 @@ func (n *Network) tabulate(k int, choices func(node int32) []Hop) (Routing, erro
 	}
 	visit(n.Source[k])
 	slices.Reverse(order)
-	t, state := &Table{States: len(order)}, map[int32]int{n.Sink[k]: len(order)}
+	t := &Table{States: len(order)}
+	state := map[int32]int{n.Sink[k]: len(order)}
 	for i, node := range order {
 		state[node] = i
 	}
@@ -57,14 +58,18 @@ func (n *Network) tabulate(k int, choices func(node int32) []Hop) (Routing, erro
 			total += h.Share
 		}
 		for _, h := range hops[node] {
-			h.From, h.To, h.Share = i, state[n.Graph.Head[h.Channel]], h.Share/total
-			t.Hops, t.Loops = append(t.Hops, h), t.Loops || h.To <= h.From
+			h.From = i
+			h.To = state[n.Graph.Head[h.Channel]]
+			h.Share /= total
+			t.Hops = append(t.Hops, h)
+			t.Loops = t.Loops || h.To <= h.From
 		}
 	}
 	entering := make([]float64, t.States+1)
 	entering[0] = 1
 	if !t.solve(entering, true) {
-		return Routing{}, fault.Invalid("demand %q: forward keeps packets in a loop for too long to compute", n.Demands[k].ID)
+		return Routing{}, fault.Invalid("demand %q: forward keeps packets in a loop for too long to compute",
+			n.Demands[k].ID)
 	}
 	for i, h := range t.Hops {
 		t.Hops[i].Visits = entering[h.From] * h.Share
@@ -128,7 +133,8 @@ func (t *Table) list() (paths []graph.Path) {
 			walk(t.Hops[i].To, append(arcs, t.Hops[i].Channel), share*t.Hops[i].Share)
 		}
 	}
-	if walk(0, nil, 1); len(paths) > maxListedPaths {
+	walk(0, nil, 1)
+	if len(paths) > maxListedPaths {
 		return nil
 	}
 	return paths

@@ -49,7 +49,8 @@ func (s Stay) variance() float64 { return s.Always*s.Always + s.Waits*(2-s.Waits
 func Stays(n *indexed.Network, capacity, flows []float64) []Stay {
 	stays := make([]Stay, len(flows))
 	for c, channel := range n.Channels {
-		useful, load := capacity[channel.Link]*channel.Goodput, flows[c]+channel.Background
+		useful := capacity[channel.Link] * channel.Goodput
+		load := flows[c] + channel.Background
 		oneServer := n.PacketSize * channel.Queue(capacity[channel.Link]).Stay(flows[c])
 		switch {
 		case load >= useful || oneServer < 0:
@@ -69,7 +70,8 @@ func Stays(n *indexed.Network, capacity, flows []float64) []Stay {
 
 // erlangC returns the chance that an arrival finds all servers busy.
 func erlangC(servers int32, utilization float64) float64 {
-	offered, loss := float64(servers)*utilization, 1.0
+	offered := float64(servers) * utilization
+	loss := 1.0
 	for m := range servers {
 		loss = offered * loss / (float64(m+1) + offered*loss)
 	}

@@ -19,7 +19,7 @@ type Overtaking struct {
 
 // NewOvertaking prepares the test for the demands of a network.
 func NewOvertaking(n *indexed.Network, routes []indexed.Routing) *Overtaking {
-	o := &Overtaking{n, make([][]int32, len(n.Channels)), max(64, 20_000_000/(len(routes)+1))}
+	o := &Overtaking{n: n, next: make([][]int32, len(n.Channels)), limit: max(64, 20_000_000/(len(routes)+1))}
 	follow := func(a, b int32) {
 		if !slices.Contains(o.next[a], b) {
 			o.next[a] = append(o.next[a], b)
@@ -89,8 +89,10 @@ func (o *Overtaking) search(path []int32, s *Search) bool {
 			for _, c := range o.next[s.queue[done]] {
 				if s.marks[c] > i+2 || len(s.queue) > o.limit {
 					return true
-				} else if s.marks[c] == 0 {
-					s.marks[c], s.queue = -1, append(s.queue, c)
+				}
+				if s.marks[c] == 0 {
+					s.marks[c] = -1
+					s.queue = append(s.queue, c)
 				}
 			}
 		}

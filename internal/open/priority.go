@@ -57,13 +57,18 @@ type term struct {
 
 // NewPriorities prepares for demands with these routes and rates, which must fit.
 func NewPriorities(n *indexed.Network, d indexed.Design, rates []float64) *Priorities {
-	p := &Priorities{Fixed: make([]float64, len(rates)), rates: append(slices.Clone(rates), 1), channels: make([]sharedChannel, len(n.Channels))}
+	p := &Priorities{
+		Fixed:    make([]float64, len(rates)),
+		rates:    append(slices.Clone(rates), 1),
+		channels: make([]sharedChannel, len(n.Channels)),
+	}
 	for c, channel := range n.Channels {
 		p.channels[c].inverse = 1 / (d.Capacity[channel.Link] * channel.Goodput)
 	}
 	add := func(k int, c int32, visits float64) {
 		channel := &p.channels[c]
-		p.hops, channel.load = append(p.hops, hop{c, visits}), channel.load+p.rates[k]*visits*channel.inverse
+		p.hops = append(p.hops, hop{c, visits})
+		channel.load += p.rates[k] * visits * channel.inverse
 		channel.wait = channel.load / (1 - channel.load) * n.PacketSize * channel.inverse
 	}
 	for k, r := range d.Routes {
@@ -100,7 +105,13 @@ func (p *Priorities) rank(priorities []float64) {
 	p.order = p.order[:0]
 	for _, k := range p.keys {
 		beta := math.Float64frombits(k.bits)
-		p.order = append(p.order, ranked{beta: beta, inverse: 1 / beta, rate: p.rates[k.chain], chain: k.chain, hops: p.hopsOf(k.chain)})
+		p.order = append(p.order, ranked{
+			beta:    beta,
+			inverse: 1 / beta,
+			rate:    p.rates[k.chain],
+			chain:   k.chain,
+			hops:    p.hopsOf(k.chain),
+		})
 	}
 	for c := range p.channels {
 		p.channels[c].users = p.channels[c].users[:0]
@@ -118,18 +129,23 @@ func (p *Priorities) solve(c *sharedChannel) []term {
 	terms := p.terms[:len(c.users)]
 	above, aboveOverBeta := 0.0, 0.0
 	for i := len(terms) - 1; i >= 0; i-- {
-		r, t := &p.order[c.users[i].index], &terms[i]
-		t.beta, t.inverse, t.utilization = r.beta, r.inverse, r.rate*c.users[i].visits*c.inverse
+		r := &p.order[c.users[i].index]
+		t := &terms[i]
+		t.beta = r.beta
+		t.inverse = r.inverse
+		t.utilization = r.rate * c.users[i].visits * c.inverse
 		t.slope = r.beta * aboveOverBeta
 		t.factor = 1 / (1 - above + t.slope)
-		above, aboveOverBeta = above+t.utilization, aboveOverBeta+t.utilization*r.inverse
+		above += t.utilization
+		aboveOverBeta += t.utilization * r.inverse
 	}
 	left, belowTimesBeta := c.wait, 0.0
 	for i := range terms {
 		t := &terms[i]
 		t.wait = (left + belowTimesBeta*t.inverse) * t.factor
 		t.slope = t.slope*t.wait + belowTimesBeta*t.inverse
-		left, belowTimesBeta = left-t.utilization*t.wait, belowTimesBeta+t.utilization*t.beta*t.wait
+		left -= t.utilization * t.wait
+		belowTimesBeta += t.utilization * t.beta * t.wait
 	}
 	return terms
 }
@@ -167,13 +183,18 @@ func (p *Priorities) Gradient(gradient, weights []float64) {
 		}
 	}
 	for c := range p.channels {
-		terms, users := p.solve(&p.channels[c]), p.channels[c].users
-		above, aboveOverBeta, below := 0.0, 0.0, 0.0
+		terms := p.solve(&p.channels[c])
+		users := p.channels[c].users
+		above := 0.0
+		aboveOverBeta := 0.0
+		below := 0.0
 		for i := len(terms) - 1; i >= 0; i-- {
 			t := &terms[i]
-			t.adjoint = (p.order[users[i].index].weight*users[i].visits - t.utilization*(above-t.beta*aboveOverBeta)) * t.factor
+			t.adjoint = (p.order[users[i].index].weight*users[i].visits - t.utilization*(above-t.beta*aboveOverBeta)) *
+				t.factor
 			t.slope = t.utilization*t.wait*t.beta*aboveOverBeta - t.adjoint*t.slope
-			above, aboveOverBeta = above+t.adjoint, aboveOverBeta+t.adjoint*t.inverse
+			above += t.adjoint
+			aboveOverBeta += t.adjoint * t.inverse
 		}
 		for i := range terms {
 			t := &terms[i]

@@ -33,12 +33,15 @@ func randomPriorities(rng *rand.Rand, n int) []float64 {
 func TestConservationTheorem(t *testing.T) {
 	for seed := range uint64(20) {
 		n, d := routed(fixture.Scaled(fixture.Mesh(seed, 8, 14, 30), 2))
-		rates, priorities, delays := n.Rates(), randomPriorities(rand.New(rand.NewPCG(seed, 0)), 30), make([]float64, 30)
+		rates := n.Rates()
+		priorities := randomPriorities(rand.New(rand.NewPCG(seed, 0)), 30)
+		delays := make([]float64, 30)
 		priorities[0], priorities[1], priorities[2] = 0, 0, priorities[3]
 		p := open.NewPriorities(n, d, rates)
 		p.Delays(delays, priorities)
 		total := floats.Sum(rates)
-		fixture.Check(t, "mean delay", floats.Dot(rates, delays)/total, open.MeanDelay(n, d.Capacity, open.Flows(n, d.Routes, rates), total), 1e-13)
+		fixture.Check(t, "mean delay", floats.Dot(rates, delays)/total,
+			open.MeanDelay(n, d.Capacity, open.Flows(n, d.Routes, rates), total), 1e-13)
 		least, most := p.Range()
 		for want, beta := range map[float64]float64{least[9]: 1e30, most[9]: 1e-30} {
 			priorities = slices.Repeat([]float64{1}, 30)
@@ -50,13 +53,17 @@ func TestConservationTheorem(t *testing.T) {
 }
 
 func TestPriorityGradientMatchesFiniteDifferences(t *testing.T) {
-	m, rng := fixture.Scaled(fixture.Mesh(1, 8, 14, 30), 2), rand.New(rand.NewPCG(1, 1))
+	m := fixture.Scaled(fixture.Mesh(1, 8, 14, 30), 2)
+	rng := rand.New(rand.NewPCG(1, 1))
 	for i := range m.Links {
 		m.Links[i].Background[i%2] = 9000
 	}
 	n, d := routed(m)
-	p, priorities, weights := open.NewPriorities(n, d, n.Rates()), randomPriorities(rng, 30), randomPriorities(rng, 30)
-	delays, gradient := make([]float64, 30), make([]float64, 30)
+	p := open.NewPriorities(n, d, n.Rates())
+	priorities := randomPriorities(rng, 30)
+	weights := randomPriorities(rng, 30)
+	delays := make([]float64, 30)
+	gradient := make([]float64, 30)
 	p.Delays(delays, priorities)
 	p.Gradient(gradient, weights)
 	for k := range priorities {
@@ -77,8 +84,12 @@ func TestPriorityGradientMatchesFiniteDifferences(t *testing.T) {
 func BenchmarkPriorities(b *testing.B) {
 	const demands = 100_000
 	n, d := routed(fixture.Scaled(fixture.Mesh(1, 400, 900, demands), 0.003))
-	rates, delays, gradient, rng := n.Rates(), make([]float64, demands), make([]float64, demands), rand.New(rand.NewPCG(1, 1))
-	p, priorities := open.NewPriorities(n, d, rates), [][]float64{randomPriorities(rng, demands), randomPriorities(rng, demands)}
+	rates := n.Rates()
+	delays := make([]float64, demands)
+	gradient := make([]float64, demands)
+	rng := rand.New(rand.NewPCG(1, 1))
+	p := open.NewPriorities(n, d, rates)
+	priorities := [][]float64{randomPriorities(rng, demands), randomPriorities(rng, demands)}
 	m := n.Model(d)
 	for b.Loop() {
 		plain := fixture.Seconds(15, func() {
@@ -93,6 +104,8 @@ func BenchmarkPriorities(b *testing.B) {
 			p.Gradient(gradient, delays)
 		})
 		b.ReportMetric(seconds/plain, "x-formulas")
-		b.ReportMetric(seconds/fixture.Seconds(1, func() { fixture.Must(eval.Evaluate(b.Context(), m, eval.Settings{Threads: 1})) }), "x-open")
+		b.ReportMetric(seconds/
+			fixture.Seconds(1, func() { fixture.Must(eval.Evaluate(b.Context(), m, eval.Settings{Threads: 1})) }),
+			"x-open")
 	}
 }

@@ -19,7 +19,8 @@ func sortKeys(keys, spare []key) (sorted, left []key) {
 		}
 		start := int32(0)
 		for digit, count := range &next {
-			next[digit], start = start, start+count
+			next[digit] = start
+			start += count
 		}
 		for _, k := range keys {
 			digit := byte(k.bits >> shift)

@@ -27,16 +27,21 @@ func DelaySpread(n *indexed.Network, r indexed.Routing, stays []Stay) Spread {
 	for _, p := range r.Paths {
 		b := branch{share: p.Share, transform: func(s complex128) complex128 { return pathTransform(p.Arcs, stays, s) }}
 		for _, c := range p.Arcs {
-			b.fixed, b.mean, b.variance = b.fixed+n.Channels[c].Latency, b.mean+stays[c].Mean(), b.variance+stays[c].variance()
+			b.fixed += n.Channels[c].Latency
+			b.mean += stays[c].Mean()
+			b.variance += stays[c].variance()
 		}
 		branches = append(branches, b)
 	}
 	if r.Table != nil {
 		branches = append(branches, tableBranch(n, r.Table, stays))
 	}
-	mean, variance, least := 0.0, 0.0, math.Inf(1)
+	mean := 0.0
+	variance := 0.0
+	least := math.Inf(1)
 	for _, b := range branches {
-		mean, least = mean+b.share*(b.fixed+b.mean), min(least, b.fixed)
+		mean += b.share * (b.fixed + b.mean)
+		least = min(least, b.fixed)
 	}
 	for _, b := range branches {
 		gap := b.fixed + b.mean - mean
@@ -44,7 +49,7 @@ func DelaySpread(n *indexed.Network, r indexed.Routing, stays []Stay) Spread {
 	}
 	deviation := math.Sqrt(variance)
 	at := func(p, normal float64) float64 { return quantile(branches, p, normal, least, mean, deviation) }
-	return Spread{deviation, at(0.5, 0), at(0.9, 1.2816), at(0.99, 2.3263)}
+	return Spread{StdDev: deviation, P50: at(0.5, 0), P90: at(0.9, 1.2816), P99: at(0.99, 2.3263)}
 }
 
 // transform returns the Laplace transform of a stay, as a fraction.
@@ -65,11 +70,13 @@ func pathTransform(arcs []int32, stays []Stay, s complex128) complex128 {
 	above, below := complex(1, 0), complex(1, 0)
 	for _, c := range arcs {
 		a, b := stays[c].transform(s)
-		if below *= b; a != 1 {
+		below *= b
+		if a != 1 {
 			above *= a
 		}
 		if math.Abs(real(below)) > 1e50 {
-			above, below = divide(above, below), 1
+			above = divide(above, below)
+			below = 1
 		}
 	}
 	return divide(above, below)
@@ -79,7 +86,8 @@ func pathTransform(arcs []int32, stays []Stay, s complex128) complex128 {
 // any has; what others have more is part of the transform.
 func tableBranch(n *indexed.Network, t *indexed.Table, stays []Stay) branch {
 	hop := func(c int32) float64 { return stays[c].Mean() + n.Channels[c].Latency }
-	remaining, square := t.Remaining(hop), 0.0
+	remaining := t.Remaining(hop)
+	square := 0.0
 	for _, h := range t.Hops {
 		square += h.Visits * (stays[h.Channel].variance() + hop(h.Channel)*(hop(h.Channel)+2*remaining[h.To]))
 	}
@@ -89,11 +97,13 @@ func tableBranch(n *indexed.Network, t *indexed.Table, stays []Stay) branch {
 		changed = false
 		for _, h := range slices.Backward(t.Hops) {
 			if via := n.Channels[h.Channel].Latency + least[h.To]; via < least[h.From] {
-				least[h.From], changed = via, true
+				least[h.From] = via
+				changed = true
 			}
 		}
 	}
-	factors, rest := make([]complex128, len(t.Hops)), make([]complex128, t.States+1)
+	factors := make([]complex128, len(t.Hops))
+	rest := make([]complex128, t.States+1)
 	transform := func(s complex128) complex128 {
 		for i, h := range t.Hops {
 			more := n.Channels[h.Channel].Latency + least[h.To] - least[h.From]
@@ -108,23 +118,34 @@ func tableBranch(n *indexed.Network, t *indexed.Table, stays []Stay) branch {
 			change = 0
 			var sum complex128
 			for i, h := range slices.Backward(t.Hops) {
-				if sum += factors[i] * rest[h.To]; i == 0 || t.Hops[i-1].From != h.From {
+				sum += factors[i] * rest[h.To]
+				if i == 0 || t.Hops[i-1].From != h.From {
 					step := sum - rest[h.From]
-					rest[h.From], sum, change = sum, 0, max(change, math.Abs(real(step))+math.Abs(imag(step)))
+					rest[h.From] = sum
+					sum = 0
+					change = max(change, math.Abs(real(step))+math.Abs(imag(step)))
 				}
 			}
 		}
 		return rest[0]
 	}
 	mean := remaining[0] - least[0]
-	return branch{1, least[0], mean, max(square-remaining[0]*remaining[0], 1e-6*mean*mean), transform}
+	return branch{
+		share:     1,
+		fixed:     least[0],
+		mean:      mean,
+		variance:  max(square-remaining[0]*remaining[0], 1e-6*mean*mean),
+		transform: transform,
+	}
 }
 
 // quantile solves distribution = p by Newton's method, kept inside a bracket. It
 // starts from the gamma distribution with the same two moments; normal is the
 // standard normal quantile of p.
 func quantile(branches []branch, p, normal, least, mean, deviation float64) float64 {
-	lo, hi := least, mean+deviation*math.Sqrt(p/(1-p)) // Cantelli's inequality
+	// Cantelli's inequality
+	lo := least
+	hi := mean + deviation*math.Sqrt(p/(1-p))
 	ninth := deviation * deviation / (9 * (mean - least) * (mean - least))
 	root := 1 - ninth + normal*math.Sqrt(ninth)
 	t := least + (mean-least)*root*root*root
@@ -135,20 +156,22 @@ func quantile(branches []branch, p, normal, least, mean, deviation float64) floa
 		chance, density := 0.0, 0.0
 		for _, b := range branches {
 			c, d := b.invert(t - b.fixed)
-			chance, density = chance+b.share*c, density+b.share*d
+			chance += b.share * c
+			density += b.share * d
 		}
 		if chance < p {
 			lo = t
 		} else {
 			hi = t
 		}
-		if miss := p - chance; math.Abs(miss) < 1e-4*(1-p) && math.Abs(miss) < 1e-3*density*deviation {
+		miss := p - chance
+		if math.Abs(miss) < 1e-4*(1-p) && math.Abs(miss) < 1e-3*density*deviation {
 			return t + miss/density
-		} else if hi-lo < 1e-9*deviation {
-			return t
-		} else {
-			t += miss / density
 		}
+		if hi-lo < 1e-9*deviation {
+			return t
+		}
+		t += miss / density
 	}
 	return (lo + hi) / 2
 }
@@ -165,7 +188,8 @@ func (b *branch) invert(t float64) (chance, density float64) {
 	deviation := math.Sqrt(b.variance)
 	if t <= 0 {
 		return 0, 0
-	} else if t > b.mean+60*deviation {
+	}
+	if t > b.mean+60*deviation {
 		return 1, 0
 	}
 	terms := 13 + int(2.5*b.mean/deviation)
@@ -178,7 +202,8 @@ func (b *branch) invert(t float64) (chance, density float64) {
 		}
 		s := complex(damping/(2*t), float64(k)*math.Pi/t)
 		value := b.transform(s)
-		chance, density = chance+weight*real(divide(value, s)), density+weight*real(value)
+		chance += weight * real(divide(value, s))
+		density += weight * real(value)
 	}
 	factor := math.Exp(damping/2.0) / t
 	return factor * chance, factor * density

@@ -53,14 +53,17 @@ func moduleLadder(modules []model.Offer) *Ladder {
 	largest := 0.0
 	for j, m := range modules {
 		best := modules[l.best]
-		if ratio := m.Cost * best.Capacity / (best.Cost * m.Capacity); ratio < 1-tie || ratio < 1+tie && m.Capacity > best.Capacity {
+		ratio := m.Cost * best.Capacity / (best.Cost * m.Capacity)
+		if ratio < 1-tie || ratio < 1+tie && m.Capacity > best.Capacity {
 			l.best = j
 		}
 		largest = max(largest, m.Capacity)
 	}
 	// The pattern has settled once every rung, over the width of the largest module,
 	// holds the best one.
-	below, lastWithout, step := make([]int, len(modules)), 0.0, modules[l.best].Capacity
+	below := make([]int, len(modules))
+	lastWithout := 0.0
+	step := modules[l.best].Capacity
 	for top := 0.0; top < lastWithout+largest+step && !l.Partial; {
 		next := rung{Offer: model.Offer{Cost: math.Inf(1)}}
 		for i := range modules {
@@ -69,12 +72,18 @@ func moduleLadder(modules []model.Offer) *Ladder {
 				below[j]++
 			}
 			from := l.rungs[below[j]]
-			capacity, cost := from.Capacity+modules[j].Capacity, from.Cost+modules[j].Cost
+			capacity := from.Capacity + modules[j].Capacity
+			cost := from.Cost + modules[j].Cost
 			if cost < next.Cost*(1-tie) || cost < next.Cost*(1+tie) && capacity > next.Capacity*(1+tie) {
-				next = rung{model.Offer{Capacity: capacity, Cost: cost}, int32(below[j]), int32(j)}
+				next = rung{
+					Offer:  model.Offer{Capacity: capacity, Cost: cost},
+					below:  int32(below[j]),
+					module: int32(j),
+				}
 			}
 		}
-		if top = next.Capacity; int(next.module) != l.best {
+		top = next.Capacity
+		if int(next.module) != l.best {
 			lastWithout = top
 		}
 		l.rungs = append(l.rungs, next)
@@ -121,7 +130,8 @@ func (l *Ladder) At(i int) model.Offer {
 		return l.rungs[i].Offer
 	}
 	i, more := l.fold(i)
-	o, best := l.rungs[i].Offer, l.modules[l.best]
+	o := l.rungs[i].Offer
+	best := l.modules[l.best]
 	return model.Offer{Capacity: o.Capacity + float64(more)*best.Capacity, Cost: o.Cost + float64(more)*best.Cost}
 }
 

@@ -36,21 +36,27 @@ type Tariff struct {
 // Tariffs returns the tariff of each link. If no link has a price, capacity costs
 // 1 per bit/s.
 func Tariffs(links []model.Link) []Tariff {
-	tariffs, priced := make([]Tariff, len(links)), Any(links)
+	tariffs := make([]Tariff, len(links))
+	priced := Any(links)
 	ladders := map[string]*Ladder{}
 	for i, l := range links {
 		t := Tariff{Base: l.Installed, Fixed: l.Cost.Fixed, options: l.Options}
 		switch {
 		case len(l.Options) > 0:
-			t.Kind, t.Ladder = Listed, optionLadder(l.Options)
+			t.Kind = Listed
+			t.Ladder = optionLadder(l.Options)
 		case len(l.Modules) > 0:
 			key := fmt.Sprint(l.Modules)
 			if ladders[key] == nil {
 				ladders[key] = moduleLadder(l.Modules)
 			}
-			t.Kind, t.Ladder = Listed, ladders[key]
+			t.Kind = Listed
+			t.Ladder = ladders[key]
 		case l.Cost.Unit > 0 || !priced:
-			t.Kind, t.Unit, t.Per, t.Exponent = Curve, cmp.Or(l.Cost.Unit, 1), cmp.Or(l.Cost.Per, 1), cmp.Or(l.Cost.Exponent, 1)
+			t.Kind = Curve
+			t.Unit = cmp.Or(l.Cost.Unit, 1)
+			t.Per = cmp.Or(l.Cost.Per, 1)
+			t.Exponent = cmp.Or(l.Cost.Exponent, 1)
 		default:
 			t.Base = cmp.Or(l.Capacity, l.Installed)
 		}
@@ -128,7 +134,8 @@ func (t *Tariff) Cost(capacity float64) (cost float64, onSale bool) {
 	cost = math.Inf(1)
 	for _, o := range t.options {
 		if math.Abs(o.Capacity-added) <= 1e-12*capacity {
-			cost, onSale = min(cost, t.Fixed+o.Cost), true
+			cost = min(cost, t.Fixed+o.Cost)
+			onSale = true
 		}
 	}
 	if onSale {

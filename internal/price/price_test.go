@@ -13,9 +13,13 @@ func TestModulesCostTheirCheapestCover(t *testing.T) {
 	for range 200 {
 		l := model.Link{Installed: 5, Cost: model.Cost{Fixed: 3}}
 		for range 1 + rng.IntN(4) {
-			l.Modules = append(l.Modules, model.Offer{Capacity: float64(1 + rng.IntN(20)), Cost: float64(1 + rng.IntN(30))})
+			l.Modules = append(l.Modules, model.Offer{
+				Capacity: float64(1 + rng.IntN(20)),
+				Cost:     float64(1 + rng.IntN(30)),
+			})
 		}
-		tariff, cover := Tariffs([]model.Link{l})[0], make([]float64, 900)
+		tariff := Tariffs([]model.Link{l})[0]
+		cover := make([]float64, 900)
 		for need := 1; need < len(cover); need++ {
 			cover[need] = math.Inf(1)
 			for _, m := range l.Modules {
@@ -23,10 +27,13 @@ func TestModulesCostTheirCheapestCover(t *testing.T) {
 			}
 			capacity, cost := 0.0, 0.0
 			for i, count := range tariff.Counts(tariff.Rung(float64(5 + need))) {
-				capacity, cost = capacity+float64(count)*l.Modules[i].Capacity, cost+float64(count)*l.Modules[i].Cost
+				capacity += float64(count) * l.Modules[i].Capacity
+				cost += float64(count) * l.Modules[i].Cost
 			}
-			if got, _ := tariff.Cost(float64(5 + need)); got != 3+cover[need] || cost != cover[need] || capacity < float64(need) {
-				t.Fatalf("%v for %d: got %g, and an order of %g for %g; want %g", l.Modules, need, got, capacity, cost, cover[need])
+			got, _ := tariff.Cost(float64(5 + need))
+			if got != 3+cover[need] || cost != cover[need] || capacity < float64(need) {
+				t.Fatalf("%v for %d: got %g, and an order of %g for %g; want %g",
+					l.Modules, need, got, capacity, cost, cover[need])
 			}
 		}
 	}
@@ -42,7 +49,10 @@ func TestCost(t *testing.T) {
 		link           int
 		capacity, want float64
 		onSale         bool
-	}{{0, 10, 0, true}, {0, 18, 13, true}, {1, 0, 0, true}, {1, 4, 6, true}, {1, 5, 5, false}, {1, 99, 5, false}, {2, 9, 0, true}} {
+	}{
+		{0, 10, 0, true}, {0, 18, 13, true}, {1, 0, 0, true}, {1, 4, 6, true}, {1, 5, 5, false}, {1, 99, 5, false},
+		{2, 9, 0, true},
+	} {
 		if got, onSale := tariffs[c.link].Cost(c.capacity); got != c.want || onSale != c.onSale {
 			t.Errorf("%+v: got %g, %v", c, got, onSale)
 		}

@@ -13,10 +13,18 @@ import (
 func Example() {
 	n := &model.Network{
 		Currency: "EUR",
-		Links:    []model.Link{{From: "A", To: "B", Installed: 10 * model.Gbps, Modules: []model.Offer{{Capacity: 10 * model.Gbps, Cost: 2000}}}},
-		Demands:  []model.Demand{{From: "A", To: "B", Rate: 8 * model.Gbps}},
+		Links: []model.Link{
+			{
+				From:      "A",
+				To:        "B",
+				Installed: 10 * model.Gbps,
+				Modules:   []model.Offer{{Capacity: 10 * model.Gbps, Cost: 2000}},
+			},
+		},
+		Demands: []model.Demand{{From: "A", To: "B", Rate: 8 * model.Gbps}},
 	}
-	ctx, s := context.Background(), optimize.Settings{MaxUtilization: 0.7}
+	ctx := context.Background()
+	s := optimize.Settings{MaxUtilization: 0.7}
 	r, err := optimize.Design(ctx, n, s)
 	if err != nil {
 		log.Fatal(err)

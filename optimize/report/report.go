@@ -63,7 +63,8 @@ func Sweep(r optimize.SweepResult, s optimize.Settings) *Report {
 	return &Report{network: r.Network, evaluation: r.Result, sweep: &r, settings: s}
 }
 
-// Evaluation reports on the result of eval.Evaluate or eval.Simulate, or with a nil network on that of eval.EvaluateClosed.
+// Evaluation reports on the result of eval.Evaluate or eval.Simulate, or with a nil network on that of
+// eval.EvaluateClosed.
 func Evaluation(n *model.Network, r eval.Result, s eval.Settings) *Report {
 	return &Report{network: n, evaluation: &r, settings: optimize.Settings{Eval: s}}
 }
@@ -78,7 +79,8 @@ func Network(n *model.Network) *Report { return &Report{network: n} }
 
 // Write writes the report. If it has nothing that the format could hold, the error matches model.ErrInvalid.
 //
-// For HTML and a Workbook it works out the loads after each failure, and the growth that the network takes. ctx can stop that.
+// For HTML and a Workbook it works out the loads after each failure, and the growth that the network takes.
+// ctx can stop that.
 func (r *Report) Write(ctx context.Context, w io.Writer, format Format) error {
 	own := *r // the caller's stays as it is
 	e := &own.settings.Eval
@@ -149,7 +151,8 @@ func (r *Report) page(whole bool) *summary.Page {
 func (r *Report) writeJSON(w io.Writer) error {
 	if r.treePlan != nil {
 		return export.JSON(w, map[string]any{"method": eval.Tree, "plan": r.treePlan}, nil)
-	} else if r.evaluation == nil {
+	}
+	if r.evaluation == nil {
 		return export.JSON(w, r.sweep, nil)
 	}
 	bare := *r.evaluation
@@ -169,17 +172,26 @@ func (r *Report) writeJSON(w io.Writer) error {
 
 // writeDocument writes a page or a workbook, which both look ahead from the result.
 func (r *Report) writeDocument(ctx context.Context, w io.Writer, format Format) (err error) {
-	c := summary.Contents{Page: r.page(true), Network: r.network, Evaluation: r.evaluation, Optimized: r.optimized, Sweep: r.sweep}
+	c := summary.Contents{
+		Page:       r.page(true),
+		Network:    r.network,
+		Evaluation: r.evaluation,
+		Optimized:  r.optimized,
+		Sweep:      r.sweep,
+	}
 	if r.network != nil && (r.evaluation != nil || r.sweep != nil) {
-		if c.Outlook, err = outlook.New(ctx, r.network, r.outlookSettings()); err != nil {
+		c.Outlook, err = outlook.New(ctx, r.network, r.outlookSettings())
+		if err != nil {
 			return err
-		} else if r.sweep == nil { // that has its own figures on growth
+		}
+		if r.sweep == nil { // that has its own figures on growth
 			c.AddLimits(c.Outlook.Limits(ctx))
 		}
 	}
 	if err := ctx.Err(); err != nil {
 		return err
-	} else if format == Workbook {
+	}
+	if format == Workbook {
 		return workbook.Write(w, c)
 	}
 	return webpage.Write(w, c, r.settings.Eval.Routing)
@@ -192,7 +204,8 @@ func (r *Report) outlookSettings() outlook.Settings {
 			Fail: []optimize.Failure{s.Sweep.Fail}, Only: summary.WorstFailures(r.sweep.Scenarios),
 			Reroute: cmp.Or(s.Sweep.Reroute, s.Reroute), Requirements: r.sweep.Requirements, Eval: s.Eval,
 		}
-	} else if s.IGP || s.Waypoints > 0 {
+	}
+	if s.IGP || s.Waypoints > 0 {
 		s.Reroute = cmp.Or(s.Reroute, optimize.RerouteIGP)
 	}
 	return outlook.Settings{Fail: s.Survive, Reroute: s.Reroute, Requirements: r.evaluation.Requirements, Eval: s.Eval}

@@ -50,16 +50,21 @@ AB,A,B,upgrade,10000000000,10000000000,1 x 10 Gbit/s,2000,EUR,failure_utilizatio
 	}
 	checkHas(t, written(t, r, report.Text), "cost (EUR)", "14,000", "loss of AB")
 	// BC carries 80% after a failure, so it takes 95 ÷ 80 of its load.
-	checkHas(t, written(t, r, report.HTML), "The plan costs 14,000 EUR, and meets every requirement.", "Usual practice", "Lower bound", "plan on these routes",
+	checkHas(t, written(t, r, report.HTML), "The plan costs 14,000 EUR, and meets every requirement.", "Usual practice",
+		"Lower bound", "plan on these routes",
 		"All traffic can grow by 18.7% before BC passes 95% after the loss of AB. Past 25.0% of growth, BC is full")
 }
 
 // One M/M/1 queue of 1000 packets a second takes 1 ÷ (1000 − load) seconds.
 func TestDelayBoundRunsOutFirst(t *testing.T) {
-	n := fixture.Parse(`{packet_size: 1, links: [{from: A, to: B, capacity: 1000}], demands: [{id: voice, from: A, to: B, rate: 400, max_delay: 2ms}]}`)
-	rows := sheetOf(t, report.Evaluation(n, fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{})), eval.Settings{}), "Summary")
+	n := fixture.Parse(`{packet_size: 1, links: [{from: A, to: B, capacity: 1000}], demands: [{id: voice, from: A, ` +
+		`to: B, rate: 400, max_delay: 2ms}]}`)
+	rows := sheetOf(t,
+		report.Evaluation(n, fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{})), eval.Settings{}),
+		"Summary")
 	first := rows[slices.IndexFunc(rows, func(row []string) bool { return slices.Contains(row, "Room for growth") })]
-	if room := fixture.Must(strconv.ParseFloat(first[1], 64)); room > 0.25 || room < 0.245 || !strings.Contains(first[4], "voice") {
+	room := fixture.Must(strconv.ParseFloat(first[1], 64))
+	if room > 0.25 || room < 0.245 || !strings.Contains(first[4], "voice") {
 		t.Errorf("got %q, want 25%% for voice", first)
 	}
 }
@@ -71,12 +76,18 @@ func sheetOf(t *testing.T, r *report.Report, name string) [][]string {
 
 // The scenarios of a plan's workbook must show the worst loads that its search found, in whatever way it reroutes.
 func TestScenariosAgreeWithRequirements(t *testing.T) {
-	seeds, checked := uint64(12), 0
+	seeds := uint64(12)
+	checked := 0
 	if testing.Short() {
 		seeds = 3
 	}
 	for seed := range seeds {
-		s := optimize.Settings{MaxUtilization: 0.8, Survive: []optimize.Failure{optimize.FailLinks, optimize.FailNodes}[:1+seed%2], Effort: 0.05, IGP: seed%3 == 1}
+		s := optimize.Settings{
+			MaxUtilization: 0.8,
+			Survive:        []optimize.Failure{optimize.FailLinks, optimize.FailNodes}[:1+seed%2],
+			Effort:         0.05,
+			IGP:            seed%3 == 1,
+		}
 		if seed%3 == 2 {
 			s.Reroute = optimize.RerouteOptimal
 		}
@@ -84,14 +95,16 @@ func TestScenariosAgreeWithRequirements(t *testing.T) {
 		if errors.Is(err, eval.ErrNoAnswer) {
 			continue
 		}
-		plan, worst := report.Optimization(fixture.Must(r, err), s), map[bool]float64{}
+		plan := report.Optimization(fixture.Must(r, err), s)
+		worst := map[bool]float64{}
 		rows := sheetOf(t, plan, "Scenarios")
 		for _, row := range rows[1:] {
 			load := fixture.Must(strconv.ParseFloat(row[slices.Index(rows[0], "Utilization")], 64))
 			worst[row[0] == "nothing"] = math.Max(worst[row[0] == "nothing"], load)
 		}
 		fixture.Check(t, fmt.Sprint("the intact peak of seed ", seed), worst[true], r.Requirements[0].Worst, 1e-9)
-		fixture.Check(t, fmt.Sprint("the peak after a failure of seed ", seed), worst[false], r.Requirements[1].Worst, 0.005)
+		fixture.Check(t, fmt.Sprint("the peak after a failure of seed ", seed), worst[false],
+			r.Requirements[1].Worst, 0.005)
 		checkReadsAs(t, written(t, plan, report.Workbook), r.Network)
 		checkHas(t, written(t, plan, report.HTML), `id="failure"`)
 		checked++
@@ -104,7 +117,10 @@ func TestScenariosAgreeWithRequirements(t *testing.T) {
 func TestFormatsThatDoNotFit(t *testing.T) {
 	n := &model.Network{Links: []model.Link{{From: "A", To: "B"}}}
 	for format, r := range map[report.Format]*report.Report{
-		"pdf": report.Network(n), report.Text: report.Network(n), report.CSV: report.Network(n), report.Orders: report.Evaluation(n, eval.Result{}, eval.Settings{}),
+		"pdf":           report.Network(n),
+		report.Text:     report.Network(n),
+		report.CSV:      report.Network(n),
+		report.Orders:   report.Evaluation(n, eval.Result{}, eval.Settings{}),
 		report.Workbook: report.Network(nil), report.HTML: report.Optimization(optimize.Result{}, optimize.Settings{}),
 	} {
 		if err := r.Write(t.Context(), io.Discard, format); !errors.Is(err, model.ErrInvalid) {

@@ -36,7 +36,9 @@ var anyNumber = regexp.MustCompile(`\d[\d.]*(e[-+]?\d+)?`)
 func alike(a, b string) bool {
 	return anyNumber.ReplaceAllString(a, "0") == anyNumber.ReplaceAllString(b, "0") &&
 		slices.EqualFunc(anyNumber.FindAllString(a, -1), anyNumber.FindAllString(b, -1), func(a, b string) bool {
-			return a == b || len(a+b) > 15 && fixture.Near(fixture.Must(strconv.ParseFloat(a, 64)), fixture.Must(strconv.ParseFloat(b, 64)), 2e-14)
+			return a == b ||
+				len(a+b) > 15 && fixture.Near(fixture.Must(strconv.ParseFloat(a, 64)),
+					fixture.Must(strconv.ParseFloat(b, 64)), 2e-14)
 		})
 }
 
@@ -58,7 +60,8 @@ func checkReadsAs(t *testing.T, file []byte, n *model.Network) {
 	if err != nil {
 		t.Fatalf("%v\nin the workbook of\n%s", err, modelText(n))
 	}
-	got, want := strings.Split(modelText(back.Network), "\n"), strings.Split(modelText(n), "\n")
+	got := strings.Split(modelText(back.Network), "\n")
+	want := strings.Split(modelText(n), "\n")
 	for i := range want {
 		if i >= len(got) || !alike(got[i], want[i]) {
 			t.Fatalf("read back\n%s\nwant\n%s", got[min(i, len(got)-1)], want[i])
@@ -73,9 +76,12 @@ func checkReadsAs(t *testing.T, file []byte, n *model.Network) {
 
 // awkward holds names that a spreadsheet or a reader of tables could take for something else.
 var awkward = []string{
-	"=SUM(A1:A9)", "+1", "-", "--", "@x", "010", "1e3", "1,5", "2026-01-01", "TRUE", "n/a", "None", "Total", "Grand total", "From", "To", "ID", "Capacity", "Mbit/s",
-	"# remark", "Source:", " padded ", "a|b", "a > b", "a;b", "20:00", `"quoted"`, `6" duct`, "tab\there", "line\nbreak", "\x01", "e\u0301", "zero\u200bwidth", "_x0041_",
-	"Zürich", "東京", "😀", "night (Gbit/s)", "Result: x", "<b>&amp;", "A", "B", "10G", "sep=;", `back\slash`, "'tick", "netopt workbook",
+	"=SUM(A1:A9)", "+1", "-", "--", "@x", "010", "1e3", "1,5", "2026-01-01", "TRUE", "n/a", "None", "Total",
+	"Grand total", "From", "To", "ID", "Capacity", "Mbit/s", "# remark", "Source:", " padded ", "a|b", "a > b", "a;b",
+	"20:00", `"quoted"`, `6" duct`, "tab\there",
+	"line\nbreak", "\x01", "e\u0301", "zero\u200bwidth", "_x0041_", "Zürich", "東京", "😀", "night (Gbit/s)", "Result: x",
+	"<b>&amp;", "A", "B", "10G", "sep=;", `back\slash`, "'tick",
+	"netopt workbook",
 }
 
 // everyField returns a random network that has all fields of the model file, under awkward names.
@@ -86,52 +92,94 @@ func everyField(seed uint64) *model.Network {
 		rng.Shuffle(len(shuffled), func(i, j int) { shuffled[i], shuffled[j] = shuffled[j], shuffled[i] })
 		return shuffled
 	}
-	nodes, links, demands, others := names()[:6], names(), names(), names()
+	nodes := names()[:6]
+	links := names()
+	demands := names()
+	others := names()
 	size := []float64{1e-3, 1, 1e5, 1e9}[rng.IntN(4)]
 	maybe := func(x float64) float64 { return float64(rng.IntN(2)) * x * (1 + rng.Float64()) }
 	n := &model.Network{
-		Name: others[0], Currency: []string{"", "EUR", "€ a month", "$"}[rng.IntN(4)], PacketSize: 1234.5, Routing: []string{"", "ecmp"}[rng.IntN(2)],
-		Admission: model.Admission{Total: 9 * rng.IntN(2), Groups: map[string]int{others[1]: 3, others[2]: 4}},
+		Name:       others[0],
+		Currency:   []string{"", "EUR", "€ a month", "$"}[rng.IntN(4)],
+		PacketSize: 1234.5,
+		Routing:    []string{"", "ecmp"}[rng.IntN(2)],
+		Admission:  model.Admission{Total: 9 * rng.IntN(2), Groups: map[string]int{others[1]: 3, others[2]: 4}},
 	}
 	for i, id := range append(nodes, "alone") {
 		v := model.Node{ID: id, Processing: maybe(1e-5)}
 		if seed%3 == 0 {
-			v.Lat, v.Lon = new(-33.9+float64(i)), new(maybe(50))
+			v.Lat = new(-33.9 + float64(i))
+			v.Lon = new(maybe(50))
 		} else if seed%3 == 1 {
-			v.X, v.Y = new(maybe(500)), new(-maybe(5)+0)
+			v.X = new(maybe(500))
+			v.Y = new(-maybe(5) + 0)
 		}
 		n.Nodes = append(n.Nodes, v)
 	}
 	for i := range 12 { // a ring, and the same again the other way round
 		l := model.Link{
-			ID: links[i], From: nodes[(i+i/6)%6], To: nodes[(i+1-i/6)%6], OneWay: i >= 6 && seed%2 == 0, Installed: maybe(size), Propagation: maybe(1e-3), Weight: maybe(3),
-			Background: [2]float64{maybe(size / 9)}, ErrorRate: maybe(0.01), Risks: others[3 : 3+rng.IntN(3)], Servers: rng.IntN(3), Buffer: 5 * rng.IntN(2),
+			ID:          links[i],
+			From:        nodes[(i+i/6)%6],
+			To:          nodes[(i+1-i/6)%6],
+			OneWay:      i >= 6 && seed%2 == 0,
+			Installed:   maybe(size),
+			Propagation: maybe(1e-3),
+			Weight:      maybe(3),
+			Background:  [2]float64{maybe(size / 9)},
+			ErrorRate:   maybe(0.01),
+			Risks:       others[3 : 3+rng.IntN(3)],
+			Servers:     rng.IntN(3),
+			Buffer:      5 * rng.IntN(2),
 		}
-		if l.Capacity = l.Installed + maybe(size); !l.OneWay {
+		l.Capacity = l.Installed + maybe(size)
+		if !l.OneWay {
 			l.Background[1] = []float64{0, l.Background[0], size / 7}[rng.IntN(3)]
 		}
-		speeds := []model.Offer{{Capacity: 2.5 * size, Cost: 1 + maybe(900)}, {Capacity: 155.52 * size / float64(1+seed%2*2), Cost: 1500}}
+		speeds := []model.Offer{
+			{Capacity: 2.5 * size, Cost: 1 + maybe(900)},
+			{Capacity: 155.52 * size / float64(1+seed%2*2), Cost: 1500},
+		}
 		switch rng.IntN(4) {
 		case 0:
 			l.Cost = model.Cost{Fixed: maybe(100), Unit: 1.125, Per: maybe(size), Exponent: maybe(0.4)}
 		case 1:
-			l.Modules, l.Cost.Fixed = speeds[rng.IntN(2):], maybe(50)
+			l.Modules = speeds[rng.IntN(2):]
+			l.Cost.Fixed = maybe(50)
 		case 2:
-			l.Options, l.SCV = speeds, new(maybe(1))
+			l.Options = speeds
+			l.SCV = new(maybe(1))
 		}
 		n.Links = append(n.Links, l)
 	}
 	for k := range 10 {
 		a := k % 6
-		d := model.Demand{ID: demands[k], From: nodes[a], To: nodes[(a+2)%6], Rate: size * rng.Float64(), Target: maybe(2), MaxDelay: maybe(0.01), Group: append(others[1:3:3], "")[rng.IntN(3)]}
+		d := model.Demand{
+			ID:       demands[k],
+			From:     nodes[a],
+			To:       nodes[(a+2)%6],
+			Rate:     size * rng.Float64(),
+			Target:   maybe(2),
+			MaxDelay: maybe(0.01),
+			Group:    append(others[1:3:3], "")[rng.IntN(3)],
+		}
 		if rng.IntN(2) == 0 {
-			d.Periods, d.Priority = map[string]float64{others[6+rng.IntN(3)]: maybe(size), others[9]: size}, new(maybe(2))
+			d.Periods = map[string]float64{others[6+rng.IntN(3)]: maybe(size), others[9]: size}
+			d.Priority = new(maybe(2))
 		} else if rng.IntN(2) == 0 {
-			d.Rate, d.Window, d.AckDelay, d.SinkRate = maybe(size), 1+rng.IntN(9), maybe(1e-3), maybe(size)
+			d.Rate = maybe(size)
+			d.Window = 1 + rng.IntN(9)
+			d.AckDelay = maybe(1e-3)
+			d.SinkRate = maybe(size)
 		}
 		switch first, second, share := links[a], links[(a+1)%6], rng.Float64(); rng.IntN(4) {
 		case 0:
-			d.Routes = []model.Route{{Links: []string{first, second}, Share: share}, {Links: []string{links[6+(a+5)%6], links[6+(a+4)%6], links[6+(a+3)%6], links[6+(a+2)%6]}, Share: 1 - share}}
+			d.Routes = []model.Route{
+				{Links: []string{first, second}, Share: share},
+				{
+					Links: []string{links[6+(a+5)%6], links[6+(a+4)%6], links[6+(a+3)%6], links[6+(a+2)%6]},
+					Share: 1 - share,
+				},
+			}
 		case 1:
 			d.Forward = map[string]map[string]float64{nodes[a]: {first: 1}, nodes[(a+1)%6]: {second: 1}}
 		case 2:
@@ -160,13 +208,15 @@ func TestWorkbookHoldsEveryField(t *testing.T) {
 
 // Users keep their workbooks, so this one must always open. It is never written again.
 func TestStoredWorkbookOpens(t *testing.T) {
-	checkReadsAs(t, fixture.Must(os.ReadFile("testdata/version1.xlsx")), fixture.Parse(string(fixture.Must(os.ReadFile("testdata/version1.yaml")))))
+	checkReadsAs(t, fixture.Must(os.ReadFile("testdata/version1.xlsx")),
+		fixture.Parse(string(fixture.Must(os.ReadFile("testdata/version1.yaml")))))
 }
 
 func TestWorkbookOfAPlan(t *testing.T) {
 	r, s := ringPlan(t)
 	file := written(t, report.Optimization(r, s), report.Workbook)
-	if checkReadsAs(t, file, r.Network); !bytes.Equal(file, written(t, report.Optimization(r, s), report.Workbook)) {
+	checkReadsAs(t, file, r.Network)
+	if !bytes.Equal(file, written(t, report.Optimization(r, s), report.Workbook)) {
 		t.Error("the same plan gives other bytes")
 	}
 	book := fixture.Must(excelize.OpenReader(bytes.NewReader(file)))
@@ -179,10 +229,14 @@ func TestWorkbookOfAPlan(t *testing.T) {
 		}
 	}
 	for _, c := range []struct{ sheet, cell, shown, stored string }{
-		{"Summary", "B3", "14,000", "14000"}, {"Orders", "A2", "=new", "=new"}, {"Orders", "H2", "12,000", "12000"}, {"Orders", "D3", "upgrade", "upgrade"},
+		{"Summary", "B3", "14,000", "14000"},
+		{"Orders", "A2", "=new", "=new"},
+		{"Orders", "H2", "12,000", "12000"},
+		{"Orders", "D3", "upgrade", "upgrade"},
 		{"Links", "F2", "40.0%", "0.4"}, {"Scenarios", "A3", "AB", "AB"},
 	} {
-		shown, stored := fixture.Must(book.GetCellValue(c.sheet, c.cell)), fixture.Must(book.GetCellValue(c.sheet, c.cell, excelize.Options{RawCellValue: true}))
+		shown := fixture.Must(book.GetCellValue(c.sheet, c.cell))
+		stored := fixture.Must(book.GetCellValue(c.sheet, c.cell, excelize.Options{RawCellValue: true}))
 		if shown != c.shown || stored != c.stored || fixture.Must(book.GetCellFormula(c.sheet, c.cell)) != "" {
 			t.Errorf("%+v: it shows %q, and stores %q", c, shown, stored)
 		}
@@ -210,7 +264,8 @@ func TestWorkbookOfAPlan(t *testing.T) {
 func TestWorkbookRefusesWhatItWouldCut(t *testing.T) {
 	n := &model.Network{Links: []model.Link{{ID: strings.Repeat("x", 40_000), From: "A", To: "B"}}}
 	var file bytes.Buffer
-	if err := report.Network(n).Write(t.Context(), &file, report.Workbook); !errors.Is(err, model.ErrInvalid) || file.Len() > 0 {
+	err := report.Network(n).Write(t.Context(), &file, report.Workbook)
+	if !errors.Is(err, model.ErrInvalid) || file.Len() > 0 {
 		t.Errorf("got %v, and %d bytes", err, file.Len())
 	}
 }

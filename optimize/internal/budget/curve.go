@@ -61,7 +61,8 @@ func NearlyAsFast(m *work.Meter, s *search.Search, best *evaluate.Evaluation) *e
 	now := open.MeanDelay(s.Network, best.Capacity, open.Flows(s.Network, best.Routes, rates), floats.Sum(rates))
 	criteria := s.Evaluator.Criteria
 	criteria.Goal = problem.Meeting(problem.LeastCost, now+0.9*loss*best.Delay)
-	sized := evaluate.EstimatorAt(m, s.Set, criteria, best).Size(m.Allow(effort*work.Second), best.Design, best.Floors, 0)
+	sized := evaluate.EstimatorAt(m, s.Set, criteria, best).Size(m.Allow(effort*work.Second),
+		best.Design, best.Floors, 0)
 	if !sized.Meets || sized.Cost > promising*best.Cost {
 		return nil
 	}

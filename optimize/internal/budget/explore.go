@@ -95,7 +95,9 @@ func (e *explorer) try(budget float64) {
 	r, err := e.search.Run(e.own.Share(pointShare), request)
 	if dear, ok := errors.AsType[*problem.TooDear](err); ok && dear.Enough > budget {
 		e.points = slices.Insert(e.points, 0, Point{Budget: budget})
-		if !slices.ContainsFunc(e.points, func(p Point) bool { return p.Evaluation != nil && p.Budget <= dear.Enough }) {
+		if !slices.ContainsFunc(e.points, func(p Point) bool {
+			return p.Evaluation != nil && p.Budget <= dear.Enough
+		}) {
 			e.try(dear.Enough)
 		}
 		return

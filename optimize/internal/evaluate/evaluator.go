@@ -65,7 +65,8 @@ func (e *Evaluation) WorstDelay(demand int) (delay float64, period int) {
 		case performance == nil && e.overloaded[p][demand]:
 			return math.Inf(1), p
 		case performance != nil && performance.SureDelayOf(demand) > delay:
-			delay, period = performance.SureDelayOf(demand), p
+			delay = performance.SureDelayOf(demand)
+			period = p
 		}
 	}
 	return delay, period

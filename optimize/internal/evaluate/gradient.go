@@ -23,19 +23,24 @@ const slowSolution = CheckpointWork / 100
 // Where an exact solution is slow, or sampled, the two are approximations. Priorities are left out.
 func (e *Evaluator) Gradient(m *work.Meter, at *Evaluation, effort float64) []float64 {
 	own := e.OpenFlows(at.Routes)
-	packets, offered := at.Delay*at.Throughput/e.PacketSize, floats.Sum(e.Rates)
+	packets := at.Delay * at.Throughput / e.PacketSize
+	offered := floats.Sum(e.Rates)
 
 	// The weights of the closed queues and of the throughputs in log power.
-	room, byQueue, byThroughput := make([]float64, len(own)), make([]float64, len(own)), make([]float64, len(e.Demands))
+	room := make([]float64, len(own))
+	byQueue := make([]float64, len(own))
+	byThroughput := make([]float64, len(e.Demands))
 	largest := 0.0
 	for c, channel := range e.Channels {
-		if room[c] = channel.Queue(at.Capacity[channel.Link]).Room - own[c]; room[c] > 0 {
+		room[c] = channel.Queue(at.Capacity[channel.Link]).Room - own[c]
+		if room[c] > 0 {
 			byQueue[c] = -(1 + own[c]/room[c]) / packets
 			largest = max(largest, -byQueue[c])
 		}
 	}
 	for k, d := range e.Demands {
-		if x := at.Rates[k] / e.PacketSize; d.Window > 0 {
+		x := at.Rates[k] / e.PacketSize
+		if d.Window > 0 {
 			byThroughput[k] = e.Rates[k]/offered/x + e.PacketSize/at.Throughput
 			for c, visits := range at.Routes[k].Visits {
 				byThroughput[k] -= visits * e.Channels[c].Latency / packets
@@ -44,14 +49,18 @@ func (e *Evaluator) Gradient(m *work.Meter, at *Evaluation, effort float64) []fl
 		}
 	}
 
-	solve, step := e.closedQueues, 1e-5/largest
+	solve := e.closedQueues
+	step := 1e-5 / largest
 	if at.Sampled() || e.approximation != nil || at.Work > slowSolution*effort {
-		solve, step = e.approximateQueues, 1e-3/largest
+		solve = e.approximateQueues
+		step = 1e-3 / largest
 	}
 	// Think times cannot go below zero, so each side takes the weights of one sign.
-	derivative, queues := make([]float64, len(own)), make([]float64, len(own))
+	derivative := make([]float64, len(own))
+	queues := make([]float64, len(own))
 	for _, side := range [2]float64{1, -1} {
-		stretch, think := make([]float64, len(own)), make([]float64, len(e.Demands))
+		stretch := make([]float64, len(own))
+		think := make([]float64, len(e.Demands))
 		for c := range stretch {
 			stretch[c] = math.Exp(side * step / 2 * byQueue[c])
 		}
@@ -106,10 +115,12 @@ func (e *Evaluator) approximateQueues(m *work.Meter, at *Evaluation, stretch, th
 	a := meanvalue.New(at.Apply(e.Network), at.Design.Design)
 	for k := range think {
 		if c := &a.Chains[k]; c.Window > 0 {
-			c.Stretch, c.Think = stretch, c.Think+think[k]
+			c.Stretch = stretch
+			c.Think += think[k]
 		}
 	}
-	if a.StartFrom(at.Queues); a.Solve(1e-11) {
+	a.StartFrom(at.Queues)
+	if a.Solve(1e-11) {
 		_, queues = a.Queues()
 	}
 	m.Add(a.Work * work.Second)

@@ -36,7 +36,8 @@ func TestTheIncumbentKeepsTheBestAndListsTheRest(t *testing.T) {
 		{capacity: 11, listed: true},
 		{capacity: 10, listed: true, accepted: true},
 	} {
-		before, steps := in.Best, len(in.Log)
+		before := in.Best
+		steps := len(in.Log)
 		accepted := in.Offer(meter(t), in.Given.WithLink(0, c.capacity))
 		if accepted != c.accepted || (in.Best != before) != c.accepted || (len(in.Log) > steps) != c.listed {
 			t.Fatalf("%+v: accepted %v, with the log %+v", c, accepted, in.Log[steps:])

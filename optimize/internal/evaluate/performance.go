@@ -125,8 +125,8 @@ func overloadedChannels(n *indexed.Network, d indexed.Design, rates []float64) [
 	return overloaded
 }
 
-// crossingOverload marks the demands that have no delay in a period whose traffic does not fit. The bounds of the others
-// are not checked there, as in package eval.
+// crossingOverload marks the demands that have no delay in a period whose traffic does not fit. The bounds of the
+// others are not checked there, as in package eval.
 func crossingOverload(p *problem.Problem, d indexed.Design, period int) []bool {
 	overloaded := overloadedChannels(p.Network, d, p.Throttled(p.RatesIn(period), 0))
 	starved := !slices.Contains(overloaded, true)

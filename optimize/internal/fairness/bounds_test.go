@@ -21,7 +21,9 @@ func missed(d eval.Demand) bool { return d.Missed }
 // Every other demand gets a bound a little above its longest delay.
 func TestBoundsThatHeldStayHeld(t *testing.T) {
 	seeds := brute.Seeds(60)
-	binding, inOtherPeriods, gains := 0, 0, 0
+	binding := 0
+	inOtherPeriods := 0
+	gains := 0
 	for seed := range seeds {
 		n := busy(t, seed, 6, seed%3 > 0)
 		for k := 0; k < len(n.Demands); k += 2 {

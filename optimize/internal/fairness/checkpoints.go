@@ -69,7 +69,8 @@ func (w *Windowed) Search(
 		e := Tune(m.Share(1/float64(len(spans)-i)).Allow(each), in, &recalibrated, s)
 		leader := cmp.Or(best, before)
 		widening := worthWidening * (before.F - leader.F)
-		if e == nil || !(&Trial{Evaluation: e, F: e.Score.Objective.Value}).Beats(leader, max(leastGain*before.F, widening)) {
+		if e == nil ||
+			!(&Trial{Evaluation: e, F: e.Score.Objective.Value}).Beats(leader, max(leastGain*before.F, widening)) {
 			continue
 		}
 		t := w.Try(simulate, e)

@@ -67,11 +67,15 @@ func search(m *work.Meter, measure Measure, penalty *Penalty, s Settings) []floa
 	return best
 }
 
-// narrow returns the logarithms of the least span, of a few, whose F is nearly the least. equal is F without priorities.
-// Unless they are anchored, it is their differences that count.
+// narrow returns the logarithms of the least span, of a few, whose F is nearly the least. equal is F without
+// priorities. Unless they are anchored, it is their differences that count.
 func (t *tuner) narrow(logs []float64, equal, least float64, anchored bool, share float64) []float64 {
 	// What may be given up: so much of what is left, but no more than so much of what was gained.
-	const ofRest, ofGain, rounding = 0.005, 0.02, 1e-7
+	const (
+		ofRest   = 0.005
+		ofGain   = 0.02
+		rounding = 1e-7
+	)
 	allowed := least + min(ofRest*least, ofGain*(equal-least)) + rounding*min(equal, 1)
 	spans := []float64{1e6, 1e4, 1000, 100, 30, 10, 3, 1}
 	spans = slices.DeleteFunc(spans, func(span float64) bool { return math.Log(span)/2 >= t.span })

@@ -158,7 +158,8 @@ func TestSearchBeatsAGrid(t *testing.T) {
 			}
 		}
 		tuned := u.tune(t)
-		f, found := tuned.Score.Objective.Value, tuned.Priorities
+		f := tuned.Score.Objective.Value
+		found := tuned.Priorities
 		if f > 1.006*least+1e-7 || slices.Max(found) > 1000*slices.Min(found) || !u.settings.Allows(found) {
 			t.Errorf("seed %d: %v gives %g, and the grid %g", seed, found, f, least)
 		}

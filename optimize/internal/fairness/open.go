@@ -25,7 +25,13 @@ type Open struct {
 // theorem their mean is what it is without priorities, and that fixes the targets.
 func NewOpen(chains *open.Priorities, rates, alphas []float64) *Open {
 	n := len(rates)
-	m := &Open{Targets: make([]float64, n), Delays: make([]float64, n), chains: chains, Shares: slices.Clone(rates), weights: make([]float64, n)}
+	m := &Open{
+		Targets: make([]float64, n),
+		Delays:  make([]float64, n),
+		chains:  chains,
+		Shares:  slices.Clone(rates),
+		weights: make([]float64, n),
+	}
 	floats.Scale(1/floats.Sum(rates), m.Shares)
 	chains.Delays(m.Delays, slices.Repeat([]float64{1}, n))
 	m.mean = floats.Dot(m.Shares, m.Delays)

@@ -16,7 +16,8 @@ import (
 // Spread returns F where the priorities change the throughputs, and with them the shares and the mean delay. It also
 // returns the targets, which are in proportion to alphas.
 func Spread(throughputs, delays, alphas []float64) (f float64, targets []float64) {
-	total, packets := floats.Sum(throughputs), floats.Dot(throughputs, delays)
+	total := floats.Sum(throughputs)
+	packets := floats.Dot(throughputs, delays)
 	targets = floats.ScaleTo(make([]float64, len(alphas)), packets/floats.Dot(throughputs, alphas), alphas)
 	for k, delay := range delays {
 		miss := (delay - targets[k]) * total / packets
@@ -120,7 +121,8 @@ func (m *Windowed) At(priorities []float64, p *Penalty, gradient []float64) (f, 
 
 func (m *Windowed) spread(priorities []float64) (f float64, figures meanvalue.Figures, targets []float64) {
 	const starved = 1e6
-	if m.SetPriorities(priorities); !m.Solve(1e-9) {
+	m.SetPriorities(priorities)
+	if !m.Solve(1e-9) {
 		return starved, figures, nil
 	}
 	figures = m.Corrected(m.Factors)
@@ -132,13 +134,18 @@ func (m *Windowed) spread(priorities []float64) (f float64, figures meanvalue.Fi
 // priorities.
 func (m *Windowed) Range(meter *work.Meter, priorities, delays []float64) (least, most []float64) {
 	const far, precision = 1000, 1e-4
-	least, most, trial := slices.Clone(delays), slices.Clone(delays), slices.Clone(priorities)
-	highest, lowest := far*max(slices.Max(priorities), 1), min(slices.Min(priorities), 1)/far
+	least = slices.Clone(delays)
+	most = slices.Clone(delays)
+	trial := slices.Clone(priorities)
+	highest := far * max(slices.Max(priorities), 1)
+	lowest := min(slices.Min(priorities), 1) / far
 	for k := 0; k < len(trial) && !meter.Stopped(); k++ {
 		for _, trial[k] = range [2]float64{highest, lowest} {
-			if m.SetPriorities(trial); m.Solve(precision) {
+			m.SetPriorities(trial)
+			if m.Solve(precision) {
 				delay := m.Corrected(m.Factors).Delays[k]
-				least[k], most[k] = min(least[k], delay), max(most[k], delay)
+				least[k] = min(least[k], delay)
+				most[k] = max(most[k], delay)
 			}
 		}
 		trial[k] = priorities[k]

@@ -44,7 +44,9 @@ const (
 	extraChecks = 30
 	// After sifted paths in a row have failed the estimate, the search skips to those that are faster by the factor
 	// skip, up to mostSkips times.
-	sifted, skip, mostSkips = 2000, 0.99, 40
+	sifted    = 2000
+	skip      = 0.99
+	mostSkips = 40
 	// leeway is the factor by which the estimate may pass the bound where other windows yield to the request, which the
 	// estimate does not know.
 	leeway = 1.25
@@ -90,7 +92,8 @@ func Search(m *work.Meter, e *evaluate.Evaluator, before *evaluate.Evaluation, c
 	var fastest graph.Tree
 	fastest.Grow(s.Graph, s.Source[k], s.delays)
 	if !fastest.Reaches(s.Sink[k]) {
-		full := fault.NoAnswer("no path has room for the rate of %q; with a window it would take what there is", s.request.ID)
+		full := fault.NoAnswer("no path has room for the rate of %q; with a window it would take what there is",
+			s.request.ID)
 		return Result{}, cmp.Or(s.Stranded, full)
 	}
 	s.rank(s.metric, compare)
@@ -237,7 +240,8 @@ func (s *search) refusal() error {
 		e.Least = min(e.Least, delay)
 	}
 	if math.IsInf(e.Least, 1) {
-		return fault.NoAnswer("every path checked for %q crosses a channel that is overloaded in some period", s.request.ID)
+		return fault.NoAnswer("every path checked for %q crosses a channel that is overloaded in some period",
+			s.request.ID)
 	}
 	return e
 }

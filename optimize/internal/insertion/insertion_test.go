@@ -111,7 +111,8 @@ func mostPower(t *testing.T, n *model.Network, q problem.Requirements) (most flo
 		case fails:
 			refused++
 		case missed < fewestMissed || missed == fewestMissed && power > most:
-			most, fewestMissed = power, missed
+			most = power
+			fewestMissed = missed
 		}
 	}
 	return most, refused
@@ -119,7 +120,10 @@ func mostPower(t *testing.T, n *model.Network, q problem.Requirements) (most flo
 
 func TestItFindsTheBestOfAllPaths(t *testing.T) {
 	seeds := brute.Seeds(400)
-	placed, refusals, detours, first := 0, 0, 0, 0
+	placed := 0
+	refusals := 0
+	detours := 0
+	first := 0
 	for seed := range seeds {
 		n := randomRequest(t, seed)
 		q := problem.Requirements{Ceiling: []float64{0, 0, 0.45}[seed/6%3]}

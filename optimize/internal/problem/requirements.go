@@ -69,7 +69,8 @@ func (p *Problem) Wording() string {
 		for i, kind := range p.Survive {
 			kinds[i] = string(kind)
 		}
-		text += fmt.Sprintf(", and within %s after any failure of %s", units.ExactPercent(p.FailureCeiling), strings.Join(kinds, " or "))
+		text += fmt.Sprintf(", and within %s after any failure of %s",
+			units.ExactPercent(p.FailureCeiling), strings.Join(kinds, " or "))
 	}
 	if p.Routes.ByRouters() {
 		text += " on equal-cost paths"
@@ -83,7 +84,8 @@ func ParseFailures[Text ~string](failures ...Text) (kinds []FailureKind, err err
 	for _, list := range failures {
 		for word := range strings.SplitSeq(string(list), ",") {
 			kind := FailureKind(strings.TrimSpace(word))
-			if named[kind] = true; kind != "" && kind != "none" && !slices.Contains(FailureKinds, kind) {
+			named[kind] = true
+			if kind != "" && kind != "none" && !slices.Contains(FailureKinds, kind) {
 				return nil, fault.Invalid("unknown failure %q: take none, links, nodes, pairs, spans or risks", kind)
 			}
 		}

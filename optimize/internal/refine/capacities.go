@@ -133,7 +133,8 @@ func (s *capacitySearch) exchange(m *work.Meter) bool {
 			if m.Done() || capacity > from.Capacity[i] && idle {
 				continue
 			}
-			if alone := from.WithLink(i, capacity); price.Total(s.Tariffs, alone.Capacity) <= tolerance.Widen(s.Goal.Budget) {
+			alone := from.WithLink(i, capacity)
+			if price.Total(s.Tariffs, alone.Capacity) <= tolerance.Widen(s.Goal.Budget) {
 				s.Keep(s.Check(m, alone))
 			}
 			s.resizeOthers(m, from, i, capacity)
@@ -187,8 +188,8 @@ func alternatives(t *price.Tariff, now float64) (capacities []float64) {
 	return capacities
 }
 
-// Bounds sizes the links anew for the demands' bounds, until the rates and the capacities agree. Where the least cost is
-// the goal, it then tries each link one rung lower, which the open chains may have taken to be too little.
+// Bounds sizes the links anew for the demands' bounds, until the rates and the capacities agree. Where the least cost
+// is the goal, it then tries each link one rung lower, which the open chains may have taken to be too little.
 func Bounds(m *work.Meter, in *evaluate.Incumbent) {
 	const mostSteps, idleSteps = 40, 4
 	at := in.Best
@@ -202,7 +203,8 @@ func Bounds(m *work.Meter, in *evaluate.Incumbent) {
 		if !e.Meets || slices.Equal(e.Capacity, at.Capacity) {
 			break
 		}
-		if at = in.Check(m, e.Design); at == nil {
+		at = in.Check(m, e.Design)
+		if at == nil {
 			break
 		}
 		if !in.Keep(at) && in.Best.Score.Missed == 0 {

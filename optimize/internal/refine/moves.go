@@ -135,7 +135,11 @@ func (s *routeSearch) moves(at *evaluate.Evaluation, k, random int) (moves []mov
 		path := s.tree.AppendPath(nil, s.Graph, s.Sink[k])
 		listed := slices.ContainsFunc(moves, func(m move) bool { return slices.Equal(m.path, path) })
 		if !listed && !alike(at.Routes[k], indexed.OnPath(path)) {
-			moves = append(moves, move{demand: k, path: path, saving: at.Rates[k] * (now - graph.Length(path, lengths))})
+			moves = append(moves, move{
+				demand: k,
+				path:   path,
+				saving: at.Rates[k] * (now - graph.Length(path, lengths)),
+			})
 		}
 	}
 	add(func(c int32) float64 { return lengths[c] })

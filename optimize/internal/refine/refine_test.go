@@ -105,7 +105,8 @@ func TestCapacitiesAgainstEnumeration(t *testing.T) {
 		s.Ceiling = []float64{0, 0.9}[seed%2]
 		budget := 1.2 * asGiven(t, n, s, problem.Within(0)).Best.Cost
 		in := asGiven(t, n, s, problem.Within(budget))
-		given, want := in.Best, bestOf(t, in, allCapacities(in))
+		given := in.Best
+		want := bestOf(t, in, allCapacities(in))
 		if !given.Feasible() {
 			continue
 		}
@@ -167,7 +168,8 @@ func TestRoutesAgainstAllSinglePaths(t *testing.T) {
 		for routes := range brute.SinglePaths(in.Network) {
 			all = append(all, in.Given.WithRoutes(slices.Clone(routes)))
 		}
-		given, want := in.Best, bestOf(t, in, all)
+		given := in.Best
+		want := bestOf(t, in, all)
 		refine.Routes(meter(t), in, settings(0.3))
 		if got := in.Best; !in.Allows(got.Design) || got.Power < want.Power*(1-1e-9) {
 			t.Errorf("seed %d: %v has the power %g, and %v %g", seed, got.Routes, got.Power, want.Routes, want.Power)

@@ -86,7 +86,8 @@ func (s *routeSearch) blend(from, to indexed.Routing, length float64) indexed.Ro
 	add(from, 1-length)
 	add(to, length)
 	graph.SortPaths(paths)
-	kept, total := 0, 0.0
+	kept := 0
+	total := 0.0
 	for ; kept < len(paths) && (kept == 0 || paths[kept].Share >= leastShare); kept++ {
 		total += paths[kept].Share
 	}

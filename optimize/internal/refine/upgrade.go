@@ -15,7 +15,9 @@ func Upgrades(m *work.Meter, e *evaluate.Evaluator, at *evaluate.Evaluation, eff
 	links, _ := evaluate.Links(e.Problem, at.Flows, nil)
 	whole := at.Delay * at.Throughput / e.PacketSize // what a saving is a share of
 	if e.Closed {
-		s := capacitySearch{search: search{Incumbent: &evaluate.Incumbent{Evaluator: e}, settings: Settings{Effort: effort}}}
+		s := capacitySearch{
+			search: search{Incumbent: &evaluate.Incumbent{Evaluator: e}, settings: Settings{Effort: effort}},
+		}
 		links = s.slopedLinks(m, at, 0.5)
 		whole = 1
 	}

@@ -128,7 +128,8 @@ func TestProposalsAgainstAllSinglePaths(t *testing.T) {
 		for routes := range brute.SinglePaths(s.Network) {
 			least = min(least, delayOf(s, routes))
 		}
-		single, free := propose(s), propose(newSet(n, problem.SplitRoutes))
+		single := propose(s)
+		free := propose(newSet(n, problem.SplitRoutes))
 		if single > least*(1+1e-3) || free > least*(1+routing.StepGap) {
 			t.Errorf("seed %d: %g on single paths and %g on any; brute force gives %g", seed, single, free, least)
 		}

@@ -54,7 +54,8 @@ func NewFailures(n *indexed.Network, built func(link int) bool, kinds []problem.
 			f.addSpans(links)
 		case problem.Risks:
 			if !f.addRisks(built) {
-				return f, fault.Invalid("no link has risks; give the links that fail together a common name, as in risks: [duct-3]")
+				return f, fault.Invalid(
+					"no link has risks; give the links that fail together a common name, as in risks: [duct-3]")
 			}
 		}
 	}
@@ -70,7 +71,8 @@ func (f *Failures) ofLinks(links ...int) Failure {
 }
 
 func (f *Failures) ends(link int) [2]int32 {
-	a, b := f.n.Graph.Tail[f.n.First[link]], f.n.Graph.Head[f.n.First[link]]
+	a := f.n.Graph.Tail[f.n.First[link]]
+	b := f.n.Graph.Head[f.n.First[link]]
 	return [2]int32{min(a, b), max(a, b)}
 }
 
@@ -103,10 +105,13 @@ func (f *Failures) addRisks(built func(link int) bool) (found bool) {
 	index := map[string]int{}
 	for link := range f.n.Links {
 		for _, risk := range f.n.Links[link].Risks {
-			if found = true; !built(link) {
+			found = true
+			if !built(link) {
 				continue
-			} else if index[risk] == 0 {
-				index[risk], f.listed = len(f.listed), append(f.listed, Failure{Names: []string{risk}, Node: -1})
+			}
+			if index[risk] == 0 {
+				index[risk] = len(f.listed)
+				f.listed = append(f.listed, Failure{Names: []string{risk}, Node: -1})
 			}
 			if failure := &f.listed[index[risk]]; !slices.Contains(failure.Links, link) {
 				failure.Links = append(failure.Links, link)

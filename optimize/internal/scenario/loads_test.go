@@ -89,7 +89,8 @@ func TestLoadsAreTheWorstOfAllScenarios(t *testing.T) {
 				if load.Failure >= 0 {
 					f = s.Failures[load.Failure]
 				}
-				if there, _ := plainLoads(s, d, f, load.Period); load.Rate > 0 {
+				there, _ := plainLoads(s, d, f, load.Period)
+				if load.Rate > 0 {
 					fixture.Check(t, "the load in the place that is named", there[i], load.Rate, 1e-12)
 				}
 			}
@@ -243,7 +244,8 @@ demands: [{from: A, to: B, rate: 4, waypoints: [C]}]`)
 		} {
 			s := s.On(s.Problem)
 			s.Loads(meter(t), s.Given)
-			got, want := s.Loads(meter(t), d), s.On(s.Problem).Loads(meter(t), d)
+			got := s.Loads(meter(t), d)
+			want := s.On(s.Problem).Loads(meter(t), d)
 			if !reflect.DeepEqual(got.Failed, want.Failed) {
 				t.Errorf("rule %q, %s: got %v, want %v", rule, name, got.Failed, want.Failed)
 			}

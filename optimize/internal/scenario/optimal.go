@@ -69,7 +69,8 @@ func (s *State) RouteBest(m *work.Meter, from Start, gap float64) Start {
 func (s *State) LowerPeak(m *work.Meter) {
 	if len(s.Kept) == 0 {
 		return
-	} else if flows := s.fit(m).Flow; flows != nil {
+	}
+	if flows := s.fit(m).Flow; flows != nil {
 		s.setFlows(flows)
 	}
 }
@@ -90,7 +91,8 @@ func (s *State) KeepUnder(m *work.Meter, ceiling, gap float64) {
 
 // traffic returns the rates, with a trickle for each source that always has data.
 func (s *State) traffic() []float64 {
-	rates, trickle := slices.Clone(s.Rates), problem.Trickle*slices.Max(s.Capacity)
+	rates := slices.Clone(s.Rates)
+	trickle := problem.Trickle * slices.Max(s.Capacity)
 	for k, rate := range rates {
 		rates[k] = cmp.Or(rate, trickle)
 	}
@@ -109,7 +111,8 @@ func (s *State) fitsAt(m *work.Meter, from Start, growth float64) bool {
 	solver := s.solver(m, from, s.traffic())
 	room, background := multipath.Useful(s.Network, s.Capacity)
 	for c := range room {
-		if room[c] = room[c]*s.Growth/growth - background[c]; room[c] <= 0 && background[c] > 0 {
+		room[c] = room[c]*s.Growth/growth - background[c]
+		if room[c] <= 0 && background[c] > 0 {
 			return false
 		}
 	}
@@ -132,9 +135,11 @@ func MostGrowth(m *work.Meter, known []float64, state func(index int) *State) (i
 	all = math.Inf(1)
 	// The scenarios of a batch all go by the least before it, so that threads cannot change the result.
 	const longestBatch = 32
-	for done, size := 0, 2; done < len(order) && (done == 0 || known[order[done]] < all); done, size = done+size, min(2*size, longestBatch) {
+	for done, size := 0, 2; done < len(order) &&
+		(done == 0 || known[order[done]] < all); done, size = done+size, min(2*size, longestBatch) {
 		m.ReportOn("finding how much fits", float64(done)/float64(len(order)))
-		batch, from := order[done:min(done+size, len(order))], roomy
+		batch := order[done:min(done+size, len(order))]
+		from := roomy
 		growths := slices.Repeat([]float64{all}, len(batch))
 		m.Team(len(batch)).Run(func(i int, m *work.Meter) {
 			if index := batch[i]; index == 0 {

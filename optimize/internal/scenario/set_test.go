@@ -103,7 +103,9 @@ func TestRisksThatNoLinkHasAndTooManyScenariosAreRefused(t *testing.T) {
 func TestUnprotectedLeavesOutADemandsOwnEnds(t *testing.T) {
 	s := newSet(fixture.Parse(kite), problem.Choices{}, surviving(0.9, "", problem.Links, problem.Nodes))
 	// The failures are ab, ba, bc, cd, A, B, C and D.
-	if got, want := s.Unprotected(), (map[int][]int{1: {2, 3, 5, 6}}); !reflect.DeepEqual(got, want) {
+	got := s.Unprotected()
+	want := map[int][]int{1: {2, 3, 5, 6}}
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	if got := s.RatesAt(scenario.Place{Failure: 3}); !slices.Equal(got, []float64{1, 0}) {

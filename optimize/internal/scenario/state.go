@@ -38,7 +38,12 @@ type State struct {
 // NewState returns a design after a failure, with the share of each broken path on a shortest one. A
 // demand that came without routes is routed anew as a whole.
 func NewState(p *problem.Problem, d indexed.Design, f Failure, period int, growth float64) *State {
-	s := &State{ecmp: p.ECMP || p.Reroute == problem.RerouteIGP && len(f.Names) > 0, Failure: f, Growth: growth, Design: indexed.Design{Capacity: f.Remaining(d.Capacity)}}
+	s := &State{
+		ecmp:    p.ECMP || p.Reroute == problem.RerouteIGP && len(f.Names) > 0,
+		Failure: f,
+		Growth:  growth,
+		Design:  indexed.Design{Capacity: f.Remaining(d.Capacity)},
+	}
 	rates := p.RatesIn(period)
 	s.Kept = make([]int, 0, len(rates))
 	s.Routes = make([]indexed.Routing, 0, len(rates))
@@ -47,15 +52,20 @@ func NewState(p *problem.Problem, d indexed.Design, f Failure, period int, growt
 		switch rate := growth * rates[k]; {
 		case p.Silent(k, period):
 		case r.Routed():
-			s.Kept, s.Routes, s.Rates = append(s.Kept, k), append(s.Routes, r), append(s.Rates, rate)
+			s.Kept = append(s.Kept, k)
+			s.Routes = append(s.Routes, r)
+			s.Rates = append(s.Rates, rate)
 		default:
-			s.CutOff, s.CutOffRate, s.Disconnected = s.CutOff+1, s.CutOffRate+rate, s.Disconnected || p.Source[k] != f.Node && p.Sink[k] != f.Node
+			s.CutOff++
+			s.CutOffRate += rate
+			s.Disconnected = s.Disconnected || p.Source[k] != f.Node && p.Sink[k] != f.Node
 		}
 	}
 	s.Network = p.Subset(s.Kept)
 	s.Channels = slices.Clone(s.Channels)
 	for c := range s.Channels {
-		if s.Channels[c].Background *= growth; !s.up(int(s.Channels[c].Link)) {
+		s.Channels[c].Background *= growth
+		if !s.up(int(s.Channels[c].Link)) {
 			s.Channels[c].Background = 0
 		}
 	}
@@ -68,7 +78,8 @@ func (s *State) up(link int) bool { return s.Built(link) || !slices.Contains(s.F
 
 // SetRoutes gives the demands other routes, and works out the loads.
 func (s *State) SetRoutes(routes []indexed.Routing) {
-	s.Routes, s.Unbuilt = routes, nil
+	s.Routes = routes
+	s.Unbuilt = nil
 	s.setFlows(open.Flows(s.Network, routes, s.Rates))
 	// A source that always has data offers no rate, and still needs its links.
 	used := s.Flows
@@ -76,7 +87,8 @@ func (s *State) SetRoutes(routes []indexed.Routing) {
 		used = open.Flows(s.Network, routes, slices.Repeat([]float64{1}, len(routes)))
 	}
 	for c, channel := range s.Channels {
-		if link := int(channel.Link); !s.Built(link) && used[c]+channel.Background > 0 && !slices.Contains(s.Unbuilt, link) {
+		link := int(channel.Link)
+		if !s.Built(link) && used[c]+channel.Background > 0 && !slices.Contains(s.Unbuilt, link) {
 			s.Unbuilt = append(s.Unbuilt, link)
 		}
 	}
@@ -97,15 +109,18 @@ func (s *State) Model() *model.Network {
 		if s.Routes[k].ByRule {
 			n.Demands[k].Waypoints = s.Passed(k, s.Built)
 		}
-		n.Demands[k].Rate, n.Demands[k].Periods = s.Rates[k], nil
+		n.Demands[k].Rate = s.Rates[k]
+		n.Demands[k].Periods = nil
 	}
 	if s.ecmp && slices.ContainsFunc(s.Routes, func(r indexed.Routing) bool { return r.ByRule }) {
 		n.Routing = "ecmp"
 	}
 	for i := range n.Links {
 		l := &n.Links[i]
-		if l.Background = [2]float64{s.Growth * l.Background[0], s.Growth * l.Background[1]}; !s.up(i) {
-			l.Installed, l.Background = 0, [2]float64{}
+		l.Background = [2]float64{s.Growth * l.Background[0], s.Growth * l.Background[1]}
+		if !s.up(i) {
+			l.Installed = 0
+			l.Background = [2]float64{}
 		}
 	}
 	return n

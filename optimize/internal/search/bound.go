@@ -47,7 +47,11 @@ func (p *Proof) raise(bound float64) {
 
 // The most work for the bound by prices, for that by cuts, and for stating a bound on delay in money, as shares of the
 // search's. Most networks need far less.
-const pricesShare, cutsShare, moneyShare = 0.08, 0.05, 0.03
+const (
+	pricesShare = 0.08
+	cutsShare   = 0.05
+	moneyShare  = 0.03
+)
 
 // boundIsDue reports whether a round starts by raising the bound. The first finds a design that gives the bound its
 // scale. After that every third does, up to the last, since a bound with more work starts afresh.
@@ -104,7 +108,8 @@ func (r *run) raiseByPrices(m *work.Meter, known *evaluate.Estimate) {
 	if len(traffics) <= r.provenTraffics {
 		return
 	}
-	if most := max(known.Cost, goal.Budget); r.prover == nil {
+	most := max(known.Cost, goal.Budget)
+	if r.prover == nil {
 		r.prover = bound.New(r.Problem, most, traffics...)
 	} else {
 		r.prover = r.prover.Renew(most, traffics...)
@@ -227,8 +232,8 @@ func (r *run) isEnough(e *evaluate.Estimate) bool {
 	return r.objectiveIsEnough(r.inUnits(r.estimator.Sizing.Objective(e.Outcome())))
 }
 
-// objectiveIsEnough is isEnough for the objective of a design that keeps everything. Unless nothing is left to gain, the
-// search spends a moment that nobody waits for. On a tiny network that finds the very best.
+// objectiveIsEnough is isEnough for the objective of a design that keeps everything. Unless nothing is left to gain,
+// the search spends a moment that nobody waits for. On a tiny network that finds the very best.
 func (r *run) objectiveIsEnough(objective float64) bool {
 	const moment = 100 * work.Millisecond
 	switch {

@@ -38,15 +38,16 @@ func (s *Search) LeastBudget(m *work.Meter, share float64) float64 {
 	return s.cheapest.Cost
 }
 
-// findCheapest returns the cheapest design that it finds to keep the ceilings, or else the nearest. It ends early at one
-// that is clearly within a budget. Its steps do not depend on that, so a budget that a refusal names is sure to do.
+// findCheapest returns the cheapest design that it finds to keep the ceilings, or else the nearest. It ends early at
+// one that is clearly within a budget. Its steps do not depend on that, so a budget that a refusal names is sure to do.
 func (s *Search) findCheapest(m *work.Meter, budget float64) *evaluate.Estimate {
 	if s.cheapest != nil {
 		return s.cheapest
 	}
 	// It keeps cuts of its own, since those of other runs would change its steps.
 	own := *s
-	own.pool, own.cutProver = nil, nil
+	own.pool = nil
+	own.cutProver = nil
 	own.leastCost = 0
 	r := own.newRun(m, problem.Unlimited(problem.LeastCost), s.settings.Effort)
 	r.estimator = evaluate.NewEstimator(s.Set, r.criteria(), problem.Trickle)

@@ -61,7 +61,8 @@ func (r *run) explain(m *work.Meter) (Result, error) {
 
 // refusal says why the run has no design that will do.
 func (r *run) refusal(m *work.Meter) error {
-	best, nearest := r.incumbent.Best, r.best()
+	best := r.incumbent.Best
+	nearest := r.best()
 	switch {
 	case m.Stopped():
 		return m.Err()
@@ -104,9 +105,14 @@ func (r *run) tooFull(nearest *evaluate.Estimate) error {
 		return fault.NoAnswer("no single paths were found that fit the most capacity on sale; split routes do")
 	case r.Routes == problem.SinglePaths:
 		return fault.NoAnswer("no single paths were found that fit: the best found take up to %g times these rates; "+
-			"split routes do fit, and fill no channel past %s", units.Below(scale(full[0])), units.Percent(r.proof.Fullest))
+			"split routes do fit, and fill no channel past %s", units.Below(scale(full[0])),
+			units.Percent(r.proof.Fullest))
 	case r.Routes != problem.GivenRoutes:
-		return r.Unmet(scenario.Peak{Utilization: 1 / scale(full[0]), Link: full[0], Place: scenario.Place{Failure: -1}})
+		return r.Unmet(scenario.Peak{
+			Utilization: 1 / scale(full[0]),
+			Link:        full[0],
+			Place:       scenario.Place{Failure: -1},
+		})
 	}
 	e := &problem.TooFull{Fits: scale(full[0]), Exceeds: scale(full[0])}
 	for _, i := range full {
@@ -123,7 +129,8 @@ func (r *run) tooSlow() error {
 		nearest = r.best()
 	}
 	least := r.leastDelay(nearest.Design)
-	proven := r.Routes == problem.GivenRoutes || r.Routes == problem.SplitRoutes && least <= tolerance.Widen(r.leastDelay(r.widest))
+	proven := r.Routes == problem.GivenRoutes ||
+		r.Routes == problem.SplitRoutes && least <= tolerance.Widen(r.leastDelay(r.widest))
 	return &problem.TooSlow{MaxDelay: r.goal.MaxDelay, Least: least, Proven: proven && !r.Closed}
 }
 
@@ -200,7 +207,8 @@ func (r *run) leastIntactPeak(m *work.Meter) scenario.Peak {
 			continue
 		}
 		hi = middle
-		if found := scenario.PeakOf(r.IntactLoads(m, solver.Routes()).Intact, widest); found.Utilization < peak.Utilization {
+		found := scenario.PeakOf(r.IntactLoads(m, solver.Routes()).Intact, widest)
+		if found.Utilization < peak.Utilization {
 			peak = found
 		}
 	}

@@ -71,7 +71,9 @@ func (r *run) methodsForGivenRoutes(usual float64) []method {
 	case r.ReroutesByWeight() && !hasTables:
 		return []method{{r.annealPaths, 0.25 * usual}}
 	case r.ReroutesByWeight(): // only single links are tried
-		return []method{{func(*work.Meter, anneal.Options, []*evaluate.Estimate) []*evaluate.Estimate { return nil }, 1}}
+		return []method{
+			{func(*work.Meter, anneal.Options, []*evaluate.Estimate) []*evaluate.Estimate { return nil }, 1},
+		}
 	}
 	return nil
 }
@@ -115,7 +117,8 @@ func (r *run) annealingWork() (sum float64) {
 
 // usualWork returns the work that the run's network deserves.
 func (r *run) usualWork() float64 {
-	links, demands := float64(len(r.Links)), float64(len(r.Demands))
+	links := float64(len(r.Links))
+	demands := float64(len(r.Demands))
 	var usual float64
 	switch {
 	case r.Routes == problem.LinkWeights: // some thousand moves for each weight
@@ -149,7 +152,8 @@ func (s *Search) requirementsWork() float64 {
 		plenty    = 30 * work.Second
 		perDemand = 6 * work.Millisecond
 	)
-	links, demands := float64(len(s.Links)), float64(len(s.Demands))
+	links := float64(len(s.Links))
+	demands := float64(len(s.Demands))
 	usual := each * links * (demands + links) * min(links/24, 1)
 	usual = min(usual, max(plenty, min(perDemand*demands, 2*plenty)))
 	switch {
@@ -336,8 +340,8 @@ func (r *run) keepCapacities(m *work.Meter, capacity []float64) {
 	}
 }
 
-// annealSpare keeps the best routes, and seeks the cheapest capacities for the failures above what those need, and above
-// what was bought for the sake of delay.
+// annealSpare keeps the best routes, and seeks the cheapest capacities for the failures above what those need, and
+// above what was bought for the sake of delay.
 func (r *run) annealSpare(m *work.Meter, o anneal.Options, found []*evaluate.Estimate) []*evaluate.Estimate {
 	from := r.best()
 	if len(found) > 0 {

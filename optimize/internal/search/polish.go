@@ -33,7 +33,9 @@ func (r *run) polish(m *work.Meter, effort float64) {
 
 // replace puts one estimate in the place of another among the elite.
 func (r *run) replace(old, now *evaluate.Estimate) {
-	r.elite = slices.DeleteFunc(r.elite, func(e *evaluate.Estimate) bool { return e == old || !now.Beats(e) && !old.Beats(e) })
+	r.elite = slices.DeleteFunc(r.elite, func(e *evaluate.Estimate) bool {
+		return e == old || !now.Beats(e) && !old.Beats(e)
+	})
 	r.elite = append([]*evaluate.Estimate{now}, r.elite...)
 }
 
@@ -74,7 +76,8 @@ func nearlyAsGood(e, other *evaluate.Estimate, share float64) bool {
 // bestRoutes returns the split routes of least delay for an estimate's capacities that keep the intact ceiling, or nil.
 func (r *run) bestRoutes(m *work.Meter, e *evaluate.Estimate) []indexed.Routing {
 	const gap, rounds = 1e-6, 60
-	solver, fits := routing.Split(m, r.Network, e.Design, r.estimator.OpenRates[0], multipath.Goal{Gap: gap, Rounds: rounds})
+	solver, fits := routing.Split(m, r.Network, e.Design, r.estimator.OpenRates[0],
+		multipath.Goal{Gap: gap, Rounds: rounds})
 	if fits {
 		if routes := solver.Routes(); !r.HasCeilings() || r.Overload(r.IntactLoads(m, routes), e.Capacity) == 0 {
 			return routes
@@ -258,7 +261,8 @@ func (r *run) withOtherPaths(m *work.Meter, from design.Design, k int) (designs 
 				if c == without {
 					return math.Inf(1)
 				}
-				return channel.Latency + r.PacketSize/cmp.Or(from.Capacity[channel.Link], min(widest[channel.Link], slices.Max(open)))
+				return channel.Latency +
+					r.PacketSize/cmp.Or(from.Capacity[channel.Link], min(widest[channel.Link], slices.Max(open)))
 			})
 			if !found {
 				continue

@@ -107,8 +107,8 @@ type run struct {
 	meter *work.Meter
 }
 
-// Run returns the best design that it finds for a goal, or says why there is none. Under a bound on the mean delay, with
-// windows, it only proposes what open chains would need, and its design may miss that bound.
+// Run returns the best design that it finds for a goal, or says why there is none. Under a bound on the mean delay,
+// with windows, it only proposes what open chains would need, and its design may miss that bound.
 func (s *Search) Run(m *work.Meter, q Request) (Result, error) {
 	r := s.newRun(m, q.Goal, q.Share*s.settings.Effort)
 	r.incumbent = &evaluate.Incumbent{Evaluator: s.Evaluator.For(q.Goal), Parent: q.Parent}

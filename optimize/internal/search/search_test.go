@@ -247,7 +247,8 @@ func TestACancelledRunReturnsADesignThatWorks(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		reports := uint64(0)
 		m, release := work.New(ctx, work.Settings{Progress: func(string, float64) {
-			if reports++; reports > seed {
+			reports++
+			if reports > seed {
 				cancel()
 			}
 		}})

@@ -78,7 +78,8 @@ func (r *run) solveRoutes(m *work.Meter, near []*evaluate.Evaluation) error {
 	}
 	if r.Routes == problem.SplitRoutes && err == nil {
 		r.incumbent.Offer(m, split)
-		if r.solved = r.isSatisfied(); r.solved && !r.Closed {
+		r.solved = r.isSatisfied()
+		if r.solved && !r.Closed {
 			r.proof.Own = true
 			return nil
 		}

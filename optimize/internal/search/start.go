@@ -22,14 +22,16 @@ import (
 // mostBytes bounds the memory for tuning weights or waypoints.
 const mostBytes = 3 << 30
 
-// New returns the search for an evaluator's problem. Where it chooses both capacities and routes, it makes sure that the
-// most capacity on sale would carry the traffic.
+// New returns the search for an evaluator's problem. Where it chooses both capacities and routes, it makes sure that
+// the most capacity on sale would carry the traffic.
 func New(m *work.Meter, e *evaluate.Evaluator, settings Settings) (*Search, error) {
 	s := &Search{Set: e.Set, Evaluator: e, settings: settings}
 	if bytes := weights.Bytes(s.Set); s.Routes.ByRouters() && bytes > mostBytes {
-		return nil, fault.Invalid("%d scenarios are too many to tune routers for: they would take %s, and the limit is %s; "+
+		return nil, fault.Invalid("%d scenarios are too many to tune routers for: they would take %s, "+
+			"and the limit is %s; "+
 			"take fewer kinds of failure, and check the rest with a sweep",
-			(1+len(s.Failures))*len(s.Periods), units.Format(bytes, units.Memory), units.Format(mostBytes, units.Memory))
+			(1+len(s.Failures))*len(s.Periods), units.Format(bytes, units.Memory),
+			units.Format(mostBytes, units.Memory))
 	}
 	if s.Routes.Free() && !s.Capacities { // the solution for the given capacities is its start
 		return s, nil
@@ -130,8 +132,8 @@ func (r *run) start(m *work.Meter, further ...design.Design) {
 	r.first = r.best()
 }
 
-// keepUnderCeiling adds to the elite the routes of least delay that keep the intact ceiling on a design's capacities. It
-// returns what is proven of the packets of such routes.
+// keepUnderCeiling adds to the elite the routes of least delay that keep the intact ceiling on a design's capacities.
+// It returns what is proven of the packets of such routes.
 func (r *run) keepUnderCeiling(m *work.Meter, d design.Design, gap float64) (leastPackets float64) {
 	// Each factor of 10,000 in the gap gets so much work.
 	each := r.effort * max(r.requirementsWork()/10, 100*work.Millisecond)
@@ -173,8 +175,8 @@ func (s *Search) estimateWork() float64 {
 	return float64((1 + len(s.Failures)) * each)
 }
 
-// firstEstimator returns the estimator of a run that has had no checkpoint yet. Virtual channels get what they offer, or
-// as much of that as the goal's budget carries on one of some designs, with a little to spare.
+// firstEstimator returns the estimator of a run that has had no checkpoint yet. Virtual channels get what they offer,
+// or as much of that as the goal's budget carries on one of some designs, with a little to spare.
 func (r *run) firstEstimator(m *work.Meter, starts []design.Design) *evaluate.Estimator {
 	const spare = 0.1 // of the money beyond the least, kept for making queues short
 	at := func(share float64) *evaluate.Estimator {
@@ -220,7 +222,8 @@ func (r *run) keepNear(near []*evaluate.Evaluation) (starts []design.Design) {
 		switch {
 		case r.Routes == problem.GivenRoutes:
 			// The bounds hold for the search's routes, which may take links that the network has not built.
-			allowed = indexed.SameRoutes(d.Routes, r.starts[0].Routes) || r.Closed && r.goal.Objective != problem.LeastCost
+			allowed = indexed.SameRoutes(d.Routes, r.starts[0].Routes) ||
+				r.Closed && r.goal.Objective != problem.LeastCost
 		case r.Routes == problem.SplitRoutes && !r.Capacities:
 			if allowed {
 				starts = append(starts, d.WithRoutes(indexed.Spelled(d.Routes)))
@@ -231,7 +234,8 @@ func (r *run) keepNear(near []*evaluate.Evaluation) (starts []design.Design) {
 		case allowed:
 			starts = append(starts, d)
 		}
-		if e = r.incumbent.Rescore(e); allowed && e.Feasible() && r.OnSale(e.Capacity) {
+		e = r.incumbent.Rescore(e)
+		if allowed && e.Feasible() && r.OnSale(e.Capacity) {
 			r.incumbent.Keep(e)
 		}
 	}

@@ -14,8 +14,8 @@ import (
 	"github.com/netopt/netopt/optimize/internal/work"
 )
 
-// Usual returns what the usual practice gives under the requirements and a bound on the mean delay, or nil if that cannot
-// be bought. It reports false if the job has stopped before it was done.
+// Usual returns what the usual practice gives under the requirements and a bound on the mean delay, or nil if that
+// cannot be bought. It reports false if the job has stopped before it was done.
 //
 // Demands take shortest paths, and each link is sized for its worst scenario and for the delay bounds. Where links are
 // owned, those are topped up, and no other is built unless a requirement forces it. On a new network, each link is left

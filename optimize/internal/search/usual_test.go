@@ -104,7 +104,8 @@ func TestOnANewNetworkTheUsualPracticeLeavesOutLinksToSaveMoney(t *testing.T) {
 	savings := 0
 	for seed := range seeds {
 		e := practised(seed, 0)
-		got, all := usual(t, e), onShortestPaths(t, e, e.Obtainable)
+		got := usual(t, e)
+		all := onShortestPaths(t, e, e.Obtainable)
 		if all == nil {
 			continue
 		}

@@ -14,8 +14,8 @@ func (r *run) followsWindows() bool {
 	return r.Closed && r.incumbent != nil && (r.goal.MaxDelay == 0 || r.Bounded)
 }
 
-// calibrate makes the open chains those of the best checkpoint, and estimates the best designs anew. The first round of a
-// search that buys keeps the offered rates, which capacities that are yet to be chosen may carry.
+// calibrate makes the open chains those of the best checkpoint, and estimates the best designs anew. The first round of
+// a search that buys keeps the offered rates, which capacities that are yet to be chosen may carry.
 func (r *run) calibrate(m *work.Meter, round work.Round) {
 	const renewed = 3 // of the elite
 	best := r.incumbent.Best

@@ -134,8 +134,8 @@ func (s *search) under(limits []int) design.Design {
 }
 
 func (s *search) run() {
-	// No step looks at the bound on the mean delay before some limits meet it. So the least delay that is found is found
-	// again when that is asked for.
+	// No step looks at the bound on the mean delay before some limits meet it. So the least delay that is found is
+	// found again when that is asked for.
 	if s.Best.Score.Excess > 0 {
 		s.climb()
 		s.searchGrid()

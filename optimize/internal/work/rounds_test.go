@@ -23,7 +23,9 @@ func TestRoundsDoubleAndTheirEffortsAddUp(t *testing.T) {
 		{effort: 30, fewest: 2, want: 11},
 	} {
 		m := newMeter(t, work.Settings{}).Allow(1000 * c.effort)
-		count, sum, last := 0, 0.0, 0.0
+		count := 0
+		sum := 0.0
+		last := 0.0
 		for round := range m.Rounds(c.effort, work.Schedule{Usual: 1000, Shortest: 10, Fewest: c.fewest}) {
 			if round.Before != count || round.After != c.want-1-count {
 				t.Errorf("%+v: round %d has %d before it and %d after", c, count, round.Before, round.After)

@@ -22,7 +22,8 @@ func (m *Meter) Team(size int) *Team {
 	for i := range t.Members {
 		member := *m
 		member.counter = new(counter)
-		member.first, member.last = 0, math.Inf(1)
+		member.first = 0
+		member.last = math.Inf(1)
 		member.due = time.Time{}
 		member.threads = 1
 		member.stage = nil

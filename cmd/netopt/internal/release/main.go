@@ -40,24 +40,29 @@ func release(folder, system, processor string) error {
 	}
 	defer os.RemoveAll(stage)
 	build := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", stage, "./cmd/netopt")
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor), os.Stderr
-	if err := errors.Join(build.Run(), os.CopyFS(filepath.Join(stage, "docs"), os.DirFS("docs")), os.MkdirAll(folder, 0o777)); err != nil {
+	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor)
+	build.Stderr = os.Stderr
+	if err := errors.Join(build.Run(), os.CopyFS(filepath.Join(stage, "docs"), os.DirFS("docs")),
+		os.MkdirAll(folder, 0o777)); err != nil {
 		return err
 	}
 	for _, name := range []string{"README.md", "LICENSE"} {
 		text, err := os.ReadFile(name)
-		if err = errors.Join(err, os.WriteFile(filepath.Join(stage, name), text, 0o644)); err != nil {
+		err = errors.Join(err, os.WriteFile(filepath.Join(stage, name), text, 0o644))
+		if err != nil {
 			return err
 		}
 	}
-	path, pack := filepath.Join(folder, fmt.Sprintf("netopt-%s-%s", system, processor)), func(w io.Writer) error {
+	path := filepath.Join(folder, fmt.Sprintf("netopt-%s-%s", system, processor))
+	pack := func(w io.Writer) error {
 		packed := gzip.NewWriter(w)
 		archive := tar.NewWriter(packed)
 		return errors.Join(archive.AddFS(os.DirFS(stage)), archive.Close(), packed.Close())
 	}
 	extension := ".tar.gz"
 	if system == "windows" {
-		extension, pack = ".zip", func(w io.Writer) error {
+		extension = ".zip"
+		pack = func(w io.Writer) error {
 			archive := zip.NewWriter(w)
 			return errors.Join(archive.AddFS(os.DirFS(stage)), archive.Close())
 		}

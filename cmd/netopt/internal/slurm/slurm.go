@@ -61,15 +61,20 @@ func (a *Array) Run(ctx context.Context) error {
 		return err
 	}
 	path := filepath.Join(a.Folder, "task.sh")
-	if err := atomicfile.Write(path, func(w io.Writer) error { _, err := io.WriteString(w, script); return err }); err != nil {
+	if err := atomicfile.Write(path, func(w io.Writer) error {
+		_, err := io.WriteString(w, script)
+		return err
+	}); err != nil {
 		return err
 	}
 	for round := 0; ctx.Err() == nil; round++ {
 		missing := a.Missing()
 		if len(missing) == 0 {
 			return nil
-		} else if round == submissions {
-			return fmt.Errorf("%s did not finish in %d submissions; the rest is kept%s", words.Count(len(missing), "task"), submissions, a.lastWords(missing[0]))
+		}
+		if round == submissions {
+			return fmt.Errorf("%s did not finish in %d submissions; the rest is kept%s",
+				words.Count(len(missing), "task"), submissions, a.lastWords(missing[0]))
 		}
 		j, err := a.submit(path, options, missing)
 		if err != nil {
@@ -77,7 +82,8 @@ func (a *Array) Run(ctx context.Context) error {
 		}
 		a.Note(fmt.Sprintf("Slurm job %s has %s", j, words.Count(len(missing), "task")))
 		err = a.wait(ctx, j)
-		if _, cancelled := j.call("scancel", j.id); err != nil {
+		_, cancelled := j.call("scancel", j.id)
+		if err != nil {
 			return errors.Join(err, cancelled)
 		}
 	}
@@ -92,10 +98,12 @@ func usable(options []string) (kept []string, err error) {
 	}
 	for _, option := range options {
 		switch {
-		case is(option, "--array", 4), is(option, "--wrap", 4), is(option, "--wait", 6), is(option, "--test-only", 4), strings.HasPrefix(option, "-a"), option == "-W":
+		case is(option, "--array", 4), is(option, "--wrap", 4), is(option, "--wait", 6), is(option, "--test-only", 4),
+			strings.HasPrefix(option, "-a"), option == "-W":
 			name, _, _ := strings.Cut(option, "=")
 			return nil, fault.Invalid("the sbatch option %s is netopt's own to set", name)
-		case is(option, "--quiet", 4), option == "-Q": // it would hide the job's id, and netopt shows nothing that sbatch prints
+		case is(option, "--quiet", 4), option == "-Q":
+			// it would hide the job's id, and netopt shows nothing that sbatch prints
 		default:
 			kept = append(kept, option)
 		}
@@ -130,7 +138,8 @@ func (a *Array) submit(script string, options []string, tasks []int) (job, error
 		list[i] = strconv.Itoa(task)
 	}
 	out, err := call("sbatch", slices.Concat(
-		[]string{"--parsable", "--job-name=netopt", "--output=/dev/null", "--array=" + strings.Join(list, ",")}, options,
+		[]string{"--parsable", "--job-name=netopt", "--output=/dev/null", "--array=" + strings.Join(list, ",")},
+		options,
 		[]string{script, a.Folder, strconv.Itoa(a.Tasks)}, a.Command)...)
 	if match := submitted.FindStringSubmatch(out); match != nil {
 		return job{match[1], match[2]}, nil
@@ -154,8 +163,10 @@ func (a *Array) wait(ctx context.Context, j job) error {
 			continue
 		}
 		states, err := j.call("squeue", "--noheader", "--format=%T", "--jobs="+j.id)
-		if failures++; err == nil || strings.Contains(err.Error(), "Invalid job id") {
-			if failures = 0; strings.TrimSpace(ended.ReplaceAllString(states, "")) == "" {
+		failures++
+		if err == nil || strings.Contains(err.Error(), "Invalid job id") {
+			failures = 0
+			if strings.TrimSpace(ended.ReplaceAllString(states, "")) == "" {
 				return nil
 			}
 		} else if failures > patience {
@@ -175,12 +186,15 @@ func (a *Array) lastWords(task int) string {
 }
 
 // call runs one of Slurm's commands to its end, so that no job is submitted unseen. The tasks
-// must not inherit settings that have been applied already, and the commands no variables that would filter or block them.
+// must not inherit settings that have been applied already, and the commands no variables that would
+// filter or block them.
 func call(name string, args ...string) (string, error) {
 	var complaint bytes.Buffer
 	c := exec.Command(name, args...)
-	c.Stderr, c.Env = &complaint, slices.DeleteFunc(os.Environ(), func(v string) bool {
-		return slices.ContainsFunc([]string{"NETOPT_", "SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_ARRAY_INX="}, func(start string) bool { return strings.HasPrefix(v, start) })
+	c.Stderr = &complaint
+	c.Env = slices.DeleteFunc(os.Environ(), func(v string) bool {
+		return slices.ContainsFunc([]string{"NETOPT_", "SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_ARRAY_INX="},
+			func(start string) bool { return strings.HasPrefix(v, start) })
 	})
 	out, err := c.Output()
 	if err != nil {

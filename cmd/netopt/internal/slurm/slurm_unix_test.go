@@ -25,12 +25,18 @@ func TestAJobOnAnotherCluster(t *testing.T) {
 	}
 	t.Setenv("FOLDER", folder)
 	t.Setenv("PATH", folder+string(os.PathListSeparator)+os.Getenv("PATH"))
-	a := Array{Folder: folder, Tasks: 1, Options: []string{"--quiet", "--clusters=near,far"}, Note: func(string) {}, Missing: func() []int {
-		if _, err := os.Stat(filepath.Join(folder, "done")); err == nil {
-			return nil
-		}
-		return []int{1}
-	}}
+	a := Array{
+		Folder:  folder,
+		Tasks:   1,
+		Options: []string{"--quiet", "--clusters=near,far"},
+		Note:    func(string) {},
+		Missing: func() []int {
+			if _, err := os.Stat(filepath.Join(folder, "done")); err == nil {
+				return nil
+			}
+			return []int{1}
+		},
+	}
 	err := a.Run(t.Context())
 	calls := string(fixture.Must(os.ReadFile(filepath.Join(folder, "calls"))))
 	if err != nil || strings.Count(calls, "sbatch") != 1 || !strings.Contains(calls, "scancel --clusters=far 42") {
@@ -40,7 +46,8 @@ func TestAJobOnAnotherCluster(t *testing.T) {
 
 func TestOptionsThatWouldLoseTheJobAreRefused(t *testing.T) {
 	for _, option := range []string{"--array=1-3", "--arr", "-a1-3", "--wait", "--test-only"} {
-		if _, err := usable([]string{"--wait-all-nodes=1", "--account=a", option}); err == nil || !strings.Contains(err.Error(), option[:3]) {
+		_, err := usable([]string{"--wait-all-nodes=1", "--account=a", option})
+		if err == nil || !strings.Contains(err.Error(), option[:3]) {
 			t.Errorf("%s: got %v", option, err)
 		}
 	}

@@ -163,7 +163,8 @@ func compareFloors(t testing.TB, table *loads.Table, plain *scenario.Loads, c *T
 			most = max(most, plain.Intact[i].Rate/problem.Usable(table.FailureCeiling))
 		}
 		if plain.Intact[i].Rate+plain.Failed[i].Rate == 0 { // virtual channels need a trace here, and a token there
-			least, most = 0, 1e-12*floats.Sum(table.Rates)
+			least = 0
+			most = 1e-12 * floats.Sum(table.Rates)
 		}
 		if got < least*(1-precision) || got > most*(1+precision) {
 			t.Errorf("link %d: the floor is %g, want from %g to %g", i, got, least, most)

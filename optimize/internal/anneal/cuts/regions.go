@@ -8,7 +8,8 @@ import (
 )
 
 // On a large network the cuts never become complete: there is always another cheap choice that they miss. Among a
-// few neighbouring links they soon do. So most of the work goes to one region at a time, while the others keep the best.
+// few neighbouring links they soon do. So most of the work goes to one region at a time, while the
+// others keep the best.
 
 const (
 	// wholeShare is the share of the work that a large network is searched as a whole, for a start.
@@ -37,7 +38,8 @@ func (s *search) improveRegions(w *walker) {
 		if s.cost < before {
 			size, fruitless = smallestRegion, 0
 		} else if fruitless*size > 4*len(all) { // each link has been in about four of them
-			size, fruitless = min(size+size/4, len(all)), 0
+			size = min(size+size/4, len(all))
+			fruitless = 0
 		}
 	}
 	s.table.priced = all
@@ -47,13 +49,17 @@ func (s *search) improveRegions(w *walker) {
 func (s *search) region(rng *rand.Rand, links []int, size int) (region []int) {
 	inside := map[int32]bool{}
 	for len(region) < size {
-		border := slices.DeleteFunc(slices.Clone(links), func(i int) bool { return inside[s.Ends[i][0]] == inside[s.Ends[i][1]] })
+		border := slices.DeleteFunc(slices.Clone(links), func(i int) bool {
+			return inside[s.Ends[i][0]] == inside[s.Ends[i][1]]
+		})
 		if len(border) == 0 {
 			border = links
 		}
 		ends := s.Ends[border[rng.IntN(len(border))]]
 		inside[ends[0]], inside[ends[1]] = true, true
-		region = slices.DeleteFunc(slices.Clone(links), func(i int) bool { return !inside[s.Ends[i][0]] || !inside[s.Ends[i][1]] })
+		region = slices.DeleteFunc(slices.Clone(links), func(i int) bool {
+			return !inside[s.Ends[i][0]] || !inside[s.Ends[i][1]]
+		})
 		s.meter.Add(40 * float64(len(links)))
 	}
 	return region

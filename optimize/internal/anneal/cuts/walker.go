@@ -93,8 +93,12 @@ func newWalker(t *table, m *work.Meter, rng *rand.Rand) *walker {
 
 // set moves the walker to some capacities, and takes in the cuts that are new.
 func (w *walker) set(capacity []float64) {
-	w.capacity, w.cost, w.short = slices.Clone(capacity), 0, w.short[:0]
-	w.slack, w.costs, w.blocker = slices.Repeat([]float64{-1}, len(w.rows)), make([]float64, len(capacity)), make([]int, len(capacity))
+	w.capacity = slices.Clone(capacity)
+	w.cost = 0
+	w.short = w.short[:0]
+	w.slack = slices.Repeat([]float64{-1}, len(w.rows))
+	w.costs = make([]float64, len(capacity))
+	w.blocker = make([]int, len(capacity))
 	for i, column := range w.columns {
 		w.costs[i], _ = w.tariffs[i].Cost(capacity[i])
 		w.cost += w.costs[i]
@@ -114,7 +118,8 @@ func (w *walker) resize(link int, capacity float64) {
 	more := capacity - w.capacity[link]
 	for _, e := range w.columns[link] {
 		before := w.slack[e.cut]
-		if w.slack[e.cut] += e.weight * more; w.slack[e.cut] < -rounding && before >= -rounding {
+		w.slack[e.cut] += e.weight * more
+		if w.slack[e.cut] < -rounding && before >= -rounding {
 			w.short = append(w.short, e.cut)
 		}
 	}
@@ -124,8 +129,8 @@ func (w *walker) resize(link int, capacity float64) {
 	w.meter.Add(float64(60 + 2*len(w.columns[link])))
 }
 
-// anneal cools from the walker's capacities for so much work. It returns the cheapest that it has passed through, or nil
-// if nothing on sale keeps the cuts.
+// anneal cools from the walker's capacities for so much work. It returns the cheapest that it has passed through, or
+// nil if nothing on sale keeps the cuts.
 func (w *walker) anneal(amount float64) []float64 {
 	const hot, cold = 0.25, 0.02 // temperatures, as shares of a link's cost
 	w.set(w.capacity)
@@ -204,13 +209,18 @@ func (w *walker) repair(spared int) bool {
 				worst = j
 			}
 		}
-		link, to, best := -1, 0.0, 0.0
+		link := -1
+		to := 0.0
+		best := 0.0
 		for _, i := range w.priced {
-			t, weight, now := &w.tariffs[i], w.rows[worst][i], w.capacity[i]
+			t := &w.tariffs[i]
+			weight := w.rows[worst][i]
+			now := w.capacity[i]
 			if weight == 0 || i == spared || now >= t.Most() {
 				continue
 			}
-			chance, options := 1+w.rng.Float64(), [2]float64{now + (curveMargin-w.slack[worst])/weight}
+			chance := 1 + w.rng.Float64()
+			options := [2]float64{now + (curveMargin-w.slack[worst])/weight}
 			if t.Kind == price.Listed {
 				options[0] = t.AtLeast(now - w.slack[worst]/weight)
 				options[1], _ = t.Step(t.Rung(now) + 1)
@@ -221,7 +231,9 @@ func (w *walker) repair(spared int) bool {
 				}
 				cost, _ := t.Cost(capacity)
 				if score := chance * w.help(i, capacity-now) / max(cost-w.costs[i], 1e-300); score > best {
-					link, to, best = i, capacity, score
+					link = i
+					to = capacity
+					best = score
 				}
 			}
 		}
@@ -257,8 +269,11 @@ func (w *walker) trim(last int) {
 
 // trimLink gives a link the least capacity that the cuts leave it.
 func (w *walker) trimLink(link int) {
-	t, now, column := &w.tariffs[link], w.capacity[link], w.columns[link]
-	if w.meter.Add(10); now <= w.least[link] {
+	t := &w.tariffs[link]
+	now := w.capacity[link]
+	column := w.columns[link]
+	w.meter.Add(10)
+	if now <= w.least[link] {
 		return
 	}
 	step, margin := 1e-4*now, curveMargin // the least that is worth taking
@@ -270,7 +285,8 @@ func (w *walker) trimLink(link int) {
 	for n := range column {
 		at := (w.blocker[link] + n) % len(column)
 		if e := column[at]; w.slack[e.cut]-margin < spare*e.weight {
-			if spare = (w.slack[e.cut] - margin) / e.weight; spare < step {
+			spare = (w.slack[e.cut] - margin) / e.weight
+			if spare < step {
 				w.blocker[link] = at
 				w.meter.Add(float64(3 * n))
 				return

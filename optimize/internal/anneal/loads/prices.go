@@ -100,7 +100,8 @@ func (t *Table) packets(e *evaluate.Estimate) (queued, onWires float64) {
 	for c := range t.Channels {
 		channel := &t.Channels[c]
 		flow := t.Load(int32(c), t.openLayers[0])
-		if q := channel.Queue(e.Capacity[channel.Link]); flow > 0 {
+		q := channel.Queue(e.Capacity[channel.Link])
+		if flow > 0 {
 			q.Room = max(q.Room, flow/fullest)
 			if e.Overload > 0 {
 				q.Room = max(q.Room, 1.25*flow)

@@ -376,7 +376,8 @@ func (t *Table) WorstFailure(c int32) int {
 		return -1
 	}
 	row := t.cells[int(c)*t.width:][:t.width]
-	worst, most := -1, 0.0
+	worst := -1
+	most := 0.0
 	for period := range t.Carried {
 		for failure := range t.Down {
 			load := row[t.Column(failure, period)]
@@ -384,7 +385,8 @@ func (t *Table) WorstFailure(c int32) int {
 				load += row[period]
 			}
 			if rate := float64(load) * t.quantum[period]; rate > most {
-				worst, most = failure, rate
+				worst = failure
+				most = rate
 			}
 		}
 	}

@@ -125,13 +125,17 @@ func TestATableFollowsAnyChanges(t *testing.T) {
 		l := randomLedger(seed)
 		scale := 1.0 // the largest term that the running sums have held
 		for move := range 60 {
-			loads, cells, links, sums := maps.Clone(l.loads), slices.Clone(l.cells), slices.Clone(l.links), l.sums
+			loads := maps.Clone(l.loads)
+			cells := slices.Clone(l.cells)
+			links := slices.Clone(l.links)
+			sums := l.sums
 			before := l.energyFromScratch()
 			for range 1 + rng.IntN(3) {
 				for range 1 + rng.IntN(6) {
 					l.change(rng)
 				}
-				got, want := l.Revalue(), l.energyFromScratch()-before
+				got := l.Revalue()
+				want := l.energyFromScratch() - before
 				scale = max(scale, math.Abs(want))
 				if math.Abs(got-want) > 1e-6*scale {
 					t.Errorf("the energy changes by %g, want %g", got, want)
@@ -155,7 +159,8 @@ func TestATableFollowsAnyChanges(t *testing.T) {
 			}
 		}
 		cells := slices.Clone(l.cells)
-		if l.fill(); !slices.Equal(l.cells, cells) {
+		l.fill()
+		if !slices.Equal(l.cells, cells) {
 			t.Errorf("seed %d: the cells are %v, and from scratch %v", seed, cells, l.cells)
 		}
 	}
@@ -180,7 +185,9 @@ func TestRestoreBringsBackWhatWasSaved(t *testing.T) {
 		if l.leastPeak { // only a search that buys links fills its table within a move
 			continue
 		}
-		cells, links, before := slices.Clone(l.cells), slices.Clone(l.links), l.energyFromScratch()
+		cells := slices.Clone(l.cells)
+		links := slices.Clone(l.links)
+		before := l.energyFromScratch()
 		l.Save()
 		l.fill()
 		for range 10 {
@@ -277,7 +284,8 @@ func TestHotSpotsAreDrawnByWhatLessTrafficWouldGain(t *testing.T) {
 	l := loadedLedger(5, rng)
 	var hot HotSpots
 	hot.Refresh(l.Table, 1)
-	got, want := make([]float64, len(l.Channels)), make([]float64, len(l.Channels))
+	got := make([]float64, len(l.Channels))
+	want := make([]float64, len(l.Channels))
 	for range draws {
 		got[hot.Channel(rng)] += 1.0 / draws
 	}

@@ -57,7 +57,9 @@ func TestMovesKeepTheCostAndTheRoutesUpToDate(t *testing.T) {
 		w := newWalker(m, e, from, nil, rng)
 		temperature := w.Begin(m, 0)
 		for move := range 30 {
-			capacity, flow, budget := slices.Clone(w.capacity), slices.Clone(w.now.Flow), w.budget
+			capacity := slices.Clone(w.capacity)
+			flow := slices.Clone(w.now.Flow)
+			budget := w.budget
 			if !anneal.Step(w, rng, 10*temperature) {
 				if !slices.Equal(w.capacity, capacity) || !slices.Equal(w.now.Flow, flow) {
 					t.Fatalf("seed %d, move %d: undoing leaves a trace", seed, move)
@@ -127,7 +129,8 @@ func TestOptionsAgainstEnumeration(t *testing.T) {
 		meeting := annealtest.Estimator(n, buying, problem.Meeting(problem.LeastCost, maxDelay))
 		optima := []float64{math.Inf(1), math.Inf(1)}
 		for capacity := range brute.Capacities(within.Tariffs, math.Inf(1)) {
-			cost, packets := price.Total(within.Tariffs, capacity), leastPackets(t, within, capacity)
+			cost := price.Total(within.Tariffs, capacity)
+			packets := leastPackets(t, within, capacity)
 			if cost <= budget {
 				optima[0] = min(optima[0], packets)
 			}

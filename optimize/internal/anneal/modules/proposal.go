@@ -20,7 +20,9 @@ type proposal struct {
 // propose makes a random change to one link, and then has others pay for it or use
 // up what it saves. It reports whether that gave something new within the budget.
 func (w *walker) propose() bool {
-	w.proposed, w.proposedCost, w.moved = append(w.proposed[:0], w.capacity...), w.cost, w.moved[:0]
+	w.proposed = append(w.proposed[:0], w.capacity...)
+	w.proposedCost = w.cost
+	w.moved = w.moved[:0]
 	first := w.listed[w.rng.IntN(len(w.listed))]
 	switch move := w.rng.IntN(10); {
 	case move < 4:
@@ -30,7 +32,8 @@ func (w *walker) propose() bool {
 	case move < 8:
 		w.set(first, w.lowest(first))
 	default: // a neighbour takes over the link's capacity
-		other, added := w.neighbour(first), w.proposed[first]-w.Tariffs[first].Base
+		other := w.neighbour(first)
+		added := w.proposed[first] - w.Tariffs[first].Base
 		w.set(first, w.lowest(first))
 		if t := &w.Tariffs[other]; other != first && t.Kind == price.Listed {
 			w.set(other, min(t.Rung(w.proposed[other]+added*(0.5+0.5*w.rng.Float64())), t.Rungs()-1))
@@ -67,12 +70,15 @@ func (w *walker) set(link, rung int) {
 	t := &w.Tariffs[link]
 	_, old := t.Step(w.rung(link))
 	capacity, cost := t.Step(w.allowed(link, rung))
-	w.proposed[link], w.proposedCost, w.moved = capacity, w.proposedCost+cost-old, append(w.moved, link)
+	w.proposed[link] = capacity
+	w.proposedCost = w.proposedCost + cost - old
+	w.moved = append(w.moved, link)
 }
 
 // lowest returns the first rung that carries the link's background load.
 func (w *walker) lowest(link int) int {
-	t, need := &w.Tariffs[link], 0.0
+	t := &w.Tariffs[link]
+	need := 0.0
 	for _, channel := range w.ChannelsOf(link) {
 		need = max(need, channel.Sent(0))
 	}
@@ -89,7 +95,8 @@ func (w *walker) stride(link int) float64 {
 
 // higher and lower return a rung above or below the link's, mostly the next one.
 func (w *walker) higher(link int) int {
-	t, rung := &w.Tariffs[link], w.rung(link)+1
+	t := &w.Tariffs[link]
+	rung := w.rung(link) + 1
 	if w.rng.IntN(3) == 0 {
 		rung = max(rung, t.Rung(w.proposed[link]+w.stride(link)))
 	}
@@ -112,7 +119,8 @@ func (w *walker) neighbour(link int) int {
 	}
 	seen := 0
 	for c := range w.Graph.Out(node) {
-		if seen++; w.rng.IntN(seen) == 0 {
+		seen++
+		if w.rng.IntN(seen) == 0 {
 			link = int(w.Channels[c].Link)
 		}
 	}
@@ -122,7 +130,9 @@ func (w *walker) neighbour(link int) int {
 // tournament draws a few changes that cost no more than spare, near the links that have
 // moved or anywhere, and makes the one that the present lengths favour most.
 func (w *walker) tournament(change func(link int) int, spare float64) bool {
-	winner, to, best := -1, 0, math.Inf(-1)
+	winner := -1
+	to := 0
+	best := math.Inf(-1)
 	for range 1 + w.rng.IntN(6) {
 		link := w.listed[w.rng.IntN(len(w.listed))]
 		if w.rng.Float64() < 0.4 {
@@ -147,7 +157,9 @@ func (w *walker) tournament(change func(link int) int, spare float64) bool {
 			saved -= w.now.Surplus(c, channel.Queue(w.proposed[link]).Room)
 		}
 		if score := saved / math.Abs(cost-old); score > best {
-			winner, to, best = link, rung, score
+			winner = link
+			to = rung
+			best = score
 		}
 	}
 	if winner >= 0 {
@@ -166,7 +178,9 @@ func (w *walker) sizeCurves() bool {
 	for i := range w.Tariffs {
 		if t := &w.Tariffs[i]; t.Kind == price.Curve {
 			cost, _ := t.Cost(w.proposed[i])
-			curves, links, listed = append(curves, i), append(links, all[i]), listed-cost
+			curves = append(curves, i)
+			links = append(links, all[i])
+			listed -= cost
 		}
 	}
 	if least, _ := sizing.Least(links); listed+least >= w.budget {
@@ -175,7 +189,8 @@ func (w *walker) sizeCurves() bool {
 	left := w.budget/tolerance.Widen(1+tolerance.Relative) - listed
 	a := sizing.Assign(w.meter.Allow(0), links, sizing.Goal{Budget: left}, w.best.PriceGuess())
 	for j, c := range a.Capacity {
-		w.proposed[curves[j]], w.proposedCost = c, listed+a.Cost
+		w.proposed[curves[j]] = c
+		w.proposedCost = listed + a.Cost
 	}
 	return a.Found
 }

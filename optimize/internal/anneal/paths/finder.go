@@ -135,7 +135,8 @@ func (f *equalCostFinder) find(d *detours) bool {
 	d.reset(len(f.Demands))
 	open := func(link int) bool { return d.open[link] }
 	intact := make([]indexed.Routing, len(f.Demands))
-	if f.route(intact, open, len(intact)); slices.ContainsFunc(intact, unrouted) {
+	f.route(intact, open, len(intact))
+	if slices.ContainsFunc(intact, unrouted) {
 		return false
 	}
 	touched := make([][]int32, len(f.Down)) // by failure

@@ -84,7 +84,8 @@ func TestAFollowerTakesTheLeadersStateAndSharesNone(t *testing.T) {
 	seeds := brute.Seeds(25)
 	var tally annealtest.Tally
 	for seed := range seeds {
-		leader, follower := randomWalker(t, seed), randomWalker(t, seed)
+		leader := randomWalker(t, seed)
+		follower := randomWalker(t, seed)
 		annealtest.Wander(t, seed, leader, leader.Table, &tally, func() {})
 		follower.Follow(leader)
 		if !reflect.DeepEqual(follower.Design(), leader.Design()) {

@@ -31,7 +31,8 @@ const mostMoved = 5000
 // anew. A link out of use is opened, by making it cheap for the demands that pass its ends.
 func (w *walker) tryRebuild(rng *rand.Rand, allowed float64) float64 {
 	link := rng.Int32N(int32(len(w.Links)))
-	first, last := w.First[link], w.First[link+1]-1
+	first := w.First[link]
+	last := w.First[link+1] - 1
 	tail, head := w.Graph.Tail, w.Graph.Head
 	on := func(c int32) bool { return first <= c && c <= last }
 	near := func(c int32) bool {
@@ -95,7 +96,8 @@ func (w *walker) choose(rng *rand.Rand, matches func(c int32) bool, most int) {
 	w.Meter.Add(float64(100 + 2*hops))
 	rng.Shuffle(len(w.chosen), func(i, j int) { w.chosen[i], w.chosen[j] = w.chosen[j], w.chosen[i] })
 	w.chosen = w.chosen[:min(most, len(w.chosen))]
-	if rates := w.OpenRates[0]; rng.IntN(2) == 0 {
+	rates := w.OpenRates[0]
+	if rng.IntN(2) == 0 {
 		slices.SortStableFunc(w.chosen, func(a, b int32) int { return cmp.Compare(rates[b], rates[a]) })
 	}
 }

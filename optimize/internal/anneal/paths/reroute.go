@@ -40,8 +40,11 @@ func (w *walker) tryReroute(rng *rand.Rand, k int32) float64 {
 	var arcs []int32
 	if len(old) > 1 && (share < leastShare || rng.IntN(2) == 0) {
 		arcs = old[(from+1+rng.IntN(len(old)-1))%len(old)].Arcs
-	} else if arcs = w.otherPath(rng, k, old[from].Arcs, share); arcs == nil {
-		return math.Inf(1)
+	} else {
+		arcs = w.otherPath(rng, k, old[from].Arcs, share)
+		if arcs == nil {
+			return math.Inf(1)
+		}
 	}
 	paths := append(w.trial[:0], old...)
 	to := slices.IndexFunc(paths, func(p graph.Path) bool { return slices.Equal(p.Arcs, arcs) })

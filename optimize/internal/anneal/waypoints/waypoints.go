@@ -273,14 +273,16 @@ func (w *walker) withAnother(rng *rand.Rand, k int, waypoints []int32) []int32 {
 	const mostCandidates = 48
 	stops := slices.Concat([]int32{w.Source[k]}, waypoints, []int32{w.Sink[k]})
 	i := rng.IntN(len(waypoints) + 1)
-	best, least := int32(-1), math.Inf(1)
+	best := int32(-1)
+	least := math.Inf(1)
 	for range 1 + int(mostCandidates*rng.Float64()*rng.Float64()) {
 		node := rng.Int32N(int32(w.Graph.Nodes()))
 		if slices.Contains(stops, node) {
 			continue
 		}
 		if length := w.length(stops[i], node) + w.length(node, stops[i+1]); length < least {
-			best, least = node, length
+			best = node
+			least = length
 		}
 	}
 	if best < 0 {

@@ -203,7 +203,11 @@ func (w *walker) neighbour(rng *rand.Rand, link int) int {
 // propose returns a link and a weight for it.
 func (w *walker) propose(rng *rand.Rand) (link int, weight float64) {
 	// The kinds of move, by the chance of any up to that one.
-	const closing, relieving, revisiting = 0.15, 0.7, 0.85
+	const (
+		closing    = 0.15
+		relieving  = 0.7
+		revisiting = 0.85
+	)
 	link = w.obtainable[rng.IntN(len(w.obtainable))]
 	switch kind := rng.Float64(); {
 	case math.IsInf(w.weights[link], 1): // it opens, about as long as its neighbours
@@ -242,11 +246,13 @@ func (w *walker) relieve(rng *rand.Rand) (link int, weight float64, found bool) 
 	way := w.wayBack(rng, s, busy)
 	first := way[len(way)-1]
 	v := w.Graph.Tail[first]
-	other, slack := int32(-1), math.Inf(1)
+	other := int32(-1)
+	slack := math.Inf(1)
 	for _, out := range w.graph.outOf(v) {
 		longer := s.distance[out.node] + out.weight - s.distance[v]
 		if out.channel != first && longer < slack && (other < 0 || rng.IntN(3) > 0) {
-			other, slack = out.channel, max(longer, 0)
+			other = out.channel
+			slack = max(longer, 0)
 		}
 	}
 	if other < 0 {

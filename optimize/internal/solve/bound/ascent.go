@@ -38,11 +38,13 @@ const (
 	precision = 1e-5
 )
 
-// Raise proves what it can for an aim. It goes on from the prices of the last call. It ends with the meter at the latest.
+// Raise proves what it can for an aim. It goes on from the prices of the last call. It ends with the
+// meter at the latest.
 func (p *Prover) Raise(m *work.Meter, a Aim) {
 	if !p.drawn {
 		p.drawn = true
-		if p.drawCostChord(); a.Goal != sizing.Cheapest {
+		p.drawCostChord()
+		if a.Goal != sizing.Cheapest {
 			p.drawChords(a)
 		}
 	}
@@ -51,7 +53,8 @@ func (p *Prover) Raise(m *work.Meter, a Aim) {
 	case p.relaxed != nil:
 		p.relaxed.ascend(m, a, fromWarm)
 	default:
-		if p.relaxed = p.start(a, m.Left()); p.relaxed != nil {
+		p.relaxed = p.start(a, m.Left())
+		if p.relaxed != nil {
 			p.relaxed.ascend(m, a, fromCold)
 			p.settled = !m.Done() && len(p.relaxed.groups) == len(p.Demands) && !p.Proves(a.Goal, a.Known, a.Gap)
 		}
@@ -63,8 +66,11 @@ func (r *relaxation) ascend(m *work.Meter, a Aim, s schedule) {
 	for i := range r.links {
 		r.links[i].tolerance = precision * r.scale / float64(len(r.links))
 	}
-	prices, worth := slices.Clone(r.prices), packetWorth{worth: r.worth}
-	lack, average, units := make([]float64, len(prices)), make([]float64, len(prices)), make([]float64, r.columns)
+	prices := slices.Clone(r.prices)
+	worth := packetWorth{worth: r.worth}
+	lack := make([]float64, len(prices))
+	average := make([]float64, len(prices))
+	units := make([]float64, r.columns)
 	for j, rate := range r.rates {
 		if rate > 0 { // the traffics' steps add up on a link as chance does
 			units[j] = r.unit / rate / math.Sqrt(float64(len(r.traffics)))
@@ -77,18 +83,22 @@ func (r *relaxation) ascend(m *work.Meter, a Aim, s schedule) {
 		if least := proven.least(a.Goal); least > best {
 			best, r.worth = least, proven.worth
 			r.add(proven)
-			if copy(r.prices, prices); best >= (1-a.Gap)*a.Goal.Objective(a.Known) {
+			copy(r.prices, prices)
+			if best >= (1-a.Gap)*a.Goal.Objective(a.Known) {
 				break
 			}
 		}
-		if done = max(round/s.rounds, m.Fraction()); done > settled {
+		done = max(round/s.rounds, m.Fraction())
+		if done > settled {
 			r.recordChoices()
 		}
 		m.Report()
 		step := s.firstStep * math.Pow(lastStep/s.firstStep, done)
 		growth := worth.adjust(a.Goal, sum, r.scale, step)
 		for at := 0; at < len(prices); at += r.columns {
-			prices, average, lack := prices[at:][:len(units)], average[at:][:len(units)], lack[at:][:len(units)]
+			prices := prices[at:][:len(units)]
+			average := average[at:][:len(units)]
+			lack := lack[at:][:len(units)]
 			for j, unit := range units {
 				average[j] = memory*average[j] + (1-memory)*lack[j]
 				prices[j] = growth*prices[j] + step*unit*((1-fresh)*average[j]+fresh*lack[j])

@@ -41,11 +41,13 @@ func (a *auction) rank(top float64, rates []float64, spare *[]bid) {
 	} else {
 		a.sortByKey(top, spare)
 	}
-	a.rates, a.gains = slices.Grow(a.rates[:0], len(a.bids)+1)[:len(a.bids)+1], slices.Grow(a.gains[:0], len(a.bids)+1)[:len(a.bids)+1]
+	a.rates = slices.Grow(a.rates[:0], len(a.bids)+1)[:len(a.bids)+1]
+	a.gains = slices.Grow(a.gains[:0], len(a.bids)+1)[:len(a.bids)+1]
 	rate, gain := 0.0, 0.0
 	for i, b := range a.bids {
 		a.rates[i], a.gains[i] = rate, gain
-		rate, gain = rate+rates[b.group], gain+rates[b.group]*b.gain
+		rate += rates[b.group]
+		gain += rates[b.group] * b.gain
 	}
 	a.rates[len(a.bids)], a.gains[len(a.bids)] = rate, gain
 }
@@ -54,7 +56,8 @@ func (a *auction) rank(top float64, rates []float64, spare *[]bid) {
 func (a *auction) sortByKey(top float64, spare *[]bid) {
 	const dropped = 52 - 11
 	var low, high [256]int32
-	bids, topBits := a.bids, math.Float64bits(top)
+	bids := a.bids
+	topBits := math.Float64bits(top)
 	for i := range bids {
 		key := uint16(min((topBits-math.Float64bits(bids[i].gain))>>dropped, math.MaxUint16))
 		bids[i].key = key
@@ -112,9 +115,11 @@ func (a *auction) fill(capacity float64) filling {
 		return filling{toll: a.bids[0].gain}
 	}
 	f := filling{toll: a.bids[lo-1].gain}
-	if f.flow = a.flowAt(f.toll, channel, limit); f.flow > a.rates[lo] { // the last bid gets in whole
+	f.flow = a.flowAt(f.toll, channel, limit)
+	if f.flow > a.rates[lo] { // the last bid gets in whole
 		f.flow = a.rates[lo]
-		if f.toll = a.marginal(channel, f.flow); lo < len(a.bids) {
+		f.toll = a.marginal(channel, f.flow)
+		if lo < len(a.bids) {
 			f.toll = max(f.toll, a.bids[lo].gain)
 		}
 	}
@@ -126,7 +131,8 @@ func (a *auction) fill(capacity float64) filling {
 // admitted ranges over the groups that get in, with their flows.
 func (a *auction) admitted(f filling) iter.Seq2[int32, float64] {
 	return func(yield func(int32, float64) bool) {
-		for n := 0; n < len(a.bids) && a.rates[n] < f.flow && yield(a.bids[n].group, min(a.rates[n+1], f.flow)-a.rates[n]); n++ {
+		for n := 0; n < len(a.bids) && a.rates[n] < f.flow &&
+			yield(a.bids[n].group, min(a.rates[n+1], f.flow)-a.rates[n]); n++ {
 		}
 	}
 }

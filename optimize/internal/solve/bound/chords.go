@@ -19,7 +19,8 @@ type minorant struct{ slope, offset float64 }
 func (p *Prover) minorants() (lines []minorant, offset float64) {
 	lines = make([]minorant, len(p.Tariffs))
 	for i := range lines {
-		t, m := &p.Tariffs[i], &lines[i]
+		t := &p.Tariffs[i]
+		m := &lines[i]
 		switch {
 		case t.Kind == price.Listed:
 			m.slope = t.UnitCost
@@ -76,7 +77,12 @@ func (p *Prover) drawCostChord() {
 // above its chord from 0 to the most that F can be; and under chords the best routes
 // are shortest paths. Any λ gives a line, and the best is found by golden section.
 func (p *Prover) drawChords(a Aim) {
-	const below, above, sections = 25, 10, 18 // the range of log λ round the known design's, and the steps in it
+	// the range of log λ round the known design's, and the steps in it
+	const (
+		below    = 25
+		above    = 10
+		sections = 18
+	)
 	lines, offset := p.minorants()
 	total := floats.Sum(p.traffics[0].Rates)
 	proven := func(logPrice float64) float64 {
@@ -98,11 +104,15 @@ func (p *Prover) drawChords(a Aim) {
 	atLeft, atRight := proven(left), proven(right)
 	for range sections {
 		if atLeft < atRight {
-			lo, left, atLeft = left, right, atRight
+			lo = left
+			left = right
+			atLeft = atRight
 			right = lo + (hi-lo)/math.Phi
 			atRight = proven(right)
 		} else {
-			hi, right, atRight = right, left, atLeft
+			hi = right
+			right = left
+			atRight = atLeft
 			left = hi - (hi-lo)/math.Phi
 			atLeft = proven(left)
 		}

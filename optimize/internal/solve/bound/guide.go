@@ -51,7 +51,8 @@ func (p *Prover) Routes(rng *rand.Rand) []indexed.Routing {
 		rare   = 0.01 // the share of a group that a channel counts as carrying when it has none
 		spread = 0.5  // the deviation of the logarithm of a link's factor; with less, all starts end alike
 	)
-	r, routes := p.relaxed, make([]indexed.Routing, len(p.Demands))
+	r := p.relaxed
+	routes := make([]indexed.Routing, len(p.Demands))
 	factors := make([]float64, len(p.Links))
 	for i := range factors {
 		factors[i] = math.Exp(spread * rng.NormFloat64())
@@ -73,7 +74,8 @@ func (p *Prover) Routes(rng *rand.Rand) []indexed.Routing {
 // a design that meets a goal with no more than this objective.
 func (p *Prover) Rungs(m *work.Meter, g sizing.Goal, objective float64) [][2]int {
 	const mostRungs = 1000 // to look at on one link
-	ranges, r := make([][2]int, len(p.Links)), p.relaxed
+	ranges := make([][2]int, len(p.Links))
+	r := p.relaxed
 	for i := range ranges {
 		ranges[i][1] = math.MaxInt
 	}
@@ -91,7 +93,8 @@ func (p *Prover) Rungs(m *work.Meter, g sizing.Goal, objective float64) [][2]int
 		if l.Kind != price.Listed || !(spare >= 0) {
 			continue
 		}
-		top, allowed := l.highestRung(p.most-l.Fixed), l.floor+spare
+		top := l.highestRung(p.most - l.Fixed)
+		allowed := l.floor + spare
 		left := func(rung int) bool {
 			capacity, cost := l.Step(rung)
 			return capacity >= l.least && cost-l.try(capacity, cost) <= allowed

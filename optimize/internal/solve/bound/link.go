@@ -27,10 +27,12 @@ type link struct {
 
 type choice struct{ capacity, cost, value float64 }
 
-// choose finds the best capacity that costs no more than most. If none carries the background load, the floor is infinite.
+// choose finds the best capacity that costs no more than most. If none carries the background load, the
+// floor is infinite.
 func (l *link) choose(most float64) {
 	last := l.capacity
-	l.choice, l.floor = choice{value: math.Inf(1)}, math.Inf(1)
+	l.choice = choice{value: math.Inf(1)}
+	l.floor = math.Inf(1)
 	if l.least <= l.Base {
 		l.try(l.Base, 0)
 	}
@@ -46,7 +48,9 @@ func (l *link) choose(most float64) {
 	if variable := min(most, allGains+l.value) - l.Fixed; variable >= 0 && l.Kind == price.Listed {
 		l.branchOnRungs(max(l.Rung(l.least), 1), l.highestRung(variable))
 	} else if variable >= 0 && l.Kind == price.Curve {
-		if lo, hi := max(l.least-l.Base, 0), l.Buys(variable); lo <= hi {
+		lo := max(l.least-l.Base, 0)
+		hi := l.Buys(variable)
+		if lo <= hi {
 			l.branchOnCurve(lo, hi, maxDepth)
 		}
 	}
@@ -55,7 +59,8 @@ func (l *link) choose(most float64) {
 
 // highestRung returns the last that adds no more than this cost to the fixed one.
 func (l *link) highestRung(variable float64) int {
-	lo, hi := 0, l.Rungs()-1
+	lo := 0
+	hi := l.Rungs() - 1
 	if l.UnitCost > 0 {
 		hi = min(l.Above(variable/l.UnitCost), hi)
 	}
@@ -75,8 +80,9 @@ func (l *link) try(capacity, cost float64) (profit float64) {
 		l.fillings[i] = l.auctions[i].fill(capacity)
 		profit += l.fillings[i].profit
 	}
-	if l.tries++; cost-profit < l.value {
-		l.choice = choice{capacity, cost, cost - profit}
+	l.tries++
+	if cost-profit < l.value {
+		l.choice = choice{capacity: capacity, cost: cost, value: cost - profit}
 	}
 	return profit
 }
@@ -112,7 +118,8 @@ func (l *link) branchOnRungs(lo, hi int) {
 	bottom, cheapest := l.Step(lo)
 	top, _ := l.Step(hi)
 	_, next := l.Step(middle + 1)
-	atMiddle, atTop := line(capacity)-profit, l.mostProfit(top)
+	atMiddle := line(capacity) - profit
+	atTop := l.mostProfit(top)
 	below := max(min(line(bottom)-l.mostProfit(bottom), atMiddle), cheapest-profit)
 	above := max(min(line(top)-atTop, atMiddle), next-atTop)
 	if lo < middle && !l.settles(below) {

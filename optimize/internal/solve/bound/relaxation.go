@@ -40,26 +40,41 @@ type end struct {
 	rate float64
 }
 
-// The nanoseconds of a round for each column at each channel and at each node, for each auction, and for each capacity that it tries.
-const channelWork, nodeWork, auctionWork, tryWork = 9, 4, 300, 70
+// The nanoseconds of a round for each column at each channel and at each node, for each auction, and for each
+// capacity that it tries.
+const (
+	channelWork = 9
+	nodeWork    = 4
+	auctionWork = 300
+	tryWork     = 70
+)
 
 func newRelaxation(p *Prover, groups [][]int32) *relaxation {
 	r := &relaxation{Prover: p, groups: groups, columns: len(groups) * len(p.traffics), threads: 1}
 	for t, traffic := range p.traffics {
 		for g, demands := range groups {
-			column, sum := t*len(groups)+g, 0.0
+			column := t*len(groups) + g
+			sum := 0.0
 			for _, k := range demands {
-				r.ends, sum = append(r.ends, end{int(p.Sink[k])*r.columns + column, traffic.Rates[k]}), sum+traffic.Rates[k]
+				r.ends = append(r.ends, end{int(p.Sink[k])*r.columns + column, traffic.Rates[k]})
+				sum += traffic.Rates[k]
 			}
-			r.ends, r.rates = append(r.ends, end{int(p.Source[demands[0]])*r.columns + column, -sum}), append(r.rates, sum)
+			r.ends = append(r.ends, end{int(p.Source[demands[0]])*r.columns + column, -sum})
+			r.rates = append(r.rates, sum)
 		}
 	}
 	for i := range p.Tariffs {
 		l := link{Tariff: &p.Tariffs[i]}
 		for _, traffic := range p.traffics {
 			for _, channel := range p.Channels[p.First[i]:p.First[i+1]] {
-				q := auction{goodput: channel.Goodput, usable: channel.Goodput * cmp.Or(traffic.Ceiling/sizing.JustBelow, 1), background: channel.Background, variability: channel.Variability}
-				if q.usable = min(q.usable, q.goodput); slices.Contains(traffic.Down, i) {
+				q := auction{
+					goodput:     channel.Goodput,
+					usable:      channel.Goodput * cmp.Or(traffic.Ceiling/sizing.JustBelow, 1),
+					background:  channel.Background,
+					variability: channel.Variability,
+				}
+				q.usable = min(q.usable, q.goodput)
+				if slices.Contains(traffic.Down, i) {
 					q.usable = 0
 				} else {
 					l.least = max(l.least, q.background/q.usable)
@@ -87,9 +102,11 @@ func columnWork(n *indexed.Network) float64 {
 	return float64(channelWork*len(n.Channels) + nodeWork*n.Graph.Nodes())
 }
 
-// solve lets each link choose at some prices. It returns the line that they prove and what the choices add up to, and sets
-// what they lack of conserving the flow.
-func (r *relaxation) solve(m *work.Meter, prices []float64, worth float64, lack []float64) (proven line, sum sizing.Outcome) {
+// solve lets each link choose at some prices. It returns the line that they prove and what the choices add up to, and
+// sets what they lack of conserving the flow.
+func (r *relaxation) solve(
+	m *work.Meter, prices []float64, worth float64, lack []float64,
+) (proven line, sum sizing.Outcome) {
 	parallel.For(r.threads, len(r.links), func(worker, i int) {
 		r.collectBids(i, prices, worth, &r.spare[worker])
 		r.links[i].choose(r.most)
@@ -103,18 +120,22 @@ func (r *relaxation) solve(m *work.Meter, prices []float64, worth float64, lack 
 	m.Add(r.roundWork())
 	for i := range r.links {
 		l := &r.links[i]
-		proven.value, sum.Cost = proven.value+l.floor, sum.Cost+l.cost
+		proven.value += l.floor
+		sum.Cost += l.cost
 		m.Add(float64(tryWork * l.tries * len(l.auctions)))
 		l.tries = 0
 		for j := range l.auctions {
-			q, f := &l.auctions[j], l.auctions[j].fill(l.capacity)
+			q := &l.auctions[j]
+			f := l.auctions[j].fill(l.capacity)
 			traffic, c := r.auctionOf(i, j)
-			if l.fillings[j] = f; traffic == 0 && f.flow > 0 && worth > 0 {
+			l.fillings[j] = f
+			if traffic == 0 && f.flow > 0 && worth > 0 {
 				held := q.queue(l.capacity)
 				held.Room = max(held.Room, f.flow*(1+1e-15))
 				sum.Packets += held.Packets(f.flow) + f.flow*r.OnWire(c)
 			}
-			from, to := r.row(lack, r.Graph.Tail[c], traffic), r.row(lack, r.Graph.Head[c], traffic)
+			from := r.row(lack, r.Graph.Tail[c], traffic)
+			to := r.row(lack, r.Graph.Head[c], traffic)
 			for group, flow := range q.admitted(f) {
 				from[group] += flow
 				to[group] -= flow
@@ -141,18 +162,25 @@ func (r *relaxation) collectBids(link int, prices []float64, worth float64, spar
 	for j := range l.auctions {
 		q := &l.auctions[j]
 		traffic, c := r.auctionOf(link, j)
-		if q.worth, q.bids = worth, q.bids[:0]; traffic > 0 {
+		q.worth = worth
+		q.bids = q.bids[:0]
+		if traffic > 0 {
 			q.worth = 0
 		}
 		var top int64 // positive numbers are in the order of their bits, and the others' bits are negative or 0
 		if q.usable > 0 && l.Most() > 0 {
-			from, to, onWire := r.row(prices, r.Graph.Tail[c], traffic), r.row(prices, r.Graph.Head[c], traffic), q.worth*r.OnWire(c)
-			bids, count := slices.Grow(q.bids, len(to))[:len(to)], 0
+			from := r.row(prices, r.Graph.Tail[c], traffic)
+			to := r.row(prices, r.Graph.Head[c], traffic)
+			onWire := q.worth * r.OnWire(c)
+			bids := slices.Grow(q.bids, len(to))[:len(to)]
+			count := 0
 			for g := range to {
 				gain := to[g] - from[g] - onWire
 				bits := int64(math.Float64bits(gain))
-				bids[count], top = bid{gain: gain, group: int32(g)}, max(top, bits)
-				count += int(uint64(max(bits, 0)+math.MaxInt64) >> 63) // 1 for a gain, without a branch that chance decides
+				bids[count] = bid{gain: gain, group: int32(g)}
+				top = max(top, bits)
+				// 1 for a gain, without a branch that chance decides
+				count += int(uint64(max(bits, 0)+math.MaxInt64) >> 63)
 			}
 			q.bids = bids[:count]
 		}

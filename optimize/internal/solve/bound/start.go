@@ -27,7 +27,8 @@ func (p *Prover) start(a Aim, allowed float64) *relaxation {
 	onWires := 0.0
 	if a.Goal != sizing.Cheapest {
 		onWires = p.cheapestFlow(func(_, c int32) float64 { return p.OnWire(c) })
-		// One more unit of money saves the queues about so many packets, unless it is in steps so coarse that it saves none.
+		// One more unit of money saves the queues about so many packets, unless it is in steps so coarse
+		// that it saves none.
 		typical := max(a.Known.Packets-onWires, 1e-9*a.Known.Packets) / max(a.Known.Cost, a.Goal.Budget, 1e-30)
 		r.worth = 1 / min(max(a.Price, typical), 1e3*typical)
 		r.scale = r.worth * max(a.Known.Packets-onWires, 1e-9*a.Known.Packets)
@@ -69,7 +70,8 @@ func (r *relaxation) setFirstPrices(unitCosts []float64) {
 		lengths := r.Lengths(func(link, c int32) float64 {
 			if slices.Contains(traffic.Down, int(link)) {
 				return math.Inf(1)
-			} else if t > 0 {
+			}
+			if t > 0 {
 				return share * factor * unitCosts[c]
 			}
 			return share*factor*unitCosts[c] + r.worth*r.OnWire(c)
@@ -95,5 +97,6 @@ func (r *relaxation) setFirstPrices(unitCosts []float64) {
 
 // Affords returns the number of traffics for which some work is plenty, without grouping the demands.
 func Affords(n *indexed.Network, work float64) int {
-	return int(work / goodRounds / (float64(len(n.Demands))*columnWork(n) + float64(len(n.Channels)*(auctionWork+10*tryWork))))
+	return int(work / goodRounds /
+		(float64(len(n.Demands))*columnWork(n) + float64(len(n.Channels)*(auctionWork+10*tryWork))))
 }

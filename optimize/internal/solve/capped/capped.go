@@ -49,11 +49,19 @@ type Solver struct {
 func New(m *work.Meter, n *indexed.Network, capacity []float64, ceiling float64, rates ...[]float64) *Solver {
 	channels := len(n.Channels)
 	s := &Solver{
-		meter: m, n: n, rates: rates, room: multipath.Room(n, capacity), limit: make([]float64, channels), stiffness: make([]float64, channels),
-		sources: graph.GroupBy(n.Graph.Nodes(), n.Source), paths: make([][]graph.Path, len(n.Source)), marks: make([]int8, channels),
+		meter:     m,
+		n:         n,
+		rates:     rates,
+		room:      multipath.Room(n, capacity),
+		limit:     make([]float64, channels),
+		stiffness: make([]float64, channels),
+		sources:   graph.GroupBy(n.Graph.Nodes(), n.Source),
+		paths:     make([][]graph.Path, len(n.Source)),
+		marks:     make([]int8, channels),
 	}
 	for c, channel := range n.Channels {
-		s.limit[c] = problem.Usable(ceiling)*(1+tolerance.Relative/2)*capacity[channel.Link]*channel.Goodput - channel.Background
+		s.limit[c] = problem.Usable(ceiling)*(1+tolerance.Relative/2)*capacity[channel.Link]*channel.Goodput -
+			channel.Background
 	}
 	for v := range s.sources {
 		s.sources[v] = slices.DeleteFunc(s.sources[v], func(k int32) bool {
@@ -61,7 +69,9 @@ func New(m *work.Meter, n *indexed.Network, capacity []float64, ceiling float64,
 		})
 	}
 	for range rates {
-		s.Flow, s.price, s.length = append(s.Flow, make([]float64, channels)), append(s.price, make([]float64, channels)), append(s.length, make([]float64, channels))
+		s.Flow = append(s.Flow, make([]float64, channels))
+		s.price = append(s.price, make([]float64, channels))
+		s.length = append(s.length, make([]float64, channels))
 	}
 	m.Add(float64(1000 + 20*channels + 10*len(n.Source)))
 	return s
@@ -129,7 +139,8 @@ func (s *Solver) slopes(period int, c int32, flow float64) (length, curvature fl
 	if s.limit[c] <= 0 {
 		return math.Inf(1), 0
 	}
-	if length = s.penalty(period, c, flow); length > 0 {
+	length = s.penalty(period, c, flow)
+	if length > 0 {
 		curvature = s.stiffness[c]
 	}
 	if !s.withDelay || period > 0 {
@@ -165,7 +176,8 @@ func (s *Solver) lengthFor(lengths [][]float64, k, c int32) (sum float64) {
 // shortest calls visit for each demand of a source, while the tree holds its shortest path, with
 // what that costs it. Periods weigh differently for each demand, so with several each needs a search.
 func (s *Solver) shortest(lengths [][]float64, source int, visit func(k int32, cost float64)) {
-	g, demands := s.n.Graph, s.sources[source]
+	g := s.n.Graph
+	demands := s.sources[source]
 	treeWork := float64(4*len(s.limit) + 25*g.Nodes())
 	if len(demands) > 0 && len(lengths) == 1 {
 		s.tree.Grow(g, int32(source), lengths[0])
@@ -176,7 +188,9 @@ func (s *Solver) shortest(lengths [][]float64, source int, visit func(k int32, c
 			visit(k, s.rates[0][k]*s.tree.Distance[s.n.Sink[k]])
 			continue
 		}
-		s.tree.Reach(g, int32(source), s.n.Sink[k], math.Inf(1), func(c int32) float64 { return s.lengthFor(lengths, k, c) })
+		s.tree.Reach(g, int32(source), s.n.Sink[k], math.Inf(1), func(c int32) float64 {
+			return s.lengthFor(lengths, k, c)
+		})
 		s.meter.Add(treeWork)
 		visit(k, s.tree.Distance[s.n.Sink[k]])
 	}
@@ -189,7 +203,9 @@ func (s *Solver) explore() (least float64) {
 		s.shortest(s.length, source, func(k int32, cost float64) {
 			least += cost
 			s.paths[k] = slices.DeleteFunc(s.paths[k], func(p graph.Path) bool { return p.Share == 0 })
-			if !slices.ContainsFunc(s.paths[k], func(p graph.Path) bool { return s.cost(k, p.Arcs) <= cost*(1+1e-12) }) {
+			if !slices.ContainsFunc(s.paths[k], func(p graph.Path) bool {
+				return s.cost(k, p.Arcs) <= cost*(1+1e-12)
+			}) {
 				s.paths[k] = append(s.paths[k], graph.Path{Arcs: s.tree.AppendPath(nil, s.n.Graph, s.n.Sink[k])})
 				s.meter.Add(60)
 			}
@@ -213,10 +229,12 @@ func (s *Solver) balance(sweeps int) {
 			if len(paths) < 2 {
 				continue
 			}
-			cheapest, least := 0, math.Inf(1)
+			cheapest := 0
+			least := math.Inf(1)
 			for i := range paths {
 				if cost := s.cost(int32(k), paths[i].Arcs); cost < least {
-					cheapest, least = i, cost
+					cheapest = i
+					least = cost
 				}
 			}
 			for i := range paths {
@@ -230,17 +248,23 @@ func (s *Solver) balance(sweeps int) {
 
 // shift moves as much of a demand from one path to another as gains, by Newton's method.
 func (s *Solver) shift(k int32, from, to *graph.Path) {
-	s.off, s.on = s.without(s.off[:0], from.Arcs, to.Arcs), s.without(s.on[:0], to.Arcs, from.Arcs)
+	s.off = s.without(s.off[:0], from.Arcs, to.Arcs)
+	s.on = s.without(s.on[:0], to.Arcs, from.Arcs)
 	first, curvature := s.derivatives(k, 0)
 	if first >= 0 {
 		return
 	}
-	share, slope, lo, hi := 0.0, first, 0.0, math.Inf(1)
+	share := 0.0
+	slope := first
+	lo := 0.0
+	hi := math.Inf(1)
 	for range 20 {
-		if share = min(share-slope/curvature, from.Share); !(lo < share && share < hi) {
+		share = min(share-slope/curvature, from.Share)
+		if !(lo < share && share < hi) {
 			share = (lo + min(hi, from.Share)) / 2
 		}
-		if slope, curvature = s.derivatives(k, share); slope <= 0 {
+		slope, curvature = s.derivatives(k, share)
+		if slope <= 0 {
 			lo = share
 		} else {
 			hi = share
@@ -250,7 +274,8 @@ func (s *Solver) shift(k int32, from, to *graph.Path) {
 			break
 		}
 	}
-	from.Share, to.Share = from.Share-lo, to.Share+lo
+	from.Share -= lo
+	to.Share += lo
 	for p, rates := range s.rates {
 		for side, arcs := range [2][]int32{s.off, s.on} {
 			for _, c := range arcs {
@@ -268,7 +293,8 @@ func (s *Solver) derivatives(k int32, share float64) (first, second float64) {
 			rate := float64(2*side-1) * rates[k]
 			for _, c := range arcs {
 				length, curvature := s.slopes(p, c, s.Flow[p][c]+share*rate)
-				first, second = first+rate*length, second+rate*rate*curvature
+				first += rate * length
+				second += rate * rate * curvature
 			}
 		}
 	}

@@ -213,7 +213,8 @@ func TestNoRoutesUnderTheCeilingBeatLeastDelaysBound(t *testing.T) {
 			}
 			return s.LeastDelay(nil, 1e-6, allowed)
 		}
-		hasty, best := solve(20*work.Microsecond), solve(work.Second)
+		hasty := solve(20 * work.Microsecond)
+		best := solve(work.Second)
 		fixture.Check(t, "the packets of its routes", packetsOf(n, capacity, best.Routes, rates[0]), best.Packets, 1e-9)
 		peak := peakOf(n, capacity, best.Routes, rates...)
 		if peak > ceiling*(1+1e-10) {
@@ -221,14 +222,16 @@ func TestNoRoutesUnderTheCeilingBeatLeastDelaysBound(t *testing.T) {
 		}
 
 		rng := rand.New(rand.NewPCG(seed, 1))
-		routes, least := best.Routes, best.Packets
+		routes := best.Routes
+		least := best.Packets
 		for range 200 {
 			k := rng.IntN(len(routes))
 			paths := brute.Paths(n, k, everyLink)
 			moved := towards(routes, k, paths[rng.IntN(len(paths))], math.Pow(1e-4, rng.Float64()))
 			packets := packetsOf(n, capacity, moved, rates[0])
 			if packets < least && peakOf(n, capacity, moved, rates...) <= ceiling {
-				routes, least = moved, packets
+				routes = moved
+				least = packets
 			}
 		}
 		if max(hasty.Bound, best.Bound) > least*(1+1e-9) {

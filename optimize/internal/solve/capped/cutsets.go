@@ -21,7 +21,8 @@ func (s *Solver) Cutsets(usable func(link int) bool) (found []Inequality) {
 	}
 	for _, rates := range s.rates {
 		// spare holds, for each pair of nodes, the limits from one to the other less the traffic.
-		spare, total := mat.NewDense(g.Nodes(), g.Nodes(), nil), 0.0
+		spare := mat.NewDense(g.Nodes(), g.Nodes(), nil)
+		total := 0.0
 		for k, rate := range rates {
 			spare.RawRowView(int(s.n.Source[k]))[s.n.Sink[k]] -= rate
 			total += rate
@@ -49,11 +50,14 @@ func (s *Solver) Cutsets(usable func(link int) bool) (found []Inequality) {
 	return found
 }
 
-// shortSets returns sets of nodes whose spare towards all others is below 0 by more than rounding. It grows one set of senders
-// and one of receivers from each node, always by the neighbour that leaves the least spare.
+// shortSets returns sets of nodes whose spare towards all others is below 0 by more than rounding. It grows one set of
+// senders and one of receivers from each node, always by the neighbour that leaves the least spare.
 func shortSets(g *graph.Graph, spare *mat.Dense, rounding float64) (sets [][]bool) {
-	nodes, reversed := g.Nodes(), g.Reversed()
-	both, change, near := new(mat.Dense), make([]float64, nodes), make([]bool, nodes)
+	nodes := g.Nodes()
+	reversed := g.Reversed()
+	both := new(mat.Dense)
+	change := make([]float64, nodes)
+	near := make([]bool, nodes)
 	both.Add(spare, spare.T())
 	for side, matrix := range []mat.Matrix{spare, spare.T()} {
 		alone := make([]float64, nodes)
@@ -66,21 +70,30 @@ func shortSets(g *graph.Graph, spare *mat.Dense, rounding float64) (sets [][]boo
 			copy(change, alone)
 			clear(near)
 			var order []int
-			left, least, size := 0.0, -rounding, 0
+			left := 0.0
+			least := -rounding
+			size := 0
 			for next := seed; next >= 0 && len(order) < nodes-1; {
-				if order, left = append(order, next), left+change[next]; left < least {
-					least, size = left, len(order)
+				order = append(order, next)
+				left += change[next]
+				if left < least {
+					least = left
+					size = len(order)
 				}
 				for _, h := range [2]*graph.Graph{g, reversed} {
 					for c := range h.Out(int32(next)) {
 						near[h.Head[c]] = true
 					}
 				}
-				row, best := both.RawRowView(next), math.Inf(1)
-				change[next], next = math.Inf(1), -1
+				row := both.RawRowView(next)
+				best := math.Inf(1)
+				change[next] = math.Inf(1)
+				next = -1
 				for v, between := range row {
-					if change[v] -= between; near[v] && change[v] < best {
-						next, best = v, change[v]
+					change[v] -= between
+					if near[v] && change[v] < best {
+						next = v
+						best = change[v]
 					}
 				}
 			}

@@ -31,7 +31,8 @@ type Routing struct {
 // is. It aims a little below the limits, so that its routes keep them before the prices have
 // settled, and nearer each time that they have.
 func (s *Solver) LeastDelay(start []indexed.Routing, gap, maxWork float64) Routing {
-	s.withDelay, s.aim = true, 1-1e-3
+	s.withDelay = true
+	s.aim = 1 - 1e-3
 	best := Routing{Routes: s.Routes(), Packets: s.packets()}
 	s.raisePrices(0)
 	s.setRoutes(start)
@@ -39,17 +40,21 @@ func (s *Solver) LeastDelay(start []indexed.Routing, gap, maxWork float64) Routi
 	allowed := s.meter.Allow(maxWork)
 	for least, since := 1.0, 0; since < patience && !allowed.Done(); since++ {
 		s.measure()
-		packets, fits := s.packets(), s.fullest() <= 1
+		packets := s.packets()
+		fits := s.fullest() <= 1
 		if fits && packets < best.Packets {
-			best.Routes, best.Packets = s.Routes(), packets
+			best.Routes = s.Routes()
+			best.Packets = packets
 		}
 		paid, unused, margin := s.priced()
 		best.Bound = max(best.Bound, packets-unused-(paid-s.explore()))
 		now := 1 - best.Bound/best.Packets
 		if now <= gap {
 			break
-		} else if now < 0.9*least {
-			least, since = now, 0
+		}
+		if now < 0.9*least {
+			least = now
+			since = 0
 		}
 		// What is left of the gap is the margin's, or the margin is more than the limits leave.
 		if best.Packets-best.Bound < 2*margin || since%(patience/3) == patience/3-1 {
@@ -70,7 +75,8 @@ func (s *Solver) setStiffness(packets float64) {
 		carried += f
 	}
 	for c, limit := range s.limit {
-		if s.stiffness[c] = 0; limit > 0 {
+		s.stiffness[c] = 0
+		if limit > 0 {
 			s.stiffness[c] = firmness * packets / carried / limit
 		}
 	}
@@ -93,7 +99,9 @@ func (s *Solver) priced() (paid, unused, margin float64) {
 		for c, f := range flow {
 			if length := s.length[p][c]; !math.IsInf(length, 1) {
 				penalty := s.penalty(p, int32(c), f)
-				paid, unused, margin = paid+length*f, unused+penalty*(s.limit[c]-f), margin+penalty*(1-s.aim)*s.limit[c]
+				paid += length * f
+				unused += penalty * (s.limit[c] - f)
+				margin += penalty * (1 - s.aim) * s.limit[c]
 			}
 		}
 	}

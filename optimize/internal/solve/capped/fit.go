@@ -29,7 +29,8 @@ const (
 // answer.
 func (s *Solver) Fit() bool { return s.start() && s.fit(firstAim) }
 
-// FitNear is Fit from the routes, or nil, that were found for similar limits. Where nothing fits, it proves that sooner.
+// FitNear is Fit from the routes, or nil, that were found for similar limits. Where nothing fits, it
+// proves that sooner.
 func (s *Solver) FitNear(routes []indexed.Routing) bool {
 	if !s.start() {
 		return false
@@ -39,12 +40,14 @@ func (s *Solver) FitNear(routes []indexed.Routing) bool {
 }
 
 func (s *Solver) fit(aim float64) bool {
-	s.aim, s.withDelay = aim, false
+	s.aim = aim
+	s.withDelay = false
 	for c, limit := range s.limit {
 		s.stiffness[c] = 1 / limit
 	}
 	for round := range fitRounds {
-		if s.measure(); s.fullest() <= 1 {
+		s.measure()
+		if s.fullest() <= 1 {
 			return true
 		}
 		// No routing fills the channels less than this, in the mean that the lengths weigh.
@@ -77,14 +80,16 @@ func (s *Solver) FitFrom(routes []indexed.Routing) bool {
 // unusable reports whether a routing is anything but paths that cross channels in use, each once.
 func (s *Solver) unusable(r indexed.Routing) bool {
 	return len(r.Paths) == 0 || slices.ContainsFunc(r.Paths, func(p graph.Path) bool {
-		return slices.ContainsFunc(p.Arcs, func(c int32) bool { return s.limit[c] <= 0 }) || len(slices.Compact(slices.Sorted(slices.Values(p.Arcs)))) < len(p.Arcs)
+		return slices.ContainsFunc(p.Arcs, func(c int32) bool { return s.limit[c] <= 0 }) ||
+			len(slices.Compact(slices.Sorted(slices.Values(p.Arcs)))) < len(p.Arcs)
 	})
 }
 
 // start routes one source after another, each round the load of those before it. It reports whether
 // all demands have a path.
 func (s *Solver) start() bool {
-	complete, lengths := true, make([]float64, len(s.limit))
+	complete := true
+	lengths := make([]float64, len(s.limit))
 	clear(s.paths)
 	clear(s.Flow[0])
 	for source, demands := range s.sources {
@@ -93,7 +98,8 @@ func (s *Solver) start() bool {
 		}
 		for c, limit := range s.limit {
 			full := s.Flow[0][c] / limit
-			if lengths[c] = (1 + 8*full*full*full) / math.Sqrt(limit); limit <= 0 {
+			lengths[c] = (1 + 8*full*full*full) / math.Sqrt(limit)
+			if limit <= 0 {
 				lengths[c] = math.Inf(1)
 			}
 		}
@@ -141,7 +147,8 @@ func (s *Solver) ViolatedInequality(usable func(link int) bool) Inequality {
 	try := func(lengths [][]float64) {
 		q := s.inequality(lengths, weights)
 		if ratio := q.Needed / s.offered([][]float64{q.Lengths}); ratio > worst {
-			best, worst = q, ratio
+			best = q
+			worst = ratio
 		}
 	}
 	if cut := s.emptyCut(); cut != nil {
@@ -209,7 +216,8 @@ func (s *Solver) mapped(change func(length float64) float64) (lengths [][]float6
 // bridged is mapped, with each channel as long as the shortest way between its ends. That gives the
 // channels that are not built a length, and shortens no demand's path.
 func (s *Solver) bridged(change func(length float64) float64) [][]float64 {
-	g, lengths := s.n.Graph, s.mapped(change)
+	g := s.n.Graph
+	lengths := s.mapped(change)
 	for p, length := range lengths {
 		lengths[p] = make([]float64, len(length))
 		beyondAll := 0.0

@@ -15,19 +15,23 @@ type Peak struct {
 	Utilization, Bound float64
 }
 
-// LeastPeak finds the routes under which the busiest channel of all periods is least busy, to a relative gap or until the
-// meter is done. Every demand must have a path. It aims a little above the bound that it has proven so far.
+// LeastPeak finds the routes under which the busiest channel of all periods is least busy, to a relative gap or until
+// the meter is done. Every demand must have a path. It aims a little above the bound that it has proven so far.
 func LeastPeak(m *work.Meter, n *indexed.Network, capacity []float64, gap float64, rates ...[]float64) (best Peak) {
 	s := New(m, n, capacity, 1, rates...)
 	useful, background := multipath.Useful(n, capacity)
 	for c, room := range useful {
-		if s.limit[c], s.stiffness[c] = room, 1/room; room > 0 {
+		s.limit[c] = room
+		s.stiffness[c] = 1 / room
+		if room > 0 {
 			best.Bound = max(best.Bound, background[c]/room)
 		}
 	}
 	s.start()
-	s.aim, best.Utilization = 1, math.Inf(1)
-	for round, since := 0, 0; round == 0 || best.Utilization > best.Bound*(1+gap) && !m.Done(); round, since = round+1, since+1 {
+	s.aim = 1
+	best.Utilization = math.Inf(1)
+	for round, since := 0, 0; round == 0 ||
+		best.Utilization > best.Bound*(1+gap) && !m.Done(); round, since = round+1, since+1 {
 		s.measure()
 		peak := 0.0
 		for _, flow := range s.Flow {
@@ -38,7 +42,9 @@ func LeastPeak(m *work.Meter, n *indexed.Network, capacity []float64, gap float6
 			}
 		}
 		if peak < best.Utilization*(1-gap/10) {
-			best.Routes, best.Utilization, since = s.Routes(), peak, 0
+			best.Routes = s.Routes()
+			best.Utilization = peak
+			since = 0
 		}
 		aim := best.Bound + 0.3*(best.Utilization-best.Bound)
 		for c, room := range useful {
@@ -47,11 +53,13 @@ func LeastPeak(m *work.Meter, n *indexed.Network, capacity []float64, gap float6
 			}
 		}
 		s.measure()
-		needed, offered := s.explore(), 0.0
+		needed := s.explore()
+		offered := 0.0
 		for _, length := range s.length {
 			for c, room := range useful {
 				if room > 0 {
-					needed, offered = needed+length[c]*background[c], offered+length[c]*room
+					needed += length[c] * background[c]
+					offered += length[c] * room
 				}
 			}
 		}

@@ -205,7 +205,8 @@ func (p *Pool) try(m *work.Meter, t *trial, capacity []float64) {
 		t.needs = make([]float64, len(capacity))
 		for _, flows := range solver.Flow {
 			for c, flow := range flows {
-				if channel := &p.Channels[c]; flow > 0 {
+				channel := &p.Channels[c]
+				if flow > 0 {
 					t.needs[channel.Link] = max(t.needs[channel.Link], channel.Sent(flow)/p.ceiling(t.Place))
 				}
 			}

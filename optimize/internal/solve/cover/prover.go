@@ -158,9 +158,11 @@ func (p *Prover) limits(b *box) (lo, hi []float64) {
 func (p *Prover) split(b *box, r *relaxation, branch int) {
 	bought := r.purchases[branch]
 	t := &p.tariffs[bought.link]
-	below, from := t.Base, math.Nextafter(t.Base, math.Inf(1))
+	below := t.Base
+	from := math.Nextafter(t.Base, math.Inf(1))
 	if t.Kind == price.Listed {
-		below, from = t.Below(bought.capacity), bought.capacity
+		below = t.Below(bought.capacity)
+		from = bought.capacity
 	}
 	before, _ := t.Cost(r.lo[bought.link])
 	after, _ := t.Cost(from)

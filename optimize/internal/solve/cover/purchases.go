@@ -42,7 +42,13 @@ func (r *relaxation) addRange(link int, ends, costs [2]float64) {
 	for i, capacity := range ends {
 		if i == 0 || capacity > ends[0] {
 			cost := (costs[i] - paid) / r.scale
-			r.purchases = append(r.purchases, purchase{link: link, capacity: capacity, cost: cost, least: ends[0], most: ends[1]})
+			r.purchases = append(r.purchases, purchase{
+				link:     link,
+				capacity: capacity,
+				cost:     cost,
+				least:    ends[0],
+				most:     ends[1],
+			})
 		}
 	}
 }

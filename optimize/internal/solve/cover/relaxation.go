@@ -246,7 +246,8 @@ func (r *relaxation) capacities() (capacity []float64, branch int) {
 		}
 		capacity[p.link] += x * (p.capacity - r.lo[p.link]) * (1 + margin)
 		if weight := p.cost * max(min(x, 1-x), tolerance); !p.divisible && weight > weightiest {
-			branch, weightiest = j, weight
+			branch = j
+			weightiest = weight
 		}
 	}
 	return capacity, branch

@@ -60,10 +60,12 @@ func (p *program) solve(m *work.Meter) bool {
 	n := len(p.others)
 	for pivots := 0; pivots < 50+20*len(p.rows) && !m.Done(); pivots++ {
 		m.Add(float64(2 * len(p.rows)))
-		leaving, lowest := -1, -pivotTolerance
+		leaving := -1
+		lowest := -pivotTolerance
 		for r, row := range p.rows {
 			if row[n] < lowest {
-				leaving, lowest = r, row[n]
+				leaving = r
+				lowest = row[n]
 			}
 		}
 		if leaving < 0 {
@@ -81,13 +83,15 @@ func (p *program) solve(m *work.Meter) bool {
 // entering returns the column that raises a row for the least cost, or -1. Of those that tie it takes the largest
 // coefficient.
 func (p *program) entering(row []float64) int {
-	entering, least := -1, math.Inf(1)
+	entering := -1
+	least := math.Inf(1)
 	for j, a := range row[:len(p.others)] {
 		if a <= pivotTolerance {
 			continue
 		}
 		if ratio := (max(p.costs[j], 0) + 1e-12) / a; ratio < least {
-			entering, least = j, ratio
+			entering = j
+			least = ratio
 		}
 	}
 	return entering

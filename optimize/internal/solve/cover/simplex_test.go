@@ -52,7 +52,8 @@ func TestTheSimplexMethodProvesItsSolutions(t *testing.T) {
 				}
 				floats.AddScaled(reduced, -multipliers[i], row)
 			}
-			cost, proven := floats.Dot(costs, x), floats.Dot(multipliers, limits)
+			cost := floats.Dot(costs, x)
+			proven := floats.Dot(multipliers, limits)
 			if slices.Min(slices.Concat(x, multipliers, reduced)) < -tiny || cost > proven+tiny {
 				t.Fatalf("seed %d: %v costs %g; %v prove %g, and leave %v", seed, x, cost, multipliers, proven, reduced)
 			}

@@ -51,7 +51,8 @@ func sized(buffer *[]float64, n int) []float64 {
 
 func (s *Solver) coupledStep() {
 	const maxIterations = 12
-	m, weighted := len(s.Flow), 0.0
+	m := len(s.Flow)
+	weighted := 0.0
 	for c, f := range s.Flow {
 		if f > 0 {
 			weighted += f * s.Length[c]
@@ -69,7 +70,8 @@ func (s *Solver) coupledStep() {
 	sized(&s.moves, len(s.options))
 	sized(&s.costs, len(s.options))
 	sized(&s.rise, m)
-	slope, iterations := s.respond(), 0
+	slope := s.respond()
+	iterations := 0
 	for ; iterations < maxIterations && !s.accurate(slope); iterations++ {
 		s.solveDual()
 		slope = s.climb()
@@ -96,7 +98,8 @@ func (s *Solver) accurate(slope float64) bool {
 	gap, gain := 0.0, -slope
 	for c, miss := range s.miss {
 		if s.room[c] > 0 {
-			gap, gain = gap+miss*miss*s.curvature[c]/2, gain-s.change[c]*s.change[c]*s.curvature[c]/2
+			gap += miss * miss * s.curvature[c] / 2
+			gain -= s.change[c] * s.change[c] * s.curvature[c] / 2
 		}
 	}
 	return gap <= 0.25*gain
@@ -106,10 +109,13 @@ func (s *Solver) accurate(slope float64) bool {
 // that they make, and by how much that misses what the rises stand for. It returns
 // the objective's derivative along the moves.
 func (s *Solver) respond() (slope float64) {
-	change, miss := sized(&s.change, len(s.Flow)), sized(&s.miss, len(s.Flow))
-	s.free, s.groups = s.free[:0], s.groups[:0]
+	change := sized(&s.change, len(s.Flow))
+	miss := sized(&s.miss, len(s.Flow))
+	s.free = s.free[:0]
+	s.groups = s.groups[:0]
 	for _, c := range s.list {
-		options, give := s.optionsOf(c), s.give*s.Rate[c.demand]
+		options := s.optionsOf(c)
+		give := s.give * s.Rate[c.demand]
 		costs, moves := s.costs[c.from:c.to], s.moves[c.from:c.to]
 		for i := range options {
 			costs[i] = give * (options[i].length + graph.Length(s.arcsOf(&options[i]), s.rise))
@@ -130,7 +136,7 @@ func (s *Solver) respond() (slope float64) {
 		if len(s.free) < start+2 {
 			s.free = s.free[:start]
 		} else {
-			s.groups = append(s.groups, group{start, len(s.free), give})
+			s.groups = append(s.groups, group{from: start, to: len(s.free), give: give})
 		}
 	}
 	for c := range miss {
@@ -145,10 +151,12 @@ func project(moves []float64, options []option, costs []float64) {
 	base := costs[floats.MinIdx(costs)]
 	level := math.Inf(1)
 	for last := -1; ; {
-		sum, kept := 0.0, 0
+		sum := 0.0
+		kept := 0
 		for i, cost := range costs {
 			if level-(cost-base) >= -options[i].flow {
-				sum, kept = sum+(cost-base), kept+1
+				sum += cost - base
+				kept++
 			} else {
 				sum += options[i].flow
 			}
@@ -156,7 +164,8 @@ func project(moves []float64, options []option, costs []float64) {
 		if kept == last {
 			break
 		}
-		level, last = min(level, sum/float64(kept)), kept
+		level = min(level, sum/float64(kept))
+		last = kept
 	}
 	for i, cost := range costs {
 		moves[i] = max(level-(cost-base), -options[i].flow)
@@ -166,14 +175,21 @@ func project(moves []float64, options []option, costs []float64) {
 // climb goes along the direction to about the top of the dual, and responds there.
 func (s *Solver) climb() (slope float64) {
 	start := floats.Dot(s.miss, s.direction)
-	at, step, lo, hi, atLo, atHi := 0.0, 1.0, 0.0, 1.0, start, 0.0
+	at := 0.0
+	step := 1.0
+	lo := 0.0
+	hi := 1.0
+	atLo := start
+	atHi := 0.0
 	for range 12 {
 		floats.AddScaled(s.rise, step-at, s.direction)
-		at, slope = step, s.respond()
+		at = step
+		slope = s.respond()
 		here := floats.Dot(s.miss, s.direction)
 		if math.Abs(here) <= 0.25*start || here > 0 && step == 1 {
 			break
-		} else if here > 0 {
+		}
+		if here > 0 {
 			lo, atLo = step, here
 		} else {
 			hi, atHi = step, here
@@ -194,7 +210,8 @@ func (s *Solver) multiply(out, x []float64) {
 	parallel.For(s.threads, parts, func(_, part int) {
 		sums := partial[part*m:][:m]
 		for _, g := range s.groups[len(s.groups)*part/parts : len(s.groups)*(part+1)/parts] {
-			free, mean := s.free[g.from:g.to], 0.0
+			free := s.free[g.from:g.to]
+			mean := 0.0
 			for i := range free {
 				free[i].length = graph.Length(s.arcsOf(&free[i]), x)
 				mean += free[i].length
@@ -218,7 +235,11 @@ func (s *Solver) multiply(out, x []float64) {
 // solveDual finds the Newton direction by conjugate gradients, roughly.
 func (s *Solver) solveDual() {
 	m := len(s.Flow)
-	x, r, p, q, diagonal := sized(&s.direction, m), sized(&s.residual, m), sized(&s.search, m), sized(&s.product, m), sized(&s.diagonal, m)
+	x := sized(&s.direction, m)
+	r := sized(&s.residual, m)
+	p := sized(&s.search, m)
+	q := sized(&s.product, m)
+	diagonal := sized(&s.diagonal, m)
 	for c := range diagonal {
 		diagonal[c] = max(1/s.curvature[c], math.SmallestNonzeroFloat64)
 	}
@@ -233,7 +254,8 @@ func (s *Solver) solveDual() {
 	measure := func() (preconditioned, cost float64) {
 		for c, miss := range r {
 			if miss != 0 {
-				preconditioned, cost = preconditioned+miss*miss/diagonal[c], cost+miss*miss*s.curvature[c]
+				preconditioned += miss * miss / diagonal[c]
+				cost += miss * miss * s.curvature[c]
 			}
 		}
 		return preconditioned, cost

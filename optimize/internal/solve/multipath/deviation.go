@@ -9,13 +9,16 @@ import (
 // deviate takes one step of Fratta, Gerla and Kleinrock's flow deviation: the same
 // share of every demand moves to its shortest path.
 func (s *Solver) deviate() {
-	change, slope := sized(&s.change, len(s.Flow)), 0.0
+	change := sized(&s.change, len(s.Flow))
+	slope := 0.0
 	shortest := make([]*path, len(s.Rate))
 	for k, rate := range s.Rate {
-		paths, least := s.pathsOf(int32(k)), math.Inf(1)
+		paths := s.pathsOf(int32(k))
+		least := math.Inf(1)
 		for i := range paths {
 			if length := graph.Length(paths[i].arcs, s.Length); length < least {
-				shortest[k], least = &paths[i], length
+				shortest[k] = &paths[i]
+				least = length
 			}
 		}
 		for _, c := range shortest[k].arcs {
@@ -23,7 +26,8 @@ func (s *Solver) deviate() {
 		}
 	}
 	for c, f := range s.Flow {
-		if change[c] -= f; change[c] != 0 {
+		change[c] -= f
+		if change[c] != 0 {
 			slope += change[c] * s.Length[c]
 		}
 	}

@@ -30,7 +30,8 @@ type Limit struct {
 // distance bounds the factor from above.
 func Fit(m *work.Meter, p Problem, capacity, background []float64) Limit {
 	p.Latency = make([]float64, len(capacity))
-	s, room := New(m, p), slices.Clone(capacity)
+	s := New(m, p)
+	room := slices.Clone(capacity)
 	s.SetRoom(room)
 	s.begin(0)
 	limit := Limit{Exceeds: math.Inf(1), Solver: s}
@@ -43,7 +44,8 @@ func Fit(m *work.Meter, p Problem, capacity, background []float64) Limit {
 			}
 		}
 		if holds >= limit.Fits {
-			limit.Fits, limit.Flow = holds, slices.Clone(s.Flow)
+			limit.Fits = holds
+			limit.Flow = slices.Clone(s.Flow)
 		}
 		if holds == 0 || limit.Exceeds <= 1.001*limit.Fits {
 			break
@@ -55,20 +57,24 @@ func Fit(m *work.Meter, p Problem, capacity, background []float64) Limit {
 		s.SetRoom(room)
 		s.Solve(Goal{Gap: 0.1, Rounds: 30})
 		_, needed := s.price()
-		weights, offered := make([]float64, len(room)), 0.0
+		weights := make([]float64, len(room))
+		offered := 0.0
 		for c, length := range s.Length {
 			if room[c] > 0 {
 				weights[c] = length * capacity[c]
-				offered, needed = offered+weights[c], needed+length*background[c]
+				offered += weights[c]
+				needed += length * background[c]
 			}
 		}
 		if offered/needed < limit.Exceeds {
-			limit.Exceeds, limit.Bottlenecks = offered/needed, heaviest(weights, 0.98*offered)
+			limit.Exceeds = offered / needed
+			limit.Bottlenecks = heaviest(weights, 0.98*offered)
 		}
 		// Background alone may fill a channel that no demand needs.
 		for c, load := range background {
 			if load > 0 && capacity[c]/load < limit.Exceeds {
-				limit.Exceeds, limit.Bottlenecks = capacity[c]/load, []int32{int32(c)}
+				limit.Exceeds = capacity[c] / load
+				limit.Bottlenecks = []int32{int32(c)}
 			}
 		}
 	}
@@ -79,7 +85,8 @@ func Fit(m *work.Meter, p Problem, capacity, background []float64) Limit {
 func heaviest(weights []float64, sum float64) []int32 {
 	order := LargestFirst(weights)
 	for i, c := range order {
-		if sum -= weights[c]; sum <= 0 {
+		sum -= weights[c]
+		if sum <= 0 {
 			return order[:i+1]
 		}
 	}

@@ -32,9 +32,11 @@ func Room(n *indexed.Network, capacity []float64) []float64 {
 // Useful returns the two parts of Room apart, as Fit takes them: each channel's capacity net of
 // retransmissions, and its background load.
 func Useful(n *indexed.Network, capacity []float64) (useful, background []float64) {
-	useful, background = make([]float64, len(n.Channels)), make([]float64, len(n.Channels))
+	useful = make([]float64, len(n.Channels))
+	background = make([]float64, len(n.Channels))
 	for c, channel := range n.Channels {
-		useful[c], background[c] = capacity[channel.Link]*channel.Goodput, channel.Background
+		useful[c] = capacity[channel.Link] * channel.Goodput
+		background[c] = channel.Background
 	}
 	return useful, background
 }

@@ -50,16 +50,20 @@ func (s *Solver) bestStep(change []float64, slope float64) float64 {
 	if slope >= 0 {
 		return 0
 	}
-	step, lo, hi := 1.0, 0.0, 1.0
+	step := 1.0
+	lo := 0.0
+	hi := 1.0
 	for range 60 {
 		first, second := slope, 0.0
 		for c, delta := range change {
 			if delta != 0 {
 				length, curvature := s.slopes(int32(c), s.Flow[c]+step*delta)
-				first, second = first+(length-s.Length[c])*delta, second+curvature*delta*delta
+				first += (length - s.Length[c]) * delta
+				second += curvature * delta * delta
 			}
 		}
-		if s.meter.Add(4 * float64(len(change))); first < 0 {
+		s.meter.Add(4 * float64(len(change)))
+		if first < 0 {
 			lo = step
 		} else {
 			hi = step
@@ -67,7 +71,8 @@ func (s *Solver) bestStep(change []float64, slope float64) float64 {
 		if lo == 1 || math.Abs(first) < -1e-4*slope {
 			return step
 		}
-		if step -= first / second; !(lo < step && step < hi) {
+		step -= first / second
+		if !(lo < step && step < hi) {
 			step = (lo + hi) / 2
 		}
 	}
@@ -90,7 +95,8 @@ func (s *Solver) BoundFor(room []float64) float64 {
 	for c, now := range s.room {
 		if now <= 0 && room[c] > 0 || s.Flow[c] > 0 && s.Flow[c] > (1-s.slack)*now {
 			return 0
-		} else if room[c] != now {
+		}
+		if room[c] != now {
 			bound += s.Surplus(int32(c), now) - s.Surplus(int32(c), room[c])
 		}
 	}

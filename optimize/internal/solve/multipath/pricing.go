@@ -37,7 +37,9 @@ func (p *pricing) prepare(problem Problem, threads int) {
 	if len(p.sources)*len(g.Tail)+10*len(problem.Rate) < 20_000 { // too little to share
 		threads = 1
 	}
-	p.threads, p.trees, p.found = threads, make([]graph.Tree, threads), make([]path, len(problem.Rate))
+	p.threads = threads
+	p.trees = make([]graph.Tree, threads)
+	p.found = make([]path, len(problem.Rate))
 	p.keepShapes = len(p.sources)*g.Nodes() <= 16<<20
 }
 
@@ -78,7 +80,8 @@ func (s *Solver) explore() (excess float64) {
 		excess += part
 		for _, from := range batch {
 			for _, k := range from.demands {
-				found, paths := &s.found[k], s.pathsOf(k)
+				found := &s.found[k]
+				paths := s.pathsOf(k)
 				for i := 0; i < len(paths) && found.arcs != nil; i++ {
 					off, on := s.difference(paths[i].arcs, found.arcs)
 					if gain := graph.Length(off, s.Length) - graph.Length(on, s.Length); gain > 0 {
@@ -93,27 +96,36 @@ func (s *Solver) explore() (excess float64) {
 
 func (s *Solver) priceSources(sources []source) (excess, distance float64) {
 	parallel.For(s.threads, len(sources), func(worker, i int) {
-		tree, from := &s.trees[worker], &sources[i]
+		tree := &s.trees[worker]
+		from := &sources[i]
 		s.grow(tree, from)
 		var excess, distance float64
 		hops := 0
 		for _, k := range from.demands {
-			shortest, least := tree.Distance[s.Sink[k]], math.Inf(1)
+			shortest := tree.Distance[s.Sink[k]]
+			least := math.Inf(1)
 			for _, p := range s.pathsOf(k) {
 				if p.flow > 0 {
 					length := graph.Length(p.arcs, s.Length)
-					least, excess, hops = min(least, length), excess+p.flow*max(length-shortest, 0), hops+len(p.arcs)+8
+					least = min(least, length)
+					excess += p.flow * max(length-shortest, 0)
+					hops = hops + len(p.arcs) + 8
 				}
 			}
-			if distance, s.found[k] = distance+s.Rate[k]*shortest, (path{}); least > shortest {
+			distance += s.Rate[k] * shortest
+			s.found[k] = path{}
+			if least > shortest {
 				s.found[k].arcs = tree.AppendPath(nil, s.Graph, s.Sink[k])
 				hops += 100
 			}
 		}
-		from.excess, from.distance, from.hops = excess, distance, hops
+		from.excess = excess
+		from.distance = distance
+		from.hops = hops
 	})
 	for _, from := range sources {
-		excess, distance = excess+from.excess, distance+from.distance
+		excess += from.excess
+		distance += from.distance
 		s.meter.Add(float64(from.hops + s.treeWork()))
 	}
 	return excess, distance
@@ -133,7 +145,8 @@ func (s *Solver) adopt() {
 			}
 		}
 		if found.arcs != nil {
-			paths, s.found[k] = append(paths, found), path{}
+			paths = append(paths, found)
+			s.found[k] = path{}
 		}
 	}
 	s.first[len(s.found)] = int32(len(paths))
@@ -149,7 +162,8 @@ func (s *Solver) routeMissing() bool {
 	s.Stranded = nil
 	for batch := range s.batches() {
 		parallel.For(s.threads, len(batch), func(worker, i int) {
-			tree, from := &s.trees[worker], &batch[i]
+			tree := &s.trees[worker]
+			from := &batch[i]
 			if !slices.ContainsFunc(from.demands, missing) {
 				return
 			}

@@ -31,7 +31,9 @@ func (s *Solver) arcsOf(o *option) []int32 { return s.arcs[o.from:o.to] }
 func (s *Solver) optionsOf(c choice) []option { return s.options[c.from:c.to] }
 
 func (s *Solver) listChoices() {
-	s.list, s.options, s.arcs = s.list[:0], s.options[:0], s.arcs[:0]
+	s.list = s.list[:0]
+	s.options = s.options[:0]
+	s.arcs = s.arcs[:0]
 	for k := range int32(len(s.Rate)) {
 		paths := s.pathsOf(k)
 		if len(paths) < 2 {
@@ -40,7 +42,7 @@ func (s *Solver) listChoices() {
 		for _, p := range paths {
 			s.mark(p.arcs, 1)
 		}
-		c := choice{k, int32(len(s.options)), int32(len(s.options) + len(paths))}
+		c := choice{demand: k, from: int32(len(s.options)), to: int32(len(s.options) + len(paths))}
 		for _, p := range paths {
 			from := int32(len(s.arcs))
 			for _, arc := range p.arcs {
@@ -78,7 +80,11 @@ func (s *Solver) storeChoices() {
 // length is down to the target. Shifts within one demand are cheap, and do for most
 // networks. Where they stall, coupled steps take over.
 func (s *Solver) equilibrate(target float64) {
-	const window, passes, steps = 8, 64, 12
+	const (
+		window = 8
+		passes = 64
+		steps  = 12
+	)
 	s.listChoices()
 	defer s.storeChoices()
 	before := math.Inf(1)
@@ -95,7 +101,8 @@ func (s *Solver) equilibrate(target float64) {
 		}
 	}
 	for step := 0; step < steps && !s.meter.Late(); step++ {
-		if s.coupledStep(); s.excess() <= target {
+		s.coupledStep()
+		if s.excess() <= target {
 			return
 		}
 		s.shiftAll()
@@ -125,7 +132,8 @@ func (s *Solver) measureOptions(options []option) (best *option) {
 	best = &options[0]
 	for i := range options {
 		o := &options[i]
-		if o.length = graph.Length(s.arcsOf(o), s.Length); o.length < best.length {
+		o.length = graph.Length(s.arcsOf(o), s.Length)
+		if o.length < best.length {
 			best = o
 		}
 	}
@@ -137,7 +145,8 @@ func (s *Solver) measureOptions(options []option) (best *option) {
 func (s *Solver) shiftAll() (excess float64) {
 	for _, c := range s.list {
 		options := s.optionsOf(c)
-		best, moved := s.measureOptions(options), false
+		best := s.measureOptions(options)
+		moved := false
 		for i := range options {
 			o := &options[i]
 			if o.flow == 0 || o.length <= best.length {
@@ -152,7 +161,8 @@ func (s *Solver) shiftAll() (excess float64) {
 			if moved {
 				gain = graph.Length(s.arcsOf(o), s.Length) - graph.Length(s.arcsOf(best), s.Length)
 			}
-			if moved = true; gain > 0 {
+			moved = true
+			if gain > 0 {
 				from, to := s.difference(s.arcsOf(o), s.arcsOf(best))
 				s.shift(&o.flow, &best.flow, from, to, gain)
 			}
@@ -170,13 +180,15 @@ func (s *Solver) difference(a, b []int32) (onlyA, onlyB []int32) {
 	apart := s.apart[:0]
 	for _, c := range a {
 		if s.marks[c] > 0 {
-			apart, s.marks[c] = append(apart, c), s.marks[c]-1
+			apart = append(apart, c)
+			s.marks[c]--
 		}
 	}
 	split := len(apart)
 	for _, c := range b {
 		if s.marks[c] < 0 {
-			apart, s.marks[c] = append(apart, c), s.marks[c]+1
+			apart = append(apart, c)
+			s.marks[c]++
 		}
 	}
 	s.apart = apart
@@ -186,7 +198,8 @@ func (s *Solver) difference(a, b []int32) (onlyA, onlyB []int32) {
 // shift moves flow from one path to another that is shorter by gain. It takes no
 // more than a part of the room that is left, for past that the curvature is much higher.
 func (s *Solver) shift(from, to *float64, off, on []int32, gain float64) {
-	curvature, amount := graph.Length(off, s.curvature), *from
+	curvature := graph.Length(off, s.curvature)
+	amount := *from
 	for _, c := range on {
 		curvature += s.curvature[c]
 		if left := 0.4 * (s.room[c] - s.Flow[c]); left < amount && left > 0.4*s.slack*s.room[c] {
@@ -196,7 +209,8 @@ func (s *Solver) shift(from, to *float64, off, on []int32, gain float64) {
 	if gain < amount*curvature {
 		amount = gain / curvature
 	}
-	*from, *to = *from-amount, *to+amount
+	*from -= amount
+	*to += amount
 	for _, c := range off {
 		s.addFlow(c, -amount)
 	}

@@ -159,7 +159,10 @@ func (s *Solver) Pack() {
 // CopyFrom takes over the routing and the room of a solver of the same problem.
 func (s *Solver) CopyFrom(from *Solver) {
 	s.paths = append(s.paths[:0], from.paths...)
-	s.Packets, s.Bound, s.Gap, s.slack = from.Packets, from.Bound, from.Gap, from.slack
+	s.Packets = from.Packets
+	s.Bound = from.Bound
+	s.Gap = from.Gap
+	s.slack = from.slack
 	copy(s.first, from.first)
 	copy(s.room, from.room)
 	copy(s.Flow, from.Flow)
@@ -174,7 +177,8 @@ func (s *Solver) Paths(demand int) []graph.Path {
 	var paths []graph.Path
 	total := 0.0
 	for _, p := range s.pathsOf(int32(demand)) {
-		if total += p.flow; p.flow > 0 {
+		total += p.flow
+		if p.flow > 0 {
 			paths = append(paths, graph.Path{Arcs: p.arcs, Share: p.flow})
 		}
 	}
@@ -205,11 +209,13 @@ func (s *Solver) Solve(goal Goal) Status {
 		return Unreachable
 	}
 	for round, least, since := 1, math.Inf(1), 0; ; round++ {
-		if s.measure(); goal.Fit && s.Fits() {
+		s.measure()
+		if goal.Fit && s.Fits() {
 			return Solved
 		}
 		excess, distance := s.price()
-		s.Bound, s.Gap = max(s.Bound, s.Packets-excess), excess/s.Packets
+		s.Bound = max(s.Bound, s.Packets-excess)
+		s.Gap = excess / s.Packets
 		kneed := goal.Slack == 0 && s.Fullest() > 1-s.slack
 		switch {
 		case s.Packets == 0:
@@ -222,8 +228,10 @@ func (s *Solver) Solve(goal Goal) Status {
 		case kneed && !s.Fits() && (distance >= (1-1e-9)*s.pricedRoom() || s.slack < 1e-11):
 			return Overloaded
 		}
-		if since++; s.Gap < 0.98*least {
-			least, since = s.Gap, 0
+		since++
+		if s.Gap < 0.98*least {
+			least = s.Gap
+			since = 0
 		}
 		if s.meter.Late() || round == goal.Rounds || since > goal.patience() {
 			if kneed && s.Fits() {
@@ -236,7 +244,8 @@ func (s *Solver) Solve(goal Goal) Status {
 		}
 		s.adopt()
 		if kneed && s.Gap < 0.3 {
-			s.slack, least = min(s.slack/4, max(1-s.Fullest(), s.slack/16)), math.Inf(1)
+			s.slack = min(s.slack/4, max(1-s.Fullest(), s.slack/16))
+			least = math.Inf(1)
 			s.measure()
 		}
 		if goal.Deviation {
@@ -287,7 +296,8 @@ func (s *Solver) dropKnee() {
 	s.slack = (1 - s.Fullest()) / 2
 	s.measure()
 	excess, _ := s.price()
-	s.Bound, s.Gap = max(s.Bound, s.Packets-excess), excess/s.Packets
+	s.Bound = max(s.Bound, s.Packets-excess)
+	s.Gap = excess / s.Packets
 }
 
 // begin takes flow off the channels that have no room, and gives every demand a
@@ -295,21 +305,24 @@ func (s *Solver) dropKnee() {
 func (s *Solver) begin(slack float64) bool {
 	whole := true
 	for k := range s.Rate {
-		paths, kept := s.pathsOf(int32(k)), 0.0
+		paths := s.pathsOf(int32(k))
+		kept := 0.0
 		for i, p := range paths {
 			if slices.ContainsFunc(p.arcs, func(c int32) bool { return s.room[c] <= 0 }) {
 				paths[i].flow = 0
 			}
 			kept += paths[i].flow
 		}
-		if whole = whole && kept > 0; kept > 0 {
+		whole = whole && kept > 0
+		if kept > 0 {
 			for i := range paths {
 				paths[i].flow *= s.Rate[k] / kept
 			}
 		}
 	}
 	s.slack = cmp.Or(slack, startSlack)
-	if s.measure(); !whole {
+	s.measure()
+	if !whole {
 		if !s.routeMissing() {
 			return false
 		}

@@ -155,7 +155,8 @@ func TestBoundsHoldEarlyAndForOtherRoom(t *testing.T) {
 		for c := range room {
 			room[c] *= []float64{0.9, 1, 1.2}[(c+int(seed))%3]
 		}
-		bound, least := s.BoundFor(room), solved(t, p, room, 1, Goal{Gap: 1e-9}).Packets
+		bound := s.BoundFor(room)
+		least := solved(t, p, room, 1, Goal{Gap: 1e-9}).Packets
 		if bound > least*(1+1e-12) {
 			t.Errorf("seed %d: a bound of %g for other room, and the least is %g", seed, bound, least)
 		}

@@ -13,7 +13,8 @@ const dust = 1e-3
 // Tidy leaves a solved routing with fewer paths, and still within the goal's gap.
 // The optimum fixes the channels' flows but not who makes them, so most splits can go.
 func (s *Solver) Tidy(goal Goal) {
-	if s.consolidate(); s.Solve(goal) != Solved {
+	s.consolidate()
+	if s.Solve(goal) != Solved {
 		return
 	}
 	kept := New(s.meter, s.Problem)
@@ -36,7 +37,8 @@ func (s *Solver) Tidy(goal Goal) {
 // largest, and reports whether there was any.
 func (s *Solver) sweep(limit float64) (swept bool) {
 	for k, rate := range s.Rate {
-		paths, largest := s.pathsOf(int32(k)), 0
+		paths := s.pathsOf(int32(k))
+		largest := 0
 		for i, p := range paths {
 			if p.flow > paths[largest].flow {
 				largest = i
@@ -44,7 +46,9 @@ func (s *Solver) sweep(limit float64) (swept bool) {
 		}
 		for i, p := range paths {
 			if p.flow > 0 && p.flow < limit*rate {
-				paths[largest].flow, paths[i].flow, swept = paths[largest].flow+p.flow, 0, true
+				paths[largest].flow += p.flow
+				paths[i].flow = 0
+				swept = true
 			}
 		}
 	}
@@ -102,8 +106,10 @@ func trade(f, g fork) {
 		f, g = g, f
 	}
 	amount := min(f.a.flow, g.b.flow)
-	f.a.flow, f.b.flow = f.a.flow-amount, f.b.flow+amount
-	g.b.flow, g.a.flow = g.b.flow-amount, g.a.flow+amount
+	f.a.flow -= amount
+	f.b.flow += amount
+	g.b.flow -= amount
+	g.a.flow += amount
 }
 
 // Consolidated returns routes that give each channel the same flow, with fewer demands split.

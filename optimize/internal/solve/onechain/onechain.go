@@ -32,11 +32,13 @@ func New(d *model.Demand, packetSize float64, services []float64, latency float6
 
 // Widen adds a packet to the window.
 func (c *Chain) Widen() {
-	c.Window, c.Delay = c.Window+1, c.latency
+	c.Window++
+	c.Delay = c.latency
 	cycle := c.latency + c.ackDelay
 	for i, service := range c.services {
 		c.Queues[i] = service * (1 + c.Queues[i])
-		if cycle += c.Queues[i]; i < c.channels {
+		cycle += c.Queues[i]
+		if i < c.channels {
 			c.Delay += c.Queues[i]
 		}
 	}

@@ -10,15 +10,24 @@ import (
 
 // The oracle sums the product form over every way to place the packets.
 func TestChainMatchesEnumeration(t *testing.T) {
-	const first, second, source, latency, ack = 0.2, 0.5, 0.25, 0.3, 0.4
-	c, lastSum := New(&model.Demand{Rate: 1 / source, AckDelay: ack}, 1, []float64{first, second}, latency), 1.0
+	const (
+		first   = 0.2
+		second  = 0.5
+		source  = 0.25
+		latency = 0.3
+		ack     = 0.4
+	)
+	c := New(&model.Demand{Rate: 1 / source, AckDelay: ack}, 1, []float64{first, second}, latency)
+	lastSum := 1.0
 	for window := 1.0; window <= 6; window++ {
 		sum, queued := 0.0, 0.0
 		for a := 0.0; a <= window; a++ {
 			for b := 0.0; a+b <= window; b++ {
 				for away := 0.0; a+b+away <= window; away++ {
-					weight := math.Pow(first, a) * math.Pow(second, b) * math.Pow(source, window-a-b-away) * math.Pow(latency+ack, away) / math.Gamma(away+1)
-					sum, queued = sum+weight, queued+(a+b)*weight
+					weight := math.Pow(first, a) * math.Pow(second, b) * math.Pow(source, window-a-b-away) *
+						math.Pow(latency+ack, away) / math.Gamma(away+1)
+					sum += weight
+					queued += (a + b) * weight
 				}
 			}
 		}

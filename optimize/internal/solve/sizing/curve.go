@@ -13,7 +13,7 @@ type allowance struct {
 	lo, hi float64
 }
 
-var anything = allowance{true, 0, math.Inf(1)}
+var anything = allowance{none: true, lo: 0, hi: math.Inf(1)}
 
 func (l *Link) onCurve(added float64) Point {
 	capacity := l.Base + added
@@ -86,7 +86,8 @@ func (l *Link) stationary(at, tolerance float64) float64 {
 		for range 50 {
 			gain, fall := l.gain(top.Load + spare)
 			step := 2 * gain / fall * (root*math.Sqrt(gain) - 1)
-			if spare += max(step, 0); !(step > tolerance*spare) {
+			spare += max(step, 0)
+			if !(step > tolerance*spare) {
 				break
 			}
 		}
@@ -96,7 +97,8 @@ func (l *Link) stationary(at, tolerance float64) float64 {
 	// beyond the load. It starts to the right of that function's only peak.
 	from := max(top.Load-l.Base, 0)
 	y := max(math.Abs(top.Load-l.Base), top.Weight)
-	lo, hi := 0.0, math.Inf(1)
+	lo := 0.0
+	hi := math.Inf(1)
 	for range 100 {
 		added := from + y
 		gain, fall := l.gain(l.Base + added)
@@ -104,16 +106,21 @@ func (l *Link) stationary(at, tolerance float64) float64 {
 		slope := -y * (fall/gain + (l.Exponent-1)/added)
 		if miss > 0 {
 			lo = y
-		} else if hi = y; slope >= 0 || y <= max(least, 1e-13*l.Base) {
-			if from > 0 {
-				return from + y
+		} else {
+			hi = y
+			if slope >= 0 || y <= max(least, 1e-13*l.Base) {
+				if from > 0 {
+					return from + y
+				}
+				return 0
 			}
-			return 0
 		}
 		step := min(max(-miss/slope, -3), 3)
-		if y *= math.Exp(step); math.Abs(step) <= tolerance {
+		y *= math.Exp(step)
+		if math.Abs(step) <= tolerance {
 			break
-		} else if !(lo < y && y < hi) {
+		}
+		if !(lo < y && y < hi) {
 			y = math.Sqrt(lo * hi)
 		}
 	}

@@ -47,7 +47,8 @@ type knapsack struct {
 // closeGap searches for the optimum, and returns the best lower bound that it proves.
 // It allows ever more regret, so that cheap passes shrink the gap for the dear ones.
 func (s *search) closeGap(r relaxation) float64 {
-	if _, bound := s.sizeCurves(r.within); len(s.listed) == 0 {
+	_, bound := s.sizeCurves(r.within)
+	if len(s.listed) == 0 {
 		return bound
 	}
 	k := knapsack{search: s, relaxation: r, centre: make([]Point, len(s.links))}
@@ -82,15 +83,19 @@ func (k *knapsack) changes(allowed float64) (all [][]change) {
 		add := func(p Point) {
 			if p.Capacity != from.Capacity && p.Value(at) < limit {
 				list = append(list, change{
-					i, p, k.resource(p.Outcome) - k.resource(from.Outcome), k.Objective(p.Outcome) - k.Objective(from.Outcome),
-					max(p.Value(at)-from.Value(at), 0) * perValue,
+					link:      i,
+					point:     p,
+					resource:  k.resource(p.Outcome) - k.resource(from.Outcome),
+					objective: k.Objective(p.Outcome) - k.Objective(from.Outcome),
+					regret:    max(p.Value(at)-from.Value(at), 0) * perValue,
 				})
 			}
 		}
 		add(k.links[i].base())
 		need, weight := k.links[i].needAndWeight()
 		k.links[i].scanRungs(at, need, weight, &limit, add)
-		if slices.SortFunc(list, func(a, b change) int { return cmp.Compare(a.regret, b.regret) }); list != nil {
+		slices.SortFunc(list, func(a, b change) int { return cmp.Compare(a.regret, b.regret) })
+		if list != nil {
 			all = append(all, list)
 		}
 	}
@@ -102,7 +107,8 @@ func (k *knapsack) changes(allowed float64) (all [][]change) {
 // explore returns the sets of changes, with less than this regret in all, that no
 // other beats in both resource and objective. It reports whether it found them all.
 func (k *knapsack) explore(allowed float64) (states []state, complete bool) {
-	k.trail, states = k.trail[:0], []state{{last: -1}}
+	k.trail = k.trail[:0]
+	states = []state{{last: -1}}
 	var before, moved, merged []state
 	for _, changes := range k.changes(allowed) {
 		before = before[:0]
@@ -116,12 +122,18 @@ func (k *knapsack) explore(allowed float64) (states []state, complete bool) {
 			moved = moved[:0]
 			for _, s := range before {
 				if s.regret+c.regret < allowed {
-					moved = append(moved, state{s.resource + c.resource, s.objective + c.objective, s.regret + c.regret, s.last})
+					moved = append(moved, state{
+						resource:  s.resource + c.resource,
+						objective: s.objective + c.objective,
+						regret:    s.regret + c.regret,
+						last:      s.last,
+					})
 				}
 			}
 			merged = k.merge(merged[:0], states, moved, c)
 			states, merged = merged, states
-			if k.meter.Add(6 * float64(len(states)+len(before))); len(states) > maxStates || k.meter.Spent() > k.most || k.meter.Late() {
+			k.meter.Add(6 * float64(len(states)+len(before)))
+			if len(states) > maxStates || k.meter.Spent() > k.most || k.meter.Late() {
 				return states, false
 			}
 		}
@@ -137,13 +149,17 @@ func (k *knapsack) merge(out, kept, moved []state, c *change) []state {
 		var next state
 		fresh := len(kept) == 0 || len(moved) > 0 && moved[0].resource < kept[0].resource
 		if fresh {
-			next, moved = moved[0], moved[1:]
+			next = moved[0]
+			moved = moved[1:]
 		} else {
-			next, kept = kept[0], kept[1:]
+			next = kept[0]
+			kept = kept[1:]
 		}
-		if n := len(out); n > 0 && next.objective >= out[n-1].objective {
+		n := len(out)
+		if n > 0 && next.objective >= out[n-1].objective {
 			continue
-		} else if n > 0 && next.resource <= out[n-1].resource+tie {
+		}
+		if n > 0 && next.resource <= out[n-1].resource+tie {
 			out = out[:n-1]
 		}
 		if fresh {
@@ -158,9 +174,11 @@ func (k *knapsack) merge(out, kept, moved []state, c *change) []state {
 // complete sizes the curves for the most promising states, and offers the results.
 // It returns a lower bound on the objective of all states.
 func (k *knapsack) complete(states []state) float64 {
-	spare, least := tolerance.Widen(k.limit())-k.resource(k.sum), math.Inf(1)
+	spare := tolerance.Widen(k.limit()) - k.resource(k.sum)
+	least := math.Inf(1)
 	for first := true; ; first = false {
-		best, lowest := -1, math.Inf(1)
+		best := -1
+		lowest := math.Inf(1)
 		for i, s := range states {
 			if s.resource > spare {
 				break
@@ -169,20 +187,24 @@ func (k *knapsack) complete(states []state) float64 {
 			for _, cut := range k.cuts {
 				bound = max(bound, cut.height-cut.slope*(spare-s.resource))
 			}
-			if bound = max(bound+k.Objective(k.sum)+s.objective, k.bound+s.regret); bound < lowest {
-				best, lowest = i, bound
+			bound = max(bound+k.Objective(k.sum)+s.objective, k.bound+s.regret)
+			if bound < lowest {
+				best = i
+				lowest = bound
 			}
 		}
 		k.meter.Add(float64(len(states) * (2 + len(k.cuts))))
 		if lowest >= k.objective*(1-optimal) || !first && k.meter.Done() {
 			return min(least, lowest)
 		}
-		s, points := states[best], slices.Clone(k.centre)
+		s := states[best]
+		points := slices.Clone(k.centre)
 		for i := s.last; i >= 0; i = k.trail[i].before {
 			points[k.trail[i].change.link] = k.trail[i].change.point
 		}
 		r, bound := k.sizeCurves(points)
-		if least = min(least, k.Objective(k.sum)+s.objective+bound); r.within == nil {
+		least = min(least, k.Objective(k.sum)+s.objective+bound)
+		if r.within == nil {
 			states = states[:best] // the others leave the curves even less
 			continue
 		}

@@ -153,7 +153,8 @@ func (s *limitSearch) solve(limits []pricedLimit, goal Goal, free Assignment) As
 	for dropped := 0; len(limits) > 0; dropped++ {
 		s.setLimits(limits)
 		var best Assignment
-		if cheapest := s.ascend(Cheapest, Assignment{}); cheapest.Found && cheapest.Cost <= tolerance.Widen(goal.Budget) {
+		cheapest := s.ascend(Cheapest, Assignment{})
+		if cheapest.Found && cheapest.Cost <= tolerance.Widen(goal.Budget) {
 			cheapest.Price = free.Price
 			best = s.ascend(goal, cheapest)
 		}

@@ -52,7 +52,8 @@ func (s *search) relax(links []int, limit float64) (r relaxation) {
 	// try moves one side to a multiplier, and returns it.
 	try := func(log float64) *side {
 		multiplier := math.Exp(log)
-		sum, to := s.choose(points, links, multiplier), &beyond
+		sum := s.choose(points, links, multiplier)
+		to := &beyond
 		miss := s.resource(sum) - limit
 		// A curve that is bought can give way, so only whole purchases may use the tolerance.
 		if (miss <= 0 || miss <= tolerance.Relative*s.limit() && !s.buysCurve(points)) && !math.IsInf(sum.Packets, 1) {
@@ -61,7 +62,9 @@ func (s *search) relax(links []int, limit float64) (r relaxation) {
 		if bound := s.Objective(sum) + multiplier*miss; bound > r.bound {
 			r.bound, r.multiplier = bound, multiplier
 		}
-		to.log, to.miss, to.points = log, miss, append(to.points[:0], points...)
+		to.log = log
+		to.miss = miss
+		to.points = append(to.points[:0], points...)
 		return to
 	}
 	start := math.Log(s.multiplier)
@@ -131,11 +134,12 @@ func (s *search) sizeCurves(points []Point) (relaxation, float64) {
 	if jump(i) <= 1e-9*s.limit() {
 		return r, r.bound
 	}
-	old, base := s.allowances[i], s.links[i].Base
+	old := s.allowances[i]
+	base := s.links[i].Base
 	middle := (r.within[i].Capacity+r.beyond[i].Capacity)/2 - base
-	branches := []allowance{{old.none, old.lo, middle}, {false, middle, old.hi}}
+	branches := []allowance{{none: old.none, lo: old.lo, hi: middle}, {none: false, lo: middle, hi: old.hi}}
 	if old.none && s.links[i].Fixed > 0 {
-		branches = []allowance{{true, 0, 0}, {false, old.lo, old.hi}}
+		branches = []allowance{{none: true, lo: 0, hi: 0}, {none: false, lo: old.lo, hi: old.hi}}
 	}
 	bound := math.Inf(1)
 	for _, s.allowances[i] = range branches {

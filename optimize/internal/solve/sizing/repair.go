@@ -36,13 +36,15 @@ func (s *limitSearch) bestPurchase(limit *Limit, capacity []float64) (link int, 
 		now := capacity[h.Link]
 		paid, _ := l.Cost(now)
 		wanted := 2 * h.Load // where the hop has no end
-		if stay := h.at(now); now > h.Load {
+		stay := h.at(now)
+		if now > h.Load {
 			wanted = max(h.near(now).CapacityFor(max(stay-over*(1+1e-6), stay/2)), now*(1+1e-13))
 		}
 		for _, more := range l.raises(now, wanted) {
 			cost, _ := l.Cost(more)
 			if score := s.help(capacity, h.Link, more) / max(cost-paid, 1e-300); score > best {
-				link, to = h.Link, more
+				link = h.Link
+				to = more
 				best = score
 			}
 		}

@@ -183,14 +183,16 @@ func (s *search) all() []int { return slices.Concat(s.listed, s.curves) }
 func Least(links []Link) (cost, packets float64) {
 	for i := range links {
 		l := &links[i]
-		cost, packets = cost+l.Cheapest().Cost, packets+l.Packets(l.Most())
+		cost += l.Cheapest().Cost
+		packets += l.Packets(l.Most())
 	}
 	return cost, packets
 }
 
 func (s *search) total(points []Point, links []int) (sum Outcome) {
 	for _, i := range links {
-		sum.Cost, sum.Packets = sum.Cost+points[i].Cost, sum.Packets+points[i].Packets
+		sum.Cost += points[i].Cost
+		sum.Packets += points[i].Packets
 	}
 	return sum
 }
@@ -199,6 +201,7 @@ func (s *search) total(points []Point, links []int) (sum Outcome) {
 func (s *search) offer(points []Point) {
 	a, b := s.total(points, s.listed), s.total(points, s.curves)
 	if sum := (Outcome{a.Cost + b.Cost, a.Packets + b.Packets}); s.Allows(sum) && s.Objective(sum) < s.objective {
-		s.best, s.objective = append(s.best[:0], points...), s.Objective(sum)
+		s.best = append(s.best[:0], points...)
+		s.objective = s.Objective(sum)
 	}
 }

@@ -14,7 +14,8 @@ import (
 
 // text keeps a spreadsheet from taking a name for a formula.
 func text(name string) string {
-	if trimmed := strings.TrimLeft(name, " \t\r\n"); trimmed != "" && (strings.ContainsRune("=+-@", rune(trimmed[0])) || name[0] < ' ') {
+	trimmed := strings.TrimLeft(name, " \t\r\n")
+	if trimmed != "" && (strings.ContainsRune("=+-@", rune(trimmed[0])) || name[0] < ' ') {
 		return "'" + name
 	}
 	return name
@@ -34,10 +35,14 @@ func optional(x float64) string {
 func CSV(w io.Writer, n *model.Network, r *eval.Result) error {
 	out := csv.NewWriter(w)
 	row := func(cells ...string) { _ = out.Write(cells) } // it keeps its error
-	row("kind", "id", "from", "to", "capacity_bps", "flow_bps", "utilization", "queue", "throughput_bps", "delay_s", "delay_error_s", "p99_s", "loss")
-	row("network", text(n.Name), "", "", "", "", "", "", number(r.Throughput), number(r.Delay), optional(r.DelayError), "", number(r.Loss))
+	row("kind", "id", "from", "to", "capacity_bps", "flow_bps", "utilization", "queue", "throughput_bps", "delay_s",
+		"delay_error_s", "p99_s", "loss")
+	row("network", text(n.Name), "", "", "", "", "", "", number(r.Throughput), number(r.Delay), optional(r.DelayError),
+		"", number(r.Loss))
 	for _, c := range r.Channels {
-		row("channel", text(c.Link), text(c.From), text(c.To), number(c.Capacity), number(c.Flow), number(c.Utilization), number(c.Queue), "", "", "", "", "")
+		row("channel", text(c.Link), text(c.From), text(c.To), number(c.Capacity), number(c.Flow),
+			number(c.Utilization), number(c.Queue),
+			"", "", "", "", "")
 	}
 	for k, d := range r.Demands {
 		row("demand", text(d.ID), text(n.Demands[k].From), text(n.Demands[k].To), "", "", "", "",
@@ -50,15 +55,19 @@ func CSV(w io.Writer, n *model.Network, r *eval.Result) error {
 // Scenarios writes those of a sweep, one to a row.
 func Scenarios(w io.Writer, scenarios []optimize.Scenario) error {
 	out := csv.NewWriter(w)
-	header := []string{"failed", "growth", "status", "method", "delay_s", "throughput_bps", "max_utilization", "busiest", "cut_off", "cut_off_bps", "period"}
+	header := []string{
+		"failed", "growth", "status", "method", "delay_s", "throughput_bps", "max_utilization", "busiest", "cut_off",
+		"cut_off_bps", "period",
+	}
 	if !slices.ContainsFunc(scenarios, func(s optimize.Scenario) bool { return s.Period != "" }) {
 		header = header[:len(header)-1]
 	}
 	_ = out.Write(header)
 	for _, s := range scenarios {
 		_ = out.Write([]string{
-			text(strings.Join(s.Failed, " + ")), number(s.Growth), string(s.Status), string(s.Method), optional(s.Delay), optional(s.Throughput),
-			number(s.MaxUtilization), text(s.Busiest), number(float64(s.CutOff)), number(s.CutOffRate), text(s.Period),
+			text(strings.Join(s.Failed, " + ")), number(s.Growth), string(s.Status), string(s.Method),
+			optional(s.Delay), optional(s.Throughput), number(s.MaxUtilization), text(s.Busiest),
+			number(float64(s.CutOff)), number(s.CutOffRate), text(s.Period),
 		}[:len(header)])
 	}
 	out.Flush()

@@ -15,9 +15,21 @@ import (
 
 // graphMLKeys lists the attributes: for, name and type. A name ends in its unit.
 var graphMLKeys = [][3]string{
-	{"graph", "name", "string"}, {"graph", "method", "string"}, {"graph", "mean_delay_s", "double"}, {"graph", "throughput_bps", "double"}, {"graph", "total_cost", "double"},
-	{"node", "label", "string"}, {"node", "latitude", "double"}, {"node", "longitude", "double"}, {"node", "x", "double"}, {"node", "y", "double"},
-	{"edge", "link", "string"}, {"edge", "one_way", "boolean"}, {"edge", "capacity_bps", "double"}, {"edge", "propagation_s", "double"}, {"edge", "weight", "double"},
+	{"graph", "name", "string"},
+	{"graph", "method", "string"},
+	{"graph", "mean_delay_s", "double"},
+	{"graph", "throughput_bps", "double"},
+	{"graph", "total_cost", "double"},
+	{"node", "label", "string"},
+	{"node", "latitude", "double"},
+	{"node", "longitude", "double"},
+	{"node", "x", "double"},
+	{"node", "y", "double"},
+	{"edge", "link", "string"},
+	{"edge", "one_way", "boolean"},
+	{"edge", "capacity_bps", "double"},
+	{"edge", "propagation_s", "double"},
+	{"edge", "weight", "double"},
 	{"edge", "utilization", "double"}, {"edge", "flow_forward_bps", "double"}, {"edge", "flow_back_bps", "double"},
 	{"edge", "queue_forward", "double"}, {"edge", "queue_back", "double"},
 }
@@ -40,7 +52,8 @@ func (g graphML) number(key string, x *float64) {
 // nil. Graph libraries cannot mix the two kinds of edge, so one-way links are marked by an
 // attribute unless all are.
 func GraphML(w io.Writer, n *model.Network, r *eval.Result) error {
-	g, kind := graphML{bufio.NewWriter(w)}, "directed"
+	g := graphML{bufio.NewWriter(w)}
+	kind := "directed"
 	g.WriteString(xml.Header + `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">` + "\n")
 	for _, key := range graphMLKeys {
 		fmt.Fprintf(g, `<key id="%s" for="%s" attr.name="%[1]s" attr.type="%[3]s"/>`+"\n", key[1], key[0], key[2])
@@ -51,7 +64,8 @@ func GraphML(w io.Writer, n *model.Network, r *eval.Result) error {
 		}
 	}
 	fmt.Fprintf(g, `<graph edgedefault="%s">`, kind)
-	if g.text("name", n.Name); r != nil {
+	g.text("name", n.Name)
+	if r != nil {
 		g.text("method", string(r.Method))
 		g.number("mean_delay_s", &r.Delay)
 		g.number("throughput_bps", &r.Throughput)
@@ -77,7 +91,8 @@ func GraphML(w io.Writer, n *model.Network, r *eval.Result) error {
 		g.text("link", l.ID)
 		g.text("one_way", fmt.Sprint(l.OneWay))
 		g.number("capacity_bps", new(cmp.Or(l.Capacity, l.Installed)))
-		if g.number("propagation_s", &l.Propagation); l.Weight > 0 {
+		g.number("propagation_s", &l.Propagation)
+		if l.Weight > 0 {
 			g.number("weight", &l.Weight)
 		}
 		if r != nil {
@@ -96,7 +111,8 @@ func (g graphML) channels(l model.Link, channels []eval.Channel) []eval.Channel 
 		if way == "forward" || !l.OneWay {
 			g.number("flow_"+way+"_bps", &channels[0].Flow)
 			g.number("queue_"+way, &channels[0].Queue)
-			busiest, channels = max(busiest, channels[0].Utilization), channels[1:]
+			busiest = max(busiest, channels[0].Utilization)
+			channels = channels[1:]
 		}
 	}
 	g.number("utilization", &busiest)

@@ -19,11 +19,13 @@ func JSON(w io.Writer, result any, demands []eval.Demand) error {
 	}
 	out := bufio.NewWriter(w)
 	before, after, found := bytes.Cut(text, []byte(`"demands":null`))
-	if out.Write(before); found {
+	out.Write(before)
+	if found {
 		out.WriteString(`"demands":[`)
 		separator := ""
 		for some := range slices.Chunk(demands, 1000) {
-			if text, err = marshal(some); err != nil {
+			text, err = marshal(some)
+			if err != nil {
 				return err
 			}
 			out.WriteString(separator)

@@ -14,10 +14,13 @@ import (
 func Orders(w io.Writer, r *optimize.Result) error {
 	out := csv.NewWriter(w)
 	row := func(cells ...string) { _ = out.Write(cells) } // it keeps its error
-	row("link", "from", "to", "kind", "installed_bps", "added_bps", "items", "price", "currency", "requirement", "failed", "period")
+	row("link", "from", "to", "kind", "installed_bps", "added_bps", "items", "price", "currency", "requirement",
+		"failed", "period")
 	for _, l := range purchase.List(r) {
-		row(text(l.Link), text(l.From), text(l.To), string(l.Kind), number(l.Installed), number(l.Added), strings.ReplaceAll(l.What(), "×", "x"),
-			number(l.Cost), text(r.Network.Currency), string(l.Requirement), text(strings.Join(l.Failed, " + ")), text(l.Period))
+		row(text(l.Link), text(l.From), text(l.To), string(l.Kind), number(l.Installed), number(l.Added),
+			strings.ReplaceAll(l.What(), "×", "x"),
+			number(l.Cost), text(r.Network.Currency), string(l.Requirement),
+			text(strings.Join(l.Failed, " + ")), text(l.Period))
 	}
 	out.Flush()
 	return out.Error()

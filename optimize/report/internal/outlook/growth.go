@@ -26,7 +26,10 @@ func (o *Outlook) Limits(ctx context.Context) (limits []Limit) {
 	fullest := []eval.Requirement{{Name: eval.MaxUtilization}, {Name: eval.FailureUtilization}}
 	for _, s := range o.Scenarios {
 		if q := &fullest[min(len(s.Failed), 1)]; s.Offered > q.Worst && (o.Protected || len(s.Failed) == 0) {
-			q.Worst, q.Link, q.Failed, q.Period = s.Offered, s.Busiest, s.Failed, s.Period
+			q.Worst = s.Offered
+			q.Link = s.Busiest
+			q.Failed = s.Failed
+			q.Period = s.Period
 		}
 	}
 	for _, q := range fullest {
@@ -52,14 +55,21 @@ func (o *Outlook) delayLimit(ctx context.Context, full float64) []Limit {
 	}
 	now, err := o.evaluate(ctx, 1)
 	found := Limit{Growth: 1, Estimated: !now.Exact}
-	for high, growth := nearlyFull*full, nearlyFull*full; err == nil && high > precision*found.Growth; growth = math.Sqrt(high * found.Growth) {
+	for high, growth := nearlyFull*full,
+		nearlyFull*full; err == nil && high > precision*found.Growth; growth = math.Sqrt(high * found.Growth) {
 		var r eval.Result
 		r, err = o.evaluate(ctx, growth)
 		switch k := newlyMissed(now.Demands, r.Demands); {
 		case k >= 0:
-			high, found.Requirement = growth, eval.Requirement{Name: eval.MaxDelay, Limit: r.Demands[k].MaxDelay, Demand: r.Demands[k].ID}
+			high = growth
+			found.Requirement = eval.Requirement{
+				Name:   eval.MaxDelay,
+				Limit:  r.Demands[k].MaxDelay,
+				Demand: r.Demands[k].ID,
+			}
 		case !tolerance.Meets(r.Delay, meanDelay):
-			high, found.Requirement = growth, eval.Requirement{Name: eval.MeanDelay, Limit: meanDelay}
+			high = growth
+			found.Requirement = eval.Requirement{Name: eval.MeanDelay, Limit: meanDelay}
 		default:
 			found.Growth = growth
 		}
@@ -81,8 +91,10 @@ func newlyMissed(now, grown []eval.Demand) int {
 }
 
 func (o *Outlook) evaluate(ctx context.Context, growth float64) (eval.Result, error) {
-	n, s := *o.network, o.settings.Eval
-	n.Links, n.Demands = slices.Clone(n.Links), slices.Clone(n.Demands)
+	n := *o.network
+	s := o.settings.Eval
+	n.Links = slices.Clone(n.Links)
+	n.Demands = slices.Clone(n.Demands)
 	for i := range n.Links {
 		n.Links[i].Background = [2]float64{growth * n.Links[i].Background[0], growth * n.Links[i].Background[1]}
 	}
@@ -94,6 +106,8 @@ func (o *Outlook) evaluate(ctx context.Context, growth float64) (eval.Result, er
 			d.Periods[period] *= growth
 		}
 	}
-	s.MaxUtilization, s.Distributions, s.Progress = 0, nil, nil
+	s.MaxUtilization = 0
+	s.Distributions = nil
+	s.Progress = nil
 	return eval.Evaluate(ctx, &n, s)
 }

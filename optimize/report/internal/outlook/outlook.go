@@ -17,7 +17,8 @@ import (
 
 // Settings says what the network is meant to withstand.
 type Settings struct {
-	// Fail lists the kinds of failure. Without any, each link's failure is shown if that takes little work, but limits nothing.
+	// Fail lists the kinds of failure. Without any, each link's failure is shown if that takes little work,
+	// but limits nothing.
 	Fail []optimize.Failure
 	// Only, unless it is nil, holds the failures to try, as a sweep numbers them.
 	Only    []int
@@ -69,7 +70,13 @@ func New(ctx context.Context, n *model.Network, s Settings) (*Outlook, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &Outlook{Ceiling: s.limit(eval.MaxUtilization), FailureCeiling: s.limit(eval.FailureUtilization), Protected: kinds != nil, network: n, settings: s}
+	o := &Outlook{
+		Ceiling:        s.limit(eval.MaxUtilization),
+		FailureCeiling: s.limit(eval.FailureUtilization),
+		Protected:      kinds != nil,
+		network:        n,
+		settings:       s,
+	}
 	if kinds == nil && len(p.Links)*len(p.Periods)*(len(p.Demands)+len(p.Channels)) <= mostUnasked {
 		kinds = []problem.FailureKind{problem.Links}
 	}
@@ -77,9 +84,11 @@ func New(ctx context.Context, n *model.Network, s Settings) (*Outlook, error) {
 	if err != nil {
 		return nil, err
 	}
-	count, failure := failures.Len(), failures.At
+	count := failures.Len()
+	failure := failures.At
 	if s.Only != nil {
-		count, failure = len(s.Only), func(i int) scenario.Failure { return failures.At(s.Only[i]) }
+		count = len(s.Only)
+		failure = func(i int) scenario.Failure { return failures.At(s.Only[i]) }
 	}
 	o.Scenarios = make([]Scenario, count*len(p.Periods))
 	parallel.For(s.Eval.Threads, len(o.Scenarios), func(_, i int) {
@@ -110,7 +119,10 @@ func (o *Outlook) try(ctx context.Context, p *problem.Problem, f scenario.Failur
 		state.LowerPeak(m)
 	}
 	s := Scenario{Down: f.Links, Utilization: state.Utilization, Scenario: optimize.Scenario{
-		Failed: f.Names, Period: p.Periods[period], Growth: 1, Status: optimize.Condition(state.Condition(state.Fits(), o.CeilingAfter(f.Names))),
+		Failed:         f.Names,
+		Period:         p.Periods[period],
+		Growth:         1,
+		Status:         optimize.Condition(state.Condition(state.Fits(), o.CeilingAfter(f.Names))),
 		MaxUtilization: state.Peak, Offered: state.Peak, CutOff: state.CutOff, CutOffRate: state.CutOffRate,
 	}}
 	if state.Peak > 0 {
@@ -127,7 +139,8 @@ func (o *Outlook) CeilingAfter(failed []string) float64 {
 	return o.Ceiling
 }
 
-// Worst returns each link's highest utilization in the intact network, and after a failure. The latter is nil without failures.
+// Worst returns each link's highest utilization in the intact network, and after a failure. The latter is nil
+// without failures.
 func (o *Outlook) Worst() (intact, failed []float64) {
 	var worst [2][]float64
 	for _, s := range o.Scenarios {

@@ -53,7 +53,14 @@ func List(r *optimize.Result) (lines []Line) {
 			continue
 		}
 		link := &r.Network.Links[index[o.Link]]
-		line := Line{o, index[o.Link], link.From, link.To, Upgrade, optimize.Cause{Requirement: forDelay(o.Link)}}
+		line := Line{
+			Order: o,
+			Index: index[o.Link],
+			From:  link.From,
+			To:    link.To,
+			Kind:  Upgrade,
+			Cause: optimize.Cause{Requirement: forDelay(o.Link)},
+		}
 		if o.Installed == 0 {
 			line.Kind = New
 		}
@@ -68,14 +75,17 @@ func List(r *optimize.Result) (lines []Line) {
 
 // delayCauses returns a function that names what asks for a link that no ceiling sizes.
 func delayCauses(r *optimize.Result) func(link string) eval.RequirementName {
-	bounded, anyLink := map[string]bool{}, false
+	bounded := map[string]bool{}
+	anyLink := false
 	for k := range r.Network.Demands {
 		if d := &r.Network.Demands[k]; d.MaxDelay > 0 {
 			anyLink = anyLink || d.Routes == nil // it follows the weights
 			markLinks(bounded, d.Routes)
 		}
 	}
-	hasMeanDelay := slices.ContainsFunc(r.Requirements, func(q eval.Requirement) bool { return q.Name == eval.MeanDelay })
+	hasMeanDelay := slices.ContainsFunc(r.Requirements, func(q eval.Requirement) bool {
+		return q.Name == eval.MeanDelay
+	})
 	return func(link string) eval.RequirementName {
 		switch {
 		case r.Budget > 0:
@@ -110,7 +120,10 @@ func (l *Line) What() string {
 func (l *Line) Why() string {
 	text := map[eval.RequirementName]string{
 		eval.MaxUtilization: "the ceiling", eval.FailureUtilization: "loss of " + strings.Join(l.Failed, " + "),
-		eval.MeanDelay: "the mean delay", eval.MaxDelay: "a demand's max_delay", LessDelay: "less delay", Routes: "the routes",
+		eval.MeanDelay: "the mean delay",
+		eval.MaxDelay:  "a demand's max_delay",
+		LessDelay:      "less delay",
+		Routes:         "the routes",
 	}[l.Requirement]
 	if l.Period != "" {
 		text += " (" + l.Period + ")"

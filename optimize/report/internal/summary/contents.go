@@ -27,7 +27,8 @@ type Contents struct {
 func (c *Contents) Notes() []string {
 	if c.Sweep != nil {
 		return c.Sweep.Notes
-	} else if c.Evaluation != nil {
+	}
+	if c.Evaluation != nil {
 		return c.Evaluation.Notes
 	}
 	return nil
@@ -35,10 +36,12 @@ func (c *Contents) Notes() []string {
 
 // AddLimits says how much growth the network takes, and what runs out first.
 func (c *Contents) AddLimits(limits []outlook.Limit) {
-	if c.Limits = limits; limits == nil {
+	c.Limits = limits
+	if limits == nil {
 		return
 	}
-	p, first := c.Page, limits[0]
+	p := c.Page
+	first := limits[0]
 	switch room := Room(first); {
 	case room > 0:
 		p.Growth = fmt.Sprintf("All traffic can grow by %s before %s.", growth(first), RunsOut(first))

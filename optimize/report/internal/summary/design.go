@@ -18,7 +18,8 @@ func Design(r *optimize.Result, whole bool) *Page {
 	p.method(&r.Result)
 	p.Answer = p.answer(r)
 	p.prices(r)
-	p.pastLead = p.Prices != nil && r.Status != optimize.Interrupted && r.Stopped != optimize.StopTimeLimit // those say the same in short
+	// those say the same in short
+	p.pastLead = p.Prices != nil && r.Status != optimize.Interrupted && r.Stopped != optimize.StopTimeLimit
 	p.verdict(r)
 	p.comparison(r)
 	p.requirements(r.Requirements)
@@ -56,15 +57,18 @@ func (p *Page) verdict(r *optimize.Result) {
 	switch {
 	case r.Status != optimize.Optimal && r.UtilizationBound > 0:
 		_, when := peak(r)
-		text += fmt.Sprintf("; no routes can keep every channel below %s%s (gap %s)", percent(r.UtilizationBound), when, units.Percent(*r.Gap))
+		text += fmt.Sprintf("; no routes can keep every channel below %s%s (gap %s)",
+			percent(r.UtilizationBound), when, units.Percent(*r.Gap))
 	case r.Status == optimize.Optimal && r.Orders == nil:
 		text = fmt.Sprintf("proven optimal to a gap of %.2g", *r.Gap)
 	case r.Status == optimize.Optimal:
 		text = "proven optimal"
 	case r.DelayBound > 0:
-		text += fmt.Sprintf("; none can have a delay below %s (gap %s)", seconds(units.Below(r.DelayBound)), units.Percent(*r.Gap))
+		text += fmt.Sprintf("; none can have a delay below %s (gap %s)",
+			seconds(units.Below(r.DelayBound)), units.Percent(*r.Gap))
 	case r.CostBound > 0:
-		text += fmt.Sprintf("; none can cost less than %s (gap %s)", p.money(units.Below(r.CostBound)), units.Percent(*r.Gap))
+		text += fmt.Sprintf("; none can cost less than %s (gap %s)",
+			p.money(units.Below(r.CostBound)), units.Percent(*r.Gap))
 	case r.Unfairness != nil:
 		text += fmt.Sprintf(", for target %s", r.Target)
 	case r.Limits != nil || r.Insertions != nil:
@@ -73,7 +77,8 @@ func (p *Page) verdict(r *optimize.Result) {
 	}
 	p.line("Result: %s", text)
 	if r.Status != optimize.Optimal && r.DelayBound > 0 && r.CostBound > 0 {
-		p.line("No plan with this delay costs less than %s; this one costs %s.", p.money(units.Below(r.CostBound)), p.money(r.Cost))
+		p.line("No plan with this delay costs less than %s; this one costs %s.",
+			p.money(units.Below(r.CostBound)), p.money(r.Cost))
 	}
 	if c := r.Cheaper; c != nil {
 		p.line("A plan for %s has a delay within 1%% of this one: %s.", p.money(c.Cost), seconds(c.Delay))
@@ -81,7 +86,8 @@ func (p *Page) verdict(r *optimize.Result) {
 	split, most := 0, 0
 	for k := range r.Network.Demands {
 		if n := len(r.Network.Demands[k].Routes); n > 1 {
-			split, most = split+1, max(most, n)
+			split++
+			most = max(most, n)
 		}
 	}
 	if split > 0 && r.Limits == nil && r.Insertions == nil && r.Fairness == nil {
@@ -90,8 +96,8 @@ func (p *Page) verdict(r *optimize.Result) {
 }
 
 var baselines = map[string]string{
-	optimize.Given: "before", optimize.Shortest: "shortest paths", optimize.ECMP: "ECMP", optimize.Split: "best split routes",
-	optimize.Usual: "usual practice",
+	optimize.Given: "before", optimize.Shortest: "shortest paths", optimize.ECMP: "ECMP",
+	optimize.Split: "best split routes", optimize.Usual: "usual practice",
 }
 
 func (p *Page) comparison(r *optimize.Result) {
@@ -107,7 +113,10 @@ func (p *Page) comparison(r *optimize.Result) {
 	}
 	rows := [][]string{{"", "mean delay", "throughput", "power", p.inCurrency("cost"), "busiest channel"}}
 	for _, b := range r.Baselines {
-		row := []string{baselines[b.Name], seconds(b.Delay), rate(b.Throughput), p.power(b.Power), cost(b.Cost), percent(b.MaxUtilization)}
+		row := []string{
+			baselines[b.Name], seconds(b.Delay), rate(b.Throughput), p.power(b.Power), cost(b.Cost),
+			percent(b.MaxUtilization),
+		}
 		if !b.Feasible {
 			row[1], row[4] = "does not fit", ""
 		}
@@ -122,24 +131,31 @@ func (p *Page) comparison(r *optimize.Result) {
 		title = "Beside the usual practice"
 	}
 	if s := r.Simulated; s != nil {
-		rows = append(rows, []string{"simulated", delay(s.Figures), throughput(s.Figures), "", "", percent(s.MaxUtilization)})
+		rows = append(rows, []string{
+			"simulated", delay(s.Figures), throughput(s.Figures), "", "", percent(s.MaxUtilization),
+		})
 	}
-	if p.table(title, 1, rows); p.basePower > 0 {
+	p.table(title, 1, rows)
+	if p.basePower > 0 {
 		p.line("  Power is throughput ÷ delay, as a multiple of the row %q.", Baseline(*base))
 	}
 }
 
 func (p *Page) changes(r *optimize.Result) {
-	weights, tunnels := [][]string{{"link", "before", "after"}}, [][]string{{"demand", "through", "before"}}
+	weights := [][]string{{"link", "before", "after"}}
+	tunnels := [][]string{{"demand", "through", "before"}}
 	for _, c := range r.Changes {
 		if c.Link != "" {
 			weights = append(weights, []string{c.Link, number(c.Before), number(c.After)})
 		} else {
-			tunnels = append(tunnels, []string{c.Demand, cmp.Or(path(c.Waypoints), "no waypoint"), path(c.WaypointsBefore)})
+			tunnels = append(tunnels, []string{
+				c.Demand, cmp.Or(path(c.Waypoints), "no waypoint"), path(c.WaypointsBefore),
+			})
 		}
 	}
 	p.list(fmt.Sprintf("Weights to change: %d of %d", len(weights)-1, len(r.Network.Links)), 1, weights)
-	if p.list(fmt.Sprintf("Tunnels to change: %d", len(tunnels)-1), 3, tunnels); r.Changes != nil && len(r.Changes) == 0 {
+	p.list(fmt.Sprintf("Tunnels to change: %d", len(tunnels)-1), 3, tunnels)
+	if r.Changes != nil && len(r.Changes) == 0 {
 		p.line("\nNo change to the routers gains anything.")
 	}
 }
@@ -150,11 +166,15 @@ func (p *Page) checkpoints(all []optimize.Checkpoint) {
 	if p.basePower == 0 && len(all) > 0 {
 		p.basePower = all[0].Power
 	}
-	rows, accepted := [][]string{{"step", "method", "kept", "open estimate", "delay", "throughput", "power", p.inCurrency("cost")}}, 0
+	rows := [][]string{
+		{"step", "method", "kept", "open estimate", "delay", "throughput", "power", p.inCurrency("cost")},
+	}
+	accepted := 0
 	for _, c := range all {
 		kept := "no"
 		if c.Accepted {
-			kept, accepted = "yes", accepted+1
+			kept = "yes"
+			accepted++
 		}
 		if c.Accepted || len(all) <= p.most(first+last+1) {
 			rows = append(rows, []string{

@@ -19,15 +19,18 @@ func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
 	p := &Page{whole: whole}
 	p.heading(n)
 	p.method(r)
-	if p.Answer = fmt.Sprintf("The busiest channel is %s full.", percent(r.MaxUtilization)); r.Delay > 0 {
-		p.Answer = fmt.Sprintf("The mean delay is %s, at a throughput of %s. %s", delay(r.Figures), rate(r.Throughput), p.Answer)
+	p.Answer = fmt.Sprintf("The busiest channel is %s full.", percent(r.MaxUtilization))
+	if r.Delay > 0 {
+		p.Answer = fmt.Sprintf("The mean delay is %s, at a throughput of %s. %s",
+			delay(r.Figures), rate(r.Throughput), p.Answer)
 	}
 	cost := ""
 	if price.Any(n.Links) {
 		cost = units.Money(r.Cost, "")
 	}
 	if run := r.Run; run != nil {
-		p.line("Run: %d replications of %s after a warm-up of %s; %d packets, lengths %s", run.Replications, seconds(run.Time), seconds(run.WarmUp), run.Packets, run.Lengths)
+		p.line("Run: %d replications of %s after a warm-up of %s; %d packets, lengths %s",
+			run.Replications, seconds(run.Time), seconds(run.WarmUp), run.Packets, run.Lengths)
 	}
 	row := func(name string, r *eval.Result) []string {
 		return []string{name, delay(r.Figures), throughput(r.Figures), percent(r.Loss), cost, percent(r.MaxUtilization)}
@@ -42,7 +45,9 @@ func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
 	rows = [][]string{{"group", "limit", "throughput", "lost", "delay"}}
 	for _, i := range highest(r.Groups, p.most(8*top), func(g *eval.Group) float64 { return 1 + g.Loss }) {
 		g := r.Groups[i]
-		rows = append(rows, []string{g.ID, fmt.Sprint(g.Limit), throughput(g.Figures), percent(g.Loss), delay(g.Figures)})
+		rows = append(rows, []string{
+			g.ID, fmt.Sprint(g.Limit), throughput(g.Figures), percent(g.Loss), delay(g.Figures),
+		})
 	}
 	p.table("Admission groups", 1, rows)
 	p.details(r)
@@ -56,7 +61,11 @@ func Stations(r *eval.Result, whole bool) *Page {
 	p.Answer = fmt.Sprintf("%s jobs a second take %s each.", number(r.Throughput), delay(r.Figures))
 	rows := [][]string{{"class", "jobs/s", "cycle or response time"}}
 	for _, d := range r.Demands {
-		rows = append(rows, []string{d.ID, within(number(d.Throughput), d.Throughput, d.ThroughputError), delay(d.Figures)})
+		rows = append(rows, []string{
+			d.ID,
+			within(number(d.Throughput), d.Throughput, d.ThroughputError),
+			delay(d.Figures),
+		})
 	}
 	p.table("", 1, rows)
 	rows = [][]string{{"station", "utilization", "jobs"}}
@@ -96,7 +105,11 @@ func Plan(plan closed.Plan, autoTime float64, whole bool) *Page {
 		{"", "tree convolution", "plain convolution"},
 		{"operations", operations(plan.Operations), operations(plan.PlainOperations)},
 		{"memory", memory(plan.Memory), memory(plan.PlainMemory)},
-		{"widest array", huge(plan.WidestEntries, fmt.Sprintf("%.3g on %d axes", plan.WidestEntries, plan.WidestAxes)), operations(plan.PlainMemory / 8)},
+		{
+			"widest array",
+			huge(plan.WidestEntries, fmt.Sprintf("%.3g on %d axes", plan.WidestEntries, plan.WidestAxes)),
+			operations(plan.PlainMemory / 8),
+		},
 		{"time on one core", huge(plan.Operations, fmt.Sprintf("about %.2g s", plan.Time)), ""},
 		{"slices", fmt.Sprintf("%g", plan.Slices), ""},
 		{"channel axes", fmt.Sprint(plan.SplitStations), ""},
@@ -105,14 +118,16 @@ func Plan(plan closed.Plan, autoTime float64, whole bool) *Page {
 }
 
 func (p *Page) heading(n *model.Network) {
-	name, windows := "", 0
+	name := ""
+	windows := 0
 	if n.Name != "" {
 		name = n.Name + ": "
 	}
 	for k := range n.Demands {
 		windows += min(n.Demands[k].Window, 1)
 	}
-	text := fmt.Sprintf("%s%s, %s, %s", name, words.Count(len(n.Nodes), "node"), words.Count(len(n.Links), "link"), words.Count(len(n.Demands), "demand"))
+	text := fmt.Sprintf("%s%s, %s, %s", name, words.Count(len(n.Nodes), "node"), words.Count(len(n.Links), "link"),
+		words.Count(len(n.Demands), "demand"))
 	if windows > 0 {
 		text += fmt.Sprintf(" (%d with a window)", windows)
 	}
@@ -122,7 +137,8 @@ func (p *Page) heading(n *model.Network) {
 var methods = map[eval.Method]string{
 	eval.Open: "open chains", eval.Tree: "tree convolution", eval.MVA: "mean value analysis",
 	eval.Linearizer: "Linearizer", eval.Sample: "sampling", eval.Priority: "time-dependent priorities",
-	eval.Admission: "admission limits", eval.Markov: "Markov chain", eval.Pairwise: "pairwise reduction", eval.Simulation: "simulation",
+	eval.Admission: "admission limits", eval.Markov: "Markov chain", eval.Pairwise: "pairwise reduction",
+	eval.Simulation: "simulation",
 }
 
 // Accuracy says how far a method's figures can be trusted.
@@ -155,7 +171,9 @@ func (p *Page) details(r *eval.Result) {
 	rows := [][]string{{"link", "from", "to", "capacity", "flow", "utilization", "queue"}}
 	for _, i := range highest(r.Channels, p.most(top), func(c *eval.Channel) float64 { return c.Utilization }) {
 		c := r.Channels[i]
-		rows = append(rows, []string{c.Link, c.From, c.To, rate(c.Capacity), rate(c.Flow), percent(c.Utilization), number(c.Queue)})
+		rows = append(rows, []string{
+			c.Link, c.From, c.To, rate(c.Capacity), rate(c.Flow), percent(c.Utilization), number(c.Queue),
+		})
 	}
 	p.table("Busiest channels", 3, rows)
 	p.slowest(r)
@@ -172,7 +190,8 @@ func (p *Page) details(r *eval.Result) {
 		d := &r.Demands[k]
 		rows = append(rows, []string{d.ID, rate(d.Offered), rate(d.Throughput), percent(heldBack(d))})
 	}
-	p.table(fmt.Sprintf("Most throttled by windows, limits or buffers (%d held back by over 0.5%%)", len(throttled)), 1, rows)
+	p.table(fmt.Sprintf("Most throttled by windows, limits or buffers (%d held back by over 0.5%%)", len(throttled)),
+		1, rows)
 
 	rows = [][]string{{"demand", "delay", "max_delay"}}
 	missed := highest(r.Demands, len(r.Demands), func(d *eval.Demand) float64 {
@@ -197,11 +216,16 @@ func (p *Page) details(r *eval.Result) {
 }
 
 func (p *Page) slowest(r *eval.Result) {
-	rows, approximate := [][]string{{"demand", "throughput", "delay", "analytic", "as open chain", "deviation", "p90", "p99", "analytic p99"}}, false
+	rows := [][]string{
+		{"demand", "throughput", "delay", "analytic", "as open chain", "deviation", "p90", "p99", "analytic p99"},
+	}
+	approximate := false
 	for _, k := range highest(r.Demands, p.most(top), func(d *eval.Demand) float64 { return d.Delay }) {
-		d, mark := r.Demands[k], ""
+		d := r.Demands[k]
+		mark := ""
 		if d.SpreadApproximate {
-			mark, approximate = "~", true
+			mark = "~"
+			approximate = true
 		}
 		var analytic eval.Demand
 		if r.Analytic != nil {
@@ -212,14 +236,16 @@ func (p *Page) slowest(r *eval.Result) {
 			mark + seconds(d.StdDev), mark + seconds(d.P90), mark + seconds(d.P99), seconds(analytic.P99),
 		})
 	}
-	if p.table("Slowest demands", 1, rows); approximate {
+	p.table("Slowest demands", 1, rows)
+	if approximate {
 		p.line("  ~ approximate: packets may overtake each other, or the network has windows")
 	}
 }
 
 func (p *Page) distributions(r *eval.Result) {
 	for _, c := range r.Channels {
-		rows, title := [][]string{{"length", "chance", "or longer"}}, "Queue of "+c.Link
+		rows := [][]string{{"length", "chance", "or longer"}}
+		title := "Queue of " + c.Link
 		if c.From != "" {
 			title += fmt.Sprintf(", %s to %s", c.From, c.To)
 		}
@@ -230,7 +256,8 @@ func (p *Page) distributions(r *eval.Result) {
 		}
 		shown := slices.IndexFunc(tails, func(tail float64) bool { return tail < 1e-4 })
 		for n, width := 0, 1+shown/20; n < shown; n += width {
-			end, length := min(n+width, len(c.Distribution)), fmt.Sprint(n)
+			end := min(n+width, len(c.Distribution))
+			length := fmt.Sprint(n)
 			if end > n+1 {
 				length += fmt.Sprintf(" to %d", end-1)
 			}

@@ -26,7 +26,9 @@ func (p *Page) answer(r *optimize.Result) string {
 	placed := slices.DeleteFunc(slices.Clone(r.Insertions), func(in optimize.Insertion) bool { return !in.Placed })
 	switch {
 	case len(r.Insertions) == 1:
-		c := placed[0].Candidates[slices.IndexFunc(placed[0].Candidates, func(c optimize.Candidate) bool { return c.Chosen })]
+		c := placed[0].Candidates[slices.IndexFunc(placed[0].Candidates, func(c optimize.Candidate) bool {
+			return c.Chosen
+		})]
 		return fmt.Sprintf("%s goes %s, and takes %s.", placed[0].ID, path(c.Nodes), delay(c.Figures))
 	case r.Insertions != nil:
 		return fmt.Sprintf("%d of %d requests are placed.", len(placed), len(r.Insertions))
@@ -48,7 +50,8 @@ func (p *Page) answer(r *optimize.Result) string {
 			met++
 		}
 	}
-	text := fmt.Sprintf("The plan costs %s, and meets %d of %s.", p.money(r.Cost), met, words.Count(len(r.Requirements), "requirement"))
+	text := fmt.Sprintf("The plan costs %s, and meets %d of %s.",
+		p.money(r.Cost), met, words.Count(len(r.Requirements), "requirement"))
 	if met == len(r.Requirements) {
 		text = fmt.Sprintf("The plan costs %s, and meets every requirement.", p.money(r.Cost))
 	}
@@ -60,8 +63,10 @@ func (p *Page) answer(r *optimize.Result) string {
 
 // peak returns the utilization that routes were chosen to keep low, and words for the periods that it covers.
 func peak(r *optimize.Result) (utilization float64, when string) {
-	if i := slices.IndexFunc(r.Requirements, func(q eval.Requirement) bool { return q.Name == eval.MaxUtilization }); i >= 0 {
-		if utilization = r.Requirements[i].Worst; slices.ContainsFunc(r.Network.Demands, func(d model.Demand) bool { return len(d.Periods) > 0 }) {
+	i := slices.IndexFunc(r.Requirements, func(q eval.Requirement) bool { return q.Name == eval.MaxUtilization })
+	if i >= 0 {
+		utilization = r.Requirements[i].Worst
+		if slices.ContainsFunc(r.Network.Demands, func(d model.Demand) bool { return len(d.Periods) > 0 }) {
 			when = " in all periods"
 		}
 	}
@@ -74,11 +79,13 @@ func (p *Page) prices(r *optimize.Result) {
 		return
 	}
 	add := func(name string, amount float64, remark string) {
-		p.Prices = append(p.Prices, Price{name, amount, p.money(amount), remark})
+		p.Prices = append(p.Prices, Price{Name: name, Amount: amount, Text: p.money(amount), Remark: remark})
 	}
-	plan, practice := "plan", "Shortest paths, with the links sized for them."
+	plan := "plan"
+	practice := "Shortest paths, with the links sized for them."
 	if r.FixedRoutes {
-		plan, practice = "plan on these routes", "The same routes, with each link sized for its worst load."
+		plan = "plan on these routes"
+		practice = "The same routes, with each link sized for its worst load."
 	}
 	add("This plan", r.Cost, "Its mean delay is "+delay(r.Figures)+".")
 	if b := baseline(r, optimize.Usual, optimize.Shortest); b != nil {
@@ -94,7 +101,9 @@ func (p *Page) prices(r *optimize.Result) {
 	case r.Status == optimize.Optimal && r.Budget == 0:
 		add("Lower bound", r.Cost, "This is proven to be the cheapest "+plan+".")
 	case r.CostBound > 0 && r.Budget == 0:
-		add("Lower bound", units.Below(r.CostBound), "No "+plan+" that meets the requirements costs less. The cheapest may lie anywhere between this and the plan.")
+		add("Lower bound", units.Below(r.CostBound),
+			"No "+plan+
+				" that meets the requirements costs less. The cheapest may lie anywhere between this and the plan.")
 	case r.CostBound > 0:
 		add("Lower bound", units.Below(r.CostBound), "No "+plan+" with this delay costs less.")
 	}
@@ -103,7 +112,8 @@ func (p *Page) prices(r *optimize.Result) {
 // baseline returns the first of some baselines that works, or nil.
 func baseline(r *optimize.Result, names ...string) *optimize.Baseline {
 	for _, name := range names {
-		if i := slices.IndexFunc(r.Baselines, func(b optimize.Baseline) bool { return b.Name == name && b.Feasible }); i >= 0 {
+		i := slices.IndexFunc(r.Baselines, func(b optimize.Baseline) bool { return b.Name == name && b.Feasible })
+		if i >= 0 {
 			return &r.Baselines[i]
 		}
 	}

@@ -13,13 +13,16 @@ func (p *Page) orders(r *optimize.Result) {
 	lines := purchase.List(r)
 	rows := [][]string{{"link", "from", "to", "kind", "add", "needed for", "installed", p.inCurrency("price")}}
 	for _, l := range lines {
-		rows = append(rows, []string{l.Link, l.From, l.To, string(l.Kind), l.What(), l.Why(), rate(l.Installed), amount(l.Cost)})
+		rows = append(rows, []string{
+			l.Link, l.From, l.To, string(l.Kind), l.What(), l.Why(), rate(l.Installed), amount(l.Cost),
+		})
 	}
 	title := fmt.Sprintf("To order: %d of %s", len(lines), words.Count(len(r.Orders), "link"))
 	if r.Budget > 0 {
 		title += fmt.Sprintf(", for %s of a budget of %s", units.Money(r.Cost, ""), p.money(r.Budget))
 	}
-	if p.list(title, 6, rows); lines == nil && r.Orders != nil {
+	p.list(title, 6, rows)
+	if lines == nil && r.Orders != nil {
 		p.line("\nNothing needs to be ordered.")
 	}
 }
@@ -39,7 +42,9 @@ func (p *Page) upgrades(r *optimize.Result) {
 		return o.Next.Gain / o.Next.Cost
 	}) {
 		o := r.Orders[i]
-		rows = append(rows, []string{o.Link, rate(o.Installed + o.Added), rate(o.Next.Capacity), amount(o.Next.Cost), percent(o.Next.Gain)})
+		rows = append(rows, []string{
+			o.Link, rate(o.Installed + o.Added), rate(o.Next.Capacity), amount(o.Next.Cost), percent(o.Next.Gain),
+		})
 	}
 	p.table("Where more money would help most", 1, rows)
 }

@@ -72,11 +72,18 @@ func (p *Page) table(title string, labels int, rows [][]string) {
 	if len(rows) < 2 {
 		return
 	}
-	b := Block{title, rows, labels, rows[0][0] == "demand" || rows[0][0] == "request", p.pastLead}
+	b := Block{
+		Text:    title,
+		Rows:    rows,
+		Labels:  labels,
+		Demands: rows[0][0] == "demand" || rows[0][0] == "request",
+		Details: p.pastLead,
+	}
 	for i := len(rows[0]) - 1; i >= 0; i-- {
 		if slices.ContainsFunc(rows[1:], func(row []string) bool { return row[i] != "" }) {
 			continue
-		} else if i < labels {
+		}
+		if i < labels {
 			b.Labels--
 		}
 		for r := range rows {
@@ -89,7 +96,8 @@ func (p *Page) table(title string, labels int, rows [][]string) {
 // list is table for rows that may be too many to show.
 func (p *Page) list(title string, labels int, rows [][]string) {
 	most := p.most(60)
-	if p.table(title, labels, rows[:min(len(rows), 1+most)]); len(rows) > 1+most {
+	p.table(title, labels, rows[:min(len(rows), 1+most)])
+	if len(rows) > 1+most {
 		p.line("  and %d more; --json lists all", len(rows)-1-most)
 	}
 }
@@ -122,13 +130,15 @@ func (b *Block) aligned() (lines []string) {
 	for _, row := range b.Rows {
 		line := ""
 		for i, cell := range row {
-			if gap := strings.Repeat(" ", widths[i]-uniseg.StringWidth(words.Plain(cell))); i < b.Labels {
+			gap := strings.Repeat(" ", widths[i]-uniseg.StringWidth(words.Plain(cell)))
+			if i < b.Labels {
 				line += "  " + words.Plain(cell) + gap
 			} else {
 				line += "  " + gap + words.Plain(cell)
 			}
 		}
-		if line = strings.TrimRight(line, " "); line != "" {
+		line = strings.TrimRight(line, " ")
+		if line != "" {
 			lines = append(lines, line)
 		}
 	}

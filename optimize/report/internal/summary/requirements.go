@@ -11,7 +11,8 @@ import (
 )
 
 var requirementNames = map[eval.RequirementName]string{
-	eval.MaxUtilization: "utilization", eval.FailureUtilization: "after a failure", eval.MeanDelay: "mean delay", eval.MaxDelay: "max_delay",
+	eval.MaxUtilization: "utilization", eval.FailureUtilization: "after a failure", eval.MeanDelay: "mean delay",
+	eval.MaxDelay: "max_delay",
 }
 
 // Check is a requirement in words.
@@ -24,18 +25,28 @@ type Check struct {
 func check(q eval.Requirement) Check {
 	switch q.Name {
 	case eval.MeanDelay:
-		return Check{q, "The mean delay is within " + seconds(q.Limit) + ".", "It is " + seconds(q.Worst) + "."}
+		return Check{
+			Requirement: q,
+			Rule:        "The mean delay is within " + seconds(q.Limit) + ".",
+			Finding:     "It is " + seconds(q.Worst) + ".",
+		}
 	case eval.MaxDelay:
-		return Check{q, "Each demand keeps its own bound on delay.", fmt.Sprintf("The worst is %s, with %s against %s.", inPeriod(q.Demand, q.Period), worstDelay(q.Worst), seconds(q.Limit))}
+		return Check{
+			Requirement: q,
+			Rule:        "Each demand keeps its own bound on delay.",
+			Finding: fmt.Sprintf("The worst is %s, with %s against %s.",
+				inPeriod(q.Demand, q.Period), worstDelay(q.Worst), seconds(q.Limit)),
+		}
 	}
-	rule, finding := "No link is more than "+units.ExactPercent(q.Limit)+" full", ""
+	rule := "No link is more than " + units.ExactPercent(q.Limit) + " full"
+	finding := ""
 	if q.Name == eval.FailureUtilization {
 		rule += " after a failure"
 	}
 	if q.Link != "" {
 		finding = fmt.Sprintf("The busiest is %s, at %s%s.", q.Link, units.Percent(q.Worst), when(q))
 	}
-	return Check{q, rule + ".", finding}
+	return Check{Requirement: q, Rule: rule + ".", Finding: finding}
 }
 
 // when names the scenario of a requirement's worst figure, to follow the name of its link.
@@ -56,9 +67,18 @@ func (p *Page) requirements(all []eval.Requirement) {
 	}
 	rows := [][]string{{"requirement", "met", "where", "worst", "limit"}}
 	for _, q := range all {
-		row := []string{requirementNames[q.Name], map[bool]string{true: "yes", false: "NO"}[q.Met], q.Demand, worstDelay(q.Worst), seconds(q.Limit)}
+		row := []string{
+			requirementNames[q.Name],
+			map[bool]string{true: "yes", false: "NO"}[q.Met],
+			q.Demand,
+			worstDelay(q.Worst),
+			seconds(q.Limit),
+		}
 		if q.Name == eval.MaxUtilization || q.Name == eval.FailureUtilization {
-			if row[2], row[3], row[4] = q.Link, units.Percent(q.Worst), units.ExactPercent(q.Limit); len(q.Failed) > 0 {
+			row[2] = q.Link
+			row[3] = units.Percent(q.Worst)
+			row[4] = units.ExactPercent(q.Limit)
+			if len(q.Failed) > 0 {
 				row[2] += " without " + strings.Join(q.Failed, " + ")
 			}
 		}
@@ -92,7 +112,8 @@ func (p *Page) exposure(r *optimize.Result) {
 				built++
 			}
 		}
-		p.line("\nFailures: %d of its %s would cut traffic off; --survive links plans for that.", *r.CuttingFailures, words.Count(built, "link"))
+		p.line("\nFailures: %d of its %s would cut traffic off; --survive links plans for that.",
+			*r.CuttingFailures, words.Count(built, "link"))
 	} else if r.CuttingFailures != nil {
 		p.line("\nFailures: no single link would cut traffic off; --survive links also makes sure that it fits.")
 	}

@@ -46,10 +46,12 @@ func Worse(a, b optimize.Scenario) int {
 // WorstFailures returns the numbers of the intact network and of a sweep's worst failures, or nil if it has none.
 func WorstFailures(scenarios []optimize.Scenario) (failures []int) {
 	const most = 200
-	numbers, order := make([]int, len(scenarios)), []int(nil)
+	numbers := make([]int, len(scenarios))
+	order := []int(nil)
 	for i, s := range scenarios {
 		if len(s.Failed) > 0 && i > 0 {
-			numbers[i], order = numbers[i-1]+1, append(order, i)
+			numbers[i] = numbers[i-1] + 1
+			order = append(order, i)
 		}
 	}
 	if order == nil {
@@ -69,7 +71,8 @@ func WorstFailures(scenarios []optimize.Scenario) (failures []int) {
 func Sweep(r *optimize.SweepResult, whole bool) *Page {
 	p := &Page{whole: whole}
 	if r.Network == nil {
-		p.line("This shard's %s are done. Run the sweep without --shard to put the result together.", words.Count(len(r.Scenarios), "scenario"))
+		p.line("This shard's %s are done. Run the sweep without --shard to put the result together.",
+			words.Count(len(r.Scenarios), "scenario"))
 		return p
 	}
 	p.heading(r.Network)
@@ -79,27 +82,39 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 	if r.MaxGrowth > 0 {
 		p.line("\nThe offered traffic fits the intact network up to growth %g.", units.Below(r.MaxGrowth))
 	}
-	if r.SafeGrowth > 0 && slices.ContainsFunc(r.Scenarios, func(s optimize.Scenario) bool { return len(s.Failed) > 0 }) {
+	if r.SafeGrowth > 0 &&
+		slices.ContainsFunc(r.Scenarios, func(s optimize.Scenario) bool { return len(s.Failed) > 0 }) {
 		p.line("After any failure, what is not cut off fits up to growth %g.", units.Below(r.SafeGrowth))
 	}
 
 	p.pastLead = true
-	rows, shown := [][]string{{"failed", "status", "busiest link", "growth", "mean delay", "utilization", "cut off", "bounds missed"}}, map[optimize.Condition]int{}
+	rows := [][]string{
+		{"failed", "status", "busiest link", "growth", "mean delay", "utilization", "cut off", "bounds missed"},
+	}
+	shown := map[optimize.Condition]int{}
 	for _, s := range slices.SortedStableFunc(slices.Values(r.Scenarios), Worse) {
 		cut := ""
 		if s.CutOff > 0 {
 			cut = fmt.Sprintf("%s (%s)", units.Format(s.CutOffRate, units.Rate), words.Count(s.CutOff, "demand"))
 		}
-		if shown[s.Status]++; shown[s.Status] <= p.most(top) && len(rows) <= MaxRows {
-			rows = append(rows, []string{Failed(s), string(s.Status), s.Busiest, number(s.Growth), delay(s.Figures), percent(s.MaxUtilization), cut, number(float64(s.Missed))})
+		shown[s.Status]++
+		if shown[s.Status] <= p.most(top) && len(rows) <= MaxRows {
+			rows = append(rows, []string{
+				Failed(s), string(s.Status), s.Busiest, number(s.Growth), delay(s.Figures), percent(s.MaxUtilization),
+				cut, number(float64(s.Missed)),
+			})
 		}
 	}
 	p.table("Worst scenarios of each kind", 3, rows)
 
 	rows = [][]string{{"link", "when this fails", "at growth", "utilization"}}
-	for _, i := range highest(r.WorstCases, len(r.WorstCases), func(c *optimize.WorstCase) float64 { return c.Utilization }) {
+	for _, i := range highest(r.WorstCases, len(r.WorstCases), func(c *optimize.WorstCase) float64 {
+		return c.Utilization
+	}) {
 		c := r.WorstCases[i]
-		rows = append(rows, []string{c.Link, Failed(r.Scenarios[c.Scenario]), number(r.Scenarios[c.Scenario].Growth), percent(c.Utilization)})
+		rows = append(rows, []string{
+			c.Link, Failed(r.Scenarios[c.Scenario]), number(r.Scenarios[c.Scenario].Growth), percent(c.Utilization),
+		})
 	}
 	p.list("Each link at its worst", 2, rows)
 	return p
@@ -110,7 +125,8 @@ func (p *Page) sweepMethod(r *optimize.SweepResult) {
 	for _, s := range r.Scenarios {
 		if s.Method == "" {
 			continue
-		} else if text := p.describeMethod(s.Method, s.Exact); !slices.Contains(used, text) {
+		}
+		if text := p.describeMethod(s.Method, s.Exact); !slices.Contains(used, text) {
 			used = append(used, text)
 		}
 	}
@@ -118,11 +134,20 @@ func (p *Page) sweepMethod(r *optimize.SweepResult) {
 }
 
 func (p *Page) growths(r *optimize.SweepResult) {
-	rows, working := [][]string{{"period", "growth", "scenarios", "ok", "over ceiling", "overloaded", "disconnected", "delay intact", "worst delay", "most cut off"}}, 0
+	rows := [][]string{
+		{
+			"period", "growth", "scenarios", "ok", "over ceiling", "overloaded", "disconnected", "delay intact",
+			"worst delay", "most cut off",
+		},
+	}
+	working := 0
 	hasCeilings := slices.ContainsFunc(r.Scenarios, func(s optimize.Scenario) bool { return s.Offered > 0 })
 	for rest := r.Scenarios; len(rest) > 0; {
-		count := 1 + slices.IndexFunc(append(rest[1:len(rest):len(rest)], optimize.Scenario{}), func(s optimize.Scenario) bool { return len(s.Failed) == 0 })
-		counts, slowest, cut := map[optimize.Condition]int{}, 0.0, 0.0
+		count := 1 + slices.IndexFunc(append(rest[1:len(rest):len(rest)], optimize.Scenario{}),
+			func(s optimize.Scenario) bool { return len(s.Failed) == 0 })
+		counts := map[optimize.Condition]int{}
+		slowest := 0.0
+		cut := 0.0
 		for _, s := range rest[:count] {
 			counts[s.Status]++
 			slowest, cut = max(slowest, s.Delay), max(cut, s.CutOffRate)
@@ -132,15 +157,18 @@ func (p *Page) growths(r *optimize.SweepResult) {
 			over = fmt.Sprint(counts[optimize.OverCeiling])
 		}
 		rows = append(rows, []string{
-			rest[0].Period, number(rest[0].Growth), fmt.Sprint(count), fmt.Sprint(counts[optimize.Working]), over, fmt.Sprint(counts[optimize.Overloaded]),
-			fmt.Sprint(counts[optimize.Disconnected]), delay(rest[0].Figures), seconds(slowest), rate(cut),
+			rest[0].Period, number(rest[0].Growth), fmt.Sprint(count), fmt.Sprint(counts[optimize.Working]), over,
+			fmt.Sprint(counts[optimize.Overloaded]), fmt.Sprint(counts[optimize.Disconnected]), delay(rest[0].Figures),
+			seconds(slowest), rate(cut),
 		})
-		rest, working = rest[count:], working+counts[optimize.Working]
+		rest = rest[count:]
+		working += counts[optimize.Working]
 	}
 	how := ""
 	if hasCeilings {
 		how = " within the ceilings"
 	}
-	p.Answer = fmt.Sprintf("The network carries its traffic%s in %d of %s.", how, working, words.Count(len(r.Scenarios), "scenario"))
+	p.Answer = fmt.Sprintf("The network carries its traffic%s in %d of %s.",
+		how, working, words.Count(len(r.Scenarios), "scenario"))
 	p.table("", 1, rows)
 }

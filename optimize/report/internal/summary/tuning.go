@@ -42,11 +42,14 @@ func (p *Page) insertions(r *optimize.Result) {
 		p.insertion(r.Insertions[0], r.Power > 0)
 		return
 	}
-	placed, refused := [][]string{{"request", "route", "delay when placed", "throughput", "ΔT"}}, [][]string{{"request", "reason"}}
+	placed := [][]string{{"request", "route", "delay when placed", "throughput", "ΔT"}}
+	refused := [][]string{{"request", "reason"}}
 	for _, in := range r.Insertions {
 		for _, c := range in.Candidates {
 			if c.Chosen {
-				placed = append(placed, []string{in.ID, path(c.Nodes), delay(c.Figures), throughput(c.Figures), signed(c.DelayChange)})
+				placed = append(placed, []string{
+					in.ID, path(c.Nodes), delay(c.Figures), throughput(c.Figures), signed(c.DelayChange),
+				})
 			}
 		}
 		if !in.Placed {
@@ -62,7 +65,10 @@ func (p *Page) insertion(in optimize.Insertion, windows bool) {
 	ifWindows := func(text string) string { return map[bool]string{true: text}[windows] }
 	rows := [][]string{{"route", "", "open estimate", "delay", "throughput", "ΔT", "power"}}
 	for _, c := range in.Candidates {
-		rows = append(rows, []string{path(c.Nodes), verdictOn(c), ifWindows(seconds(c.Estimate)), delay(c.Figures), throughput(c.Figures), signed(c.DelayChange), p.power(c.Power)})
+		rows = append(rows, []string{
+			path(c.Nodes), verdictOn(c), ifWindows(seconds(c.Estimate)), delay(c.Figures), throughput(c.Figures),
+			signed(c.DelayChange), p.power(c.Power),
+		})
 	}
 	p.list(fmt.Sprintf("Candidates for %s (ΔT is the change in the network's mean delay)", in.ID), 2, rows)
 	rows = [][]string{{"demand", "delay before", "after", "rise", "throughput before", "after"}}
@@ -70,7 +76,10 @@ func (p *Page) insertion(in optimize.Insertion, windows bool) {
 		if e.After.Delay < (1+leastChange)*e.Before.Delay {
 			continue
 		}
-		rows = append(rows, []string{e.ID, delay(e.Before), delay(e.After), percent(e.After.Delay/e.Before.Delay - 1), ifWindows(throughput(e.Before)), ifWindows(throughput(e.After))})
+		rows = append(rows, []string{
+			e.ID, delay(e.Before), delay(e.After), percent(e.After.Delay/e.Before.Delay - 1),
+			ifWindows(throughput(e.Before)), ifWindows(throughput(e.After)),
+		})
 	}
 	p.table("Demands that suffer most", 1, rows)
 }
@@ -87,18 +96,25 @@ func (p *Page) fairness(r *optimize.Result) {
 		simulated += ", with a mean delay of " + delay(r.Simulated.Figures)
 	}
 	p.line("\nUnfairness F: %.4g before, %.4g after%s", *r.UnfairnessBefore, *r.Unfairness, simulated)
-	furthest := highest(r.Fairness, len(r.Fairness), func(f *optimize.Fairness) float64 { return 1e-300 + math.Abs(f.Before-f.Target) })
+	furthest := highest(r.Fairness, len(r.Fairness), func(f *optimize.Fairness) float64 {
+		return 1e-300 + math.Abs(f.Before-f.Target)
+	})
 	rows := [][]string{{"demand", "priority", "target", "before", "after", "simulated", "throughput", "change"}}
 	for _, k := range furthest {
-		f, simulated := r.Fairness[k], ""
+		f := r.Fairness[k]
+		simulated := ""
 		if r.Simulated != nil {
 			simulated = delay(r.Simulated.Demands[k].Figures)
 		}
 		carried, change := "", ""
 		if r.Network.Demands[k].Window > 0 {
-			carried, change = rate(f.Throughput), fmt.Sprintf("%+.1f%%", 100*(f.Throughput/f.ThroughputBefore-1))
+			carried = rate(f.Throughput)
+			change = fmt.Sprintf("%+.1f%%", 100*(f.Throughput/f.ThroughputBefore-1))
 		}
-		rows = append(rows, []string{f.ID, units.Format(f.Priority, units.Number), seconds(f.Target), seconds(f.Before), seconds(f.Delay), simulated, carried, change})
+		rows = append(rows, []string{
+			f.ID, units.Format(f.Priority, units.Number), seconds(f.Target), seconds(f.Before), seconds(f.Delay),
+			simulated, carried, change,
+		})
 	}
 	p.list("Delays beside their targets, the furthest off first", 1, rows)
 	var slow, fast []string
@@ -113,7 +129,8 @@ func (p *Page) fairness(r *optimize.Result) {
 		p.line("\nNo priority brings %s down to the target: %s", words.Count(len(slow), "demand"), words.Names(slow))
 	}
 	if fast != nil {
-		p.line("\nEven the lowest priority leaves %s below the target: %s", words.Count(len(fast), "demand"), words.Names(fast))
+		p.line("\nEven the lowest priority leaves %s below the target: %s",
+			words.Count(len(fast), "demand"), words.Names(fast))
 	}
 }
 
@@ -124,7 +141,8 @@ func (p *Page) limits(r *optimize.Result) {
 			rows = append(rows, []string{l.Kind, l.ID, fmt.Sprint(l.Before), fmt.Sprint(l.After)})
 		}
 	}
-	if p.list(fmt.Sprintf("Changed: %d of %d", len(rows)-1, len(r.Limits)), 2, rows); len(rows) == 1 && r.Limits != nil {
+	p.list(fmt.Sprintf("Changed: %d of %d", len(rows)-1, len(r.Limits)), 2, rows)
+	if len(rows) == 1 && r.Limits != nil {
 		p.line("\nNo change gains anything.")
 	}
 }

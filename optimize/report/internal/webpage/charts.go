@@ -68,14 +68,21 @@ func (v *view) addCharts(sketches ...*sketch) error {
 		if _, err := canvas.WriteTo(&image); err != nil {
 			return err
 		}
-		v.Charts = append(v.Charts, chart{s.title, template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(image.Bytes()))})
+		v.Charts = append(v.Charts, chart{
+			s.title,
+			template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(image.Bytes())),
+		})
 	}
 	return nil
 }
 
 // render gives the legend room of its own above the data.
 func render(p *plot.Plot) *vgsvg.Canvas {
-	const width, height, gap = 330, 190, 14
+	const (
+		width  = 330
+		height = 190
+		gap    = 14
+	)
 	legend := p.Legend
 	p.Legend = plot.NewLegend()
 	above := legend.Rectangle(draw.New(vgsvg.New(width, height))).Size().Y + gap
@@ -111,17 +118,24 @@ func ticks(kind units.Kind) plot.Ticker {
 
 func (s *sketch) plot() (*plot.Plot, error) {
 	p := plot.New()
-	p.X.Label.Text, p.Y.Label.Text, p.X.Tick.Marker, p.Y.Tick.Marker = s.x, s.y, ticks(s.xKind), ticks(s.yKind)
+	p.X.Label.Text = s.x
+	p.Y.Label.Text = s.y
+	p.X.Tick.Marker = ticks(s.xKind)
+	p.Y.Tick.Marker = ticks(s.yKind)
 	for i, data := range s.series {
 		thumbnail, err := s.add(p, i, data)
 		if err != nil {
 			return nil, err
-		} else if len(s.series) > 1 {
+		}
+		if len(s.series) > 1 {
 			p.Legend.Add(data.name, thumbnail)
 		}
 	}
 	for i, r := range s.rules {
-		addRule(p, r.name, len(s.rules)-1-i, plotter.XYs{{X: r.at, Y: -0.5}, {X: r.at, Y: float64(len(s.labels)) - 0.5}})
+		addRule(p, r.name, len(s.rules)-1-i, plotter.XYs{
+			{X: r.at, Y: -0.5},
+			{X: r.at, Y: float64(len(s.labels)) - 0.5},
+		})
 	}
 	if s.level.name != "" {
 		addRule(p, s.level.name, 1, plotter.XYs{{X: p.X.Min, Y: s.level.at}, {X: p.X.Max, Y: s.level.at}})
@@ -135,11 +149,18 @@ func (s *sketch) plot() (*plot.Plot, error) {
 		if s.counts {
 			p.X.Max = max(p.X.Max, p.X.Min+3) // so that no mark falls between two
 		}
-		p.X.Max, p.Y.Min, p.Y.Max = p.X.Max+0.06*(p.X.Max-p.X.Min), 0, 1.08*p.Y.Max
+		p.X.Max += 0.06 * (p.X.Max - p.X.Min)
+		p.Y.Min = 0
+		p.Y.Max = 1.08 * p.Y.Max
 	}
-	p.Legend.Top, p.Legend.Left, p.Legend.Padding = true, true, 2
-	for _, style := range []*draw.TextStyle{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
-		style.Font.Variant, style.Font.Size = "Sans", 9
+	p.Legend.Top = true
+	p.Legend.Left = true
+	p.Legend.Padding = 2
+	for _, style := range []*draw.TextStyle{
+		&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle,
+	} {
+		style.Font.Variant = "Sans"
+		style.Font.Size = 9
 	}
 	return p, nil
 }
@@ -153,7 +174,10 @@ func (s *sketch) add(p *plot.Plot, i int, data series) (plot.Thumbnailer, error)
 		width := vg.Length(min(120/len(s.labels)/len(s.series), 14))
 		bars, err := plotter.NewBarChart(lengths, width)
 		if err == nil {
-			bars.Horizontal, bars.Color, bars.LineStyle.Width, bars.Offset = true, colors[i], 0, width*(vg.Length(len(s.series)-1)/2-vg.Length(i))
+			bars.Horizontal = true
+			bars.Color = colors[i]
+			bars.LineStyle.Width = 0
+			bars.Offset = width * (vg.Length(len(s.series)-1)/2 - vg.Length(i))
 			p.Add(bars)
 		}
 		return bars, err
@@ -162,7 +186,9 @@ func (s *sketch) add(p *plot.Plot, i int, data series) (plot.Thumbnailer, error)
 	if err != nil {
 		return nil, err
 	}
-	line.Color, marks.Color, marks.Shape = colors[i], colors[i], glyphs[i]
+	line.Color = colors[i]
+	marks.Color = colors[i]
+	marks.Shape = glyphs[i]
 	if data.line {
 		p.Add(line)
 	} else {

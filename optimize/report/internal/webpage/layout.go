@@ -16,20 +16,28 @@ type point = complex128
 // positions places the nodes: by their coordinates if most have some, and else so that distances
 // on the page follow those in the network.
 func positions(n *indexed.Network) (at []point, geographic bool) {
-	at, known := make([]point, len(n.Nodes)), make([]bool, len(n.Nodes))
-	placed, latitude, distinct := 0, 0.0, false
+	at = make([]point, len(n.Nodes))
+	known := make([]bool, len(n.Nodes))
+	placed := 0
+	latitude := 0.0
+	distinct := false
 	for _, v := range n.Nodes {
 		if v.Lat != nil {
-			placed, latitude = placed+1, latitude+*v.Lat
+			placed++
+			latitude += *v.Lat
 		}
 	}
 	geographic = 2*placed > len(n.Nodes)
-	shrink, first := math.Cos(latitude/float64(max(placed, 1))*math.Pi/180), -1
+	shrink := math.Cos(latitude / float64(max(placed, 1)) * math.Pi / 180)
+	first := -1
 	placed = 0
 	for i, v := range n.Nodes {
-		if known[i] = geographic && v.Lat != nil || !geographic && v.X != nil; !known[i] {
+		known[i] = geographic && v.Lat != nil || !geographic && v.X != nil
+		if !known[i] {
 			continue
-		} else if placed++; geographic {
+		}
+		placed++
+		if geographic {
 			at[i] = complex(*v.Lon*max(shrink, 0.2), *v.Lat)
 		} else {
 			at[i] = complex(*v.X, *v.Y)
@@ -58,12 +66,14 @@ func settle(g *graph.Graph, at []point, known []bool, start point) {
 	}
 	for range 30 {
 		for v := range at {
-			sum, count := at[v], 1.0
+			sum := at[v]
+			count := 1.0
 			for arc := range g.Out(int32(v)) {
 				if known[v] {
 					break
 				}
-				sum, count = sum+at[g.Head[arc]], count+1
+				sum += at[g.Head[arc]]
+				count++
 			}
 			if !known[v] {
 				at[v] = sum/complex(count, 0) + cmplx.Rect(size/80/count, float64(v))
@@ -80,18 +90,20 @@ func spread(g *graph.Graph) []point {
 		a, b int32
 		hops float64
 	}
-	nodes, rng := g.Nodes(), rand.New(rand.NewPCG(1, 1))
+	nodes := g.Nodes()
+	rng := rand.New(rand.NewPCG(1, 1))
 	var terms []term
 	for arc, a := range g.Tail {
-		terms = append(terms, term{a, g.Head[arc], 1})
+		terms = append(terms, term{a: a, b: g.Head[arc], hops: 1})
 	}
 	var tree graph.Tree
-	ones, widest := slices.Repeat([]float64{1}, len(g.Tail)), 1.0
+	ones := slices.Repeat([]float64{1}, len(g.Tail))
+	widest := 1.0
 	for _, pivot := range rng.Perm(nodes)[:min(nodes, 4+600_000/nodes)] {
 		tree.Grow(g, int32(pivot), ones)
 		for v, hops := range tree.Distance {
 			if hops > 1 {
-				terms = append(terms, term{int32(pivot), int32(v), hops})
+				terms = append(terms, term{a: int32(pivot), b: int32(v), hops: hops})
 			}
 			if !math.IsInf(hops, 1) {
 				widest = max(widest, hops)
@@ -107,8 +119,10 @@ func spread(g *graph.Graph) []point {
 		rng.Shuffle(len(terms), func(i, j int) { terms[i], terms[j] = terms[j], terms[i] })
 		step := widest * widest * math.Pow(0.05/(widest*widest), float64(pass)/(passes-1))
 		for _, t := range terms {
-			hops, gap := min(t.hops, widest+1), at[t.a]-at[t.b]
-			move := gap * complex(min(step/(hops*hops), 1)*(1-hops/(math.Sqrt(real(gap)*real(gap)+imag(gap)*imag(gap))+1e-9))/2, 0)
+			hops := min(t.hops, widest+1)
+			gap := at[t.a] - at[t.b]
+			move := gap * complex(min(step/(hops*hops), 1)*
+				(1-hops/(math.Sqrt(real(gap)*real(gap)+imag(gap)*imag(gap))+1e-9))/2, 0)
 			at[t.a], at[t.b] = at[t.a]-move, at[t.b]+move
 		}
 	}

@@ -21,7 +21,12 @@ type shade struct {
 }
 
 var shades = []shade{
-	{"u0", "under 25%", 0.25}, {"u1", "25 to 50%", 0.5}, {"u2", "50 to 75%", 0.75}, {"u3", "75 to 100%", 1}, {"u4", "overloaded", math.MaxFloat64}, {"unbuilt", "not built", 0},
+	{Class: "u0", Name: "under 25%", Below: 0.25},
+	{Class: "u1", Name: "25 to 50%", Below: 0.5},
+	{Class: "u2", Name: "50 to 75%", Below: 0.75},
+	{Class: "u3", Name: "75 to 100%", Below: 1},
+	{Class: "u4", Name: "overloaded", Below: math.MaxFloat64},
+	{Class: "unbuilt", Name: "not built", Below: 0},
 }
 
 const (
@@ -68,9 +73,15 @@ func newDrawing(n *indexed.Network) *drawing {
 	const margin = 34
 	d := &drawing{Network: n}
 	d.at, d.geographic = positions(n)
-	left, right, low, high := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	left := math.Inf(1)
+	right := math.Inf(-1)
+	low := math.Inf(1)
+	high := math.Inf(-1)
 	for _, p := range d.at {
-		left, right, low, high = min(left, real(p)), max(right, real(p)), min(low, imag(p)), max(high, imag(p))
+		left = min(left, real(p))
+		right = max(right, real(p))
+		low = min(low, imag(p))
+		high = max(high, imag(p))
 	}
 	scale := (mapWidth - 2*margin) / max(right-left, (high-low)*1.1, 1e-100)
 	d.height = scale*(high-low) + 2*margin
@@ -85,7 +96,8 @@ func tenths(x float64) float64 { return math.Round(10*x) / 10 }
 // draw returns a map. All maps of a drawing give a capacity the same width.
 func (d *drawing) draw(title string, capacity, utilization []float64, orders []purchase.Line) networkMap {
 	m := networkMap{Title: title, Width: mapWidth, Height: int(d.height)}
-	widest, thickest := 0.0, min(max(60/math.Sqrt(float64(len(d.Links))), 2.2), 9)
+	widest := 0.0
+	thickest := min(max(60/math.Sqrt(float64(len(d.Links))), 2.2), 9)
 	for _, l := range d.Links {
 		widest = max(widest, l.Capacity, l.Installed)
 	}
@@ -98,10 +110,13 @@ func (d *drawing) draw(title string, capacity, utilization []float64, orders []p
 			Index: i, Path: path, Class: "unbuilt", Text: fmt.Sprintf("%s: %s to %s", l.ID, l.From, l.To), Width: 1,
 			X: tenths(real(middle)), Y: tenths(imag(middle)), utilization: utilization[i] - 1,
 		}
-		if between[ends]++; capacity[i] > 0 {
-			link.Class, link.utilization = shades[slices.IndexFunc(shades, func(s shade) bool { return utilization[i] < s.Below })].Class, utilization[i]
+		between[ends]++
+		if capacity[i] > 0 {
+			link.Class = shades[slices.IndexFunc(shades, func(s shade) bool { return utilization[i] < s.Below })].Class
+			link.utilization = utilization[i]
 			link.Width = tenths(thickest * min(max(math.Sqrt(capacity[i]/widest), 0.25), 1.6))
-			link.Text += fmt.Sprintf(", %s, %s full", units.Format(capacity[i], units.Rate), units.Percent(utilization[i]))
+			link.Text += fmt.Sprintf(", %s, %s full",
+				units.Format(capacity[i], units.Rate), units.Percent(utilization[i]))
 		}
 		m.Links = append(m.Links, link)
 	}
@@ -111,11 +126,13 @@ func (d *drawing) draw(title string, capacity, utilization []float64, orders []p
 	}
 	slices.SortStableFunc(m.Links, func(a, b drawnLink) int { return cmp.Compare(a.utilization, b.utilization) })
 	m.Roomy = len(d.Links) <= maxLabels
-	if m.Caption = "Width shows capacity."; d.geographic {
+	m.Caption = "Width shows capacity."
+	if d.geographic {
 		m.Caption += " North is up."
 	}
 	if len(m.Links) > maxDrawn {
-		m.Links, m.Caption = m.Links[len(m.Links)-maxDrawn:], fmt.Sprintf("The %d busiest of %d links. %s", maxDrawn, len(m.Links), m.Caption)
+		m.Links, m.Caption = m.Links[len(m.Links)-maxDrawn:],
+			fmt.Sprintf("The %d busiest of %d links. %s", maxDrawn, len(m.Links), m.Caption)
 	}
 	if len(d.Nodes) <= maxDrawn {
 		m.Nodes = d.nodes(tenths(thickest * 0.45))
@@ -130,14 +147,18 @@ func (d *drawing) path(ends [2]int32, earlier int) (path string, middle point) {
 		return fmt.Sprintf("M%g %gL%g %g", real(a), imag(a), real(b), imag(b)), (a + b) / 2
 	}
 	bow := (a+b)/2 + (b-a)*complex(0, 0.14*float64((earlier+1)/2*(1-2*(earlier%2))))
-	return fmt.Sprintf("M%g %gQ%.1f %.1f %g %g", real(a), imag(a), real(bow), imag(bow), real(b), imag(b)), (a + 2*bow + b) / 4
+	return fmt.Sprintf("M%g %gQ%.1f %.1f %g %g",
+		real(a), imag(a), real(bow), imag(bow), real(b), imag(b)), (a + 2*bow + b) / 4
 }
 
 // nodes names those with the most links first, where their names overlap no other.
 func (d *drawing) nodes(radius float64) []drawnNode {
-	nodes, order, degree := make([]drawnNode, len(d.Nodes)), make([]int, len(d.Nodes)), make([]int, len(d.Nodes))
+	nodes := make([]drawnNode, len(d.Nodes))
+	order := make([]int, len(d.Nodes))
+	degree := make([]int, len(d.Nodes))
 	for v, p := range d.at {
-		nodes[v], order[v] = drawnNode{X: real(p), Y: imag(p), Radius: radius, Name: d.Nodes[v].ID}, v
+		nodes[v] = drawnNode{X: real(p), Y: imag(p), Radius: radius, Name: d.Nodes[v].ID}
+		order[v] = v
 	}
 	for _, v := range d.Graph.Tail {
 		degree[v]++
@@ -148,8 +169,11 @@ func (d *drawing) nodes(radius float64) []drawnNode {
 		half := 4 * float64(uniseg.StringWidth(nodes[v].Name))
 		for _, y := range []float64{nodes[v].Y - radius - 5, nodes[v].Y + radius + 14} {
 			x := min(max(nodes[v].X, half), mapWidth-half)
-			if half < 100 && !slices.ContainsFunc(taken, func(t [3]float64) bool { return math.Abs(t[0]-x) < t[2]+half && math.Abs(t[1]-y) < 15 }) {
-				nodes[v].Label, taken = &[2]float64{tenths(x), tenths(y)}, append(taken, [3]float64{x, y, half})
+			if half < 100 && !slices.ContainsFunc(taken, func(t [3]float64) bool {
+				return math.Abs(t[0]-x) < t[2]+half && math.Abs(t[1]-y) < 15
+			}) {
+				nodes[v].Label = &[2]float64{tenths(x), tenths(y)}
+				taken = append(taken, [3]float64{x, y, half})
 				break
 			}
 		}

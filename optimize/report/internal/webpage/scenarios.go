@@ -19,7 +19,8 @@ type shownScenario struct {
 	Loads []int
 }
 
-// shownScenarios returns the periods of the intact network, and then as many failures as a page has room for, the worst first.
+// shownScenarios returns the periods of the intact network, and then as many failures as a page has room for,
+// the worst first.
 func shownScenarios(o *outlook.Outlook, links int) (shown []shownScenario) {
 	const mostScenarios, mostLoads = 1000, 300_000
 	if len(o.Scenarios) == 1 {
@@ -33,13 +34,19 @@ func shownScenarios(o *outlook.Outlook, links int) (shown []shownScenario) {
 	})
 	for _, s := range ranked[:min(len(ranked), mostScenarios, mostLoads/max(links, 1))] {
 		name := summary.Name(s.Scenario)
-		one := shownScenario{Name: name + ": " + units.Percent(s.Offered), Caption: "Offered loads, " + name, Down: s.Down}
+		one := shownScenario{
+			Name:    name + ": " + units.Percent(s.Offered),
+			Caption: "Offered loads, " + name,
+			Down:    s.Down,
+		}
 		if s.Busiest != "" {
 			one.Caption += fmt.Sprintf(": the busiest link is %s, at %s", s.Busiest, units.Percent(s.Offered))
 		}
-		if one.Caption += "."; s.CutOff > 0 {
+		one.Caption += "."
+		if s.CutOff > 0 {
 			one.Name += ", cuts traffic off"
-			one.Caption += fmt.Sprintf(" That cuts off %s, with %s.", words.Count(s.CutOff, "demand"), units.Format(s.CutOffRate, units.Rate))
+			one.Caption += fmt.Sprintf(" That cuts off %s, with %s.",
+				words.Count(s.CutOff, "demand"), units.Format(s.CutOffRate, units.Rate))
 		}
 		for _, utilization := range s.Utilization {
 			one.Loads = append(one.Loads, int(math.Round(1000*min(utilization, 1e6))))

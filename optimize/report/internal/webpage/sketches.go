@@ -50,16 +50,24 @@ func label(text string) string {
 
 func utilizationChart(n *model.Network, o *outlook.Outlook) *sketch {
 	intact, failed := o.Worst()
-	s := &sketch{title: "The busiest links", x: "offered load in the worst period, in % of capacity", rules: ceilings(o), series: []series{{name: "intact"}}}
+	s := &sketch{
+		title:  "The busiest links",
+		x:      "offered load in the worst period, in % of capacity",
+		rules:  ceilings(o),
+		series: []series{{name: "intact"}},
+	}
 	worst := intact
 	if o.Protected && failed != nil {
-		s.series, worst = append(s.series, series{name: "after its worst failure"}), failed
+		s.series = append(s.series, series{name: "after its worst failure"})
+		worst = failed
 	}
 	order := make([]int, len(intact))
 	for link := range order {
 		order[link] = link
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(max(intact[b], worst[b]), max(intact[a], worst[a])) })
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(max(intact[b], worst[b]), max(intact[a], worst[a]))
+	})
 	for _, link := range order[:min(len(order), maxBars)] {
 		for i, loads := range [][]float64{intact, worst}[:len(s.series)] {
 			s.series[i].points = append(s.series[i].points, plotter.XY{X: 100 * loads[link]})
@@ -76,26 +84,38 @@ func checkpointChart(r *optimize.Result) *sketch {
 	if len(r.Checkpoints) < 2 || r.Insertions != nil {
 		return nil
 	}
-	solved, estimated := series{"closed network", nil, true}, series{"open-chain estimate", nil, true}
+	solved := series{name: "closed network", points: nil, line: true}
+	estimated := series{name: "open-chain estimate", points: nil, line: true}
 	for _, c := range r.Checkpoints {
-		if solved.points = append(solved.points, plotter.XY{X: float64(c.Step), Y: c.Delay}); c.Estimate > 0 && c.Estimate < 20*c.Delay {
+		solved.points = append(solved.points, plotter.XY{X: float64(c.Step), Y: c.Delay})
+		if c.Estimate > 0 && c.Estimate < 20*c.Delay {
 			estimated.points = append(estimated.points, plotter.XY{X: float64(c.Step), Y: c.Estimate})
 		}
 	}
-	return &sketch{title: "Estimate and solution at each checkpoint", x: "checkpoint", counts: true, y: "mean delay", yKind: units.Time, series: []series{solved, estimated}}
+	return &sketch{
+		title:  "Estimate and solution at each checkpoint",
+		x:      "checkpoint",
+		counts: true,
+		y:      "mean delay",
+		yKind:  units.Time,
+		series: []series{solved, estimated},
+	}
 }
 
 func curveChart(r *optimize.Result) *sketch {
 	if r.Curve == nil {
 		return nil
 	}
-	curve := series{"other budgets", nil, true}
+	curve := series{name: "other budgets", points: nil, line: true}
 	for _, c := range r.Curve {
 		curve.points = append(curve.points, plotter.XY{X: c.Budget, Y: c.Delay})
 	}
 	return &sketch{
 		title: "What other budgets buy", x: "budget", y: "mean delay", yKind: units.Time,
-		series: []series{curve, {"this design", plotter.XYs{{X: max(r.Budget, r.Cost), Y: r.Delay}}, false}},
+		series: []series{
+			curve,
+			{name: "this design", points: plotter.XYs{{X: max(r.Budget, r.Cost), Y: r.Delay}}, line: false},
+		},
 	}
 }
 
@@ -110,18 +130,28 @@ func fairnessChart(r *optimize.Result) *sketch {
 			ratios = append(ratios, delay(k)/f.Target)
 		}
 		slices.Sort(ratios)
-		s, shown := series{name, nil, true}, min(len(ratios), 60)
+		s := series{name: name, points: nil, line: true}
+		shown := min(len(ratios), 60)
 		for i := range shown {
 			rank := i * (len(ratios) - 1) / max(shown-1, 1)
 			s.points = append(s.points, plotter.XY{X: float64(rank + 1), Y: ratios[rank]})
 		}
 		return s
 	}
-	s := &sketch{title: "Delays against their targets", x: "demands, in rising order", counts: true, y: "delay ÷ target", level: rule{"target", 1}, series: []series{
-		ranked("after", func(k int) float64 { return r.Fairness[k].Delay }), ranked("before", func(k int) float64 { return r.Fairness[k].Before }),
-	}}
+	s := &sketch{
+		title:  "Delays against their targets",
+		x:      "demands, in rising order",
+		counts: true,
+		y:      "delay ÷ target",
+		level:  rule{"target", 1},
+		series: []series{
+			ranked("after", func(k int) float64 { return r.Fairness[k].Delay }),
+			ranked("before", func(k int) float64 { return r.Fairness[k].Before }),
+		},
+	}
 	if r.Simulated != nil {
-		s.series = append(s.series, ranked("after, simulated", func(k int) float64 { return r.Simulated.Demands[k].Delay }))
+		s.series = append(s.series,
+			ranked("after, simulated", func(k int) float64 { return r.Simulated.Demands[k].Delay }))
 	}
 	return s
 }
@@ -132,7 +162,11 @@ func candidateChart(r *optimize.Result) *sketch {
 	if len(r.Insertions) != 1 {
 		return nil
 	}
-	s := &sketch{title: "The new demand's delay on each candidate", xKind: units.Time, series: []series{{name: "closed network"}, {name: "open-chain estimate"}}}
+	s := &sketch{
+		title:  "The new demand's delay on each candidate",
+		xKind:  units.Time,
+		series: []series{{name: "closed network"}, {name: "open-chain estimate"}},
+	}
 	for i, c := range r.Insertions[0].Candidates {
 		name := fmt.Sprint("route ", i+1)
 		if c.Chosen {
@@ -141,7 +175,8 @@ func candidateChart(r *optimize.Result) *sketch {
 			continue
 		}
 		s.labels = append(s.labels, name)
-		s.series[0].points, s.series[1].points = append(s.series[0].points, plotter.XY{X: c.Delay}), append(s.series[1].points, plotter.XY{X: min(c.Estimate, 20*c.Delay)})
+		s.series[0].points = append(s.series[0].points, plotter.XY{X: c.Delay})
+		s.series[1].points = append(s.series[1].points, plotter.XY{X: min(c.Estimate, 20*c.Delay)})
 	}
 	return s
 }
@@ -150,8 +185,15 @@ func failureChart(r *optimize.SweepResult, o *outlook.Outlook) *sketch {
 	if len(r.Scenarios) < 2 {
 		return nil
 	}
-	s := &sketch{title: "Failures that load a link most", x: "utilization of the busiest link, in %", rules: ceilings(o), series: []series{{}}}
-	fullest := slices.SortedStableFunc(slices.Values(r.Scenarios), func(a, b optimize.Scenario) int { return cmp.Compare(b.MaxUtilization, a.MaxUtilization) })
+	s := &sketch{
+		title:  "Failures that load a link most",
+		x:      "utilization of the busiest link, in %",
+		rules:  ceilings(o),
+		series: []series{{}},
+	}
+	fullest := slices.SortedStableFunc(slices.Values(r.Scenarios), func(a, b optimize.Scenario) int {
+		return cmp.Compare(b.MaxUtilization, a.MaxUtilization)
+	})
 	for _, scenario := range fullest[:min(len(fullest), maxBars)] {
 		s.labels = append(s.labels, fmt.Sprintf("%s, ×%g", label(summary.Failed(scenario)), scenario.Growth))
 		s.series[0].points = append(s.series[0].points, plotter.XY{X: 100 * scenario.MaxUtilization})

@@ -59,7 +59,8 @@ func Write(w io.Writer, c summary.Contents, routing eval.Routing) error {
 	}
 	var lead, rest []summary.Block
 	for _, b := range c.Page.Blocks {
-		if b.Text = strings.TrimSpace(b.Text); b.Details {
+		b.Text = strings.TrimSpace(b.Text)
+		if b.Details {
 			rest = append(rest, b)
 		} else {
 			lead = append(lead, b)
@@ -67,7 +68,8 @@ func Write(w io.Writer, c summary.Contents, routing eval.Routing) error {
 	}
 	data["lead"], data["rest"] = lead, rest
 	return template.Must(template.New("").Parse(pageText)).Execute(w, map[string]any{
-		"Page": c.Page, "Notes": c.Notes(), "View": v, "Meanings": meanings, "Style": style, "Script": script, "Legend": shades, "Data": data,
+		"Page": c.Page, "Notes": c.Notes(), "View": v, "Meanings": meanings, "Style": style, "Script": script,
+		"Legend": shades, "Data": data,
 	})
 }
 
@@ -75,9 +77,11 @@ const assumed = "sources are Poisson, and each packet's length is drawn anew at 
 
 // meanings says in plain words how far a method's figures can be trusted.
 var meanings = map[summary.Accuracy]string{
-	summary.Exact:       "Exact means that nothing is approximated once two things are granted: " + assumed + ". Real traffic is burstier.",
-	summary.Approximate: "An approximation has no error bound, and also assumes that " + assumed + ". Simulation checks it.",
-	summary.Estimated:   "A figure with ± is an estimate: in 19 runs of 20, the true value lies within that margin.",
+	summary.Exact: "Exact means that nothing is approximated once two things are granted: " + assumed +
+		". Real traffic is burstier.",
+	summary.Approximate: "An approximation has no error bound, and also assumes that " +
+		assumed + ". Simulation checks it.",
+	summary.Estimated: "A figure with ± is an estimate: in 19 runs of 20, the true value lies within that margin.",
 }
 
 // addMaps draws the network, beside what there was before an optimiser or beside each link's worst in a sweep.
@@ -98,7 +102,8 @@ func (v *view) addMaps(c summary.Contents, d *drawing, capacity []float64) {
 	switch {
 	case c.Optimized != nil:
 		v.Maps = []networkMap{main("This design", purchase.List(c.Optimized))}
-		if i := slices.IndexFunc(c.Optimized.Baselines, func(b optimize.Baseline) bool { return b.Capacity != nil }); i >= 0 {
+		i := slices.IndexFunc(c.Optimized.Baselines, func(b optimize.Baseline) bool { return b.Capacity != nil })
+		if i >= 0 {
 			b := c.Optimized.Baselines[i]
 			title := summary.Baseline(b)
 			v.Maps = append(v.Maps, d.draw(strings.ToUpper(title[:1])+title[1:], b.Capacity, b.Utilization, nil))
@@ -128,7 +133,8 @@ func (v *view) addRoutes(n *indexed.Network, d indexed.Design, r *eval.Result, r
 	for _, k := range order[:min(len(order), summary.MaxRows)] {
 		route := []int{}
 		for c, visits := range d.Routes[k].Visits {
-			if route = append(route, int(n.Channels[c].Link)); visits != 1 {
+			route = append(route, int(n.Channels[c].Link))
+			if visits != 1 {
 				route = append(route, -max(int(100*visits+0.5), 1))
 			}
 		}

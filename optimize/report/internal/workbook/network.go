@@ -17,7 +17,7 @@ import (
 
 func nodesSheet(n *model.Network, u scale) sheet {
 	v := n.Nodes
-	return sheet{tabular.Nodes, len(v), []column{
+	return sheet{name: tabular.Nodes, rows: len(v), columns: []column{
 		{header: "ID", always: true, cell: func(i int) any { return tabular.Name(v[i].ID) }},
 		{header: "Latitude", format: "0.0000", cell: func(i int) any { return optional(v[i].Lat) }},
 		{header: "Longitude", format: "0.0000", cell: func(i int) any { return optional(v[i].Lon) }},
@@ -30,42 +30,69 @@ func nodesSheet(n *model.Network, u scale) sheet {
 // endColumns names each link or demand, and its ends.
 func endColumns(names func(row int) [3]string) (columns []column) {
 	for i, header := range []string{"ID", "From", "To"} {
-		columns = append(columns, column{header: header, always: true, cell: func(row int) any { return tabular.Name(names(row)[i]) }})
+		columns = append(columns, column{
+			header: header,
+			always: true,
+			cell:   func(row int) any { return tabular.Name(names(row)[i]) },
+		})
 	}
 	return columns
 }
 
 func linksSheet(c summary.Contents, u scale) sheet {
 	l := c.Network.Links
-	return sheet{tabular.Links, len(l), slices.Concat(endColumns(func(i int) [3]string { return [3]string{l[i].ID, l[i].From, l[i].To} }), []column{
-		{header: u.rate.header("Installed"), always: true, cell: func(i int) any { return u.rate.of(l[i].Installed) }},
-		{header: u.rate.header("Capacity"), always: true, cell: func(i int) any { return u.rate.of(l[i].Capacity) }},
-	}, linkResults(c), []column{
-		{header: "One way", always: hasBothDirections(l), cell: func(i int) any { return text(map[bool]string{true: "yes"}[l[i].OneWay]) }},
-		{header: u.time.header("Propagation"), cell: func(i int) any { return u.time.of(l[i].Propagation) }},
-		{header: "Weight", cell: func(i int) any { return number(l[i].Weight) }},
-		{header: "Risks", cell: func(i int) any { return text(list(l[i].Risks, " | ")) }},
-		{header: "Fixed cost", cell: func(i int) any { return number(l[i].Cost.Fixed) }},
-		{header: "Unit price", cell: func(i int) any { return number(l[i].Cost.Unit) }},
-		{header: u.rate.header("Per"), cell: func(i int) any { return u.rate.of(cmp.Or(l[i].Cost.Per, math.Ceil(min(l[i].Cost.Unit, 1)))) }},
-		{header: "Exponent", cell: func(i int) any { return number(l[i].Cost.Exponent) }},
-	}, moduleColumns(l), []column{
-		{header: "Options", cell: func(i int) any { return offers(l[i].Options) }},
-		{header: u.rate.header("Background"), cell: func(i int) any { return u.rate.of(l[i].Background[0]) }},
-		{header: u.rate.header("Background back"), cell: func(i int) any {
-			if l[i].Background[1] == l[i].Background[0] {
-				return nil
-			}
-			return u.rate.convert(l[i].Background[1])
-		}},
-		{header: "Error rate", cell: func(i int) any { return number(l[i].ErrorRate) }},
-		{header: "Servers", cell: func(i int) any { return number(l[i].Servers) }},
-		{header: "Buffer", cell: func(i int) any { return number(l[i].Buffer) }},
-		{header: "SCV", cell: func(i int) any { return optional(l[i].SCV) }},
-	})}
+	return sheet{
+		name: tabular.Links,
+		rows: len(l),
+		columns: slices.Concat(endColumns(func(i int) [3]string { return [3]string{l[i].ID, l[i].From, l[i].To} }),
+			[]column{
+				{
+					header: u.rate.header("Installed"),
+					always: true,
+					cell:   func(i int) any { return u.rate.of(l[i].Installed) },
+				},
+				{
+					header: u.rate.header("Capacity"),
+					always: true,
+					cell:   func(i int) any { return u.rate.of(l[i].Capacity) },
+				},
+			}, linkResults(c), []column{
+				{
+					header: "One way",
+					always: hasBothDirections(l),
+					cell:   func(i int) any { return text(map[bool]string{true: "yes"}[l[i].OneWay]) },
+				},
+				{header: u.time.header("Propagation"), cell: func(i int) any { return u.time.of(l[i].Propagation) }},
+				{header: "Weight", cell: func(i int) any { return number(l[i].Weight) }},
+				{header: "Risks", cell: func(i int) any { return text(list(l[i].Risks, " | ")) }},
+				{header: "Fixed cost", cell: func(i int) any { return number(l[i].Cost.Fixed) }},
+				{header: "Unit price", cell: func(i int) any { return number(l[i].Cost.Unit) }},
+				{
+					header: u.rate.header("Per"),
+					cell: func(i int) any {
+						return u.rate.of(cmp.Or(l[i].Cost.Per, math.Ceil(min(l[i].Cost.Unit, 1))))
+					},
+				},
+				{header: "Exponent", cell: func(i int) any { return number(l[i].Cost.Exponent) }},
+			}, moduleColumns(l), []column{
+				{header: "Options", cell: func(i int) any { return offers(l[i].Options) }},
+				{header: u.rate.header("Background"), cell: func(i int) any { return u.rate.of(l[i].Background[0]) }},
+				{header: u.rate.header("Background back"), cell: func(i int) any {
+					if l[i].Background[1] == l[i].Background[0] {
+						return nil
+					}
+					return u.rate.convert(l[i].Background[1])
+				}},
+				{header: "Error rate", cell: func(i int) any { return number(l[i].ErrorRate) }},
+				{header: "Servers", cell: func(i int) any { return number(l[i].Servers) }},
+				{header: "Buffer", cell: func(i int) any { return number(l[i].Buffer) }},
+				{header: "SCV", cell: func(i int) any { return optional(l[i].SCV) }},
+			}),
+	}
 }
 
-// hasBothDirections reports whether two links look like the two directions of one. A column One way tells a reader that they are not.
+// hasBothDirections reports whether two links look like the two directions of one. A column One way tells a reader
+// that they are not.
 func hasBothDirections(links []model.Link) bool {
 	seen := map[[2]string]bool{}
 	return slices.ContainsFunc(links, func(l model.Link) bool {
@@ -74,14 +101,16 @@ func hasBothDirections(links []model.Link) bool {
 	})
 }
 
-// moduleColumns gives each speed a column of prices. If that would not keep every link's modules in their order, all are one list.
+// moduleColumns gives each speed a column of prices. If that would not keep every link's modules in their order,
+// all are one list.
 func moduleColumns(links []model.Link) (columns []column) {
 	const mostSpeeds = 12
 	asList := []column{{header: "Modules", cell: func(i int) any { return offers(links[i].Modules) }}}
 	speeds := map[float64]bool{}
 	for _, l := range links {
 		for m, module := range l.Modules {
-			if speeds[module.Capacity] = true; len(speeds) > mostSpeeds || m > 0 && module.Capacity <= l.Modules[m-1].Capacity {
+			speeds[module.Capacity] = true
+			if len(speeds) > mostSpeeds || m > 0 && module.Capacity <= l.Modules[m-1].Capacity {
 				return asList
 			}
 		}
@@ -92,7 +121,8 @@ func moduleColumns(links []model.Link) (columns []column) {
 			return asList
 		}
 		columns = append(columns, column{header: name + " price", cell: func(i int) any {
-			if m := slices.IndexFunc(links[i].Modules, func(o model.Offer) bool { return o.Capacity == speed }); m >= 0 {
+			m := slices.IndexFunc(links[i].Modules, func(o model.Offer) bool { return o.Capacity == speed })
+			if m >= 0 {
 				return links[i].Modules[m].Cost
 			}
 			return nil
@@ -103,21 +133,26 @@ func moduleColumns(links []model.Link) (columns []column) {
 
 func demandsSheet(c summary.Contents, u scale) sheet {
 	d := c.Network.Demands
-	return sheet{tabular.Demands, len(d), slices.Concat(endColumns(func(k int) [3]string { return [3]string{d[k].ID, d[k].From, d[k].To} }), []column{
-		{header: u.rate.header("Rate"), always: true, cell: func(k int) any { return u.rate.of(d[k].Rate) }},
-	}, periodColumns(d, u), []column{
-		{header: u.time.header("Max delay"), cell: func(k int) any { return u.time.of(d[k].MaxDelay) }},
-	}, demandResults(c, u), []column{
-		{header: "Window", cell: func(k int) any { return number(d[k].Window) }},
-		{header: u.time.header("Ack delay"), cell: func(k int) any { return u.time.of(d[k].AckDelay) }},
-		{header: u.rate.header("Sink rate"), cell: func(k int) any { return u.rate.of(d[k].SinkRate) }},
-		{header: "Priority", cell: func(k int) any { return optional(d[k].Priority) }},
-		{header: "Target", cell: func(k int) any { return number(d[k].Target) }},
-		{header: "Group", cell: func(k int) any { return text(tabular.Name(d[k].Group)) }},
-		{header: "Waypoints", cell: func(k int) any { return text(list(d[k].Waypoints, " > ")) }},
-		{header: "Paths by link", cell: func(k int) any { return paths(d[k].Routes) }},
-		{header: "Forwarding table", cell: func(k int) any { return forwarding(d[k].Forward) }},
-	})}
+	return sheet{
+		name: tabular.Demands,
+		rows: len(d),
+		columns: slices.Concat(endColumns(func(k int) [3]string { return [3]string{d[k].ID, d[k].From, d[k].To} }),
+			[]column{
+				{header: u.rate.header("Rate"), always: true, cell: func(k int) any { return u.rate.of(d[k].Rate) }},
+			}, periodColumns(d, u), []column{
+				{header: u.time.header("Max delay"), cell: func(k int) any { return u.time.of(d[k].MaxDelay) }},
+			}, demandResults(c, u), []column{
+				{header: "Window", cell: func(k int) any { return number(d[k].Window) }},
+				{header: u.time.header("Ack delay"), cell: func(k int) any { return u.time.of(d[k].AckDelay) }},
+				{header: u.rate.header("Sink rate"), cell: func(k int) any { return u.rate.of(d[k].SinkRate) }},
+				{header: "Priority", cell: func(k int) any { return optional(d[k].Priority) }},
+				{header: "Target", cell: func(k int) any { return number(d[k].Target) }},
+				{header: "Group", cell: func(k int) any { return text(tabular.Name(d[k].Group)) }},
+				{header: "Waypoints", cell: func(k int) any { return text(list(d[k].Waypoints, " > ")) }},
+				{header: "Paths by link", cell: func(k int) any { return paths(d[k].Routes) }},
+				{header: "Forwarding table", cell: func(k int) any { return forwarding(d[k].Forward) }},
+			}),
+	}
 }
 
 // periodColumns gives each period a column of rates or, if they are many or have long names, all one list.
@@ -133,12 +168,13 @@ func periodColumns(demands []model.Demand, u scale) (columns []column) {
 		return []column{{header: "Periods", cell: func(k int) any { return pairs(demands[k].Periods, exactRate) }}}
 	}
 	for _, name := range slices.Sorted(maps.Keys(names)) {
-		columns = append(columns, column{header: u.rate.header(tabular.PeriodPrefix + tabular.Name(name)), cell: func(k int) any {
-			if rate, named := demands[k].Periods[name]; named {
-				return u.rate.convert(rate)
-			}
-			return nil
-		}})
+		columns = append(columns,
+			column{header: u.rate.header(tabular.PeriodPrefix + tabular.Name(name)), cell: func(k int) any {
+				if rate, named := demands[k].Periods[name]; named {
+					return u.rate.convert(rate)
+				}
+				return nil
+			}})
 	}
 	return columns
 }
@@ -181,7 +217,8 @@ func offers(all []model.Offer) any {
 func paths(routes []model.Route) any {
 	var items []string
 	for _, r := range routes {
-		if items = append(items, list(r.Links, " > ")); len(routes) > 1 {
+		items = append(items, list(r.Links, " > "))
+		if len(routes) > 1 {
 			items[len(items)-1] += ": " + bare(r.Share)
 		}
 	}

@@ -17,15 +17,29 @@ func linkResults(c summary.Contents) (columns []column) {
 		return nil
 	}
 	intact, failed := c.Outlook.Worst()
-	columns = []column{{header: tabular.ResultPrefix + "peak utilization", format: percentFormat, cell: func(i int) any { return number(intact[i]) }}}
+	columns = []column{
+		{
+			header: tabular.ResultPrefix + "peak utilization",
+			format: percentFormat,
+			cell:   func(i int) any { return number(intact[i]) },
+		},
+	}
 	if c.Outlook.Protected && failed != nil && c.Sweep == nil {
-		columns = append(columns, column{header: tabular.ResultPrefix + "after a failure", format: percentFormat, cell: func(i int) any { return number(failed[i]) }})
+		columns = append(columns, column{
+			header: tabular.ResultPrefix + "after a failure",
+			format: percentFormat,
+			cell:   func(i int) any { return number(failed[i]) },
+		})
 	} else if c.Sweep != nil {
 		worst := map[string]float64{}
 		for _, w := range c.Sweep.WorstCases {
 			worst[w.Link] = w.Utilization
 		}
-		columns = append(columns, column{header: tabular.ResultPrefix + "at its worst", format: percentFormat, cell: func(i int) any { return number(worst[c.Network.Links[i].ID]) }})
+		columns = append(columns, column{
+			header: tabular.ResultPrefix + "at its worst",
+			format: percentFormat,
+			cell:   func(i int) any { return number(worst[c.Network.Links[i].ID]) },
+		})
 	}
 	return columns
 }
@@ -37,12 +51,24 @@ func demandResults(c summary.Contents, u scale) (columns []column) {
 	d := c.Evaluation.Demands
 	columns = []column{
 		{header: u.time.header(tabular.ResultPrefix + "delay"), cell: func(k int) any { return u.time.of(d[k].Delay) }},
-		{header: u.time.header(tabular.ResultPrefix + "delay ±"), cell: func(k int) any { return u.time.of(d[k].DelayError) }},
-		{header: u.rate.header(tabular.ResultPrefix + "throughput"), cell: func(k int) any { return u.rate.of(d[k].Throughput) }},
-		{header: tabular.ResultPrefix + "max delay met", cell: func(k int) any { return verdict(d[k].MaxDelay > 0 && d[k].Delay > 0, !d[k].Missed) }},
+		{
+			header: u.time.header(tabular.ResultPrefix + "delay ±"),
+			cell:   func(k int) any { return u.time.of(d[k].DelayError) },
+		},
+		{
+			header: u.rate.header(tabular.ResultPrefix + "throughput"),
+			cell:   func(k int) any { return u.rate.of(d[k].Throughput) },
+		},
+		{
+			header: tabular.ResultPrefix + "max delay met",
+			cell:   func(k int) any { return verdict(d[k].MaxDelay > 0 && d[k].Delay > 0, !d[k].Missed) },
+		},
 	}
 	if r := c.Optimized; r != nil && r.Simulated != nil {
-		columns = append(columns, column{header: u.time.header(tabular.ResultPrefix + "simulated delay"), cell: func(k int) any { return u.time.of(r.Simulated.Demands[k].Delay) }})
+		columns = append(columns, column{
+			header: u.time.header(tabular.ResultPrefix + "simulated delay"),
+			cell:   func(k int) any { return u.time.of(r.Simulated.Demands[k].Delay) },
+		})
 	}
 	return columns
 }
@@ -50,18 +76,20 @@ func demandResults(c summary.Contents, u scale) (columns []column) {
 func verdict(applies, met bool) any {
 	if !applies {
 		return nil
-	} else if met {
+	}
+	if met {
 		return "yes"
 	}
 	return "NO"
 }
 
 func ordersSheet(r *optimize.Result, u scale) sheet {
-	l, price := purchase.List(r), "Price"
+	l := purchase.List(r)
+	price := "Price"
 	if r.Network.Currency != "" {
 		price += " (" + r.Network.Currency + ")"
 	}
-	return sheet{tabular.Orders, len(l), keptIfEmpty([]column{
+	return sheet{name: tabular.Orders, rows: len(l), columns: keptIfEmpty([]column{
 		{header: "Link", cell: func(i int) any { return l[i].Link }},
 		{header: "From", cell: func(i int) any { return l[i].From }},
 		{header: "To", cell: func(i int) any { return l[i].To }},
@@ -92,14 +120,22 @@ func scenariosSheet(c summary.Contents, u scale) sheet {
 			s = append(s, one.Scenario)
 		}
 	}
-	return sheet{tabular.Scenarios, len(s), []column{
+	return sheet{name: tabular.Scenarios, rows: len(s), columns: []column{
 		{header: "Failed", cell: func(i int) any { return cmp.Or(strings.Join(s[i].Failed, " + "), "nothing") }},
 		{header: "Period", cell: func(i int) any { return text(s[i].Period) }},
 		{header: "Growth", cell: func(i int) any { return s[i].Growth }},
 		{header: "Status", cell: func(i int) any { return string(s[i].Status) }},
 		{header: "Busiest link", cell: func(i int) any { return text(cmp.Or(s[i].MostOffered, s[i].Busiest)) }},
-		{header: "Utilization", format: percentFormat, cell: func(i int) any { return cmp.Or(s[i].Offered, s[i].MaxUtilization) }},
-		{header: "Ceiling", format: percentFormat, cell: func(i int) any { return number(c.Outlook.CeilingAfter(s[i].Failed)) }},
+		{
+			header: "Utilization",
+			format: percentFormat,
+			cell:   func(i int) any { return cmp.Or(s[i].Offered, s[i].MaxUtilization) },
+		},
+		{
+			header: "Ceiling",
+			format: percentFormat,
+			cell:   func(i int) any { return number(c.Outlook.CeilingAfter(s[i].Failed)) },
+		},
 		{header: u.time.header("Mean delay"), cell: func(i int) any { return u.time.of(s[i].Delay) }},
 		{header: "Demands cut off", cell: func(i int) any { return number(s[i].CutOff) }},
 		{header: u.rate.header("Traffic cut off"), cell: func(i int) any { return u.rate.of(s[i].CutOffRate) }},
@@ -108,12 +144,16 @@ func scenariosSheet(c summary.Contents, u scale) sheet {
 }
 
 func changesSheet(c []optimize.Change) sheet {
-	return sheet{tabular.Changes, len(c), []column{
+	return sheet{name: tabular.Changes, rows: len(c), columns: []column{
 		{header: "Link", cell: func(i int) any { return text(c[i].Link) }},
 		{header: "Weight before", cell: func(i int) any { return number(c[i].Before) }},
 		{header: "Weight after", cell: func(i int) any { return number(c[i].After) }},
 		{header: "Demand", cell: func(i int) any { return text(c[i].Demand) }},
 		{header: "Waypoints before", cell: func(i int) any { return text(list(c[i].WaypointsBefore, " > ")) }},
-		{header: "Waypoints after", always: c[0].Demand != "", cell: func(i int) any { return text(list(c[i].Waypoints, " > ")) }},
+		{
+			header: "Waypoints after",
+			always: c[0].Demand != "",
+			cell:   func(i int) any { return text(list(c[i].Waypoints, " > ")) },
+		},
 	}}
 }

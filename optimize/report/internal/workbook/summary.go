@@ -22,15 +22,25 @@ func summarySheet(c summary.Contents, u scale) sheet {
 	}
 	n := c.Network
 	e = append(e,
-		entry{item: tabular.Mark, value: formatted{tabular.Version, "0"}, remark: "netopt reads the rows below, and the sheets Links, Demands and Nodes. Nodes must list every site, or none."},
+		entry{
+			item:  tabular.Mark,
+			value: formatted{tabular.Version, "0"},
+			remark: "netopt reads the rows below, and the sheets Links, Demands and Nodes. " +
+				"Nodes must list every site, or none.",
+		},
 		entry{item: tabular.NetworkName, value: text(tabular.Name(n.Name))},
 		entry{item: tabular.Currency, value: text(tabular.Name(n.Currency)), remark: "That of all prices."},
 		entry{item: tabular.PacketSize, value: figure(n.PacketSize), remark: "The mean length of a packet."},
-		entry{item: tabular.Routing, value: text(n.Routing), remark: "For demands without paths: shortest, which is the default, or ecmp."})
+		entry{
+			item:   tabular.Routing,
+			value:  text(n.Routing),
+			remark: "For demands without paths: shortest, which is the default, or ecmp.",
+		})
 	if a := n.Admission; a.Total > 0 || len(a.Groups) > 0 {
-		e = append(e, entry{item: tabular.AdmissionTotal, value: figure(float64(a.Total))}, entry{item: tabular.AdmissionGroups, value: pairs(a.Groups, strconv.Itoa)})
+		e = append(e, entry{item: tabular.AdmissionTotal, value: figure(float64(a.Total))},
+			entry{item: tabular.AdmissionGroups, value: pairs(a.Groups, strconv.Itoa)})
 	}
-	return sheet{tabular.Summary, len(e), []column{
+	return sheet{name: tabular.Summary, rows: len(e), columns: []column{
 		{header: "Item", cell: func(i int) any { return e[i].item }},
 		{header: "Value", cell: func(i int) any { return e[i].value }},
 		{header: "Limit", cell: func(i int) any { return e[i].limit }},
@@ -54,23 +64,41 @@ func resultEntries(c summary.Contents, u scale) []entry {
 		if c.Network.Currency != "" {
 			price.Name += " (" + c.Network.Currency + ")"
 		}
-		e = append(e, entry{item: price.Name, value: formatted{price.Amount, numberFormat(decimalsOf(price.Amount))}, remark: price.Remark})
+		e = append(e, entry{
+			item:   price.Name,
+			value:  formatted{price.Amount, numberFormat(decimalsOf(price.Amount))},
+			remark: price.Remark,
+		})
 	}
 	for _, q := range p.Checks {
-		row := entry{strings.TrimSuffix(q.Rule, "."), formatted{q.Worst, percentFormat}, formatted{q.Limit, percentFormat}, verdict(true, q.Met), text(q.Finding)}
+		row := entry{
+			item:   strings.TrimSuffix(q.Rule, "."),
+			value:  formatted{q.Worst, percentFormat},
+			limit:  formatted{q.Limit, percentFormat},
+			met:    verdict(true, q.Met),
+			remark: text(q.Finding),
+		}
 		if q.Name == eval.MeanDelay || q.Name == eval.MaxDelay {
-			row.item, row.value, row.limit = u.time.header(strings.TrimSuffix(q.Rule, ".")), figure(u.time.convert(q.Worst)), figure(u.time.convert(q.Limit))
+			row.item = u.time.header(strings.TrimSuffix(q.Rule, "."))
+			row.value = figure(u.time.convert(q.Worst))
+			row.limit = figure(u.time.convert(q.Limit))
 		}
 		e = append(e, row)
 	}
 	for _, l := range c.Limits {
-		e = append(e, entry{item: "Room for growth", value: formatted{summary.Room(l), percentFormat}, remark: "Then " + summary.RunsOut(l) + "."})
+		e = append(e, entry{
+			item:   "Room for growth",
+			value:  formatted{summary.Room(l), percentFormat},
+			remark: "Then " + summary.RunsOut(l) + ".",
+		})
 	}
 	if r := c.Sweep; r != nil && r.MaxGrowth > 0 {
-		e = append(e, entry{item: "Growth that fits, intact", value: figure(units.Below(r.MaxGrowth))}, entry{item: "Growth that fits after any failure", value: figure(units.Below(r.SafeGrowth))})
+		e = append(e, entry{item: "Growth that fits, intact", value: figure(units.Below(r.MaxGrowth))},
+			entry{item: "Growth that fits after any failure", value: figure(units.Below(r.SafeGrowth))})
 	}
 	if r := c.Evaluation; r != nil && r.Delay > 0 {
-		e = append(e, entry{item: u.time.header("Mean delay"), value: figure(u.time.convert(r.Delay)), remark: p.Method + "."},
+		e = append(e,
+			entry{item: u.time.header("Mean delay"), value: figure(u.time.convert(r.Delay)), remark: p.Method + "."},
 			entry{item: u.rate.header("Throughput"), value: figure(u.rate.convert(r.Throughput))})
 	}
 	for _, note := range c.Notes() {

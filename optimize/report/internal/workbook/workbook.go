@@ -75,7 +75,8 @@ func Write(w io.Writer, c summary.Contents) error {
 	return b.writeInOrder(w)
 }
 
-// writeInOrder sorts the archive's parts, which excelize writes in the order of a map. The same plan then gives the same bytes.
+// writeInOrder sorts the archive's parts, which excelize writes in the order of a map. The same plan then
+// gives the same bytes.
 func (b *book) writeInOrder(w io.Writer) error {
 	file, err := b.WriteToBuffer()
 	if err != nil {
@@ -86,7 +87,9 @@ func (b *book) writeInOrder(w io.Writer) error {
 		return err
 	}
 	out := zip.NewWriter(w)
-	for _, part := range slices.SortedFunc(slices.Values(archive.File), func(a, b *zip.File) int { return strings.Compare(a.Name, b.Name) }) {
+	for _, part := range slices.SortedFunc(slices.Values(archive.File), func(a, b *zip.File) int {
+		return strings.Compare(a.Name, b.Name)
+	}) {
 		b.keep(out.Copy(part))
 	}
 	return cmp.Or(b.err, out.Close())
@@ -116,20 +119,27 @@ func (b *book) style(format string) int {
 
 func (b *book) add(s sheet) {
 	if s.rows >= excelize.TotalRows {
-		b.keep(fault.Invalid("sheet %s would have %d rows, and a workbook holds %d; write a model file instead", s.name, s.rows, excelize.TotalRows-1))
+		b.keep(fault.Invalid("sheet %s would have %d rows, and a workbook holds %d; write a model file instead",
+			s.name, s.rows, excelize.TotalRows-1))
 	}
 	_, err := b.NewSheet(s.name)
 	out, streamErr := b.NewStreamWriter(s.name)
-	if b.keep(cmp.Or(err, streamErr)); b.err != nil {
+	b.keep(cmp.Or(err, streamErr))
+	if b.err != nil {
 		return
 	}
-	heading := b.newStyle(excelize.Style{Font: &excelize.Font{Bold: true}, Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"DCE6F1"}}})
+	heading := b.newStyle(excelize.Style{
+		Font: &excelize.Font{Bold: true},
+		Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"DCE6F1"}},
+	})
 	var columns []column
 	var headers []any
 	for _, c := range s.columns {
 		width, decimals, filled := c.measure(s.rows)
-		if c.format = cmp.Or(c.format, numberFormat(decimals)); filled || c.always {
-			columns, headers = append(columns, c), append(headers, excelize.Cell{StyleID: heading, Value: c.header})
+		c.format = cmp.Or(c.format, numberFormat(decimals))
+		if filled || c.always {
+			columns = append(columns, c)
+			headers = append(headers, excelize.Cell{StyleID: heading, Value: c.header})
 			b.keep(out.SetColWidth(len(columns), len(columns), float64(width+3)))
 		}
 	}
@@ -144,8 +154,11 @@ func (b *book) add(s sheet) {
 			case formatted:
 				cells[i] = excelize.Cell{StyleID: b.style(value.format), Value: value.value}
 			case string:
-				if cells[i] = (excelize.Cell{StyleID: b.style(textFormat), Value: value}); len(value) > excelize.TotalCellChars && len(utf16.Encode([]rune(value))) > excelize.TotalCellChars {
-					b.keep(fault.Invalid("sheet %s, row %d: the %s cell would have more than the %d characters that a workbook holds; write a model file instead", s.name, row+2, c.header, excelize.TotalCellChars))
+				cells[i] = excelize.Cell{StyleID: b.style(textFormat), Value: value}
+				if len(value) > excelize.TotalCellChars && len(utf16.Encode([]rune(value))) > excelize.TotalCellChars {
+					b.keep(fault.Invalid("sheet %s, row %d: the %s cell would have more than the %d characters that "+
+						"a workbook holds; write a model file instead", s.name, row+2,
+						c.header, excelize.TotalCellChars))
 				}
 			}
 		}
@@ -167,7 +180,8 @@ func (c *column) measure(rows int) (width, decimals int, filled bool) {
 				width = max(width, min(uniseg.StringWidth(value), widest))
 			}
 		case float64:
-			width, decimals = max(width, int(4*math.Log10(math.Abs(value)+1)/3)+4), max(decimals, decimalsOf(value))
+			width = max(width, int(4*math.Log10(math.Abs(value)+1)/3)+4)
+			decimals = max(decimals, decimalsOf(value))
 		}
 		filled = true
 	}
