@@ -39,12 +39,12 @@ func items(t *price.Tariff, link *model.Link, capacity float64) (items []Item) {
 	if t.Kind != price.Listed {
 		return nil
 	}
-	rung := min(t.Rung(capacity), t.Rungs()-1)
-	o := t.At(rung)
-	if rung > 0 && len(link.Options) > 0 {
+	tier := min(t.Tier(capacity), t.Tiers()-1)
+	o := t.At(tier)
+	if tier > 0 && len(link.Options) > 0 {
 		return []Item{{Capacity: o.Capacity, Cost: o.Cost, Count: 1}}
 	}
-	for m, count := range t.Counts(rung) {
+	for m, count := range t.Counts(tier) {
 		if count > 0 {
 			items = append(items, Item{Capacity: link.Modules[m].Capacity, Cost: link.Modules[m].Cost, Count: count})
 		}

@@ -9,47 +9,47 @@ import (
 )
 
 // A Ladder lists the purchases worth making on a link, rising in both capacity and
-// cost. Rung 0 is nothing. With modules it has no end: from some rung on, each is
+// cost. Tier 0 is nothing. With modules it has no end: from some tier on, each is
 // an earlier one plus the module that is cheapest per bit.
 type Ladder struct {
-	rungs   []rung
+	tiers   []tier
 	modules []model.Offer
 	best    int // the module that is cheapest per bit
-	period  int // the rungs that one more of it climbs; 0 for options
+	period  int // the tiers that one more of it climbs; 0 for options
 	// UnitCost is the least cost per bit/s of anything on the ladder.
 	UnitCost float64
 	// Partial says that the pattern had not settled when the table was full, so that
-	// high rungs, though on sale, may not be the cheapest way to their capacity.
+	// high tiers, though on sale, may not be the cheapest way to their capacity.
 	Partial bool
 }
 
-type rung struct {
+type tier struct {
 	model.Offer
-	below, module int32 // it is that rung plus that module
+	below, module int32 // it is that tier plus that module
 }
 
-// maxRungs bounds the table of a ladder.
-const maxRungs = 50_000
+// maxTiers bounds the table of a ladder.
+const maxTiers = 50_000
 
 func optionLadder(options []model.Offer) *Ladder {
 	sorted := slices.SortedFunc(slices.Values(options), func(a, b model.Offer) int {
 		return cmp.Or(cmp.Compare(a.Cost, b.Cost), cmp.Compare(b.Capacity, a.Capacity))
 	})
-	l := &Ladder{rungs: []rung{{}}, UnitCost: math.Inf(1)}
+	l := &Ladder{tiers: []tier{{}}, UnitCost: math.Inf(1)}
 	for _, o := range sorted {
 		l.UnitCost = min(l.UnitCost, o.Cost/o.Capacity)
-		if o.Capacity > l.rungs[len(l.rungs)-1].Capacity {
-			l.rungs = append(l.rungs, rung{Offer: o})
+		if o.Capacity > l.tiers[len(l.tiers)-1].Capacity {
+			l.tiers = append(l.tiers, tier{Offer: o})
 		}
 	}
 	return l
 }
 
-// moduleLadder builds each rung as the cheapest sum of a lower rung and a module
+// moduleLadder builds each tier as the cheapest sum of a lower tier and a module
 // that has more capacity than the last.
 func moduleLadder(modules []model.Offer) *Ladder {
 	const tie = 1e-13
-	l := &Ladder{rungs: []rung{{}}, modules: modules}
+	l := &Ladder{tiers: []tier{{}}, modules: modules}
 	largest := 0.0
 	for j, m := range modules {
 		best := modules[l.best]
@@ -59,23 +59,23 @@ func moduleLadder(modules []model.Offer) *Ladder {
 		}
 		largest = max(largest, m.Capacity)
 	}
-	// The pattern has settled once every rung, over the width of the largest module,
+	// The pattern has settled once every tier, over the width of the largest module,
 	// holds the best one.
 	below := make([]int, len(modules))
 	lastWithout := 0.0
 	step := modules[l.best].Capacity
 	for top := 0.0; top < lastWithout+largest+step && !l.Partial; {
-		next := rung{Offer: model.Offer{Cost: math.Inf(1)}}
+		next := tier{Offer: model.Offer{Cost: math.Inf(1)}}
 		for i := range modules {
 			j := (l.best + i) % len(modules) // the best comes first, and so wins ties
-			for l.rungs[below[j]].Capacity+modules[j].Capacity <= top*(1+tie) {
+			for l.tiers[below[j]].Capacity+modules[j].Capacity <= top*(1+tie) {
 				below[j]++
 			}
-			from := l.rungs[below[j]]
+			from := l.tiers[below[j]]
 			capacity := from.Capacity + modules[j].Capacity
 			cost := from.Cost + modules[j].Cost
 			if cost < next.Cost*(1-tie) || cost < next.Cost*(1+tie) && capacity > next.Capacity*(1+tie) {
-				next = rung{
+				next = tier{
 					Offer:  model.Offer{Capacity: capacity, Cost: cost},
 					below:  int32(below[j]),
 					module: int32(j),
@@ -86,19 +86,19 @@ func moduleLadder(modules []model.Offer) *Ladder {
 		if int(next.module) != l.best {
 			lastWithout = top
 		}
-		l.rungs = append(l.rungs, next)
-		l.Partial = len(l.rungs) >= maxRungs
+		l.tiers = append(l.tiers, next)
+		l.Partial = len(l.tiers) >= maxTiers
 	}
 	l.UnitCost = modules[l.best].Cost / step
-	l.period = len(l.rungs) - l.search(l.rungs[len(l.rungs)-1].Capacity*(1+tie)-step)
+	l.period = len(l.tiers) - l.search(l.tiers[len(l.tiers)-1].Capacity*(1+tie)-step)
 	return l
 }
 
-// search returns the first rung in the table with more than this capacity.
+// search returns the first tier in the table with more than this capacity.
 func (l *Ladder) search(capacity float64) int {
-	lo, hi := 0, len(l.rungs)
+	lo, hi := 0, len(l.tiers)
 	for lo < hi {
-		if middle := (lo + hi) / 2; l.rungs[middle].Capacity > capacity {
+		if middle := (lo + hi) / 2; l.tiers[middle].Capacity > capacity {
 			hi = middle
 		} else {
 			lo = middle + 1
@@ -107,37 +107,37 @@ func (l *Ladder) search(capacity float64) int {
 	return lo
 }
 
-// Rungs returns the number of rungs, which for modules is out of reach.
-func (l *Ladder) Rungs() int {
+// Tiers returns the number of tiers, which for modules is out of reach.
+func (l *Ladder) Tiers() int {
 	if l.period > 0 {
 		return 1 << 60
 	}
-	return len(l.rungs)
+	return len(l.tiers)
 }
 
-// fold returns a rung as one in the table, and a number of the best module.
+// fold returns a tier as one in the table, and a number of the best module.
 func (l *Ladder) fold(i int) (inTable, more int) {
-	if i < len(l.rungs) {
+	if i < len(l.tiers) {
 		return i, 0
 	}
-	more = (i-len(l.rungs))/l.period + 1
+	more = (i-len(l.tiers))/l.period + 1
 	return i - more*l.period, more
 }
 
-// At returns what a rung adds and costs.
+// At returns what a tier adds and costs.
 func (l *Ladder) At(i int) model.Offer {
-	if i < len(l.rungs) {
-		return l.rungs[i].Offer
+	if i < len(l.tiers) {
+		return l.tiers[i].Offer
 	}
 	i, more := l.fold(i)
-	o := l.rungs[i].Offer
+	o := l.tiers[i].Offer
 	best := l.modules[l.best]
 	return model.Offer{Capacity: o.Capacity + float64(more)*best.Capacity, Cost: o.Cost + float64(more)*best.Cost}
 }
 
-// Above returns the lowest rung that adds more than this, or Rungs if there is none.
+// Above returns the lowest tier that adds more than this, or Tiers if there is none.
 func (l *Ladder) Above(added float64) int {
-	top := l.rungs[len(l.rungs)-1].Capacity
+	top := l.tiers[len(l.tiers)-1].Capacity
 	if added < top || l.period == 0 {
 		return l.search(added)
 	}
@@ -146,14 +146,14 @@ func (l *Ladder) Above(added float64) int {
 	return l.search(added-more*step) + int(more)*l.period
 }
 
-// Counts returns how many of each module make a rung, or nil for options.
+// Counts returns how many of each module make a tier, or nil for options.
 func (l *Ladder) Counts(i int) []int {
 	if l.period == 0 {
 		return nil
 	}
 	counts := make([]int, len(l.modules))
-	for i, counts[l.best] = l.fold(i); i > 0; i = int(l.rungs[i].below) {
-		counts[l.rungs[i].module]++
+	for i, counts[l.best] = l.fold(i); i > 0; i = int(l.tiers[i].below) {
+		counts[l.tiers[i].module]++
 	}
 	return counts
 }

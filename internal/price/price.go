@@ -83,18 +83,18 @@ func (t *Tariff) Variable(added float64) float64 {
 	return t.Unit * math.Pow(added/t.Per, t.Exponent)
 }
 
-// Step returns the capacity and the cost of a Listed link at a rung of its ladder.
-func (t *Tariff) Step(rung int) (capacity, cost float64) {
-	if rung == 0 {
+// Step returns the capacity and the cost of a Listed link at a tier of its ladder.
+func (t *Tariff) Step(tier int) (capacity, cost float64) {
+	if tier == 0 {
 		return t.Base, 0
 	}
-	o := t.At(rung)
+	o := t.At(tier)
 	return t.Base + o.Capacity, t.Fixed + o.Cost
 }
 
-// Rung returns the lowest rung at which a Listed link has this capacity, give or
-// take rounding. It is Rungs if there is none.
-func (t *Tariff) Rung(capacity float64) int {
+// Tier returns the lowest tier at which a Listed link has this capacity, give or
+// take rounding. It is Tiers if there is none.
+func (t *Tariff) Tier(capacity float64) int {
 	if capacity <= t.Base {
 		return 0
 	}
@@ -107,14 +107,14 @@ func (t *Tariff) AtLeast(capacity float64) float64 {
 	case Unpriced:
 		return t.Base
 	case Listed:
-		capacity, _ = t.Step(min(t.Rung(capacity), t.Rungs()-1))
+		capacity, _ = t.Step(min(t.Tier(capacity), t.Tiers()-1))
 	}
 	return max(capacity, t.Base)
 }
 
-// Below returns the capacity of a Listed link at the rung under some capacity, or else what costs nothing.
+// Below returns the capacity of a Listed link at the tier under some capacity, or else what costs nothing.
 func (t *Tariff) Below(capacity float64) float64 {
-	capacity, _ = t.Step(max(t.Rung(capacity)-1, 0))
+	capacity, _ = t.Step(max(t.Tier(capacity)-1, 0))
 	return capacity
 }
 
@@ -141,8 +141,8 @@ func (t *Tariff) Cost(capacity float64) (cost float64, onSale bool) {
 	if onSale {
 		return cost, true
 	}
-	rung := t.Rung(capacity)
-	_, cost = t.Step(min(rung, t.Rungs()-1))
+	tier := t.Tier(capacity)
+	_, cost = t.Step(min(tier, t.Tiers()-1))
 	return cost, t.options == nil
 }
 
@@ -161,7 +161,7 @@ func (t *Tariff) Most() float64 {
 	case t.Kind == Unpriced:
 		return t.Base
 	case t.options != nil:
-		capacity, _ := t.Step(t.Rungs() - 1)
+		capacity, _ := t.Step(t.Tiers() - 1)
 		return capacity
 	}
 	return math.Inf(1)

@@ -26,7 +26,7 @@ func TestModulesCostTheirCheapestCover(t *testing.T) {
 				cover[need] = min(cover[need], m.Cost+cover[max(need-int(m.Capacity), 0)])
 			}
 			capacity, cost := 0.0, 0.0
-			for i, count := range tariff.Counts(tariff.Rung(float64(5 + need))) {
+			for i, count := range tariff.Counts(tariff.Tier(float64(5 + need))) {
 				capacity += float64(count) * l.Modules[i].Capacity
 				cost += float64(count) * l.Modules[i].Cost
 			}
@@ -57,7 +57,7 @@ func TestCost(t *testing.T) {
 			t.Errorf("%+v: got %g, %v", c, got, onSale)
 		}
 	}
-	if rung := tariffs[1].Rung(0); rung != 0 {
-		t.Errorf("a link that is not built is at rung %d", rung)
+	if tier := tariffs[1].Tier(0); tier != 0 {
+		t.Errorf("a link that is not built is at tier %d", tier)
 	}
 }

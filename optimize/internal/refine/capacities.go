@@ -177,11 +177,11 @@ func alternatives(t *price.Tariff, now float64) (capacities []float64) {
 	if t.Kind != price.Listed {
 		return capacities
 	}
-	for _, rung := range []int{t.Rung(now) - 1, t.Rung(now) + 1} {
-		if rung < 1 || rung >= t.Rungs() {
+	for _, tier := range []int{t.Tier(now) - 1, t.Tier(now) + 1} {
+		if tier < 1 || tier >= t.Tiers() {
 			continue
 		}
-		if capacity, _ := t.Step(rung); math.Abs(capacity-now) > fineStep*now {
+		if capacity, _ := t.Step(tier); math.Abs(capacity-now) > fineStep*now {
 			capacities = append(capacities, capacity)
 		}
 	}
@@ -189,7 +189,7 @@ func alternatives(t *price.Tariff, now float64) (capacities []float64) {
 }
 
 // Bounds sizes the links anew for the demands' bounds, until the rates and the capacities agree. Where the least cost
-// is the goal, it then tries each link one rung lower, which the open chains may have taken to be too little.
+// is the goal, it then tries each link one tier lower, which the open chains may have taken to be too little.
 func Bounds(m *work.Meter, in *evaluate.Incumbent) {
 	const mostSteps, idleSteps = 40, 4
 	at := in.Best

@@ -40,15 +40,15 @@ func Upgrades(m *work.Meter, e *evaluate.Evaluator, at *evaluate.Evaluation, eff
 // largerCapacities lists those to consider for a link of a design that has some cost.
 func largerCapacities(link *sizing.Link, now, cost float64) (capacities []float64) {
 	const (
-		rungs     = 100  // how far up a ladder to look
+		tiers     = 100  // how far up a ladder to look
 		curveStep = 0.01 // the share of the cost to add on a curve
 	)
 	switch link.Kind {
 	case price.Curve:
 		return []float64{link.Base + link.Buys(link.Variable(max(now-link.Base, 0))+curveStep*cost)}
 	case price.Listed:
-		for rung := link.Rung(now) + 1; rung < min(link.Rung(now)+rungs, link.Rungs()); rung++ {
-			more, _ := link.Step(rung)
+		for tier := link.Tier(now) + 1; tier < min(link.Tier(now)+tiers, link.Tiers()); tier++ {
+			more, _ := link.Step(tier)
 			capacities = append(capacities, more)
 		}
 	}

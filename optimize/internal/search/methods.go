@@ -272,7 +272,7 @@ func (r *run) annealModules(m *work.Meter, o anneal.Options, found []*evaluate.E
 		s.Starts = append(s.Starts, best)
 	}
 	if r.prover != nil && best.Meets && !r.Closed {
-		s.Rungs = r.prover.Rungs(m, r.estimator.Sizing, r.estimator.Sizing.Objective(best.Outcome()))
+		s.Tiers = r.prover.Tiers(m, r.estimator.Sizing, r.estimator.Sizing.Objective(best.Outcome()))
 	}
 	if r.Routes == problem.SplitRoutes {
 		return modules.Search(m, r.estimator, s)

@@ -223,7 +223,7 @@ func (w *walker) repair(spared int) bool {
 			options := [2]float64{now + (curveMargin-w.slack[worst])/weight}
 			if t.Kind == price.Listed {
 				options[0] = t.AtLeast(now - w.slack[worst]/weight)
-				options[1], _ = t.Step(t.Rung(now) + 1)
+				options[1], _ = t.Step(t.Tier(now) + 1)
 			}
 			for n, capacity := range options {
 				if capacity <= now || n > 0 && capacity == options[0] {

@@ -250,7 +250,7 @@ func TestTheMarginalIsTheChangeWhereOneScenarioCounts(t *testing.T) {
 	brute.Enough(t, "marginals", checks, seeds, 1)
 }
 
-// A table remembers a few steps of each ladder, so the floors come in random order. Some lie just on a rung.
+// A table remembers a few steps of each ladder, so the floors come in random order. Some lie just on a tier.
 func TestAFloorCostsWhatTheTariffAsks(t *testing.T) {
 	seeds := brute.Seeds(100)
 	checks, smoothed := 0, 0

@@ -176,10 +176,10 @@ func (t *Table) overflowOf(i int32, floor float64) float64 {
 	return t.overflow * t.Scale * (floor/t.most[i] - 1 + toll)
 }
 
-// A step is the range of floors for which a link buys one rung of its ladder.
+// A step is the range of floors for which a link buys one tier of its ladder.
 type step struct {
 	above, upTo float64
-	// rise is what the rung costs more than the one below, without the fixed price.
+	// rise is what the tier costs more than the one below, without the fixed price.
 	cost, rise float64
 }
 
@@ -188,7 +188,7 @@ func (s *step) unused(floor float64) float64 {
 	return s.rise * (1 - math.Sqrt((floor-s.above)/(s.upTo-s.above)))
 }
 
-// stepOf returns the step that a floor is on, or nil if it buys no rung.
+// stepOf returns the step that a floor is on, or nil if it buys no tier.
 func (t *Table) stepOf(i int32, floor float64) *step {
 	steps := &t.steps[i]
 	for j := range steps {
@@ -200,9 +200,9 @@ func (t *Table) stepOf(i int32, floor float64) *step {
 	if tariff.Kind != price.Listed || floor*sizing.JustBelow <= tariff.Base || floor > t.most[i] {
 		return nil
 	}
-	rung := max(tariff.Above(floor*sizing.JustBelow-tariff.Base), 1)
-	lower, paid := tariff.Step(rung - 1)
-	capacity, cost := tariff.Step(rung)
+	tier := max(tariff.Above(floor*sizing.JustBelow-tariff.Base), 1)
+	lower, paid := tariff.Step(tier - 1)
+	capacity, cost := tariff.Step(tier)
 	copy(steps[1:], steps[:])
 	steps[0] = step{
 		above: min(lower/sizing.JustBelow, floor) * (1 - 1e-15),

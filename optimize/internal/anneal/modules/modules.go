@@ -25,8 +25,8 @@ type Settings struct {
 	anneal.Options
 	// Starts holds one for each walker. Their capacities must carry their routes.
 	Starts []*evaluate.Estimate
-	// Rungs, unless it is nil, holds by link the lowest and the highest rung that may still win.
-	Rungs [][2]int
+	// Tiers, unless it is nil, holds by link the lowest and the highest tier that may still win.
+	Tiers [][2]int
 }
 
 // Search returns the best design that each walker has come to, if any, the best first. That may be worse than its
@@ -39,7 +39,7 @@ func Search(m *work.Meter, e *evaluate.Estimator, s Settings) []*evaluate.Estima
 		Meetings:      20,
 	}
 	_, best := anneal.Run(m, schedule, func(i int, m *work.Meter, rng *rand.Rand) *walker {
-		return newWalker(m, e, s.Starts[i], s.Rungs, rng)
+		return newWalker(m, e, s.Starts[i], s.Tiers, rng)
 	})
 	return evaluate.Ranked(best...)
 }
@@ -58,13 +58,13 @@ type walker struct {
 	// best is the best design of the walk, and recent the best that no epoch has yet ended with.
 	best, recent *evaluate.Estimate
 
-	listed    []int // the links with rungs
+	listed    []int // the links with tiers
 	hasCurves bool
-	rungs     [][2]int
+	tiers     [][2]int
 	proposal
 }
 
-func newWalker(m *work.Meter, e *evaluate.Estimator, start *evaluate.Estimate, rungs [][2]int, rng *rand.Rand) *walker {
+func newWalker(m *work.Meter, e *evaluate.Estimator, start *evaluate.Estimate, tiers [][2]int, rng *rand.Rand) *walker {
 	flow := multipath.Open(e.Network, e.OpenRates[0])
 	w := &walker{
 		Estimator: e,
@@ -76,7 +76,7 @@ func newWalker(m *work.Meter, e *evaluate.Estimator, start *evaluate.Estimate, r
 		cost:      price.Total(e.Tariffs, start.Capacity),
 		best:      start,
 		hasCurves: e.Sells(price.Curve),
-		rungs:     rungs,
+		tiers:     tiers,
 	}
 	for i, t := range e.Tariffs {
 		if t.Kind == price.Listed {

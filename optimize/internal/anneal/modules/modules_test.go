@@ -89,26 +89,26 @@ func TestMovesKeepTheCostAndTheRoutesUpToDate(t *testing.T) {
 	brute.Enough(t, "routings", routed, seeds, 2)
 }
 
-func TestProposalsKeepToTheRungsThatMayWin(t *testing.T) {
+func TestProposalsKeepToTheTiersThatMayWin(t *testing.T) {
 	seeds := brute.Seeds(40)
 	proposals := 0
 	for seed := range seeds {
 		e := annealtest.Estimator(annealtest.Tiny(seed), buying, problem.Within(60))
 		from := start(t, e)
-		rungs := make([][2]int, len(e.Links))
-		for i := range rungs {
-			own := e.Tariffs[i].Rung(from.Capacity[i])
-			rungs[i] = [2]int{min(own, i%2), max(own, 1+i%2)}
+		tiers := make([][2]int, len(e.Links))
+		for i := range tiers {
+			own := e.Tariffs[i].Tier(from.Capacity[i])
+			tiers[i] = [2]int{min(own, i%2), max(own, 1+i%2)}
 		}
-		w := newWalker(annealtest.Meter(t, math.Inf(1)), e, from, rungs, rand.New(rand.NewPCG(seed, 2)))
+		w := newWalker(annealtest.Meter(t, math.Inf(1)), e, from, tiers, rand.New(rand.NewPCG(seed, 2)))
 		for range 50 {
 			if !w.propose() {
 				continue
 			}
 			proposals++
-			for i := range rungs {
-				if rung := w.rung(i); rung < rungs[i][0] || rung > rungs[i][1] {
-					t.Fatalf("seed %d: link %d is at rung %d, outside %v", seed, i, rung, rungs[i])
+			for i := range tiers {
+				if tier := w.tier(i); tier < tiers[i][0] || tier > tiers[i][1] {
+					t.Fatalf("seed %d: link %d is at tier %d, outside %v", seed, i, tier, tiers[i])
 				}
 			}
 		}

@@ -36,7 +36,7 @@ func (w *walker) propose() bool {
 		added := w.proposed[first] - w.Tariffs[first].Base
 		w.set(first, w.lowest(first))
 		if t := &w.Tariffs[other]; other != first && t.Kind == price.Listed {
-			w.set(other, min(t.Rung(w.proposed[other]+added*(0.5+0.5*w.rng.Float64())), t.Rungs()-1))
+			w.set(other, min(t.Tier(w.proposed[other]+added*(0.5+0.5*w.rng.Float64())), t.Tiers()-1))
 		}
 	}
 	if w.hasCurves && w.rng.IntN(4) > 0 && w.sizeCurves() {
@@ -56,26 +56,26 @@ func (w *walker) propose() bool {
 	return !slices.Equal(w.proposed, w.capacity)
 }
 
-func (w *walker) rung(link int) int { return w.Tariffs[link].Rung(w.proposed[link]) }
+func (w *walker) tier(link int) int { return w.Tariffs[link].Tier(w.proposed[link]) }
 
-// allowed returns the nearest rung that the bound does not rule out.
-func (w *walker) allowed(link, rung int) int {
-	if w.rungs == nil {
-		return rung
+// allowed returns the nearest tier that the bound does not rule out.
+func (w *walker) allowed(link, tier int) int {
+	if w.tiers == nil {
+		return tier
 	}
-	return min(max(rung, w.rungs[link][0]), w.rungs[link][1])
+	return min(max(tier, w.tiers[link][0]), w.tiers[link][1])
 }
 
-func (w *walker) set(link, rung int) {
+func (w *walker) set(link, tier int) {
 	t := &w.Tariffs[link]
-	_, old := t.Step(w.rung(link))
-	capacity, cost := t.Step(w.allowed(link, rung))
+	_, old := t.Step(w.tier(link))
+	capacity, cost := t.Step(w.allowed(link, tier))
 	w.proposed[link] = capacity
 	w.proposedCost = w.proposedCost + cost - old
 	w.moved = append(w.moved, link)
 }
 
-// lowest returns the first rung that carries the link's background load.
+// lowest returns the first tier that carries the link's background load.
 func (w *walker) lowest(link int) int {
 	t := &w.Tariffs[link]
 	need := 0.0
@@ -85,7 +85,7 @@ func (w *walker) lowest(link int) int {
 	if need == 0 {
 		return 0
 	}
-	return min(t.Above(need-t.Base), w.rung(link))
+	return min(t.Above(need-t.Base), w.tier(link))
 }
 
 // stride returns a random amount of capacity, of the order of what links have here.
@@ -93,22 +93,22 @@ func (w *walker) stride(link int) float64 {
 	return max(w.proposed[link], w.capacity[w.neighbour(link)]) * w.rng.Float64()
 }
 
-// higher and lower return a rung above or below the link's, mostly the next one.
+// higher and lower return a tier above or below the link's, mostly the next one.
 func (w *walker) higher(link int) int {
 	t := &w.Tariffs[link]
-	rung := w.rung(link) + 1
+	tier := w.tier(link) + 1
 	if w.rng.IntN(3) == 0 {
-		rung = max(rung, t.Rung(w.proposed[link]+w.stride(link)))
+		tier = max(tier, t.Tier(w.proposed[link]+w.stride(link)))
 	}
-	return min(rung, t.Rungs()-1)
+	return min(tier, t.Tiers()-1)
 }
 
 func (w *walker) lower(link int) int {
-	rung := w.rung(link) - 1
+	tier := w.tier(link) - 1
 	if w.rng.IntN(3) == 0 {
-		rung = min(rung, w.Tariffs[link].Rung(w.proposed[link]*(1-w.rng.Float64()*w.rng.Float64()))-1)
+		tier = min(tier, w.Tariffs[link].Tier(w.proposed[link]*(1-w.rng.Float64()*w.rng.Float64()))-1)
 	}
-	return max(rung, w.lowest(link))
+	return max(tier, w.lowest(link))
 }
 
 // neighbour returns a random link at one end of another, or that link itself.
@@ -143,9 +143,9 @@ func (w *walker) tournament(change func(link int) int, spare float64) bool {
 		if t.Kind != price.Listed || link == w.moved[0] {
 			continue
 		}
-		rung := w.allowed(link, change(link))
-		capacity, cost := t.Step(rung)
-		_, old := t.Step(w.rung(link))
+		tier := w.allowed(link, change(link))
+		capacity, cost := t.Step(tier)
+		_, old := t.Step(w.tier(link))
 		if cost == old || cost-old > spare {
 			continue
 		}
@@ -158,7 +158,7 @@ func (w *walker) tournament(change func(link int) int, spare float64) bool {
 		}
 		if score := saved / math.Abs(cost-old); score > best {
 			winner = link
-			to = rung
+			to = tier
 			best = score
 		}
 	}

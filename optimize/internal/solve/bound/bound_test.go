@@ -103,7 +103,7 @@ func someRoutes(p *problem.Problem, rng *rand.Rand, most int) [][]indexed.Routin
 	return all
 }
 
-// Brute force sizes the links exactly for the choices of paths. No bound may pass any design that it finds, no rung of
+// Brute force sizes the links exactly for the choices of paths. No bound may pass any design that it finds, no tier of
 // the best may be ruled out, and most bounds must come near that.
 func TestBoundsStayBelowBruteForce(t *testing.T) {
 	seeds := brute.Seeds(500)
@@ -160,12 +160,12 @@ func TestBoundsStayBelowBruteForce(t *testing.T) {
 		if prover.Least(goal) > objective*(1+1e-9)+1e-12 {
 			t.Fatalf("seed %d: the bound is %g, and the best %g", seed, prover.Least(goal), objective)
 		}
-		for i, rungs := range prover.Rungs(meter(t, work.Second), goal, objective) {
+		for i, tiers := range prover.Tiers(meter(t, work.Second), goal, objective) {
 			if p.Tariffs[i].Kind != price.Listed {
 				continue
 			}
-			if rung := p.Tariffs[i].Rung(best.Capacity[i]); rung < rungs[0] || rung > rungs[1] {
-				t.Fatalf("seed %d: link %d is held to the rungs %v, but the best design has %d", seed, i, rungs, rung)
+			if tier := p.Tariffs[i].Tier(best.Capacity[i]); tier < tiers[0] || tier > tiers[1] {
+				t.Fatalf("seed %d: link %d is held to the tiers %v, but the best design has %d", seed, i, tiers, tier)
 			}
 		}
 		if objective > 0 {

@@ -70,10 +70,10 @@ func (p *Prover) Routes(rng *rand.Rand) []indexed.Routing {
 	return routes
 }
 
-// Rungs returns, for each link with options or modules, the lowest and the highest rung that the prices leave to
+// Tiers returns, for each link with options or modules, the lowest and the highest tier that the prices leave to
 // a design that meets a goal with no more than this objective.
-func (p *Prover) Rungs(m *work.Meter, g sizing.Goal, objective float64) [][2]int {
-	const mostRungs = 1000 // to look at on one link
+func (p *Prover) Tiers(m *work.Meter, g sizing.Goal, objective float64) [][2]int {
+	const mostTiers = 1000 // to look at on one link
 	ranges := make([][2]int, len(p.Links))
 	r := p.relaxed
 	for i := range ranges {
@@ -93,16 +93,16 @@ func (p *Prover) Rungs(m *work.Meter, g sizing.Goal, objective float64) [][2]int
 		if l.Kind != price.Listed || !(spare >= 0) {
 			continue
 		}
-		top := l.highestRung(p.most - l.Fixed)
+		top := l.highestTier(p.most - l.Fixed)
 		allowed := l.floor + spare
-		left := func(rung int) bool {
-			capacity, cost := l.Step(rung)
+		left := func(tier int) bool {
+			capacity, cost := l.Step(tier)
 			return capacity >= l.least && cost-l.try(capacity, cost) <= allowed
 		}
 		lo, hi := 0, top
-		for ; lo < hi && lo < mostRungs && !left(lo); lo++ {
+		for ; lo < hi && lo < mostTiers && !left(lo); lo++ {
 		}
-		for ; hi > lo && hi > top-mostRungs && !left(hi); hi-- {
+		for ; hi > lo && hi > top-mostTiers && !left(hi); hi-- {
 		}
 		ranges[i] = [2]int{lo, hi}
 	}

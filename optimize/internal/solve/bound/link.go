@@ -46,7 +46,7 @@ func (l *link) choose(most float64) {
 		allGains += l.auctions[i].gains[len(l.auctions[i].bids)]
 	}
 	if variable := min(most, allGains+l.value) - l.Fixed; variable >= 0 && l.Kind == price.Listed {
-		l.branchOnRungs(max(l.Rung(l.least), 1), l.highestRung(variable))
+		l.branchOnTiers(max(l.Tier(l.least), 1), l.highestTier(variable))
 	} else if variable >= 0 && l.Kind == price.Curve {
 		lo := max(l.least-l.Base, 0)
 		hi := l.Buys(variable)
@@ -57,10 +57,10 @@ func (l *link) choose(most float64) {
 	l.floor = min(l.floor, l.value)
 }
 
-// highestRung returns the last that adds no more than this cost to the fixed one.
-func (l *link) highestRung(variable float64) int {
+// highestTier returns the last that adds no more than this cost to the fixed one.
+func (l *link) highestTier(variable float64) int {
 	lo := 0
-	hi := l.Rungs() - 1
+	hi := l.Tiers() - 1
 	if l.UnitCost > 0 {
 		hi = min(l.Above(variable/l.UnitCost), hi)
 	}
@@ -103,7 +103,7 @@ func (l *link) settles(bound float64) bool {
 	return true
 }
 
-func (l *link) branchOnRungs(lo, hi int) {
+func (l *link) branchOnTiers(lo, hi int) {
 	if lo > hi {
 		return
 	}
@@ -113,7 +113,7 @@ func (l *link) branchOnRungs(lo, hi int) {
 	if lo == hi {
 		return
 	}
-	// Two lines lie under the cost of a range: that of the least price for a bit/s, and the cost of its lowest rung.
+	// Two lines lie under the cost of a range: that of the least price for a bit/s, and the cost of its lowest tier.
 	line := func(capacity float64) float64 { return l.Fixed + l.UnitCost*(capacity-l.Base) }
 	bottom, cheapest := l.Step(lo)
 	top, _ := l.Step(hi)
@@ -123,10 +123,10 @@ func (l *link) branchOnRungs(lo, hi int) {
 	below := max(min(line(bottom)-l.mostProfit(bottom), atMiddle), cheapest-profit)
 	above := max(min(line(top)-atTop, atMiddle), next-atTop)
 	if lo < middle && !l.settles(below) {
-		l.branchOnRungs(lo, middle-1)
+		l.branchOnTiers(lo, middle-1)
 	}
 	if !l.settles(above) {
-		l.branchOnRungs(middle+1, hi)
+		l.branchOnTiers(middle+1, hi)
 	}
 }
 

@@ -28,7 +28,7 @@ func (r *relaxation) addPurchases(link int) {
 	switch {
 	case r.hi[link] <= r.lo[link]:
 	case t.Kind == price.Listed:
-		r.addRungs(link)
+		r.addTiers(link)
 	case r.lo[link] == t.Base && t.Fixed > 0:
 		r.addRanges(link)
 	default:
@@ -53,29 +53,29 @@ func (r *relaxation) addRange(link int, ends, costs [2]float64) {
 	}
 }
 
-// addRungs adds the purchases of a link with options or modules.
-func (r *relaxation) addRungs(link int) {
-	const exact, mostLooked = 6, 64 // rungs that get a purchase each; rungs of a range whose costs are looked at
+// addTiers adds the purchases of a link with options or modules.
+func (r *relaxation) addTiers(link int) {
+	const exact, mostLooked = 6, 64 // tiers that get a purchase each; tiers of a range whose costs are looked at
 	t := &r.tariffs[link]
 	paid, _ := t.Cost(r.lo[link])
-	start := t.Rung(r.lo[link]) + 1
-	for first := start; first < t.Rungs(); {
+	start := t.Tier(r.lo[link]) + 1
+	for first := start; first < t.Tiers(); {
 		least, cost := t.Step(first)
 		if least > r.hi[link] || cost-paid > r.scale {
 			return
 		}
 		last := first
 		if first >= start+exact {
-			last = max(t.Rung(t.Below(min(r.lo[link]+rangeRatio*(least-r.lo[link]), t.Most()))), first)
+			last = max(t.Tier(t.Below(min(r.lo[link]+rangeRatio*(least-r.lo[link]), t.Most()))), first)
 		}
-		last = min(last, t.Rungs()-1, t.Rung(r.hi[link]))
+		last = min(last, t.Tiers()-1, t.Tier(r.hi[link]))
 		most, _ := t.Step(last)
-		// No rung costs less for each bit/s than the unit cost.
+		// No tier costs less for each bit/s than the unit cost.
 		offset := t.Fixed
 		if last-first < mostLooked {
 			offset = math.Inf(1)
-			for rung := first; rung <= last; rung++ {
-				capacity, cost := t.Step(rung)
+			for tier := first; tier <= last; tier++ {
+				capacity, cost := t.Step(tier)
 				offset = min(offset, cost-t.UnitCost*(capacity-t.Base))
 			}
 		}

@@ -32,7 +32,7 @@ type step struct {
 	before int32
 }
 
-// A knapsack chooses the listed links' rungs. Any assignment's objective is at least
+// A knapsack chooses the listed links' tiers. Any assignment's objective is at least
 // the bound plus its regrets, so only changes of small regret can matter.
 type knapsack struct {
 	*search
@@ -93,7 +93,7 @@ func (k *knapsack) changes(allowed float64) (all [][]change) {
 		}
 		add(k.links[i].base())
 		need, weight := k.links[i].needAndWeight()
-		k.links[i].scanRungs(at, need, weight, &limit, add)
+		k.links[i].scanTiers(at, need, weight, &limit, add)
 		slices.SortFunc(list, func(a, b change) int { return cmp.Compare(a.regret, b.regret) })
 		if list != nil {
 			all = append(all, list)

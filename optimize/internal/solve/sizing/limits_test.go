@@ -84,10 +84,10 @@ func randomOptions(seed uint64) (links []Link, onSale [][]Point) {
 	rng := rand.New(rand.NewPCG(seed, 2))
 	for range 2 + rng.IntN(4) {
 		offered := model.Link{Installed: float64(rng.IntN(4) / 3 * 5)}
-		for rung := range options {
+		for tier := range options {
 			offered.Options = append(offered.Options, model.Offer{
-				Capacity: 6 * (float64(1+rung) + rng.Float64()),
-				Cost:     float64(1+rung) + rng.Float64(),
+				Capacity: 6 * (float64(1+tier) + rng.Float64()),
+				Cost:     float64(1+tier) + rng.Float64(),
 			})
 		}
 		flow := 1 + 7*rng.Float64()

@@ -95,7 +95,7 @@ func (l *Link) Best(at, precision float64) Point {
 		best = l.bestWithin(anything, at, precision)
 	case l.Kind == price.Listed:
 		limit := best.Value(at)
-		l.scanRungs(at, need, weight, &limit, func(p Point) {
+		l.scanTiers(at, need, weight, &limit, func(p Point) {
 			best = p
 			limit = p.Value(at)
 		})
@@ -103,27 +103,27 @@ func (l *Link) Best(at, precision float64) Point {
 	return best
 }
 
-// maxScan bounds the rungs that are looked at on each side of the ideal. Only a ladder whose steps are minute beside
+// maxScan bounds the tiers that are looked at on each side of the ideal. Only a ladder whose steps are minute beside
 // the link gets there.
 const maxScan = 20_000
 
-// scanRungs calls visit for each rung above 0 whose Value is below limit, which visit may lower. It works outwards from
+// scanTiers calls visit for each tier above 0 whose Value is below limit, which visit may lower. It works outwards from
 // where the best would be if all capacity cost as little as the cheapest; that convex bound tells when to stop.
-func (l *Link) scanRungs(at, need, weight float64, limit *float64, visit func(Point)) {
-	rungs := l.Rungs()
+func (l *Link) scanTiers(at, need, weight float64, limit *float64, visit func(Point)) {
+	tiers := l.Tiers()
 	first := max(l.Above(need-l.Base), 1)
 	ideal := need - l.Base + math.Sqrt(weight/(at*l.UnitCost+1e-300))
 	start := first
-	if first < rungs && l.At(first).Capacity <= ideal {
-		start = min(l.Above(ideal), rungs-1)
+	if first < tiers && l.At(first).Capacity <= ideal {
+		start = min(l.Above(ideal), tiers-1)
 	}
 	for step := 1; step >= -1; step -= 2 {
 		from := min(start, start+step)
 		last := math.Inf(1)
-		for i := from; first <= i && i < rungs && (i-from)*step <= maxScan; i += step {
+		for i := from; first <= i && i < tiers && (i-from)*step <= maxScan; i += step {
 			var p Point
 			p.Capacity, p.Cost = l.Step(i)
-			if step > 0 && at*p.Cost >= *limit { // the rungs above cost even more
+			if step > 0 && at*p.Cost >= *limit { // the tiers above cost even more
 				break
 			}
 			p.Packets = l.packetsAbove(need, p.Capacity)
@@ -148,8 +148,8 @@ func (l *Link) Cheapest() Point {
 	case l.Kind == price.Curve:
 		return l.onCurve(l.leastAdded())
 	case l.Kind == price.Listed:
-		if rung := max(l.Above(l.Need()-l.Base), 1); rung < l.Rungs() {
-			capacity, cost := l.Step(rung)
+		if tier := max(l.Above(l.Need()-l.Base), 1); tier < l.Tiers() {
+			capacity, cost := l.Step(tier)
 			return Point{Capacity: capacity, Outcome: Outcome{Cost: cost, Packets: l.Packets(capacity)}}
 		}
 	}

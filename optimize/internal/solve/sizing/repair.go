@@ -60,7 +60,7 @@ func (l *Link) raises(now, wanted float64) []float64 {
 	case l.Kind == price.Unpriced || now >= l.Most():
 		return nil
 	}
-	next, _ := l.Step(l.Rung(now) + 1)
+	next, _ := l.Step(l.Tier(now) + 1)
 	return []float64{next, l.AtLeast(wanted)}
 }
 

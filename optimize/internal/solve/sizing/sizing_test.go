@@ -53,7 +53,7 @@ func randomLinks(seed uint64) (links []Link, onSale [][]Point) {
 			switch {
 			case l.Kind == price.Curve:
 				points = append(points, pointAt(&l, l.Base+math.Pow(1.08, float64(step))))
-			case l.Kind == price.Listed && step < l.Rungs():
+			case l.Kind == price.Listed && step < l.Tiers():
 				capacity, _ := l.Step(step)
 				points = append(points, pointAt(&l, capacity))
 			}
