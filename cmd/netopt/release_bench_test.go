@@ -18,28 +18,89 @@ import (
 	"github.com/netopt/netopt/topologies"
 )
 
-// besideRelease runs a design with this netopt and with the one that NETOPT_RELEASE names. Times are those of
-// the processor, on all cores together.
+// The commits of the releases.
+const (
+	firstRelease  = "4c65bb4"
+	secondRelease = "2f92958"
+)
+
+// released returns the program of a release, from the folder that NETOPT_RELEASES names.
+func released(b *testing.B, commit string) string {
+	path := filepath.Join(os.Getenv("NETOPT_RELEASES"), commit)
+	if _, err := os.Stat(path); err != nil {
+		b.Skipf("NETOPT_RELEASES names no folder with a build of %s", commit)
+	}
+	return path
+}
+
+// timed runs a program, reads its JSON into result, and returns its processor time on all cores together.
+func timed(program string, result any, args ...string) (seconds float64) {
+	c := exec.Command(program, append(args, "--json")...)
+	fixture.Must(0, json.Unmarshal(fixture.Must(c.Output()), result))
+	return (c.ProcessState.UserTime() + c.ProcessState.SystemTime()).Seconds()
+}
+
+// besideRelease runs a design for the least delay with this netopt and with the second release.
 func besideRelease(b *testing.B, args ...string) {
-	if os.Getenv("NETOPT_RELEASE") == "" {
-		b.Skip("NETOPT_RELEASE names no earlier build")
-	}
-	design := func(program string) (r optimize.Result, seconds float64) {
-		c := exec.Command(program, append([]string{"design", "--json"}, args...)...)
-		fixture.Must(0, json.Unmarshal(fixture.Must(c.Output()), &r))
-		return r, (c.ProcessState.UserTime() + c.ProcessState.SystemTime()).Seconds()
-	}
+	program := released(b, secondRelease)
+	args = append([]string{"design"}, args...)
 	for b.Loop() {
-		old, oldSeconds := design(os.Getenv("NETOPT_RELEASE"))
-		r, seconds := design("netopt")
+		var old, r optimize.Result
+		oldSeconds := timed(program, &old, args...)
+		seconds := timed("netopt", &r, args...)
 		b.ReportMetric(1e6*r.Delay, "delay-us")
 		b.ReportMetric(r.Delay/old.Delay, "x-delay")
 		b.ReportMetric(100*(1-r.Delay/r.Baselines[len(r.Baselines)-1].Delay), "%-saved")
 		b.ReportMetric(100*r.DelayBound/r.Delay, "%-bound")
-		b.ReportMetric(100*old.DelayBound/old.Delay, "%-bound-before")
 		b.ReportMetric(100*(1-r.CostBound/r.Cost), "%-gap-in-money")
 		b.ReportMetric(seconds, "cpu-s")
 		b.ReportMetric(seconds/oldSeconds, "x-time")
+	}
+}
+
+// BenchmarkPlans finds the cheapest plans that survive failures, beside the second release. The small network is the
+// mean of several seeds.
+func BenchmarkPlans(b *testing.B) {
+	measure := func(b *testing.B, seeds int, args ...string) {
+		program := released(b, secondRelease)
+		for b.Loop() {
+			var cost, oldCost, usual, bound, seconds, oldSeconds float64
+			for seed := range seeds {
+				args := append([]string{"design", "--max-utilization=70%", fmt.Sprint("--seed=", seed)}, args...)
+				var old, r optimize.Result
+				oldSeconds += timed(program, &old, args...)
+				seconds += timed("netopt", &r, args...)
+				oldCost += old.Cost
+				cost += r.Cost
+				usual += r.Baselines[len(r.Baselines)-1].Cost
+				bound += r.CostBound
+			}
+			b.ReportMetric(cost/oldCost, "x-cost")
+			b.ReportMetric(seconds/oldSeconds, "x-time")
+			b.ReportMetric(seconds/float64(seeds), "cpu-s")
+			b.ReportMetric(100*(1-cost/usual), "%-saved")
+			b.ReportMetric(100*bound/cost, "%-bound")
+		}
+	}
+	const regional = "../../configs/examples/regional.yaml"
+	b.Run("regional", func(b *testing.B) { measure(b, 3, regional, "--survive=links,risks") })
+	b.Run("regional-igp", func(b *testing.B) { measure(b, 3, regional, "--survive=links,risks", "--igp") })
+	b.Run("germany50", func(b *testing.B) {
+		measure(b, 1, fixture.Data(b, "sndlib/germany50.txt")[0], "--survive=links")
+	})
+}
+
+// BenchmarkSweepBesideRelease reroutes each link failure of 300 nodes at best. The first release did not also find the
+// growth that the best routes take.
+func BenchmarkSweepBesideRelease(b *testing.B) {
+	n := fixture.Mesh(1, 300, 600, 6000)
+	best := optimize.Settings{Reroute: optimize.RerouteOptimal}
+	fixture.Scaled(n, 0.4*fixture.Must(optimize.Sweep(b.Context(), n, best)).MaxGrowth)
+	args := []string{"sweep", saved(b, n), "--fail=links", "--reroute=optimal"}
+	for b.Loop() {
+		seconds := timed("netopt", new(any), args...)
+		b.ReportMetric(seconds/timed(released(b, firstRelease), new(any), args...), "x-first-release")
+		b.ReportMetric(seconds/timed(released(b, secondRelease), new(any), args...), "x-second-release")
 	}
 }
 
@@ -68,9 +129,7 @@ func BenchmarkProvenEarly(b *testing.B) {
 
 // BenchmarkSampler samples 91 virtual channels until every demand is within 2%. The earlier build gets a minute.
 func BenchmarkSampler(b *testing.B) {
-	if os.Getenv("NETOPT_RELEASE") == "" {
-		b.Skip("NETOPT_RELEASE names no earlier build")
-	}
+	first := released(b, firstRelease)
 	for _, window := range []int{4, 64} {
 		b.Run(fmt.Sprint("window-", window), func(b *testing.B) {
 			path := saved(b, busy.Mesh(1, 14, 21, 91, window, 1.5))
@@ -84,7 +143,7 @@ func BenchmarkSampler(b *testing.B) {
 			}
 			for b.Loop() {
 				seconds := fixture.Must(sample("netopt"))
-				old, err := sample(os.Getenv("NETOPT_RELEASE"))
+				old, err := sample(first)
 				b.ReportMetric(seconds, "s")
 				b.ReportMetric(old/seconds, map[bool]string{true: "x-faster", false: "x-faster-at-least"}[err == nil])
 			}

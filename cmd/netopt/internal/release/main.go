@@ -1,7 +1,7 @@
-// Release builds netopt's archives for Linux, macOS and Windows on amd64 and arm64. Run it from
-// the top of the repository:
+// Release builds netopt's archives for Linux, macOS and Windows on amd64 and arm64, or for the
+// targets named. Run it from the top of the repository:
 //
-//	go run ./cmd/netopt/internal/release FOLDER
+//	go run ./cmd/netopt/internal/release FOLDER [windows/arm64 ...]
 package main
 
 import (
@@ -15,20 +15,26 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 
 	"github.com/netopt/netopt/internal/atomicfile"
 )
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) != 2 {
-		log.Fatal("usage: go run ./cmd/netopt/internal/release FOLDER")
+	if len(os.Args) < 2 {
+		log.Fatal("usage: go run ./cmd/netopt/internal/release FOLDER [SYSTEM/PROCESSOR ...]")
 	}
-	for _, system := range []string{"linux", "darwin", "windows"} {
-		for _, processor := range []string{"amd64", "arm64"} {
-			if err := release(os.Args[1], system, processor); err != nil {
-				log.Fatal(err)
-			}
+	targets := os.Args[2:]
+	if len(targets) == 0 {
+		targets = []string{
+			"linux/amd64", "linux/arm64", "darwin/amd64", "darwin/arm64", "windows/amd64", "windows/arm64",
+		}
+	}
+	for _, target := range targets {
+		system, processor, _ := strings.Cut(target, "/")
+		if err := release(os.Args[1], system, processor); err != nil {
+			log.Fatal(err)
 		}
 	}
 }
