@@ -17,10 +17,9 @@ type Result struct {
 	Method Method `json:"method"`
 	// Exact is true only if the method is exact for this network.
 	Exact bool `json:"exact"`
-	// Figures holds the demands' total throughput, and the mean delay over all
-	// their packets.
+	// Figures holds the demands' total throughput, and the mean of their delays, weighted by their throughputs.
 	Figures
-	// Loss is the share of the offered packets that limits and buffers turn away.
+	// Loss is the share of the offered packets that limits and buffers turn away, with each demand weighted by its rate.
 	Loss float64 `json:"loss,omitempty"`
 	// Cost is the price of the capacity beyond what is installed.
 	Cost float64 `json:"cost"`
@@ -105,6 +104,22 @@ type Channel struct {
 	// Distribution holds the chance of each number of packets, from 0, if
 	// Settings.Distributions asked for it.
 	Distribution []float64 `json:"distribution,omitempty"`
+	// Queues holds the figures of the link's queues, in their order, if it has several or one with a limit.
+	Queues []Queue `json:"queues,omitempty"`
+}
+
+// Queue is the state of one queue of a channel.
+type Queue struct {
+	Classes []string `json:"classes,omitempty"`
+	// Offered is the traffic that arrives, background load included, and Throughput that which is not dropped.
+	Offered    float64 `json:"offered"`
+	Throughput float64 `json:"throughput"`
+	// Loss is the share of its packets that are dropped.
+	Loss float64 `json:"loss,omitempty"`
+	// Delay is the mean time that the others wait and are sent for.
+	Delay float64 `json:"delay"`
+	// Packets is their mean number, the one in service included.
+	Packets float64 `json:"packets"`
 }
 
 func (j *job) note(format string, args ...any) {

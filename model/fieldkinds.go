@@ -147,6 +147,7 @@ func part[U any](key string, fields []field[U], get func(*Network) *[]U) field[N
 			for i, item := range items {
 				d.part = key
 				d.index = i
+				d.item = item
 				readObject(d, item, "each of "+key, fields, &(*get(n))[i])
 				if len(d.mistakes) >= limits.Mistakes {
 					break

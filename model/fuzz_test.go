@@ -9,9 +9,10 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/model"
-	"pgregory.net/rapid"
 )
 
 func survivesWriting(t interface{ Fatalf(string, ...any) }, n *model.Network) {

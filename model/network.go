@@ -25,6 +25,11 @@ type Network struct {
 	Currency string
 	// PacketSize is the mean packet length. The default is DefaultPacketSize.
 	PacketSize float64
+	// Packets are the sizes of the background load, and of demands that give none. A packet keeps its size. Without
+	// them, lengths are exponential with the mean PacketSize.
+	Packets []Packet
+	// Queues are those of each channel whose link gives none. The default is one without a limit.
+	Queues []Queue
 	// Routing is the rule for demands without routes, "shortest" or "ecmp", where a job's settings give none.
 	// The default is "shortest".
 	Routing string
@@ -73,6 +78,8 @@ type Link struct {
 	// of which any number may be. Cost.Fixed comes on top.
 	Options, Modules []Offer
 
+	// Queues are those of each of its channels. The default is the network's.
+	Queues []Queue
 	// Servers is the number of equal servers that share the capacity. The default is 1.
 	Servers int
 	// Buffer is the number of packets that a channel holds, those in service
@@ -103,6 +110,14 @@ type Demand struct {
 	// Periods holds its rate in each named period, which may be 0. In a period that it does not
 	// name it has Rate. Routes are the same in all periods, and delays are those at Rate.
 	Periods map[string]float64
+
+	// Packets are its sizes. The default is the network's.
+	Packets []Packet
+	// Arrivals defaults to Poisson, or with a Burst to Constant.
+	Arrivals Arrivals
+	Burst    Burst
+	// Class picks its queue in each channel.
+	Class string
 
 	// Window is the most packets that may be unacknowledged.
 	Window int
@@ -151,6 +166,8 @@ type Admission struct {
 // Clone returns a copy of n that shares no memory with it.
 func (n *Network) Clone() *Network {
 	c := n.shallowCopy()
+	c.Packets = slices.Clone(n.Packets)
+	c.Queues = cloneQueues(n.Queues)
 	c.Admission.Groups = maps.Clone(n.Admission.Groups)
 	for i := range c.Nodes {
 		v := &c.Nodes[i]
@@ -165,6 +182,7 @@ func (n *Network) Clone() *Network {
 		l.Modules = slices.Clone(l.Modules)
 		l.SCV = clonePointer(l.SCV)
 		l.Risks = slices.Clone(l.Risks)
+		l.Queues = cloneQueues(l.Queues)
 	}
 	for i := range c.Demands {
 		d := &c.Demands[i]
@@ -172,6 +190,7 @@ func (n *Network) Clone() *Network {
 		d.Routes = slices.Clone(d.Routes)
 		d.Forward = maps.Clone(d.Forward)
 		d.Periods = maps.Clone(d.Periods)
+		d.Packets = slices.Clone(d.Packets)
 		d.Waypoints = slices.Clone(d.Waypoints)
 		for j := range d.Routes {
 			r := &d.Routes[j]

@@ -43,7 +43,7 @@ func ReadDemands(r io.Reader, name string, n *Network) (demands []Demand, err er
 	if err != nil {
 		return nil, err
 	}
-	err = decode(r, name, n.PacketSize, func(d *decoder, root document.Value) {
+	err = decode(r, name, cmp.Or(meanSize(n.Packets), n.PacketSize), func(d *decoder, root document.Value) {
 		var file Network
 		if root.Kind() == document.List {
 			demandsField.read(d, root, &file)
@@ -52,6 +52,11 @@ func ReadDemands(r io.Reader, name string, n *Network) (demands []Demand, err er
 		}
 		delete(d.items, "nodes")
 		delete(d.items, "links")
+		for k := range file.Demands {
+			if len(file.Demands[k].Packets) == 0 {
+				file.Demands[k].Packets = file.Packets
+			}
+		}
 		demands = file.Demands
 		n.Demands = slices.Clone(file.Demands)
 		if demands == nil {
@@ -82,6 +87,7 @@ func decode(r io.Reader, name string, packetSize float64, read func(*decoder, do
 		interned:   map[string]string{},
 		wrong:      map[[3]int]bool{},
 	}
+	d.itemPacketSize = func() float64 { return d.meanPacket(d.item) }
 	d.refersToNull = sync.OnceValue(func() bool { return nullAsName.Match(data) })
 	root, syntax := document.Parse(data)
 	if syntax == nil {
@@ -110,10 +116,14 @@ type decoder struct {
 	wrong        map[[3]int]bool // the places of the values that have a mistake already
 	refersToNull func() bool
 
-	part   string // the item being read
-	index  int
-	shares int      // how many of the current demand's routes gave a share
-	names  []string // scratch
+	part  string // the item being read
+	index int
+	// itemPacketSize returns the mean of the packets that the item gives, or 0. It is a field, since the
+	// tables of fields could not be initialised if they led back to themselves.
+	itemPacketSize func() float64
+	item           document.Value
+	shares         int      // how many of the current demand's routes gave a share
+	names          []string // scratch
 }
 
 func (d *decoder) fail(v document.Value, format string, args ...any) {
@@ -138,7 +148,7 @@ func placeOf(v document.Value) [3]int {
 	return [3]int{line, column, int(v.Kind())}
 }
 
-// readHeader reads the two fields that give the others their meaning, and
+// readHeader reads the fields that give the others their meaning, and
 // reports whether the rest can be read.
 func (d *decoder) readHeader(root document.Value) bool {
 	if v, ok := root.Find("version"); ok && v.Kind() != document.Empty && !v.SaysNull() {
@@ -152,6 +162,7 @@ func (d *decoder) readHeader(root document.Value) bool {
 			d.packetSize = size
 		}
 	}
+	d.packetSize = cmp.Or(d.meanPacket(root), d.packetSize)
 	return true
 }
 
@@ -290,7 +301,12 @@ func (d *decoder) number(v document.Value, key string, kind units.Kind) float64 
 		d.fail(v, "%s must be a number", key)
 		return 1
 	}
-	x, err := units.Parse(v.Text(), kind, d.packetSize)
+	text := v.Text()
+	packetSize := d.packetSize
+	if kind == units.Rate && d.part == "demands" && units.CountsPackets(text) {
+		packetSize = cmp.Or(d.itemPacketSize(), packetSize)
+	}
+	x, err := units.Parse(text, kind, packetSize)
 	if err != nil {
 		d.fail(v, "%s: %v", key, err)
 		return 1

@@ -68,6 +68,8 @@ func resolve(n *Network) []Mistake {
 	if n.Routing != "" && n.Routing != "shortest" && n.Routing != "ecmp" {
 		r.fail(at("routing"), "routing must be shortest or ecmp, got %q", n.Routing)
 	}
+	r.checkPackets(n.Packets)
+	r.checkQueues(n.Queues)
 	r.checkAdmission()
 	if len(n.Nodes) == 0 {
 		r.inferNodes()

@@ -93,6 +93,7 @@ func (r *resolver) checkLink(l *Link) {
 			r.fail(at("risks", i), "a risk needs a name")
 		}
 	}
+	r.checkLinkQueues(l)
 	r.checkPrices(l)
 }
 
@@ -135,6 +136,7 @@ func (r *resolver) checkDemand(d *Demand) {
 	if len(d.Periods) > 0 {
 		r.checkPeriods(d.Periods)
 	}
+	r.checkSource(d)
 	r.count(d.Window, limits.Packets, "window")
 	r.amount(d.AckDelay, "ack_delay")
 	r.amount(d.SinkRate, "sink_rate")

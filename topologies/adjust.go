@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/limits"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
@@ -35,20 +36,15 @@ func (r *Result) adjust(s Settings) error {
 	if s.GeoDelay {
 		r.addGeoDelay()
 	}
-	scale := cmp.Or(s.Scale, 1)
+	indexed.Scale(n, cmp.Or(s.Scale, 1))
 	for i := range n.Links {
 		l := &n.Links[i]
-		l.Background = [2]float64{scale * l.Background[0], scale * l.Background[1]}
 		if l.Capacity == 0 && l.Installed == 0 {
 			l.Capacity = s.DefaultCapacity
 		}
 	}
 	for i := range n.Demands {
 		d := &n.Demands[i]
-		d.Rate *= scale
-		for name := range d.Periods {
-			d.Periods[name] *= scale
-		}
 		d.Window = cmp.Or(d.Window, s.DefaultWindow)
 	}
 	return nil

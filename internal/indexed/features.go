@@ -21,22 +21,52 @@ const (
 	SCV
 	Priorities // unequal ones
 	Admission
+	Traffic // packet sizes, even spacing or bursts
+	Queues  // several on a channel, or one with a limit
 )
+
+// RealQueues are the features of real routers and their traffic.
+const RealQueues = Traffic | Queues
 
 // holders lists the ids of the links or demands that have a feature.
 func (n *Network) holders(f Features) (ids []string) {
 	for i := range n.Links {
-		l := &n.Links[i]
-		if f == Servers && l.Servers > 1 || f == Buffers && l.Buffer > 0 || f == SCV && l.SCV != nil && *l.SCV != 1 {
-			ids = append(ids, l.ID)
+		if n.linkHas(i, f) {
+			ids = append(ids, n.Links[i].ID)
 		}
 	}
-	for k := 0; k < len(n.Demands) && f&(Windows|Priorities) != 0; k++ {
-		if d := &n.Demands[k]; f == Windows && d.Window > 0 || f == Priorities && n.Priority(k) != 1 {
-			ids = append(ids, d.ID)
+	for k := 0; k < len(n.Demands) && f&(Windows|Priorities|Traffic) != 0; k++ {
+		if n.demandHas(k, f) {
+			ids = append(ids, n.Demands[k].ID)
 		}
 	}
 	return ids
+}
+
+func (n *Network) linkHas(link int, f Features) bool {
+	switch l := &n.Links[link]; f {
+	case Servers:
+		return l.Servers > 1
+	case Buffers:
+		return l.Buffer > 0
+	case SCV:
+		return l.SCV != nil && *l.SCV != 1
+	case Queues:
+		return !n.SchedulerOf(link).Plain()
+	}
+	return false
+}
+
+func (n *Network) demandHas(demand int, f Features) bool {
+	switch f {
+	case Windows:
+		return n.Demands[demand].Window > 0
+	case Priorities:
+		return n.Priority(demand) != 1
+	case Traffic:
+		return n.MixOf(demand) != nil || n.Spaced(demand)
+	}
+	return false
 }
 
 // Priority returns a demand's β.
@@ -54,10 +84,22 @@ func (n *Network) HasBackground() bool {
 
 // Features returns those that the network has.
 func (n *Network) Features() (has Features) {
-	for _, f := range []Features{Windows, Servers, Buffers, SCV} {
-		if n.holders(f) != nil {
-			has |= f
+	for i := range n.Links {
+		for _, f := range [...]Features{Servers, Buffers, SCV, Queues} {
+			if n.linkHas(i, f) {
+				has |= f
+			}
 		}
+	}
+	for k := range n.Demands {
+		for _, f := range [...]Features{Windows, Traffic} {
+			if n.demandHas(k, f) {
+				has |= f
+			}
+		}
+	}
+	if len(n.Packets) > 0 {
+		has |= Traffic
 	}
 	other := 1.0 // that of background traffic
 	if len(n.Demands) > 0 && !n.HasBackground() {
@@ -86,6 +128,14 @@ func (n *Network) Describe(set Features) string {
 	}
 	if set&Admission != 0 {
 		found = append(found, "admission")
+	}
+	if set&Traffic != 0 && len(n.Packets) > 0 {
+		found = append(found, "packets")
+	} else if set&Traffic != 0 {
+		found = append(found, fmt.Sprintf("packets, arrivals or burst (demand %s)", words.Names(n.holders(Traffic))))
+	}
+	if set&Queues != 0 {
+		found = append(found, fmt.Sprintf("queues (link %s)", words.Names(n.holders(Queues))))
 	}
 	return strings.Join(found, " and ")
 }

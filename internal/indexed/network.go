@@ -247,6 +247,7 @@ func (n *Network) Model(d Design) *model.Network {
 			demand.Priority = new(*demand.Priority)
 		}
 		demand.Periods = maps.Clone(demand.Periods)
+		demand.Packets = slices.Clone(demand.Packets)
 		demand.Waypoints = slices.Clone(demand.Waypoints)
 		if routing.ByRule {
 			continue

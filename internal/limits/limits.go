@@ -24,6 +24,9 @@ const (
 	// Packets bounds windows, buffers and admission limits.
 	Packets = 1_000_000
 	Servers = 10_000
+	// Queues bounds those of a channel, and PacketSizes those of a list of packets.
+	Queues      = 64
+	PacketSizes = 10_000
 	// PeriodRates bounds the periods times the demands.
 	PeriodRates = 50_000_000
 	// Mistakes ends the search in a file that is wrong throughout.

@@ -110,6 +110,7 @@ func (s *State) Model() *model.Network {
 			n.Demands[k].Waypoints = s.Passed(k, s.Built)
 		}
 		n.Demands[k].Rate = s.Rates[k]
+		n.Demands[k].Burst.Peak *= s.Growth
 		n.Demands[k].Periods = nil
 	}
 	if s.ecmp && slices.ContainsFunc(s.Routes, func(r indexed.Routing) bool { return r.ByRule }) {

@@ -3,11 +3,11 @@ package outlook
 import (
 	"cmp"
 	"context"
-	"maps"
 	"math"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/tolerance"
 )
 
@@ -95,17 +95,7 @@ func (o *Outlook) evaluate(ctx context.Context, growth float64) (eval.Result, er
 	s := o.settings.Eval
 	n.Links = slices.Clone(n.Links)
 	n.Demands = slices.Clone(n.Demands)
-	for i := range n.Links {
-		n.Links[i].Background = [2]float64{growth * n.Links[i].Background[0], growth * n.Links[i].Background[1]}
-	}
-	for k := range n.Demands {
-		d := &n.Demands[k]
-		d.Rate *= growth
-		d.Periods = maps.Clone(d.Periods)
-		for period := range d.Periods {
-			d.Periods[period] *= growth
-		}
-	}
+	indexed.Scale(&n, growth)
 	s.MaxUtilization = 0
 	s.Distributions = nil
 	s.Progress = nil
