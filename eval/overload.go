@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
@@ -37,7 +38,7 @@ func (e *OverloadError) Error() string {
 func (e *OverloadError) Unwrap() error { return ErrNoAnswer }
 
 // checkLoad makes sure that every channel in use is built, and carries the traffic
-// at these rates. One with a buffer turns away what it cannot.
+// at these rates. One with a buffer turns away what it cannot, and so does a limit that its background load is behind.
 func (j *job) checkLoad(rates []float64) error {
 	flows := open.Flows(j.Network, j.design.Routes, rates)
 	used := make([]bool, len(j.Channels))
@@ -50,8 +51,11 @@ func (j *job) checkLoad(rates []float64) error {
 	}
 	e := &OverloadError{Scale: math.Inf(1)}
 	for c, channel := range j.Channels {
-		load := flows[c] + channel.Background
+		load := flows[c]
 		capacity := j.design.Capacity[channel.Link]
+		if capacity == 0 || !j.Drops(indexed.Background, int32(c)) {
+			load += channel.Background
+		}
 		if load < capacity*channel.Goodput || load == 0 && !used[c] ||
 			capacity > 0 && j.Links[channel.Link].Buffer > 0 {
 			continue

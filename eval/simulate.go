@@ -91,7 +91,7 @@ func (j *job) simulate(ctx context.Context) error {
 }
 
 // checkUnchecked makes sure that the channels can carry the traffic that nothing holds back:
-// no window, no admission limit and no buffer.
+// no window, no admission limit, no buffer and no queue's limit. The run itself finds any other overload.
 func (j *job) checkUnchecked() error {
 	rates := j.Rates()
 	buffered := func(c int32) bool { return j.Link(c).Buffer > 0 }
@@ -100,7 +100,7 @@ func (j *job) checkUnchecked() error {
 			rates[k] = 0
 		}
 		for c := range r.Visits {
-			if buffered(c) {
+			if buffered(c) || j.Drops(k, c) {
 				rates[k] = 0
 			}
 		}
@@ -131,6 +131,10 @@ func (j *job) addSimulated(x *simulator.Result) {
 		})
 	}
 	j.addDemands(func(k int) Figures { return convert(x.Demands[k].Figures) })
+	scheduled := make([]bool, len(x.Channels))
+	for c, from := range x.Channels {
+		scheduled[c] = from.Queues != nil
+	}
 	for k, from := range x.Demands {
 		d := &r.Demands[k]
 		d.Loss = from.Loss
@@ -141,6 +145,9 @@ func (j *job) addSimulated(x *simulator.Result) {
 		if d.Loss > 0 || j.Demands[k].Window > 0 {
 			d.Offered = j.Demands[k].Rate
 		}
+		if d.MaxDelay > 0 && d.Throughput == 0 && j.design.Routes[k].Crosses(scheduled) {
+			d.Missed = true
+		}
 	}
 	j.addChannels(make([]float64, len(j.Channels)), func(int) float64 { return 0 })
 	for c, from := range x.Channels {
@@ -149,6 +156,16 @@ func (j *job) addSimulated(x *simulator.Result) {
 		out.Utilization = from.Utilization
 		out.Queue = from.Queue
 		out.Distribution = from.Distribution
+		for i, q := range from.Queues {
+			out.Queues = append(out.Queues, Queue{
+				Classes:    slices.Clone(j.SchedulerOf(int(j.Channels[c].Link))[i].Classes),
+				Offered:    q.Offered * bits,
+				Throughput: q.Throughput * bits,
+				Loss:       q.Loss,
+				Delay:      q.Delay,
+				Packets:    q.Packets,
+			})
+		}
 	}
 }
 
@@ -158,7 +175,8 @@ func (j *job) noteSimulated(x *simulator.Result) {
 	} else if x.Width > j.Precision {
 		j.note("the run stopped at its limit on time, with a precision of %s", units.Percent(x.Width))
 	}
-	if j.result.Run.Lengths != Independent && j.Features()&indexed.SCV != 0 {
+	sized := len(j.Packets) > 0 || slices.ContainsFunc(j.Demands, func(d model.Demand) bool { return len(d.Packets) > 0 })
+	if (sized || j.result.Run.Lengths != Independent) && j.Features()&indexed.SCV != 0 {
 		j.note("%s holds whatever the packets' lengths", j.Describe(indexed.SCV))
 	}
 	var unseen []string

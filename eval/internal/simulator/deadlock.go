@@ -17,16 +17,26 @@ func (r *replication) checkSteadyState() error {
 			"an admission total below their sum prevents it",
 			r.now, words.Some(cycle))
 	}
+	// manyBursts is how many times its mean size a burst is taken never to reach.
+	const manyBursts = 20
+	overload := float64(r.maxAdmitted+overloadMargin) + manyBursts*r.largestBurst
+	for _, id := range r.endless {
+		q := &r.queues[id.channel]
+		present := float64(q.present)
+		if id.queue != none {
+			present = q.scheduler.queues[id.queue].present
+		}
+		if present > overload {
+			return r.overloaded(id)
+		}
+	}
 	longest := 0
 	for c := range r.Channels {
 		if r.queues[c].present > r.queues[longest].present {
 			longest = c
 		}
-		if r.Link(int32(c)).Buffer == 0 && int(r.queues[c].present) > r.maxAdmitted+overloadMargin {
-			return r.overloaded(c)
-		}
 	}
-	if len(r.packets) > r.maxAdmitted+maxPackets {
+	if len(r.packets) > r.maxAdmitted+len(r.pacers)+maxPackets {
 		return fault.NoAnswer("more than %d packets are under way at once, which is too many to simulate; "+
 			"the longest queue is %d, on %s",
 			maxPackets, r.queues[longest].present, r.Name(int32(longest)))
@@ -34,8 +44,12 @@ func (r *replication) checkSteadyState() error {
 	return nil
 }
 
-func (l *layout) overloaded(channel int) error {
-	return fault.NoAnswer("%s is overloaded: its queue keeps growing", l.Name(int32(channel)))
+func (l *layout) overloaded(id queueID) error {
+	if id.queue != none {
+		return fault.NoAnswer("%s is overloaded: its queue %d has no limit, and keeps growing",
+			l.Name(id.channel), id.queue+1)
+	}
+	return fault.NoAnswer("%s is overloaded: its queue keeps growing", l.Name(id.channel))
 }
 
 // deadlock names a cycle of channels that can never move again, if there is one. Such a

@@ -9,7 +9,7 @@ import (
 	"github.com/netopt/netopt/internal/indexed"
 )
 
-// A layout is what all replications share.
+// A layout is what all replications share. Its lengths are in units of the network's PacketSize.
 type layout struct {
 	*indexed.Network
 	lengths Lengths
@@ -26,16 +26,29 @@ type layout struct {
 	arrivalRate float64
 	// maxAdmitted is the most packets that windows and admission limits allow.
 	maxAdmitted int
+	// schedulers, by channel, and pacers are as each replication starts with them. The former have classQueues in all.
+	schedulers  map[int32]scheduler
+	classQueues int32
+	pacers      []pacer
+	// endless holds the queues that neither a buffer nor a limit bounds.
+	endless []queueID
+	// longestCycle is the longest mean time from a source's burst to its next, and largestBurst the most packets that
+	// a source's bursts have in the mean.
+	longestCycle, largestBurst float64
 }
 
+// A queueID is a queue of a channel's scheduler or, with none, the only one of a channel without a scheduler.
+type queueID struct{ channel, queue int32 }
+
 type station struct {
-	service         float64 // mean seconds on one server, for one transmission
+	service         float64 // mean seconds on one server, for one transmission of length 1
 	latency         float64
 	scv             float64 // or -1 if the packet's length decides
 	logError        float64 // of the probability of another transmission; 0 if there is none
 	servers, buffer int32
 	distribution    int32 // its place among those that are wanted, or -1
 	kind            kind
+	scheduled       bool
 }
 
 type kind uint8
@@ -52,10 +65,16 @@ type flow struct {
 	window       int32
 	group        int32 // in limits, or none
 	source, sink int32 // stations, or none
+	pacer        int32 // or none
 	ackDelay     float64
+	mix          *mix // or nil
+	meanLength   float64
 	// fixed is the least delay that a packet can have, and scale the order of magnitude of the rest of its delay.
 	fixed, scale float64
 }
+
+// saturated reports whether the flow is a virtual channel that always has data.
+func (f *flow) saturated() bool { return f.window > 0 && f.source == none }
 
 const none = -1
 
@@ -69,6 +88,7 @@ func forkTarget(fork int) target { return target(-2 - fork) }
 // A step is a channel of a route.
 type step struct {
 	station int32
+	queue   int32 // in the channel's scheduler
 	next    target
 }
 
@@ -84,6 +104,7 @@ func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
 		lengths:     s.Lengths,
 		limits:      []int32{int32(cmp.Or(n.Admission.Total, math.MaxInt32))},
 		maxAdmitted: n.Admission.Total,
+		schedulers:  map[int32]scheduler{},
 	}
 	for c, channel := range n.Channels {
 		link := &n.Links[channel.Link]
@@ -101,6 +122,20 @@ func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
 		if link.ErrorRate > 0 {
 			st.logError = math.Log(link.ErrorRate)
 		}
+		queues := n.SchedulerOf(int(channel.Link))
+		st.scheduled = !queues.Plain()
+		if st.scheduled {
+			l.addScheduler(int32(c), queues, d.Capacity[channel.Link])
+		}
+		for i := range queues {
+			switch {
+			case link.Buffer > 0 || queues.Limited(i):
+			case st.scheduled:
+				l.endless = append(l.endless, queueID{channel: int32(c), queue: int32(i)})
+			default:
+				l.endless = append(l.endless, queueID{channel: int32(c), queue: none})
+			}
+		}
 		l.stations = append(l.stations, st)
 	}
 	groups := map[string]int32{}
@@ -113,14 +148,18 @@ func newLayout(n *indexed.Network, d indexed.Design, s Settings) *layout {
 	for k := range n.Demands {
 		l.addDemand(k, d.Routes[k], cmp.Or(groups[n.Demands[k].Group], none))
 		rates = append(rates, 0)
-		if n.Demands[k].Window == 0 {
-			rates[k] = n.Demands[k].Rate / n.PacketSize
+		if n.Demands[k].Window == 0 && !n.Spaced(k) {
+			rates[k] = n.Demands[k].Rate / (l.flows[k].meanLength * n.PacketSize)
 		}
 	}
+	l.addPacers(d)
+	background := flow{priority: 1, pacer: none}
+	l.setSizes(&background, indexed.Background)
 	for c, channel := range n.Channels {
 		if channel.Background > 0 {
-			l.flows = append(l.flows, flow{start: l.addPath([]int32{int32(c)}), priority: 1})
-			rates = append(rates, channel.Background/n.PacketSize)
+			background.start = l.addPath(indexed.Background, []int32{int32(c)})
+			l.flows = append(l.flows, background)
+			rates = append(rates, channel.Background/(background.meanLength*n.PacketSize))
 		}
 	}
 	l.arrivals, l.arrivalRate = newAliasTable(rates)
@@ -135,8 +174,10 @@ func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 		group:    group,
 		source:   none,
 		sink:     none,
+		pacer:    none,
 		ackDelay: d.AckDelay,
 	}
+	l.setSizes(&f, k)
 	l.maxAdmitted += d.Window
 	if d.Window > 0 {
 		f.source = l.addEnd(source, d.Rate)
@@ -144,7 +185,7 @@ func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 	}
 	var choices []branch
 	for i, p := range r.Paths {
-		choices = append(choices, branch{p.Share, l.addPath(p.Arcs)})
+		choices = append(choices, branch{p.Share, l.addPath(k, p.Arcs)})
 		fixed := 0.0
 		for _, c := range p.Arcs {
 			fixed += l.stations[c].latency
@@ -154,11 +195,11 @@ func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 		}
 	}
 	for c, visits := range r.Visits {
-		f.scale += visits * (l.stations[c].service + l.stations[c].latency)
+		f.scale += visits * (l.stations[c].service*f.meanLength + l.stations[c].latency)
 	}
 	f.scale = max(f.scale-f.fixed, 1e-12*f.scale)
 	if r.Table != nil {
-		f.start = l.addTable(r.Table)
+		f.start = l.addTable(k, r.Table)
 	} else {
 		f.start = choices[0].target
 		if len(choices) > 1 {
@@ -188,10 +229,16 @@ func (l *layout) addEnd(kind kind, rate float64) int32 {
 	return int32(len(l.stations) - 1)
 }
 
-func (l *layout) addPath(channels []int32) target {
+// addStep adds one for a demand, or for indexed.Background.
+func (l *layout) addStep(demand int, channel int32, next target) {
+	queue := l.SchedulerOf(int(l.Channels[channel].Link)).QueueOf(l.ClassOf(demand))
+	l.steps = append(l.steps, step{station: channel, queue: int32(queue), next: next})
+}
+
+func (l *layout) addPath(demand int, channels []int32) target {
 	first := target(len(l.steps))
 	for _, c := range channels {
-		l.steps = append(l.steps, step{c, target(len(l.steps) + 1)})
+		l.addStep(demand, c, target(len(l.steps)+1))
 	}
 	l.steps[len(l.steps)-1].next = exit
 	return first
@@ -208,7 +255,7 @@ func (l *layout) addFork(branches []branch) target {
 }
 
 // addTable makes a fork for each state, and returns the fork at the source.
-func (l *layout) addTable(t *indexed.Table) target {
+func (l *layout) addTable(demand int, t *indexed.Table) target {
 	first := len(l.forks)
 	states := make([][]branch, t.States)
 	for _, h := range t.Hops {
@@ -217,7 +264,7 @@ func (l *layout) addTable(t *indexed.Table) target {
 			next = exit
 		}
 		states[h.From] = append(states[h.From], branch{h.Share, target(len(l.steps))})
-		l.steps = append(l.steps, step{h.Channel, next})
+		l.addStep(demand, h.Channel, next)
 	}
 	for _, branches := range states {
 		l.addFork(branches)
@@ -231,5 +278,6 @@ func (l *layout) memory() float64 {
 	for _, f := range l.flows {
 		windows += int(f.window)
 	}
-	return replications * float64(150*len(l.stations)+64*len(l.flows)+100*windows)
+	plain := 150*len(l.stations) + 64*len(l.flows) + 100*windows
+	return replications * float64(plain+200*int(l.classQueues)+120*len(l.pacers))
 }

@@ -52,28 +52,44 @@ func (t aliasTable) pick(rng *rand.Rand) int32 {
 	return t[i].other
 }
 
-// serviceTime draws the time for all the transmissions that a packet of this length takes.
-func (r *replication) serviceTime(s *station, length float64) float64 {
+// serviceTime draws the time for all the transmissions that a packet takes.
+func (r *replication) serviceTime(s *station, p *packet) float64 {
 	tries := 1.0
 	if s.logError != 0 {
 		tries += math.Floor(-r.rng.ExpFloat64() / s.logError)
 	}
 	switch {
-	case s.scv < 0 && r.lengths != Independent:
-		return s.service * tries * length
-	case s.scv == 0:
-		return s.service * tries
-	case s.scv < 0 || s.scv == 1:
+	case s.scv >= 0:
+		return r.ownServiceTime(s, &r.flows[p.flow], tries)
+	case p.keepsLength:
+		return s.service * tries * p.length
+	case !s.scheduled:
 		return s.service * r.gamma(tries)
+	case tries == 1:
+		return s.service * p.length
+	}
+	return s.service * (p.length + r.gamma(tries-1))
+}
+
+// ownServiceTime is serviceTime at a station with a law of its own. The packet's flow sets only the mean.
+func (r *replication) ownServiceTime(s *station, f *flow, tries float64) float64 {
+	mean := s.service * f.meanLength
+	switch {
+	case s.kind == source && f.pacer != none:
+		return r.nextGap(&r.pacing[f.pacer])
+	case s.scv == 0:
+		return mean * tries
+	case s.scv == 1:
+		return mean * r.gamma(tries)
 	case s.scv < 0.5:
-		return s.service * s.scv * r.gamma(tries/s.scv)
+		return mean * s.scv * r.gamma(tries/s.scv)
 	}
 	// The Coxian time that the analytic methods assume. Its second phase has the probability 1/(2 scv).
 	time := r.gamma(tries) / 2
 	for left, logSkip := tries, math.Log1p(-0.5/s.scv); ; r.work++ {
 		left -= 1 + math.Floor(-r.rng.ExpFloat64()/logSkip)
 		if left < 0 {
-			return s.service * time
+			return mean * time
 		}
 		time += s.scv * r.rng.ExpFloat64()
 	}
@@ -91,6 +107,18 @@ func (r *replication) gamma(shape float64) float64 {
 			return d * v * v * v
 		}
 	}
+}
+
+// poisson draws from the Poisson distribution, or where its mean is large from the normal one that is close to it.
+func (r *replication) poisson(mean float64) (count float64) {
+	const large = 50
+	if mean > large {
+		return max(math.Round(mean+math.Sqrt(mean)*r.rng.NormFloat64()), 0)
+	}
+	for time := r.rng.ExpFloat64(); time < mean; time += r.rng.ExpFloat64() {
+		count++
+	}
+	return count
 }
 
 // choose resolves a target to a step or the exit, drawing the branch at a fork.

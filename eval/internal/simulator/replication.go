@@ -3,6 +3,7 @@ package simulator
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // A replication is one independent run of the simulation.
@@ -16,7 +17,9 @@ type replication struct {
 	free         fifo
 	queues       []queue // by station
 	permits      []permits
-	work         int // in events
+	pacing       []pacer // the state of the layout's pacers
+	work         int     // in events
+	eventsLeft   int     // of this call of advance
 
 	older, newer *statistics
 	histogram    histogram
@@ -29,7 +32,9 @@ type packet struct {
 	flow, next                    int32
 	station                       int32  // where it is, or none
 	target                        target // the step that it is at or, once it is served, the next
+	queue                         int32  // in the scheduler of the channel where it is
 	activity                      activity
+	keepsLength                   bool // else it has a new one at each hop, drawn only where a scheduler needs it
 }
 
 // An activity is what a packet does until its next event.
@@ -39,6 +44,7 @@ const (
 	inService activity = iota
 	travelling
 	acknowledging
+	emitting // it is the next packet of an open source with a pacer
 )
 
 // A queue is the state of a station.
@@ -51,6 +57,8 @@ type queue struct {
 	classes []class
 	// upstream holds the packets that are blocked elsewhere until this buffer has room.
 	upstream fifo
+	// scheduler, if there is one, takes the place of classes.
+	scheduler *scheduler
 }
 
 // permits is the state of an admission limit.
@@ -66,6 +74,7 @@ func newReplication(l *layout, seed, stream uint64) *replication {
 		packets: make([]packet, 1),
 		queues:  make([]queue, len(l.stations)),
 		permits: make([]permits, len(l.limits)),
+		pacing:  slices.Clone(l.pacers),
 		older:   newStatistics(l),
 		newer:   newStatistics(l),
 		arrival: math.Inf(1),
@@ -75,7 +84,21 @@ func newReplication(l *layout, seed, stream uint64) *replication {
 	if l.arrivalRate > 0 {
 		r.arrival = r.rng.ExpFloat64() / l.arrivalRate
 	}
+	for c, s := range l.schedulers {
+		s.queues = slices.Clone(s.queues)
+		r.queues[c].scheduler = &s
+	}
 	for k, f := range l.flows {
+		if f.pacer != none {
+			first := r.firstGap(&r.pacing[f.pacer])
+			if f.window == 0 {
+				r.schedule(r.newPacket(int32(k)), emitting, first)
+			}
+			for range f.window { // the window opens at a random phase
+				r.schedule(r.newPacket(int32(k)), acknowledging, first)
+			}
+			continue
+		}
 		for range f.window {
 			r.recycle(r.newPacket(int32(k)))
 		}
@@ -85,7 +108,8 @@ func newReplication(l *layout, seed, stream uint64) *replication {
 
 // advance carries out so many events, or all that there are.
 func (r *replication) advance(events int) {
-	for r.work += events; events > 0; events-- {
+	r.work += events
+	for r.eventsLeft = events; r.eventsLeft > 0; r.eventsLeft-- {
 		e, pending := r.calendar.peek()
 		if !pending || r.arrival < e.time {
 			if r.arrivalRate == 0 {
@@ -105,6 +129,8 @@ func (r *replication) advance(events int) {
 			r.endHop(e.packet)
 		case acknowledging:
 			r.recycle(e.packet)
+		case emitting:
+			r.emit(e.packet)
 		}
 	}
 }
@@ -143,10 +169,7 @@ func (r *replication) offer(id int32) {
 	counted := int(p.flow) < len(r.Demands)
 	p.target = r.choose(f.start)
 	p.station = none
-	p.length = 1
-	if r.lengths == Kept {
-		p.length = r.rng.ExpFloat64()
-	}
+	r.drawLength(p, f.mix)
 	first := r.steps[p.target].station
 	limit := int32(none)
 	if counted && f.group != none && r.permits[f.group].used == r.limits[f.group] {
@@ -155,7 +178,7 @@ func (r *replication) offer(id int32) {
 		limit = 0
 	}
 	q := &r.queues[first]
-	saturated := f.window > 0 && f.source == none
+	saturated := f.saturated()
 	full := q.places == r.stations[first].buffer
 	switch {
 	case limit != none && saturated:
@@ -183,9 +206,23 @@ func (r *replication) takePermits(f *flow, permits int32) {
 	}
 }
 
+// returnPermits frees those of a demand's packet that leaves the network, and hands them to any that wait.
+func (r *replication) returnPermits(f *flow) {
+	r.takePermits(f, -1)
+	for _, limit := range [2]int32{f.group, 0} {
+		for limit != none && r.permits[limit].waiting.head != 0 && r.permits[limit].used < r.limits[limit] {
+			r.offer(r.pop(&r.permits[limit].waiting))
+		}
+	}
+}
+
 func (r *replication) join(id, station int32) {
 	q := &r.queues[station]
 	r.packets[id].station = station
+	if q.scheduler != nil {
+		r.joinScheduler(id, station)
+		return
+	}
 	r.changeLength(station, 1)
 	if q.busy < r.stations[station].servers {
 		q.busy++
@@ -196,7 +233,7 @@ func (r *replication) join(id, station int32) {
 }
 
 func (r *replication) startService(id, station int32) {
-	time := r.serviceTime(&r.stations[station], r.packets[id].length)
+	time := r.serviceTime(&r.stations[station], &r.packets[id])
 	r.newer.stations[station].serving += time
 	r.schedule(id, inService, time)
 }
@@ -206,10 +243,10 @@ func (r *replication) endService(id int32) {
 	p := &r.packets[id]
 	switch here := p.station; r.stations[here].kind {
 	case source:
-		r.releaseServer(here)
+		r.releaseServer(id, here)
 		r.offer(id)
 	case sink:
-		r.releaseServer(here)
+		r.releaseServer(id, here)
 		r.acknowledge(id)
 	default:
 		p.target = r.choose(r.steps[p.target].next)
@@ -239,7 +276,7 @@ func (r *replication) depart(id int32) {
 		}
 		q := &r.queues[here]
 		unblocked := int32(0)
-		r.releaseServer(here)
+		r.releaseServer(id, here)
 		if q.upstream.head == 0 {
 			q.places--
 		} else {
@@ -260,14 +297,23 @@ func (r *replication) depart(id int32) {
 	}
 }
 
-// releaseServer frees a server, and starts the next waiting packet on it.
-func (r *replication) releaseServer(station int32) {
+// releaseServer frees a packet's server, and starts the next waiting packet on it.
+func (r *replication) releaseServer(id, station int32) {
 	q := &r.queues[station]
 	r.changeLength(station, -1)
-	if len(q.classes) > 0 {
-		r.startService(r.dequeue(q), station)
+	next := int32(0)
+	if q.scheduler != nil {
+		next = r.leaveScheduler(id, q.scheduler)
+	} else if len(q.classes) > 0 {
+		next = r.dequeue(q)
+	}
+	if next != 0 {
+		r.startService(next, station)
 	} else {
 		q.busy--
+	}
+	if q.scheduler != nil && q.scheduler.dropped.head != 0 {
+		r.retry(q.scheduler)
 	}
 }
 
@@ -280,13 +326,8 @@ func (r *replication) endHop(id int32) {
 	}
 	f := &r.flows[p.flow]
 	if int(p.flow) < len(r.Demands) {
-		r.record(p.flow, r.now-p.entered)
-		r.takePermits(f, -1)
-		for _, limit := range [2]int32{f.group, 0} {
-			for limit != none && r.permits[limit].waiting.head != 0 && r.permits[limit].used < r.limits[limit] {
-				r.offer(r.pop(&r.permits[limit].waiting))
-			}
-		}
+		r.record(p)
+		r.returnPermits(f)
 	}
 	if f.window > 0 && f.sink != none {
 		r.join(id, f.sink)

@@ -1,6 +1,7 @@
 package simulator
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -30,9 +31,9 @@ type Result struct {
 
 // Figures describes some packets.
 type Figures struct {
-	// Throughput is in packets per second.
+	// Throughput is in packets of the network's PacketSize per second. Delay weights each demand by its throughput.
 	Throughput, Delay Estimate
-	// Loss is the share of arrivals that are turned away.
+	// Loss is the share of arrivals that are turned away, with each demand weighted by the rate that it offers.
 	Loss float64
 }
 
@@ -49,6 +50,15 @@ type Demand struct {
 type Channel struct {
 	Utilization, Queue float64
 	Distribution       []float64
+	// Queues is nil unless it has a scheduler.
+	Queues []Queue
+}
+
+// Queue is the state of one queue of a scheduler.
+type Queue struct {
+	// Offered and Throughput are in the unit of Figures.Throughput.
+	Offered, Throughput  float64
+	Loss, Delay, Packets float64
 }
 
 // observations holds one number from each replication.
@@ -78,26 +88,54 @@ var (
 // figures describes the packets of the demands from lo to hi that are in a group, or with
 // none all of them.
 func figures(runs []*replication, rounds func(*replication) []*statistics, lo, hi int, group int32) Figures {
-	var time, delivered, delay observations
-	lost := 0.0
+	var time, throughput, weight, delay observations
+	var lost, offered float64
+	lengths := make([]float64, hi-lo)
+	for k := lo; k < hi; k++ {
+		lengths[k-lo] = deliveredLength(runs, rounds, k)
+	}
 	for i, r := range runs {
 		for _, t := range rounds(r) {
 			time[i] += t.time
 			for k := lo; k < hi; k++ {
 				f := t.flows[k]
 				if group == none || r.flows[k].group == group {
-					delivered[i] += f.delivered
-					delay[i] = delay[i] + f.delay + f.delivered*r.flows[k].fixed
-					lost += f.lost
+					length := lengths[k-lo]
+					throughput[i] += r.carried(k, f)
+					weight[i] += length * f.delivered
+					delay[i] = delay[i] + length*f.delay + length*f.delivered*r.flows[k].fixed
+					lost += r.flows[k].meanLength * f.lost
+					offered += r.flows[k].meanLength * (f.lost + f.delivered)
 				}
 			}
 		}
 	}
 	return Figures{
-		Throughput: ratio(&delivered, &time),
-		Delay:      ratio(&delay, &delivered),
-		Loss:       lost / max(lost+floats.Sum(delivered[:]), 1),
+		Throughput: ratio(&throughput, &time),
+		Delay:      ratio(&delay, &weight),
+		Loss:       lost / cmp.Or(offered, 1),
 	}
+}
+
+// carried returns the total length that a demand delivered. Where no scheduler can favour short packets, exponential
+// lengths count with their mean, which has less noise.
+func (l *layout) carried(demand int, f flowStatistics) float64 {
+	if l.flows[demand].mix == nil && l.classQueues == 0 {
+		return f.delivered
+	}
+	return f.length
+}
+
+// deliveredLength returns the mean length of the packets that a demand delivered.
+func deliveredLength(runs []*replication, rounds func(*replication) []*statistics, demand int) float64 {
+	var length, delivered float64
+	for _, r := range runs {
+		for _, t := range rounds(r) {
+			length += r.carried(demand, t.flows[demand])
+			delivered += t.flows[demand].delivered
+		}
+	}
+	return length / max(delivered, 1)
 }
 
 // queued returns the mean packets at the channels from lo to hi.
@@ -114,13 +152,50 @@ func queued(runs []*replication, rounds func(*replication) []*statistics, lo, hi
 	return ratio(&area, &time)
 }
 
+// queueFigures describes one queue of a scheduler.
+func queueFigures(runs []*replication, rounds func(*replication) []*statistics, id queueID) Queue {
+	place := runs[0].schedulers[id.channel].first + id.queue
+	var sum queueStatistics
+	time := 0.0
+	for _, r := range runs {
+		for _, t := range rounds(r) {
+			q := &t.queues[place]
+			time += t.time
+			sum.sent += q.sent
+			sum.sentLength += q.sentLength
+			sum.dropped += q.dropped
+			sum.droppedLength += q.droppedLength
+			sum.delay += q.delay
+			sum.area += q.area
+		}
+	}
+	if time == 0 {
+		return Queue{}
+	}
+	return Queue{
+		Offered:    (sum.sentLength + sum.droppedLength) / time,
+		Throughput: sum.sentLength / time,
+		Loss:       sum.dropped / max(sum.sent+sum.dropped, 1),
+		Delay:      sum.delay / max(sum.sent, 1),
+		Packets:    sum.area / time,
+	}
+}
+
+// meanPackets returns those in one queue.
+func meanPackets(runs []*replication, rounds func(*replication) []*statistics, id queueID) float64 {
+	if id.queue == none {
+		return queued(runs, rounds, int(id.channel), int(id.channel)+1).Value
+	}
+	return queueFigures(runs, rounds, id).Packets
+}
+
 // A convergence says how close the replications are to a steady state and to the precision.
 type convergence struct {
 	steady bool
 	// width is the relative half-width of the network's delay or, without demands, of its queues.
 	width float64
-	// growing is a channel whose queue grows as fast as the runs do, or -1.
-	growing int
+	// growing is a queue that grows as fast as the runs do, or nil.
+	growing *queueID
 }
 
 // assess compares the last two rounds.
@@ -131,6 +206,8 @@ func assess(runs []*replication, precision float64) convergence {
 		// An overloaded queue doubles from round to round. One counts as such if it grows by overloadGrowth, and is
 		// longQueue packets past all limits. Lower values would mistake a slow warm-up for overload.
 		overloadGrowth, longQueue = 1.7, 100
+		// The replications' spread tells the error only once each has counted some bursts of every source.
+		leastBursts = 20
 	)
 	demands := len(runs[0].Demands)
 	channels := len(runs[0].Channels)
@@ -139,7 +216,7 @@ func assess(runs []*replication, precision float64) convergence {
 	}
 	before := figures(runs, older, 0, demands, none)
 	after := figures(runs, newer, 0, demands, none)
-	v := convergence{growing: -1}
+	var v convergence
 	v.steady = agree(before.Delay, after.Delay) && agree(before.Throughput, after.Throughput) &&
 		agree(queued(runs, older, 0, channels), queued(runs, newer, 0, channels))
 	measure := figures(runs, both, 0, demands, none).Delay
@@ -150,12 +227,19 @@ func assess(runs []*replication, precision float64) convergence {
 	if measure.Value == 0 {
 		v.width = math.Inf(1)
 	}
-	for c := range channels {
-		before := queued(runs, older, c, c+1)
-		after := queued(runs, newer, c, c+1)
-		if runs[0].Link(int32(c)).Buffer == 0 && after.Value > float64(runs[0].maxAdmitted+longQueue) &&
-			after.Value > overloadGrowth*before.Value {
-			v.growing = c
+	time := 0.0
+	for _, r := range runs {
+		time += (r.older.time + r.newer.time) / replications
+	}
+	if time < leastBursts*runs[0].longestCycle {
+		v.steady = false
+		return v
+	}
+	for _, id := range runs[0].endless {
+		before := meanPackets(runs, older, id)
+		after := meanPackets(runs, newer, id)
+		if after > float64(runs[0].maxAdmitted+longQueue) && after > overloadGrowth*before {
+			v.growing = &id
 			v.steady = false
 		}
 	}
@@ -213,6 +297,10 @@ func summarize(runs []*replication, histograms []histogram, v convergence) (Resu
 					channel.Distribution[n] += t.distributions[s.distribution][n] / (x.Time * replications)
 				}
 			}
+		}
+		for i := range l.schedulers[int32(c)].queues {
+			id := queueID{channel: int32(c), queue: int32(i)}
+			channel.Queues = append(channel.Queues, queueFigures(runs, both, id))
 		}
 		channel.Utilization = min(channel.Utilization, 1)
 		x.Channels = append(x.Channels, channel)

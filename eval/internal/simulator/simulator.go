@@ -15,7 +15,7 @@ import (
 	"github.com/netopt/netopt/internal/units"
 )
 
-// Lengths says how a packet's length is drawn.
+// Lengths says how the length of a packet is drawn, in traffic that has no sizes of its own.
 type Lengths int
 
 // The ways to draw it.
@@ -89,8 +89,8 @@ func Run(ctx context.Context, n *indexed.Network, d indexed.Design, s Settings) 
 		}
 		v := assess(runs, s.Precision)
 		last := spent+2*work > s.MaxTime
-		if last && v.growing >= 0 {
-			return Result{}, l.overloaded(v.growing)
+		if last && v.growing != nil {
+			return Result{}, l.overloaded(*v.growing)
 		}
 		if last || v.steady && v.width <= s.Precision {
 			return summarize(runs, histograms, v)
@@ -116,9 +116,7 @@ func (r *replication) round(ctx context.Context, events int, h histogram) error 
 			return err
 		}
 	}
-	for c := range r.Channels {
-		r.changeLength(int32(c), 0)
-	}
+	r.recordLengths()
 	r.newer.time = r.now - start
 	return nil
 }

@@ -7,11 +7,14 @@ type statistics struct {
 	time          float64
 	flows         []flowStatistics
 	stations      []stationStatistics
-	distributions [][]float64 // seconds at each length
+	queues        []queueStatistics // of the schedulers
+	distributions [][]float64       // seconds at each length
 }
 
 type flowStatistics struct {
 	delivered, lost float64
+	// length sums the lengths of the packets delivered.
+	length float64
 	// delay and delaySquared sum the delays beyond the flow's fixed part, and their squares.
 	delay, delaySquared float64
 }
@@ -21,8 +24,19 @@ type stationStatistics struct {
 	serving float64 // seconds of service
 }
 
+type queueStatistics struct {
+	sent, sentLength       float64
+	dropped, droppedLength float64
+	delay                  float64 // summed over the packets sent
+	area                   float64
+}
+
 func newStatistics(l *layout) *statistics {
-	t := &statistics{flows: make([]flowStatistics, len(l.flows)), stations: make([]stationStatistics, len(l.stations))}
+	t := &statistics{
+		flows:    make([]flowStatistics, len(l.flows)),
+		stations: make([]stationStatistics, len(l.stations)),
+		queues:   make([]queueStatistics, l.classQueues),
+	}
 	for _, s := range l.stations {
 		for int(s.distribution) >= len(t.distributions) {
 			t.distributions = append(t.distributions, nil)
@@ -34,6 +48,7 @@ func newStatistics(l *layout) *statistics {
 func (t *statistics) reset() {
 	clear(t.flows)
 	clear(t.stations)
+	clear(t.queues)
 	clear(t.distributions)
 }
 
@@ -52,16 +67,36 @@ func (r *replication) changeLength(station, change int32) {
 	q.changed = r.now
 }
 
+// changeLength changes the length of a scheduler's queue, and records how long the old length held.
+func (c *classQueue) changeLength(t *queueStatistics, now, change float64) {
+	t.area += c.present * (now - c.changed)
+	c.present += change
+	c.changed = now
+}
+
+// recordLengths brings the statistics of all channels' queue lengths up to now.
+func (r *replication) recordLengths() {
+	for c := range r.Channels {
+		r.changeLength(int32(c), 0)
+		if s := r.queues[c].scheduler; s != nil {
+			for i := range s.queues {
+				s.queues[i].changeLength(&r.newer.queues[int(s.first)+i], r.now, 0)
+			}
+		}
+	}
+}
+
 // record counts a packet of a demand that has been delivered.
-func (r *replication) record(demand int32, delay float64) {
-	f := &r.flows[demand]
-	t := &r.newer.flows[demand]
-	delay = max(delay-f.fixed, 0)
+func (r *replication) record(p *packet) {
+	f := &r.flows[p.flow]
+	t := &r.newer.flows[p.flow]
+	delay := max(r.now-p.entered-f.fixed, 0)
 	t.delivered++
+	t.length += p.length
 	t.delay += delay
 	t.delaySquared += delay * delay
 	if r.histogram != nil {
-		r.histogram[demand][bin(delay/f.scale)]++
+		r.histogram[p.flow][bin(delay/f.scale)]++
 	}
 }
 
