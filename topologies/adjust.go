@@ -23,6 +23,9 @@ func (r *Result) adjust(s Settings) error {
 			return err
 		}
 	}
+	if s.PacketSize > 0 {
+		r.noteKeptPackets()
+	}
 	for k := 0; k < len(n.Demands) && s.IgnoreRoutes; k++ {
 		n.Demands[k].Routes = nil
 		n.Demands[k].Forward = nil
@@ -50,6 +53,19 @@ func (r *Result) adjust(s Settings) error {
 	return nil
 }
 
+// noteKeptPackets tells of the traffic that a mean packet length does not apply to.
+func (r *Result) noteKeptPackets() {
+	own := 0
+	for k := range r.Network.Demands {
+		own += min(len(r.Network.Demands[k].Packets), 1)
+	}
+	if len(r.Network.Packets) > 0 {
+		r.note("the packet-size setting has no effect, since the network gives its packets")
+	} else if own > 0 {
+		r.note("the packet-size setting has no effect on %s whose packets are given", words.Count(own, "demand"))
+	}
+}
+
 // mirrorDemands adds the reverse of each demand, on the same routes where those
 // can be taken backwards.
 func (r *Result) mirrorDemands() {
@@ -67,6 +83,7 @@ func (r *Result) mirrorDemands() {
 		back.Routes = nil
 		back.Forward = nil
 		back.Periods = maps.Clone(d.Periods)
+		back.Packets = slices.Clone(d.Packets)
 		back.Waypoints = slices.Clone(d.Waypoints)
 		slices.Reverse(back.Waypoints)
 		for _, route := range d.Routes {

@@ -17,7 +17,8 @@ import (
 // those on reading apply, with Scale, BothWays and DefaultWindow.
 //
 // A file holds all the traffic of its period, so a pair of nodes that it leaves out sends nothing.
-// A pair that n lacks becomes a demand, whose own rate is its mean over the periods.
+// A pair that n lacks becomes a demand, whose own rate is its mean over the periods. It has the class,
+// packets, arrivals and burst that the first file with it gives.
 func ReadPeriods(files []File, n *model.Network, s Settings) (Result, error) {
 	n, err := n.Resolve()
 	if err != nil {
@@ -50,6 +51,8 @@ func ReadPeriods(files []File, n *model.Network, s Settings) (Result, error) {
 type period struct {
 	name    string
 	demands []model.Demand
+	// hasClasses says that some of its demands have one.
+	hasClasses bool
 }
 
 type pair struct{ from, to string }
@@ -67,6 +70,14 @@ func (r *Result) readPeriods(file File, s Settings) (periods []period, err error
 			r.Notes = append(r.Notes, note)
 		}
 	}
+	// A mirrored demand has no id, so only its class tells it from the others between its nodes.
+	classes := map[string]string{}
+	for _, own := range r.Network.Demands {
+		if s.BothWays && own.Class != "" {
+			classes[own.ID] = own.Class
+		}
+	}
+	scale := cmp.Or(s.Scale, 1)
 	for k, demand := range traffic.Network.Demands {
 		if demand.Rate == 0 { // a window alone is no traffic
 			continue
@@ -76,10 +87,23 @@ func (r *Result) readPeriods(file File, s Settings) (periods []period, err error
 			periods = append(periods, period{name: sheet})
 		}
 		p := &periods[len(periods)-1]
-		rate := demand.Rate * cmp.Or(s.Scale, 1)
-		p.demands = append(p.demands, model.Demand{ID: demand.ID, From: demand.From, To: demand.To, Rate: rate})
+		forth := model.Demand{
+			ID:       demand.ID,
+			From:     demand.From,
+			To:       demand.To,
+			Rate:     scale * demand.Rate,
+			Class:    cmp.Or(demand.Class, classes[demand.ID]),
+			Packets:  demand.Packets,
+			Arrivals: demand.Arrivals,
+			Burst:    model.Burst{Peak: scale * demand.Burst.Peak, Duration: demand.Burst.Duration},
+		}
+		p.demands = append(p.demands, forth)
+		p.hasClasses = p.hasClasses || forth.Class != ""
 		if s.BothWays {
-			p.demands = append(p.demands, model.Demand{From: demand.To, To: demand.From, Rate: rate})
+			back := forth
+			back.ID = ""
+			back.From, back.To = forth.To, forth.From
+			p.demands = append(p.demands, back)
 		}
 	}
 	if len(periods) == 1 {
@@ -88,25 +112,64 @@ func (r *Result) readPeriods(file File, s Settings) (periods []period, err error
 	return periods, nil
 }
 
-// addNewPairs gives the network a demand for each pair that only the periods have.
+// takers returns those of some demands between two nodes that a period's traffic of a class goes to: the ones of that
+// class, or else those without one. Traffic without a class may go to any.
+func (p *period) takers(demands []model.Demand, among []int, class string) []int {
+	if !p.hasClasses {
+		return among
+	}
+	for _, wanted := range []string{class, ""} {
+		found := slices.DeleteFunc(slices.Clone(among), func(k int) bool { return demands[k].Class != wanted })
+		if len(found) > 0 {
+			return found
+		}
+	}
+	if class == "" {
+		return among
+	}
+	return nil
+}
+
+// addNewPairs gives the network a demand for each pair, and each class of a pair, that only the periods have.
 func (r *Result) addNewPairs(periods []period, window int) {
 	n := r.Network
-	own := len(r.Network.Demands)
-	index := map[pair]int{}
+	own := len(n.Demands)
+	owned := map[pair][]int{}
+	added := map[pair][]int{}
 	for k, d := range n.Demands {
-		index[pair{d.From, d.To}] = k
+		owned[pair{d.From, d.To}] = append(owned[pair{d.From, d.To}], k)
 	}
 	for _, p := range periods {
+		differing := 0
 		for _, d := range p.demands {
-			k, known := index[pair{d.From, d.To}]
-			if !known {
-				k = len(n.Demands)
-				index[pair{d.From, d.To}] = len(n.Demands)
-				n.Demands = append(n.Demands, model.Demand{From: d.From, To: d.To, Window: window})
+			ends := pair{d.From, d.To}
+			takers := p.takers(n.Demands, owned[ends], d.Class)
+			if i := slices.IndexFunc(owned[ends], func(k int) bool { return n.Demands[k].ID == d.ID }); i >= 0 {
+				takers = owned[ends][i : i+1]
 			}
-			if k >= own {
-				n.Demands[k].Rate += d.Rate / float64(len(periods))
+			if len(takers) == 0 {
+				i := slices.IndexFunc(added[ends], func(k int) bool {
+					return !p.hasClasses || n.Demands[k].Class == d.Class
+				})
+				if i < 0 {
+					i = len(added[ends])
+					added[ends] = append(added[ends], len(n.Demands))
+					first := d
+					first.ID = ""
+					first.Rate = 0
+					first.Window = window
+					n.Demands = append(n.Demands, first)
+				}
+				takers = added[ends][i : i+1]
+				n.Demands[takers[0]].Rate += d.Rate / float64(len(periods))
 			}
+			if slices.ContainsFunc(takers, func(k int) bool { return contradicts(&d, &n.Demands[k], n) }) {
+				differing++
+			}
+		}
+		if differing > 0 {
+			r.note("a period changes only rates, so the other class, packets, arrivals or burst that %q gives %s "+
+				"are left out", p.name, words.Count(differing, "demand"))
 		}
 	}
 	if added := len(n.Demands) - own; added > 0 {
@@ -114,8 +177,24 @@ func (r *Result) addNewPairs(periods []period, window int) {
 	}
 }
 
+// contradicts reports whether a period says that a demand of n sends in another way than it does.
+func contradicts(given, d *model.Demand, n *model.Network) bool {
+	packets := d.Packets
+	if len(packets) == 0 {
+		packets = n.Packets
+	}
+	arrivals := model.Poisson
+	if d.Burst != (model.Burst{}) {
+		arrivals = model.Constant
+	}
+	return given.Class != "" && given.Class != d.Class ||
+		len(given.Packets) > 0 && !slices.Equal(given.Packets, packets) ||
+		given.Arrivals != "" && given.Arrivals != cmp.Or(d.Arrivals, arrivals) ||
+		given.Burst != model.Burst{} && given.Burst != d.Burst
+}
+
 // addPeriod gives each demand its rate in a period. A rate goes to the demand with its id, or else
-// to the others between its nodes, in proportion to their own rates.
+// to the others between its nodes that take its class, in proportion to their own rates.
 func (r *Result) addPeriod(p period) {
 	demands := r.Network.Demands
 	type key struct {
@@ -128,9 +207,11 @@ func (r *Result) addPeriod(p period) {
 	}
 	rates := make([]float64, len(demands))
 	sharers := map[pair][]int{}
+	named := map[pair][]int{}
 	for k, d := range demands {
 		if own := (key{pair{d.From, d.To}, d.ID}); d.ID != "" && given[own] > 0 {
 			rates[k] = given[own]
+			named[own.pair] = append(named[own.pair], k)
 			delete(given, own)
 		} else {
 			sharers[own.pair] = append(sharers[own.pair], k)
@@ -140,13 +221,11 @@ func (r *Result) addPeriod(p period) {
 		if _, left := given[key{pair{d.From, d.To}, d.ID}]; !left {
 			continue
 		}
-		among := sharers[pair{d.From, d.To}]
+		among := p.takers(demands, sharers[pair{d.From, d.To}], d.Class)
 		total := 0.0
-		if among == nil { // all are named, so it adds to the first
-			first := slices.IndexFunc(demands, func(own model.Demand) bool {
-				return own.From == d.From && own.To == d.To
-			})
-			among = []int{first}
+		if len(among) == 0 { // all are named, so it adds to the first
+			all := named[pair{d.From, d.To}]
+			among = slices.Concat(p.takers(demands, all, d.Class), all)[:1]
 		}
 		for _, k := range among {
 			total += demands[k].Rate

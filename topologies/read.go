@@ -47,7 +47,7 @@ type Settings struct {
 	BothWays bool
 	// Scale multiplies the demands' rates and the background load. The default is 1.
 	Scale float64
-	// PacketSize replaces the mean packet length.
+	// PacketSize replaces the mean packet length. Traffic that has Packets keeps them.
 	PacketSize float64
 	// DefaultWindow is the window of each demand that has none.
 	DefaultWindow int
@@ -57,7 +57,8 @@ type Settings struct {
 
 // TableSettings overrules how tables are read. Names match in any letter case.
 type TableSettings struct {
-	// Sheets gives "links", "nodes", "demands" or "skip", by the name of a sheet or a text file, or by a table's title.
+	// Sheets gives "links", "nodes", "demands", "queues" or "skip", by the name of a sheet or a text file, or by a
+	// table's title.
 	Sheets map[string]string
 	// Columns gives a field or "skip", by a column's header. A field may have a unit, as in "rate (Gbit/s)".
 	Columns map[string]string
@@ -159,9 +160,10 @@ func (t *TableSettings) validate() error {
 	if t == nil {
 		return nil
 	}
+	kinds := []string{draft.Links, draft.Nodes, draft.Demands, draft.Queues, "skip"}
 	for _, name := range slices.Sorted(maps.Keys(t.Sheets)) {
-		if kind := t.Sheets[name]; !slices.Contains([]string{draft.Links, draft.Nodes, draft.Demands, "skip"}, kind) {
-			return fault.Invalid("sheet %q: unknown kind %q: take links, nodes, demands or skip", name, kind)
+		if kind := t.Sheets[name]; !slices.Contains(kinds, kind) {
+			return fault.Invalid("sheet %q: unknown kind %q: take links, nodes, demands, queues or skip", name, kind)
 		}
 	}
 	for _, header := range slices.Sorted(maps.Keys(t.Columns)) {

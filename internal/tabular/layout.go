@@ -1,14 +1,16 @@
 package tabular
 
-// The sheets of netopt's own workbook. Nodes, Links and Demands are read back, and so is the end of Summary.
+// The sheets of netopt's own workbook. Nodes, Links, Demands and Queues are read back, and so is the end of Summary.
 const (
-	Summary   = "Summary"
-	Orders    = "Orders"
-	Links     = "Links"
-	Demands   = "Demands"
-	Scenarios = "Scenarios"
-	Changes   = "Changes"
-	Nodes     = "Nodes"
+	Summary      = "Summary"
+	Orders       = "Orders"
+	Links        = "Links"
+	Demands      = "Demands"
+	Scenarios    = "Scenarios"
+	Changes      = "Changes"
+	Nodes        = "Nodes"
+	Queues       = "Queues"
+	QueueResults = "Queue results"
 )
 
 // Version is that of the layout. It stands beside Mark, in the first two columns of Summary.
@@ -22,9 +24,17 @@ const (
 	NetworkName     = "Name"
 	Currency        = "Currency"
 	PacketSize      = "Packet size (bit)"
+	Packets         = "Packets"
 	Routing         = "Routing"
 	AdmissionTotal  = "Admission limit"
 	AdmissionGroups = "Admission groups"
+)
+
+// IMIX stands for the packets of the simple Internet mix. Strict stands in the place of a queue's weight, so that no
+// queue's row is empty.
+const (
+	IMIX   = "imix"
+	Strict = "strict"
 )
 
 // A column whose header starts with ResultPrefix is never read. One that starts with PeriodPrefix has the rates of the

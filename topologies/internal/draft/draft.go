@@ -23,6 +23,9 @@ const (
 	Demands = "demands"
 )
 
+// Queues is no part of its own, but a table may hold those of the network and of its links.
+const Queues = "queues"
+
 // Settings says how to read one file. Package topologies describes the fields that it has too.
 type Settings struct {
 	File string

@@ -70,6 +70,11 @@ func (d *Draft) network() *model.Network {
 			d.Stop("the file has no demands%s", d.whatWasLeftOut())
 		}
 		n.Demands = d.Net.Demands
+		for k := range n.Demands {
+			if n.Demands[k].Packets == nil { // the file's own go with its demands
+				n.Demands[k].Packets = d.Net.Packets
+			}
+		}
 	case d.Part == Nodes:
 		n = new(*d.Base)
 		if len(d.Net.Nodes) == 0 && len(d.mistakes) == 0 {

@@ -61,6 +61,9 @@ func Parse(header string) Column {
 	if len(header) > 120 || strings.ContainsAny(header, "{}") {
 		return c
 	}
+	if sized, ok := sizedColumn(header); ok {
+		return sized
+	}
 	words, m := measured(tokens(header))
 	c.Measure = m
 	var all, outside []string
@@ -88,6 +91,17 @@ func periodColumn(header, rest string) Column {
 	return c
 }
 
+// sizedColumn reads a header such as "Packet size (B)". Over any other field, bytes are a volume and bits a rate.
+func sizedColumn(header string) (c Column, ok bool) {
+	rest, unit := cutSizeUnit(header)
+	c.Header = header
+	c.Unit = unit
+	c.name(rest)
+	return c, unit != "" && c.takesSizes()
+}
+
+func (c *Column) takesSizes() bool { return c.Field == Packets || c.Field == Limit }
+
 // nameBesideRemark names a column by the words outside its brackets. What stands in them is then a unit, even if it
 // turns out to be an unknown one.
 func (c *Column) nameBesideRemark(outside []string, words []token) {
@@ -101,7 +115,7 @@ func (c *Column) nameBesideRemark(outside []string, words []token) {
 		}
 	}
 	hemisphere := strings.ToUpper(strings.Join(remark, ""))
-	if kind := c.Kind(); kind == Rates || kind == Times || kind == Lengths {
+	if kind := c.Kind(); kind == Rates || kind == Times || kind == Lengths || c.takesSizes() {
 		c.Unit = cmp.Or(c.Unit, strings.Join(remark, " "))
 	} else if c.Field == Lat && hemisphere == "S" || c.Field == Lon && hemisphere == "W" {
 		c.Factor = -1
@@ -281,6 +295,9 @@ func (c Column) As(meaning string) Column {
 	c.Of = told.Of
 	if told.Measure != (Measure{}) || c.Volume {
 		c.Measure = told.Measure
+	}
+	if _, unit := cutSizeUnit(c.Header); c.takesSizes() {
+		c.Unit = cmp.Or(c.Unit, unit)
 	}
 	return c
 }

@@ -1,6 +1,7 @@
 package field
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/netopt/netopt/internal/tabular"
@@ -14,6 +15,11 @@ const itemMarks = "|;"
 
 // path reads names such as "B > C", any of which may stand in quotes.
 func path(text string) []string { return unquoted(tabular.Split(text, ">"+itemMarks)) }
+
+// names reads a list such as "duct-3 | bridge".
+func names(text string) []string {
+	return unquoted(slices.DeleteFunc(tabular.Split(text, itemMarks+","), tabular.IsNone))
+}
 
 func unquoted(names []string) []string {
 	for i := range names {

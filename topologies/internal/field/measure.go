@@ -72,6 +72,26 @@ var (
 func isRateUnit(name string) bool { return rateUnit.MatchString(name) }
 func isVolume(name string) bool   { return volumeUnit.MatchString(name) }
 
+// isSizeUnit reports whether a name is one of bits or bytes. A multiple alone, such as k, is not.
+func isSizeUnit(name string) bool {
+	_, notSize := units.Parse("1 "+name, units.Size, 0)
+	_, notNumber := units.Parse("1 "+name, units.Number, 0)
+	return notSize == nil && notNumber != nil
+}
+
+// cutSizeUnit returns the unit of size that ends a text, or nothing, and the words before it in lower case.
+func cutSizeUnit(text string) (words []string, unit string) {
+	list := tokens(text)
+	last := len(list) - 1
+	if last < 0 || !isSizeUnit(list[last].text) {
+		return nil, ""
+	}
+	for _, t := range list[:last] {
+		words = append(words, strings.ToLower(t.text))
+	}
+	return words, list[last].text
+}
+
 // rateOf returns a rate that has its unit, or 0. A price is never for bytes, so MBPS is bits here.
 func rateOf(text string) float64 {
 	x, err := units.Parse(text, units.Rate, 0)

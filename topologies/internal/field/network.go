@@ -2,12 +2,24 @@ package field
 
 import (
 	"cmp"
+	"errors"
 	"strconv"
 	"strings"
 
 	"github.com/netopt/netopt/internal/tabular"
 	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/model"
 )
+
+// Mistakes returns those of some fields of a network. The model tells no place for them, so a reader asks while it is
+// still at their row.
+func Mistakes(n model.Network) []model.Mistake {
+	_, err := n.Resolve()
+	if wrong, ok := errors.AsType[*model.Error](err); ok {
+		return wrong.Mistakes
+	}
+	return nil
+}
 
 // SetNetwork gives the network the value of one of the rows that end the summary of netopt's own workbook. The cell's
 // header is the row's name.
@@ -22,6 +34,12 @@ func (r *Reader) SetNetwork(c Cell) {
 		n.PacketSize = cmp.Or(r.PacketSize, r.parse(c, c.Text, units.Size))
 		if n.PacketSize <= 0 {
 			r.Fail("%s must be above 0", c.Header)
+		}
+	case tabular.Packets:
+		n.Packets = r.packets(c)
+		for _, mistake := range Mistakes(model.Network{Packets: n.Packets}) {
+			r.Fail("%s: %s", c.Header, mistake.Message)
+			n.Packets = nil
 		}
 	case tabular.Routing:
 		n.Routing = strings.ToLower(c.Text)

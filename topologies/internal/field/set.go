@@ -112,7 +112,7 @@ func (r *Reader) SetLink(l *Link, c Cell) {
 	case "modules":
 		l.Modules = r.offers(c)
 	case "risks":
-		l.Risks = unquoted(slices.DeleteFunc(tabular.Split(c.Text, itemMarks+","), tabular.IsNone))
+		l.Risks = names(c.Text)
 	case "servers":
 		l.Servers = r.whole(c)
 	case "buffer":
@@ -141,8 +141,20 @@ func (r *Reader) AddLink(l Link) {
 	r.Draft.AddLink(l.Link, l.Length)
 }
 
-// SetDemand is SetNode for a demand.
-func (r *Reader) SetDemand(d *model.Demand, c Cell) {
+// SetDemand gives a demand the values of some cells. Its rates come last, since one in pkt/s counts its packets.
+func (r *Reader) SetDemand(d *model.Demand, cells ...Cell) {
+	r.demand = d
+	for _, rates := range [2]bool{false, true} {
+		for _, c := range cells {
+			if rates == (c.Kind() == Rates || c.Field == "periods") {
+				r.setDemandField(d, c)
+			}
+		}
+	}
+	r.demand = nil
+}
+
+func (r *Reader) setDemandField(d *model.Demand, c Cell) {
 	switch c.Field {
 	case ID:
 		d.ID = c.Text
@@ -160,6 +172,16 @@ func (r *Reader) SetDemand(d *model.Demand, c Cell) {
 		d.Forward = r.forwarding(c)
 	case "sink_rate":
 		d.SinkRate = r.Rate(c)
+	case Class:
+		d.Class = tabular.Unquote(c.Text)
+	case Packets:
+		d.Packets = r.packets(c)
+	case Arrivals:
+		d.Arrivals = r.arrivals(c)
+	case BurstPeak:
+		d.Burst.Peak = r.Rate(c)
+	case BurstDuration:
+		d.Burst.Duration = r.quantity(c, units.Time)
 	case Window:
 		d.Window = r.whole(c)
 	case "ack_delay":

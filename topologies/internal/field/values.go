@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/topologies/internal/draft"
 )
 
@@ -28,7 +29,14 @@ type Reader struct {
 	// ShownMark, unless it is nil, returns the decimal mark that the file's numbers show, or 0.
 	ShownMark func() byte
 
+	// AssumedPackets says that a rate in pkt/s has been read for a demand without packets of its own.
+	AssumedPackets bool
+
 	currency, period string // of the prices so far
+	// demand is the one whose cell is being read, or nil.
+	demand *model.Demand
+	// basePacketSizes is made when a period first has a rate in pkt/s.
+	basePacketSizes map[demandKey]float64
 }
 
 var dateText = regexp.MustCompile(
@@ -105,7 +113,11 @@ func (r *Reader) quantity(c Cell, kind units.Kind) float64 {
 }
 
 func (r *Reader) parse(c Cell, plain string, kind units.Kind) float64 {
-	x, err := units.Parse(plain, kind, r.Net.PacketSize)
+	packetSize := 0.0
+	if kind == units.Rate && units.CountsPackets(plain) {
+		packetSize = r.packetSize()
+	}
+	x, err := units.Parse(plain, kind, packetSize)
 	switch {
 	case err != nil && c.IsDate():
 		r.Fail("%s: %s is a date; if a spreadsheet made it out of a number such as 2.5, type that again",

@@ -26,11 +26,17 @@ const (
 	// SpeedPrice is the price of one module, whose speed the header gives.
 	SpeedPrice = "module_price"
 	// PeriodRate is a demand's rate in the period that the header names.
-	PeriodRate = "period_rate"
-	Window     = "window"
-	Lat        = "lat"
-	Lon        = "lon"
-	X          = "x"
+	PeriodRate    = "period_rate"
+	Window        = "window"
+	Class         = "class"
+	Packets       = "packets"
+	Arrivals      = "arrivals"
+	BurstPeak     = "burst_peak"
+	BurstDuration = "burst_duration"
+	Limit         = "limit"
+	Lat           = "lat"
+	Lon           = "lon"
+	X             = "x"
 	// Unit and Currency give those of other cells in their row.
 	Unit     = "unit"
 	Currency = "currency"
@@ -56,25 +62,26 @@ const (
 	ofNodes owner = 1 << iota
 	ofLinks
 	ofDemands
+	ofQueues
 )
 
-var owners = map[string]owner{"nodes": ofNodes, "links": ofLinks, "demands": ofDemands}
+var owners = map[string]owner{"nodes": ofNodes, "links": ofLinks, "demands": ofDemands, "queues": ofQueues}
 
 var fields = map[string]struct {
 	Kind
 	owner
 	names string
 }{
-	ID: {Kind: Text, owner: ofNodes | ofLinks | ofDemands, names: "id name label code"},
+	ID: {Kind: Text, owner: ofNodes | ofLinks | ofDemands | ofQueues, names: "id name label code"},
 	From: {
 		Kind:  Text,
-		owner: ofLinks | ofDemands,
+		owner: ofLinks | ofDemands | ofQueues,
 		names: "from source src origin fromnode sourcenode start nodea aend ingress von quelle origen origine " +
 			"origem desde",
 	},
 	To: {
 		Kind:  Text,
-		owner: ofLinks | ofDemands,
+		owner: ofLinks | ofDemands | ofQueues,
 		names: "to destination dest dst tonode targetnode destinationnode sink end nodeb bend zend egress nach ziel " +
 			"destino destinazione hasta",
 	},
@@ -105,7 +112,7 @@ var fields = map[string]struct {
 	OneWay: {Kind: Text, owner: ofLinks, names: "oneway directed unidirectional simplex"},
 	Weight: {
 		Kind:  Number,
-		owner: ofLinks,
+		owner: ofLinks | ofQueues,
 		names: "weight metric igpweight igpmetric igpcost ospfcost ospfmetric ospfweight isismetric isiscost " +
 			"routingcost routingmetric",
 	},
@@ -156,17 +163,32 @@ var fields = map[string]struct {
 		names: "maxdelay delaybound maxlatency maximumdelay maximumlatency latencybound delaylimit latencylimit " +
 			"delaysla latencysla",
 	},
-	"group":      {Kind: Text, owner: ofDemands, names: "group"},
-	"via":        {Kind: Text, owner: ofDemands, names: "via"},
-	"waypoints":  {Kind: Text, owner: ofDemands, names: "waypoints waypoint segments"},
-	Lat:          {Kind: Number, owner: ofNodes, names: "lat latitude breitengrad latitud"},
-	Lon:          {Kind: Number, owner: ofNodes, names: "lon long lng longitude längengrad"},
-	"place":      {Kind: Number, owner: ofNodes, names: "coordinates coords latlon latlong latlng gps"},
-	X:            {Kind: Number, owner: ofNodes, names: "x"},
-	"y":          {Kind: Number, owner: ofNodes, names: "y"},
-	"processing": {Kind: Times, owner: ofNodes, names: "processing processingdelay"},
-	Unit:         {Kind: Text, owner: ofNodes | ofLinks | ofDemands, names: "unit units uom"},
-	Currency:     {Kind: Text, owner: ofLinks, names: "currency ccy"},
+	Class: {
+		Kind:  Text,
+		owner: ofDemands | ofQueues,
+		names: "class classes classname trafficclass trafficclasses qos qosclass qosclasses cos classofservice " +
+			"serviceclass serviceclasses forwardingclass forwardingclasses dscp phb",
+	},
+	Packets: {
+		Kind:  Text,
+		owner: ofDemands,
+		names: "packets packetsize packetsizes packetlength packetmix pktsize",
+	},
+	Arrivals:      {Kind: Text, owner: ofDemands, names: "arrivals arrivalprocess arrivalpattern"},
+	BurstPeak:     {Kind: Rates, owner: ofDemands, names: "burstpeak"},
+	BurstDuration: {Kind: Times, owner: ofDemands, names: "burstduration"},
+	Limit:         {Kind: Text, owner: ofQueues, names: "limit limitpackets queuelimit queuesize queuedepth"},
+	"group":       {Kind: Text, owner: ofDemands, names: "group"},
+	"via":         {Kind: Text, owner: ofDemands, names: "via"},
+	"waypoints":   {Kind: Text, owner: ofDemands, names: "waypoints waypoint segments"},
+	Lat:           {Kind: Number, owner: ofNodes, names: "lat latitude breitengrad latitud"},
+	Lon:           {Kind: Number, owner: ofNodes, names: "lon long lng longitude längengrad"},
+	"place":       {Kind: Number, owner: ofNodes, names: "coordinates coords latlon latlong latlng gps"},
+	X:             {Kind: Number, owner: ofNodes, names: "x"},
+	"y":           {Kind: Number, owner: ofNodes, names: "y"},
+	"processing":  {Kind: Times, owner: ofNodes, names: "processing processingdelay"},
+	Unit:          {Kind: Text, owner: ofNodes | ofLinks | ofDemands, names: "unit units uom"},
+	Currency:      {Kind: Text, owner: ofLinks, names: "currency ccy"},
 }
 
 var named = func() map[string]string {
@@ -206,6 +228,16 @@ var (
 	// eitherRate holds the words for a rate that a link may have as well as a demand.
 	eitherRate = setOf(`bandwidth bw maxbandwidth speed bandbreite rate bitrate datarate maxrate débit value
 		throughput`)
+	// These words name a field only among the right columns: beside the other half of a burst, or in a list of queues.
+	burstWords = map[string]set{
+		BurstPeak:     setOf("peak peakrate peakbandwidth peaktraffic pir burstrate burstpeakrate peakburstrate"),
+		BurstDuration: setOf("duration ontime burst burstlength bursttime"),
+	}
+	queueWords = map[string]set{
+		ID:     setOf("links interface port"),
+		Weight: setOf("weights share queueweight wfqweight wrrweight drrweight schedulerweight"),
+		Limit:  setOf("buffer buffersize bufferlimit depth"),
+	}
 	// neutral words do not change what a header is about.
 	neutral = setOf(`the of in for a an at total sum peak average avg mean busy busyhour hour bh p95 th percentile
 		current existing planned forecast expected estimated measured required requested committed nominal actual
@@ -255,7 +287,7 @@ func Side(word string) string {
 	return ""
 }
 
-// Belongs reports whether the nodes, links or demands have a field.
+// Belongs reports whether the nodes, links, demands or queues have a field.
 func Belongs(field, part string) bool { return fields[field].owner&owners[part] != 0 }
 
 // Names returns those of the fields, in order.

@@ -26,6 +26,10 @@ func (r *reader) settleColumns(t *table) {
 	if part == offers {
 		part = draft.Links
 	}
+	if part == draft.Demands {
+		r.adaptSources(t)
+		r.adaptBurst(t)
+	}
 	r.adapt(t, part)
 	for c := range t.columns {
 		column := &t.columns[c]
@@ -193,7 +197,7 @@ func (r *reader) chooseColumn(t *table, name string) {
 	slices.SortStableFunc(rivals, func(a, b int) int { return slices.Compare(scores[b], scores[a]) })
 	best := t.columns[rivals[0]].Header
 	next := t.columns[rivals[1]].Header
-	if name != field.ID && slices.Equal(scores[rivals[0]], scores[rivals[1]]) &&
+	if name != field.ID && name != field.Class && slices.Equal(scores[rivals[0]], scores[rivals[1]]) &&
 		t.share(rivals[0], tabular.IsNone) == 0 {
 		r.Stop("the columns %q and %q both give %s; leave one out, as with the column setting %q",
 			best, next, name, next+"=skip")
@@ -223,6 +227,8 @@ func (r *reader) score(t *table, c int) []float64 {
 		unique := t.share(c, func(text string) bool { defer func() { seen[text] = true }(); return !seen[text] })
 		return append(score, points(t.kind == draft.Nodes)*t.share(c, r.isNode), points(unique == 1),
 			points(column.Of == "" || column.Of == t.kind), isKey)
+	case field.Class: // a code point beside it says the same in numbers
+		return append(score, points(strings.Contains(field.Squeezed(column.Header), "class")))
 	case field.From, field.To: // the names at one end are mostly found at the other too
 		others := map[string]bool{}
 		for d := range t.columns {
@@ -264,7 +270,8 @@ func (r *reader) inheritMeasure(t *table, c *field.Column) {
 				c.Whole = c.Whole && c.Per == 0
 			case c.Unit != "" || kind <= field.Number || s.Kind() != kind ||
 				kind == field.Rates && r.Unit > 0 || s.Field == field.Price:
-			case s.Field == "" || s.Field == c.Field || !t.has(s.Field):
+			case s.Field == "" || s.Field == c.Field || !t.has(s.Field) ||
+				s.Field == field.Rate && c.Field == field.BurstPeak:
 				c.Unit = s.Unit
 				c.Factor = cmp.Or(c.Factor, 1) * cmp.Or(s.Factor, 1)
 				t.heeded = append(t.heeded, text)

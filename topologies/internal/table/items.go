@@ -50,6 +50,7 @@ func (r *reader) items(t *table) iter.Seq[[]field.Cell] {
 			}
 			if hasUnits {
 				applyUnits(cells)
+				shareUnit(cells)
 			}
 			if !yield(cells) {
 				return
@@ -181,7 +182,10 @@ func (r *reader) readDemands(tables []*table) {
 			r.readTrafficMatrix(t)
 		case t.has(field.Rate, field.Window) || i == 0 && t.has(field.PeriodRate):
 			r.readDemandList(t)
-		case i > 0 && slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Kind() != field.Text }):
+		case i > 0 && t.has(field.Packets) && r.AssumedPackets:
+			r.Stop("an earlier table has rates in pkt/s, so the sizes of the packets must stand in that one")
+		case i > 0 && t.has(field.Class, field.Packets, field.Arrivals),
+			i > 0 && slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Kind() != field.Text }):
 			r.addToDemands(t)
 		default:
 			r.Stop("no column gives the demands a rate%s; the column setting names one, as in %q",
@@ -200,11 +204,10 @@ func (t *table) volumes() string {
 }
 
 func (r *reader) readDemandList(t *table) {
+	var d model.Demand // one for all rows, since it escapes to the heap
 	for cells := range r.items(t) {
-		var d model.Demand
-		for _, c := range cells {
-			r.SetDemand(&d, c)
-		}
+		d = model.Demand{}
+		r.SetDemand(&d, cells...)
 		// A window without a rate always has data, but this one has none.
 		if d.Rate == 0 && textOf(cells, field.Rate) != "" {
 			d.Window = 0
@@ -227,12 +230,15 @@ func (r *reader) readTrafficMatrix(t *table) {
 		r.Place = t.place(row)
 		r.isTooLong(t, row)
 	}
+	var d model.Demand
 	for e := range r.entries(t) {
 		r.Place = t.place(e.row)
 		if r.Ended() {
 			return
 		}
-		r.AddDemand(model.Demand{From: e.from, To: e.to, Rate: r.Rate(e.Cell)})
+		d = model.Demand{From: e.from, To: e.to}
+		r.SetDemand(&d, e.Cell)
+		r.AddDemand(d)
 	}
 }
 
@@ -254,9 +260,7 @@ func (r *reader) addToDemands(t *table) {
 			r.Fail("the demand has neither a rate nor a window, here or in an earlier table")
 		}
 		for _, k := range found {
-			for _, c := range cells {
-				r.SetDemand(&r.Net.Demands[k], c)
-			}
+			r.SetDemand(&r.Net.Demands[k], cells...)
 		}
 	}
 }

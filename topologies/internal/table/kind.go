@@ -19,11 +19,11 @@ func (r *reader) settleKind(t *table) {
 	told := r.told(r.names(t)...)
 	if t.isMatrix() {
 		r.settleMatrix(t, told)
-	} else if told == "" {
-		t.kind, t.why = r.kindOfList(t)
-	} else {
+	} else if told != "" {
 		t.kind = told
 		t.why = "as the sheet setting says"
+	} else if t.kind != draft.Queues { // those are known since their header was found
+		t.kind, t.why = r.kindOfList(t)
 	}
 	if t.kind != skip && t.kind != r.Part && r.Part != draft.Links {
 		t.why = fmt.Sprintf("which holds %s, where the file is read for its %s", t.kind, r.Part)

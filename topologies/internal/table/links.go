@@ -22,7 +22,10 @@ type link struct {
 	table *table
 }
 
-func (l *linkList) read(r *reader, tables []*table) {
+// name returns the id that the link has, or will get.
+func (l *link) name() string { return cmp.Or(l.ID, l.From+"-"+l.To) }
+
+func (l *linkList) read(r *reader, tables, queues []*table) {
 	l.reader = r
 	// Those that can only add to links come last.
 	adds := func(t *table) int {
@@ -49,6 +52,7 @@ func (l *linkList) read(r *reader, tables []*table) {
 			l.readList(t)
 		}
 	}
+	l.readQueues(queues)
 	for _, found := range l.links {
 		r.Place = found.at
 		r.AddLink(found.Link)
@@ -128,7 +132,7 @@ type index struct {
 func (l *linkList) index() index {
 	x := index{map[string][]int{}, map[pair][]int{}}
 	for i, known := range l.links {
-		id := cmp.Or(known.ID, known.From+"-"+known.To)
+		id := known.name()
 		x.byID[id] = append(x.byID[id], i)
 		x.byEnds[pair{known.From, known.To}] = append(x.byEnds[pair{known.From, known.To}], i)
 		if !known.OneWay {

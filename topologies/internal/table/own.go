@@ -32,9 +32,10 @@ func (r *reader) readOwn(sheets []*sheet) []*sheet {
 	}
 	r.Explain("sheet %q marks a workbook of netopt's own: the rows from %d on are read, and no results",
 		summary.name, r.Line)
-	for row := mark + 1; row < len(summary.rows) && r.Part == draft.Links; row++ {
+	for row := mark + 1; row < len(summary.rows); row++ {
 		r.Place = summary.place(row)
-		if summary.at(row, 1) != "" {
+		wanted := r.Part == draft.Links || r.Part == draft.Demands && summary.at(row, 0) == tabular.Packets
+		if wanted && summary.at(row, 1) != "" {
 			r.SetNetwork(field.Cell{
 				Column: &field.Column{Header: summary.at(row, 0)},
 				Text:   summary.at(row, 1),
@@ -43,8 +44,8 @@ func (r *reader) readOwn(sheets []*sheet) []*sheet {
 		}
 	}
 	return slices.DeleteFunc(sheets, func(s *sheet) bool {
-		s.isOwn = slices.Contains([]string{tabular.Nodes, tabular.Links, tabular.Demands}, s.name)
-		results := []string{tabular.Summary, tabular.Orders, tabular.Scenarios, tabular.Changes}
+		s.isOwn = slices.Contains([]string{tabular.Nodes, tabular.Links, tabular.Demands, tabular.Queues}, s.name)
+		results := []string{tabular.Summary, tabular.Orders, tabular.Scenarios, tabular.Changes, tabular.QueueResults}
 		return slices.Contains(results, s.name) &&
 			r.told(s.name) == ""
 	})
@@ -55,7 +56,7 @@ func (r *reader) readOwn(sheets []*sheet) []*sheet {
 func (f *finder) continuesOwnList(r int) bool {
 	if t := f.open; f.isOwn && t != nil && t.head == 0 && !t.isMatrix() && len(t.body) == r-1 && !f.rows[r].afterGap {
 		from, to := t.keys()
-		return f.at(r, from) != "" && f.at(r, to) != ""
+		return t.kind == draft.Queues || f.at(r, from) != "" && f.at(r, to) != ""
 	}
 	return false
 }

@@ -261,7 +261,7 @@ func (f *finder) listAt(r int, gap bool) (t *table, last int) {
 	for len(t.columns) > f.left && t.columns[len(t.columns)-1].Header == "" {
 		t.columns = t.columns[:len(t.columns)-1]
 	}
-	if !f.headsList(t) {
+	if !f.headsQueues(t) && !f.headsList(t) {
 		return nil, r
 	}
 	return t, last

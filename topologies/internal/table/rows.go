@@ -80,6 +80,9 @@ func (f *finder) isTotal(t *table, r int) bool {
 		label := f.at(r, t.side)
 		return totalLabel.MatchString(label) && !f.nodes[label]
 	}
+	if first, _ := f.own(r); t.kind == draft.Queues {
+		return onlyTotal.MatchString(f.at(r, first)) && !isAllLinks(f.at(r, first))
+	}
 	from, to := t.keys()
 	a, b := f.at(r, from), f.at(r, to)
 	if from == to {
@@ -122,6 +125,9 @@ func (f *finder) sumsRowsAbove(t *table, r int) bool {
 
 // fitsList reports whether a row is an item of a list. One that is a wrong item fits too, so that its mistake is told.
 func (f *finder) fitsList(t *table, r int, apart bool) bool {
+	if t.kind == draft.Queues {
+		return f.fitsQueues(t, r, apart)
+	}
 	from, to := t.keys()
 	first, count := f.own(r)
 	a, b := f.at(r, from), f.at(r, to)

@@ -38,7 +38,7 @@ type table struct {
 	// cells describes the values of a matrix.
 	cells field.Column
 
-	// kind is a part of a network, one of the kinds below, or skip. why tells what decided it.
+	// kind is a part of a network, its queues, one of the kinds below, or skip. why tells what decided it.
 	kind, why string
 	// heeded holds the titles and footers that gave a unit.
 	heeded []string
@@ -98,7 +98,7 @@ func (r *reader) read(sheets []*sheet) {
 	}
 	// The links say which names are nodes', and that helps to choose among the other tables' columns.
 	var links linkList
-	for _, kind := range []string{draft.Links, offers, draft.Nodes, draft.Demands} {
+	for _, kind := range []string{draft.Links, offers, draft.Nodes, draft.Demands, draft.Queues} {
 		for _, t := range tables {
 			if t.kind == kind && !r.Ended() {
 				r.settleColumns(t)
@@ -109,7 +109,7 @@ func (r *reader) read(sheets []*sheet) {
 		return slices.DeleteFunc(slices.Clone(tables), func(t *table) bool { return t.kind != kind || r.Ended() })
 	}
 	r.readNodes(of(draft.Nodes))
-	links.read(r, append(of(draft.Links), of(offers)...))
+	links.read(r, append(of(draft.Links), of(offers)...), of(draft.Queues))
 	r.readDemands(of(draft.Demands))
 	r.account(tables, loose)
 	r.noteTwins()
