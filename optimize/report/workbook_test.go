@@ -15,6 +15,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/report"
@@ -79,9 +80,10 @@ var awkward = []string{
 	"=SUM(A1:A9)", "+1", "-", "--", "@x", "010", "1e3", "1,5", "2026-01-01", "TRUE", "n/a", "None", "Total",
 	"Grand total", "From", "To", "ID", "Capacity", "Mbit/s", "# remark", "Source:", " padded ", "a|b", "a > b", "a;b",
 	"20:00", `"quoted"`, `6" duct`, "tab\there",
-	"line\nbreak", "\x01", "e\u0301", "zero\u200bwidth", "_x0041_", "Zürich", "東京", "😀", "night (Gbit/s)", "Result: x",
+	"line\nbreak", "\x01", "e\u0301", "zero\u200bwidth", "_x0041_", "Zürich",
+	"東京", "😀", "night (Gbit/s)", "Result: x",
 	"<b>&amp;", "A", "B", "10G", "sep=;", `back\slash`, "'tick",
-	"netopt workbook",
+	"netopt workbook", "all", "strict", "Classes", "a, b",
 }
 
 // everyField returns a random network that has all fields of the model file, under awkward names.
@@ -187,7 +189,66 @@ func everyField(seed uint64) *model.Network {
 		}
 		n.Demands = append(n.Demands, d)
 	}
+	if seed%5 > 0 {
+		addRealQueues(n, rng, names())
+	}
 	return fixture.Must(n.Resolve())
+}
+
+// addRealQueues gives a network random packets, arrivals, bursts, classes and queues.
+func addRealQueues(n *model.Network, rng *rand.Rand, classes []string) {
+	packets := func() []model.Packet {
+		share := 0.8 * rng.Float64()
+		return [][]model.Packet{
+			nil,
+			model.IMIX(),
+			{{Size: 1500 * model.Byte, Share: 1}},
+			{{Size: 1234.5}, {Size: 1125 * model.Byte}},
+			{{Size: 512, Share: 0.125}, {Size: 1e4 * share, Share: share}, {Size: 9, Share: 0.875 - share}},
+		}[rng.IntN(5)]
+	}
+	queues := func(limited bool) []model.Queue {
+		list := make([]model.Queue, rng.IntN(4))
+		strict := rng.IntN(4)
+		others := rng.IntN(4)
+		first := rng.IntN(len(classes) - 2*len(list))
+		for i := range list {
+			if i != others {
+				list[i].Classes = classes[first+2*i:][:1+rng.IntN(2)]
+			}
+			if i >= strict {
+				list[i].Weight = 0.1 + 5*rng.Float64()
+			}
+			if limited {
+				limits := []model.Limit{{}, {Packets: 1500}, {Size: rng.Float64()}, {Size: 768e3}, {Time: 1.125e-3}}
+				list[i].Limit = limits[rng.IntN(len(limits))]
+			}
+		}
+		return list
+	}
+	n.Packets = packets()
+	n.Queues = queues(true)
+	for i := range n.Links {
+		l := &n.Links[i]
+		l.Queues = queues(l.Buffer == 0)
+		if l.Buffer > 0 && len(l.Queues) == 0 { // a buffer cannot go with the network's limits
+			l.Queues = []model.Queue{{}}
+		}
+	}
+	for k := range n.Demands {
+		d := &n.Demands[k]
+		d.Class = append(classes[:5:5], "")[rng.IntN(6)]
+		d.Packets = packets()
+		if d.Rate > 0 {
+			d.Arrivals = []model.Arrivals{"", model.Poisson, model.Constant}[rng.IntN(3)]
+		}
+		if d.Rate > 0 && d.Arrivals != model.Poisson && rng.IntN(2) == 0 {
+			d.Burst = model.Burst{Peak: 3 * d.Rate, Duration: rng.Float64()}
+			for _, rate := range d.Periods {
+				d.Burst.Peak = max(d.Burst.Peak, 2*rate)
+			}
+		}
+	}
 }
 
 func TestWorkbookHoldsEveryField(t *testing.T) {
@@ -258,6 +319,40 @@ func TestWorkbookOfAPlan(t *testing.T) {
 	mark := fixture.Must(book.SearchSheet("Summary", "netopt workbook"))[0]
 	if _, err := edit("Summary", mark, "netopt workbook", 2); err == nil || !strings.Contains(err.Error(), "upgrade") {
 		t.Errorf("a later version gives %v", err)
+	}
+}
+
+func TestWorkbookAndCSVShowQueues(t *testing.T) {
+	n := fixture.Parse(`{links: [{id: east, from: A, to: B, capacity: 4M}], demands: [{from: A, to: B, rate: 2M}]}`)
+	r := fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{}))
+	n.Packets = model.IMIX()
+	n.Queues = []model.Queue{{Classes: []string{"voice"}, Limit: model.Limit{Packets: 5}}}
+	r.Demands[0].Loss = 0.25
+	r.Channels[0].Queues = []eval.Queue{
+		{Classes: []string{"voice"}, Offered: 2e6, Throughput: 1.5e6, Loss: 0.25, Delay: 0.004, Packets: 0.75},
+	}
+	file := written(t, report.Evaluation(n, r, eval.Settings{}), report.Workbook)
+	checkReadsAs(t, file, n)
+	book := fixture.Must(excelize.OpenReader(bytes.NewReader(file)))
+	for sheet, want := range map[string]string{
+		"Queues":        " voice strict 5",
+		"Queue results": "east A B 1 voice 2 1.5 25.000% 4 0.75",
+		"Demands":       "25.000%",
+	} {
+		if got := strings.Join(fixture.Must(book.GetRows(sheet))[1], " "); !strings.HasSuffix(got, want) {
+			t.Errorf("sheet %s has %q, want %q", sheet, got, want)
+		}
+	}
+	table := string(written(t, report.Evaluation(n, r, eval.Settings{}), report.CSV))
+	if !strings.Contains(table, "\nqueue,east,A,B,,,,0.75,1500000,0.004,,,0.25\n") {
+		t.Errorf("the CSV file is\n%s", table)
+	}
+
+	// The packets in Summary go with the demands to another network.
+	other := fixture.Parse(`{links: [{from: A, to: B}]}`)
+	moved := fixture.Must(topologies.ReadDemands(bytes.NewReader(file), "plan.xlsx", other, topologies.Settings{}))
+	if got := moved.Network.Demands[0].Packets; !slices.Equal(got, n.Packets) {
+		t.Errorf("as another network's, the demand has the packets %v", got)
 	}
 }
 

@@ -31,7 +31,8 @@ func optional(x float64) string {
 	return number(x)
 }
 
-// CSV writes a result as one table, with a row for the network, for each channel and for each demand.
+// CSV writes a result as one table, with a row for the network, for each channel and for each demand. A channel's
+// queues follow it, in their order.
 func CSV(w io.Writer, n *model.Network, r *eval.Result) error {
 	out := csv.NewWriter(w)
 	row := func(cells ...string) { _ = out.Write(cells) } // it keeps its error
@@ -43,6 +44,10 @@ func CSV(w io.Writer, n *model.Network, r *eval.Result) error {
 		row("channel", text(c.Link), text(c.From), text(c.To), number(c.Capacity), number(c.Flow),
 			number(c.Utilization), number(c.Queue),
 			"", "", "", "", "")
+		for _, q := range c.Queues {
+			row("queue", text(c.Link), text(c.From), text(c.To), "", "", "", number(q.Packets),
+				number(q.Throughput), number(q.Delay), "", "", number(q.Loss))
+		}
 	}
 	for k, d := range r.Demands {
 		row("demand", text(d.ID), text(n.Demands[k].From), text(n.Demands[k].To), "", "", "", "",

@@ -142,6 +142,14 @@ func demandsSheet(c summary.Contents, u scale) sheet {
 			}, periodColumns(d, u), []column{
 				{header: u.time.header("Max delay"), cell: func(k int) any { return u.time.of(d[k].MaxDelay) }},
 			}, demandResults(c, u), []column{
+				{header: "Class", cell: func(k int) any { return text(tabular.Name(d[k].Class)) }},
+				{header: "Packets", cell: func(k int) any { return packets(d[k].Packets) }},
+				{header: "Arrivals", cell: func(k int) any { return text(string(d[k].Arrivals)) }},
+				{header: u.rate.header("Burst peak"), cell: func(k int) any { return u.rate.of(d[k].Burst.Peak) }},
+				{
+					header: u.time.header("Burst duration"),
+					cell:   func(k int) any { return u.time.of(d[k].Burst.Duration) },
+				},
 				{header: "Window", cell: func(k int) any { return number(d[k].Window) }},
 				{header: u.time.header("Ack delay"), cell: func(k int) any { return u.time.of(d[k].AckDelay) }},
 				{header: u.rate.header("Sink rate"), cell: func(k int) any { return u.rate.of(d[k].SinkRate) }},
@@ -181,12 +189,15 @@ func periodColumns(demands []model.Demand, u scale) (columns []column) {
 
 func bare(x float64) string { return string(units.AppendBare(nil, x)) }
 
-func exactRate(x float64) string {
-	if text := units.Exact(x, units.Rate); !units.Bare(text) {
+// exact writes a quantity that reads back as it is. base is the unit of a bare one.
+func exact(x float64, kind units.Kind, base string) string {
+	if text := units.Exact(x, kind); !units.Bare(text) {
 		return text
 	}
-	return bare(x) + " bit/s"
+	return bare(x) + " " + base
 }
+
+func exactRate(x float64) string { return exact(x, units.Rate, "bit/s") }
 
 func list(names []string, separator string) string {
 	items := make([]string, len(names))

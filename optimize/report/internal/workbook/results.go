@@ -64,6 +64,13 @@ func demandResults(c summary.Contents, u scale) (columns []column) {
 			cell:   func(k int) any { return verdict(d[k].MaxDelay > 0 && d[k].Delay > 0, !d[k].Missed) },
 		},
 	}
+	if hasQueues(c.Evaluation) {
+		columns = append(columns, column{
+			header: tabular.ResultPrefix + "loss",
+			format: lossFormat,
+			cell:   func(k int) any { return d[k].Loss },
+		})
+	}
 	if r := c.Optimized; r != nil && r.Simulated != nil {
 		columns = append(columns, column{
 			header: u.time.header(tabular.ResultPrefix + "simulated delay"),

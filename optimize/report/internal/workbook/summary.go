@@ -21,16 +21,27 @@ func summarySheet(c summary.Contents, u scale) sheet {
 		e = append(resultEntries(c, u), entry{})
 	}
 	n := c.Network
+	lists := "Links, Demands and Nodes"
+	if queuesSheet(n).rows > 0 {
+		lists = "Links, Demands, Queues and Nodes"
+	}
 	e = append(e,
 		entry{
-			item:  tabular.Mark,
-			value: formatted{tabular.Version, "0"},
-			remark: "netopt reads the rows below, and the sheets Links, Demands and Nodes. " +
-				"Nodes must list every site, or none.",
+			item:   tabular.Mark,
+			value:  formatted{tabular.Version, "0"},
+			remark: "netopt reads the rows below, and the sheets " + lists + ". Nodes must list every site, or none.",
 		},
 		entry{item: tabular.NetworkName, value: text(tabular.Name(n.Name))},
 		entry{item: tabular.Currency, value: text(tabular.Name(n.Currency)), remark: "That of all prices."},
-		entry{item: tabular.PacketSize, value: figure(n.PacketSize), remark: "The mean length of a packet."},
+		entry{item: tabular.PacketSize, value: figure(n.PacketSize), remark: "The mean length of a packet."})
+	if len(n.Packets) > 0 {
+		e = append(e, entry{
+			item:   tabular.Packets,
+			value:  packets(n.Packets),
+			remark: "The sizes for traffic that gives none. They take the place of the mean length.",
+		})
+	}
+	e = append(e,
 		entry{
 			item:   tabular.Routing,
 			value:  text(n.Routing),

@@ -46,6 +46,7 @@ type formatted struct {
 const (
 	textFormat    = "@"
 	percentFormat = "0.0%"
+	lossFormat    = "0.000%"
 )
 
 // Write writes the workbook. If the network is too large for one, nothing is written.
@@ -58,6 +59,12 @@ func Write(w io.Writer, c summary.Contents) error {
 		sheets = append(sheets, ordersSheet(c.Optimized, u))
 	}
 	sheets = append(sheets, linksSheet(c, u), demandsSheet(c, u))
+	if queues := queuesSheet(c.Network); queues.rows > 0 {
+		sheets = append(sheets, queues)
+	}
+	if hasQueues(c.Evaluation) {
+		sheets = append(sheets, queueResultsSheet(c.Evaluation, u))
+	}
 	if c.Outlook != nil {
 		sheets = append(sheets, scenariosSheet(c, u))
 	}
