@@ -175,7 +175,8 @@ func (j *job) noteSimulated(x *simulator.Result) {
 	} else if x.Width > j.Precision {
 		j.note("the run stopped at its limit on time, with a precision of %s", units.Percent(x.Width))
 	}
-	sized := len(j.Packets) > 0 || slices.ContainsFunc(j.Demands, func(d model.Demand) bool { return len(d.Packets) > 0 })
+	hasSizes := func(d model.Demand) bool { return len(d.Packets) > 0 }
+	sized := len(j.Packets) > 0 || slices.ContainsFunc(j.Demands, hasSizes)
 	if (sized || j.result.Run.Lengths != Independent) && j.Features()&indexed.SCV != 0 {
 		j.note("%s holds whatever the packets' lengths", j.Describe(indexed.SCV))
 	}

@@ -1,10 +1,19 @@
 package simulator
 
+import "math"
+
 // An event is the time at which a packet ends its activity.
 type event struct {
-	time   float64
+	// key is the time's bits. No time is negative, so keys are in the same order, and they compare sooner.
+	key    uint64
 	packet int32
 }
+
+func newEvent(time float64, packet int32) event {
+	return event{key: math.Float64bits(time), packet: packet}
+}
+
+func (e event) time() float64 { return math.Float64frombits(e.key) }
 
 // A calendar is the event calendar, or future event list, as a binary heap. Taking the first event leaves a hole at the
 // top, which the next event added fills: most events cause another, and that saves a pass.
@@ -40,7 +49,7 @@ func (c *calendar) add(e event) {
 	}
 	c.events = append(c.events, e)
 	i := len(c.events) - 1
-	for ; i > 0 && e.time < c.events[(i-1)/2].time; i = (i - 1) / 2 {
+	for ; i > 0 && e.key < c.events[(i-1)/2].key; i = (i - 1) / 2 {
 		c.events[i] = c.events[(i-1)/2]
 	}
 	c.events[i] = e
@@ -53,12 +62,12 @@ func (c *calendar) siftDown(e event) {
 	for child := 1; child < len(events); child = 2*i + 1 {
 		if child+1 < len(events) {
 			later := 0
-			if events[child+1].time < events[child].time {
+			if events[child+1].key < events[child].key {
 				later = 1
 			}
 			child += later
 		}
-		if events[child].time >= e.time {
+		if events[child].key >= e.key {
 			break
 		}
 		events[i] = events[child]

@@ -66,9 +66,11 @@ type flow struct {
 	group        int32 // in limits, or none
 	source, sink int32 // stations, or none
 	pacer        int32 // or none
-	ackDelay     float64
-	mix          *mix // or nil
-	meanLength   float64
+	// endsEarly says that a packet is counted as it enters its last wire, which saves an event.
+	endsEarly  bool
+	ackDelay   float64
+	mix        *mix // or nil
+	meanLength float64
 	// fixed is the least delay that a packet can have, and scale the order of magnitude of the rest of its delay.
 	fixed, scale float64
 }
@@ -178,6 +180,9 @@ func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 		ackDelay: d.AckDelay,
 	}
 	l.setSizes(&f, k)
+	// A window or an admission limit waits for the arrival. And rounds are counted in events, so traffic without a mix
+	// has to keep that event for a seed to give the same results in every release.
+	f.endsEarly = d.Window == 0 && group == none && l.Admission.Total == 0 && f.mix != nil
 	l.maxAdmitted += d.Window
 	if d.Window > 0 {
 		f.source = l.addEnd(source, d.Rate)

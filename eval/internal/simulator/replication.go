@@ -111,7 +111,7 @@ func (r *replication) advance(events int) {
 	r.work += events
 	for r.eventsLeft = events; r.eventsLeft > 0; r.eventsLeft-- {
 		e, pending := r.calendar.peek()
-		if !pending || r.arrival < e.time {
+		if !pending || r.arrival < e.time() {
 			if r.arrivalRate == 0 {
 				return
 			}
@@ -121,12 +121,12 @@ func (r *replication) advance(events int) {
 			continue
 		}
 		r.calendar.drop()
-		r.now = e.time
+		r.now = e.time()
 		switch r.packets[e.packet].activity {
 		case inService:
 			r.endService(e.packet)
 		case travelling:
-			r.endHop(e.packet)
+			r.endHop(e.packet, r.now)
 		case acknowledging:
 			r.recycle(e.packet)
 		case emitting:
@@ -137,7 +137,7 @@ func (r *replication) advance(events int) {
 
 func (r *replication) schedule(id int32, what activity, delay float64) {
 	r.packets[id].activity = what
-	r.calendar.add(event{r.now + delay, id})
+	r.calendar.add(newEvent(r.now+delay, id))
 }
 
 func (r *replication) newPacket(flow int32) int32 {
@@ -285,10 +285,13 @@ func (r *replication) depart(id int32) {
 				r.queues[r.packets[unblocked].station].blocked--
 			}
 		}
-		if latency := r.stations[here].latency; latency > 0 {
+		switch latency := r.stations[here].latency; {
+		case latency == 0:
+			r.endHop(id, r.now)
+		case p.target == exit && r.flows[p.flow].endsEarly:
+			r.endHop(id, r.now+latency)
+		default:
 			r.schedule(id, travelling, latency)
-		} else {
-			r.endHop(id)
 		}
 		id = unblocked
 		if id == 0 {
@@ -317,8 +320,8 @@ func (r *replication) releaseServer(id, station int32) {
 	}
 }
 
-// endHop deals with a packet that has come to the far end of a channel.
-func (r *replication) endHop(id int32) {
+// endHop deals with a packet that comes to the far end of a channel. The time is now, unless its flow ends early.
+func (r *replication) endHop(id int32, time float64) {
 	p := &r.packets[id]
 	if p.target != exit {
 		r.join(id, r.steps[p.target].station)
@@ -326,7 +329,7 @@ func (r *replication) endHop(id int32) {
 	}
 	f := &r.flows[p.flow]
 	if int(p.flow) < len(r.Demands) {
-		r.record(p)
+		r.record(p, time-p.entered)
 		r.returnPermits(f)
 	}
 	if f.window > 0 && f.sink != none {

@@ -2,6 +2,7 @@ package simulator
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/netopt/netopt/internal/fixture"
@@ -24,6 +25,77 @@ func networks() map[string]*model.Network {
 	return map[string]*model.Network{
 		"open":    fixture.Scaled(fixture.Mesh(1, 50, 88, 1000), 0.25),
 		"windows": fixture.Ring(56),
+		"queues":  fixture.Parse(everyField),
+	}
+}
+
+const everyField = `
+packet_size: 1
+queues: [{classes: [a], limit: 3}, {classes: [b], weight: 2, limit: 9 bit}, {weight: 1, limit: 0.5 s}]
+links:
+  - {from: A, to: B, capacity: 12, propagation: 0.1, background: 1, servers: 2}
+  - {from: B, to: C, capacity: 7, error_rate: 0.1, propagation: 0.1}
+  - {from: C, to: D, capacity: 7, buffer: 2, queues: [{classes: [a]}, {}]}
+demands:
+  - {from: A, to: D, rate: 2, class: a, burst: {peak: 9, duration: 1}, packets: [{size: 1}, {size: 2}]}
+  - {from: A, to: C, rate: 2, class: b, arrivals: constant, group: g}
+  - {from: A, to: D, window: 9, group: g}
+  - {from: B, to: C, window: 5, class: b, ack_delay: 0.2}
+  - {from: A, to: B, window: 3, rate: 4, burst: {peak: 8, duration: 1}, packets: 2}
+admission: {groups: {g: 8}}`
+
+// Every packet is in exactly one place, so that drops leak neither packets nor permits nor places.
+func TestPacketsAreConserved(t *testing.T) {
+	r := warm(fixture.Parse(everyField))
+	for range 1000 {
+		r.advance(17)
+		seen := make([]int, len(r.packets))
+		permits := int32(0)
+		count := func(id int32, admitted bool) {
+			seen[id]++
+			if k := r.packets[id].flow; admitted && int(k) < len(r.Demands) {
+				permits++
+			}
+		}
+		countAll := func(list fifo, admitted bool) {
+			for id := list.head; id != 0; id = r.packets[id].next {
+				count(id, admitted)
+			}
+		}
+		r.calendar.peek()
+		for _, e := range r.calendar.events {
+			p := r.packets[e.packet]
+			sending := p.activity == inService && r.stations[p.station].kind == channel
+			count(e.packet, sending || p.activity == travelling)
+		}
+		countAll(r.free, false)
+		for _, limit := range r.permits {
+			countAll(limit.waiting, false)
+		}
+		for _, q := range r.queues {
+			countAll(q.upstream, true)
+			for _, c := range q.classes {
+				countAll(c.fifo, false) // only sources have no scheduler here
+			}
+			if q.scheduler == nil {
+				continue
+			}
+			countAll(q.scheduler.dropped, false)
+			for _, c := range q.scheduler.queues {
+				countAll(c.fifo, true)
+				if c.waiting > c.maxWaiting || c.backlog > c.maxBacklog {
+					t.Fatalf("a limit is passed: %+v", c)
+				}
+			}
+		}
+		if slices.Min(seen[1:]) != 1 || slices.Max(seen) != 1 || permits != r.permits[0].used {
+			t.Fatalf("packets are in %v places, and %d of them hold %d permits", seen[1:], permits, r.permits[0].used)
+		}
+	}
+	for k, f := range r.newer.flows {
+		if f.lost == 0 {
+			t.Errorf("flow %d lost nothing", k)
+		}
 	}
 }
 
@@ -51,7 +123,7 @@ func BenchmarkEvents(b *testing.B) {
 					for range int(events) {
 						e, _ := bare.peek()
 						bare.drop()
-						bare.add(event{e.time + rng.ExpFloat64(), e.packet})
+						bare.add(newEvent(e.time()+rng.ExpFloat64(), e.packet))
 					}
 				}), "x-bare-loop")
 			}

@@ -87,10 +87,10 @@ func (r *replication) recordLengths() {
 }
 
 // record counts a packet of a demand that has been delivered.
-func (r *replication) record(p *packet) {
+func (r *replication) record(p *packet, delay float64) {
 	f := &r.flows[p.flow]
 	t := &r.newer.flows[p.flow]
-	delay := max(r.now-p.entered-f.fixed, 0)
+	delay = max(delay-f.fixed, 0)
 	t.delivered++
 	t.length += p.length
 	t.delay += delay
