@@ -14,8 +14,16 @@ const (
 
 // takes holds the features that each method can take.
 var takes = map[Method]indexed.Features{
-	Open: productForm, Tree: productForm, MVA: productForm, Linearizer: productForm, Sample: productForm,
-	Priority: indexed.Priorities | indexed.Windows, Admission: indexed.Admission, Markov: tandem, Pairwise: tandem,
+	Open:       productForm,
+	Tree:       productForm,
+	MVA:        productForm,
+	Linearizer: productForm,
+	Sample:     productForm,
+	Priority:   indexed.Priorities | indexed.Windows,
+	Admission:  indexed.Admission,
+	Markov:     tandem,
+	Pairwise:   tandem,
+	Queues:     indexed.RealQueues | indexed.Priorities,
 }
 
 // choose returns the solver for the method asked for, or for the first that takes the network.
@@ -35,6 +43,8 @@ func (j *job) choose() (func(context.Context) error, error) {
 		return j.solveOpen, nil
 	case Priority:
 		return j.solvePriority, nil
+	case Queues:
+		return j.solveQueues, nil
 	case Admission:
 		return j.solveAdmission, nil
 	case Markov, Pairwise:
@@ -48,7 +58,7 @@ func (j *job) suitable() (Method, error) {
 	if has&^indexed.Servers == 0 {
 		return Open, nil
 	}
-	for _, method := range []Method{Tree, Priority, Admission, Markov} {
+	for _, method := range []Method{Tree, Priority, Admission, Markov, Queues} {
 		if has&^takes[method] == 0 {
 			return method, nil
 		}

@@ -1,9 +1,9 @@
 // Package eval finds how a network performs as it stands: the throughput and the
 // delay of every demand, and the load and the queue of every channel.
 //
-// Evaluate assumes Poisson sources and Kleinrock's independence assumption: a
-// packet's length is exponential, and drawn anew at each hop. "Exact" means exact
-// under these assumptions. Simulate can drop the second, and takes any mix of fields.
+// Unless the network says otherwise, Evaluate assumes Poisson sources and Kleinrock's independence assumption: a
+// packet's length is exponential, and drawn anew at each hop. "Exact" means exact under these assumptions. Simulate can
+// drop the second, and takes any mix of fields.
 package eval
 
 import (
@@ -114,5 +114,8 @@ func newJob(given *model.Network, s Settings) (*job, error) {
 			j.wanted = append(j.wanted, int(c))
 		}
 	}
-	return j, n.RouteByRule(design.Routes, design.Built, n.SplitsEqually(string(s.Routing)), s.Threads)
+	if err := n.RouteByRule(design.Routes, design.Built, n.SplitsEqually(string(s.Routing)), s.Threads); err != nil {
+		return nil, err
+	}
+	return j, n.CheckSchedulers(design.Routes)
 }

@@ -56,7 +56,7 @@ func (j *job) addWorstDelays(p period) {
 		case d.MaxDelay == 0 || d.unbounded():
 		case p.overload != nil && !p.crossesOverload(p.design.Routes[i]):
 			unchecked = true
-		case p.overload != nil:
+		case p.overload != nil || p.result.Demands[i].starved():
 			d.WorstPeriod = p.name
 			d.WorstDelay = 0
 			d.Missed = true
@@ -85,5 +85,8 @@ func (p period) crossesOverload(r indexed.Routing) bool {
 	return false
 }
 
-// unbounded reports whether the demand crosses an overloaded channel in its worst period.
-func (d *Demand) unbounded() bool { return d.WorstPeriod != "" && d.WorstDelay == 0 }
+// starved reports whether the demand misses its bound because none of its packets get through.
+func (d *Demand) starved() bool { return d.Missed && d.Delay == 0 }
+
+// unbounded reports whether the demand is starved, or crosses an overloaded channel in its worst period.
+func (d *Demand) unbounded() bool { return d.starved() || d.WorstPeriod != "" && d.WorstDelay == 0 }

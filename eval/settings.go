@@ -34,6 +34,9 @@ const (
 	// second an approximation for long tandems.
 	Markov   Method = "markov"
 	Pairwise Method = "pairwise"
+	// Queues takes open demands with packet sizes, even spacing and bursts, in strict and weighted queues with limits.
+	// It is exact only in a few simple cases.
+	Queues Method = "queues"
 	// Simulation is the method of Simulate's results. It cannot be asked of Evaluate.
 	Simulation Method = "simulation"
 )
@@ -97,7 +100,7 @@ type Settings struct {
 func (s Settings) Validate() error {
 	if _, known := takes[s.Method]; !known && s.Method != "" && s.Method != Auto && s.Method != Exact {
 		return fault.Invalid("unknown method %q: take auto, exact, open, tree, mva, linearizer, sample, priority, "+
-			"admission, markov or pairwise", s.Method)
+			"admission, markov, pairwise or queues", s.Method)
 	}
 	if s.Lengths != "" && s.Lengths != Independent && s.Lengths != Kept && s.Lengths != Constant {
 		return fault.Invalid("unknown lengths %q: take independent, kept or constant", s.Lengths)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/netopt/netopt/eval"
+	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/meanvalue"
 	"github.com/netopt/netopt/internal/open"
@@ -77,10 +78,16 @@ type fairJob struct {
 
 func (j *job) fair(n *model.Network) error {
 	s := &j.settings
-	s.Eval.Method = eval.Priority // no other takes its result
+	s.Eval.Method = eval.Auto
 	p, err := newProblem(n, s, problem.Choices{}, indexed.Priorities)
 	if err != nil {
 		return err
+	}
+	if p.Features()&indexed.Queues != 0 {
+		return fault.Invalid("time-dependent priorities cannot be tuned beside %s", p.Describe(indexed.Queues))
+	}
+	if !p.RealQueues {
+		s.Eval.Method = eval.Priority // no other takes its result
 	}
 	set, err := scenario.NewSet(p)
 	if err != nil {
@@ -127,6 +134,9 @@ func (f *fairJob) noteLittleWaiting() {
 // tuneOpen fills in the result for open traffic.
 func (f *fairJob) tuneOpen(m *work.Meter) error {
 	chains := open.NewPriorities(f.Set.Network, f.given.Design.Design, f.Rates)
+	if f.given.HasSlopes() {
+		f.given.ScaleWaits(f.Problem, f.given.Capacity, chains)
+	}
 	measure := fairness.NewOpen(chains, f.Rates, f.alphas)
 	f.search.Span = fairness.Absolute
 	m = m.Allow(f.settings.Effort * measure.UsualWork()).Stage("tuning priorities")

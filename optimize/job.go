@@ -92,13 +92,19 @@ func newPossiblyIdleProblem(
 	if err != nil {
 		return nil, err
 	}
-	if clash := p.Features() &^ (takes | indexed.Windows); clash != 0 {
+	if clash := p.Features() &^ (takes | indexed.Windows | indexed.RealQueues); clash != 0 {
 		return nil, fault.Invalid("this job cannot take %s; leave that out to optimise the rest, "+
 			"and put it back for eval or simulate", p.Describe(clash))
 	}
-	if p.Prioritized && !slices.Contains([]eval.Method{"", eval.Auto, eval.Exact, eval.Priority}, s.Eval.Method) {
-		return nil, fault.Invalid("method %s cannot take %s; auto and priority can",
-			s.Eval.Method, p.Describe(indexed.Priorities))
+	if err := checkMethod(p, s.Eval.Method); err != nil {
+		return nil, err
+	}
+	routes := p.Given.Routes
+	if c.Routes != problem.GivenRoutes || c.Capacities {
+		routes = nil
+	}
+	if err := p.CheckSchedulers(routes); err != nil {
+		return nil, err
 	}
 	if k := slices.IndexFunc(p.Demands, hasNoRate); k >= 0 && !p.Closed {
 		return nil, fault.Invalid("demand %q has a window but no rate, so method open cannot take it", p.Demands[k].ID)
@@ -109,6 +115,23 @@ func newPossiblyIdleProblem(
 		}
 	}
 	return p, nil
+}
+
+// checkMethod refuses a method that cannot take a problem's priorities or real queues.
+func checkMethod(p *problem.Problem, method eval.Method) error {
+	switch {
+	case method == "" || method == eval.Auto:
+	case p.Simulated:
+		return fault.Invalid("method %s cannot take %s together; auto simulates them", method, p.Describe(p.Features()))
+	case p.RealQueues && method != eval.Queues:
+		return fault.Invalid("method %s cannot take %s; auto and queues can",
+			method, p.Describe(p.Features()&indexed.RealQueues))
+	case method == eval.Queues && p.Windowed():
+		return fault.Invalid("method queues cannot take %s; auto can", p.Describe(indexed.Windows))
+	case p.Prioritized && method != eval.Exact && method != eval.Priority && method != eval.Queues:
+		return fault.Invalid("method %s cannot take %s; auto and priority can", method, p.Describe(indexed.Priorities))
+	}
+	return nil
 }
 
 func hasNoRate(d model.Demand) bool { return d.Rate == 0 }
@@ -176,7 +199,7 @@ func (j *job) startAsGiven(e *evaluate.Evaluator) (*evaluate.Incumbent, error) {
 		return nil, err
 	}
 	if given == nil {
-		_, err := eval.Evaluate(j.ctx, e.Model(e.Given), eval.Settings{})
+		_, err := e.AsUser(j.ctx, e.Model(e.Given), eval.Settings{})
 		return nil, cmp.Or(err, problem.ErrUnsolved)
 	}
 	in := &evaluate.Incumbent{Evaluator: e, Best: given}
@@ -259,12 +282,16 @@ func (j *job) finish(in *evaluate.Incumbent) error {
 	if j.meter.Hurried() && in.Best.Sampled() { // no more precise than its checkpoint, which has taken long enough
 		s.Precision = in.Precision()
 	}
-	evaluated, err := eval.Evaluate(context.WithoutCancel(j.ctx), j.Network, s)
+	evaluated, err := in.AsUser(context.WithoutCancel(j.ctx), j.Network, s)
 	if err != nil {
 		return err
 	}
 	evaluated.Notes = append(j.Notes, evaluated.Notes...)
 	j.Result.Result = evaluated
+	if in.Simulated {
+		j.note("no formula takes %s together, so the checkpoints are simulations, and gains within their noise of %s "+
+			"are not found", in.Describe(in.Features()), units.Percent(in.Precision()))
+	}
 	if checked {
 		j.Power = evaluate.Power(in.Rates, func(k int) float64 { return j.Demands[k].Throughput }, j.Delay)
 	}

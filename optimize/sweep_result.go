@@ -38,10 +38,12 @@ type Scenario struct {
 	Period string    `json:"period,omitempty"`
 	Growth float64   `json:"growth"`
 	Status Condition `json:"status"`
-	// Method and Figures are empty if the traffic does not fit.
+	// Method and Figures are empty if the traffic does not fit, unless limits drop the rest.
 	Method eval.Method `json:"method,omitempty"`
 	Exact  bool        `json:"exact"`
 	eval.Figures
+	// Loss is the share of the offered packets that limits and buffers turn away.
+	Loss float64 `json:"loss,omitempty"`
 	// MaxUtilization is that of the Busiest link. In an overload it is above 1, and under
 	// RerouteOptimal then the least that any routing reaches.
 	MaxUtilization float64 `json:"max_utilization"`

@@ -153,7 +153,28 @@ func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
 			o.Missed++
 		}
 	}
-	return true, nil
+	o.Loss = r.Loss
+	return !w.dropsOverload(o.state), nil
+}
+
+// dropsOverload reports whether a scenario has figures only because its queues drop open traffic that does not fit.
+func (w *sweeper) dropsOverload(s *scenario.State) bool {
+	if !w.problem.RealQueues {
+		return false
+	}
+	rates := slices.Clone(s.Rates)
+	for k, d := range s.Demands {
+		if d.Window > 0 {
+			rates[k] = 0
+		}
+	}
+	utilization, _ := open.Utilization(s.Network, s.Capacity, open.Flows(s.Network, s.Routes, rates))
+	for link, u := range utilization {
+		if u >= 1 && !s.SchedulerOf(link).Plain() {
+			return true
+		}
+	}
+	return false
 }
 
 // route finds the best routes for a scenario with windows: under its ceiling or, if none are found, under the

@@ -48,7 +48,7 @@ func (j *job) tuneWindows(n *model.Network) error {
 			"a default window gives each demand one")
 	case s.Eval.Method == eval.Open:
 		return fault.Invalid("method open ignores windows, so it cannot tune them")
-	case (p.Closed || p.Prioritized) && !productForm:
+	case (p.Closed || p.Prioritized) && !productForm && !p.Simulated:
 		return fault.Invalid("no analytic method takes %s together; simulate runs any mix", p.Describe(has))
 	}
 	set, err := scenario.NewSet(p)

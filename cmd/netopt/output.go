@@ -86,7 +86,7 @@ func (s *session) save(n *model.Network, r *report.Report) error {
 		})
 		return atomicfile.Write(s.out, func(w io.Writer) error { return jmva.Write(w, m) })
 	case "graphml":
-		s.tell([]string{"GraphML holds the nodes and links, without demands or prices"})
+		s.tell([]string{"GraphML holds the nodes and links, without demands, prices or queues"})
 	}
 	return s.write(s.out, r, report.Format(s.format))
 }

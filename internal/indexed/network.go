@@ -120,6 +120,18 @@ func (n *Network) Keeps(r Routing, usable func(link int) bool) bool {
 	return true
 }
 
+// IsBuilt reports whether every link that a design's routes or the background load use has some capacity.
+func (n *Network) IsBuilt(d Design) bool {
+	unbuilt := make([]bool, len(n.Channels))
+	for c, channel := range n.Channels {
+		unbuilt[c] = !d.Built(int(channel.Link))
+		if unbuilt[c] && channel.Background > 0 {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(d.Routes, func(r Routing) bool { return r.Crosses(unbuilt) })
+}
+
 // Crosses reports whether r uses any of the channels that are marked.
 func (r Routing) Crosses(marked []bool) bool {
 	for _, p := range r.Paths {

@@ -103,8 +103,22 @@ func (s Scheduler) QueueOf(class string) int {
 	return others
 }
 
+// LevelOf returns the queue that a class waits in, or the first weighted one if that is weighted.
+func (s Scheduler) LevelOf(class string) int {
+	level := s.QueueOf(class)
+	for level > 0 && s[level-1].Weight > 0 {
+		level--
+	}
+	return level
+}
+
 // Limited reports whether a queue has a limit.
 func (s Scheduler) Limited(queue int) bool { return s[queue].Limit != model.Limit{} }
+
+// Endless reports whether any queue is without a limit.
+func (s Scheduler) Endless() bool {
+	return slices.ContainsFunc(s, func(q model.Queue) bool { return q.Limit == model.Limit{} })
+}
 
 // Room returns the packets and the bits that may wait in a queue, on a channel of some capacity. Each is infinite
 // where the limit does not count it.

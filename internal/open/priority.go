@@ -34,6 +34,8 @@ type Priorities struct {
 type hop struct {
 	index  int32 // of a channel or, among a channel's users, of a place in order
 	visits float64
+	// waits is how many of the channel's waits its demand has for each packet: the visits, unless Scale has changed it.
+	waits float64
 }
 
 type sharedChannel struct {
@@ -67,7 +69,7 @@ func NewPriorities(n *indexed.Network, d indexed.Design, rates []float64) *Prior
 	}
 	add := func(k int, c int32, visits float64) {
 		channel := &p.channels[c]
-		p.hops = append(p.hops, hop{c, visits})
+		p.hops = append(p.hops, hop{index: c, visits: visits, waits: visits})
 		channel.load += p.rates[k] * visits * channel.inverse
 		channel.wait = channel.load / (1 - channel.load) * n.PacketSize * channel.inverse
 	}
@@ -86,6 +88,16 @@ func NewPriorities(n *indexed.Network, d indexed.Design, rates []float64) *Prior
 	}
 	p.first = append(p.first, int32(len(p.hops)))
 	return p
+}
+
+// Scale gives a demand another fixed delay, and other waits under equal priorities. Priorities change those by the same
+// factors as before.
+func (p *Priorities) Scale(demand int, fixed float64, wait func(channel int32) float64) {
+	p.Fixed[demand] = fixed
+	hops := p.hopsOf(int32(demand))
+	for i, h := range hops {
+		hops[i].waits = h.visits * wait(h.index) / p.channels[h.index].wait
+	}
 }
 
 // Hops returns the number of channels on all routes.
@@ -118,7 +130,7 @@ func (p *Priorities) rank(priorities []float64) {
 	}
 	for place := range p.order {
 		for _, h := range p.order[place].hops {
-			p.channels[h.index].users = append(p.channels[h.index].users, hop{int32(place), h.visits})
+			p.channels[h.index].users = append(p.channels[h.index].users, hop{index: int32(place), visits: h.visits, waits: h.waits})
 		}
 	}
 }
@@ -167,7 +179,7 @@ func (p *Priorities) Delays(delays, priorities []float64) {
 	for c := range p.channels {
 		terms := p.solve(&p.channels[c])
 		for i, user := range p.channels[c].users {
-			p.order[user.index].sum += user.visits * terms[i].wait
+			p.order[user.index].sum += user.waits * terms[i].wait
 		}
 	}
 	p.collect(delays)
@@ -190,7 +202,7 @@ func (p *Priorities) Gradient(gradient, weights []float64) {
 		below := 0.0
 		for i := len(terms) - 1; i >= 0; i-- {
 			t := &terms[i]
-			t.adjoint = (p.order[users[i].index].weight*users[i].visits - t.utilization*(above-t.beta*aboveOverBeta)) *
+			t.adjoint = (p.order[users[i].index].weight*users[i].waits - t.utilization*(above-t.beta*aboveOverBeta)) *
 				t.factor
 			t.slope = t.utilization*t.wait*t.beta*aboveOverBeta - t.adjoint*t.slope
 			above += t.adjoint
@@ -217,8 +229,8 @@ func (p *Priorities) Range() (least, most []float64) {
 		}
 		for _, h := range hops {
 			c := &p.channels[h.index]
-			least[k] += h.visits * c.wait * (1 - c.load) / (1 - own[h.index])
-			most[k] += h.visits * c.wait / (1 - c.load + own[h.index])
+			least[k] += h.waits * c.wait * (1 - c.load) / (1 - own[h.index])
+			most[k] += h.waits * c.wait / (1 - c.load + own[h.index])
 		}
 		for _, h := range hops {
 			own[h.index] = 0

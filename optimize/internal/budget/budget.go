@@ -28,7 +28,7 @@ func Reach(m *work.Meter, s *search.Search, goal problem.Goal, given *evaluate.E
 		return s.Run(m, request)
 	}
 	first := m
-	if s.Closed {
+	if s.Throttles() {
 		first = m.Share(proposalShare)
 	}
 	r, err := s.Run(first, request)
@@ -39,7 +39,7 @@ func Reach(m *work.Meter, s *search.Search, goal problem.Goal, given *evaluate.E
 	if r.Best != nil {
 		newExplorer(m, s, r.Incumbent, given, firstStride).run(r.Best.Cost * (1 - precision))
 	}
-	if !r.Best.Feasible() && !m.Late() {
+	if !r.Best.Feasible() && !m.Late() && (s.Throttles() || !s.RealQueues) {
 		// Nothing on this way depends on the bound until a design meets it. So the least delay that it finds is found
 		// again when that is asked for.
 		r.Best = nil

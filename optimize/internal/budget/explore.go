@@ -56,7 +56,7 @@ func newExplorer(
 // run tries budgets, from a first one, for as long as one may give a better design.
 func (e *explorer) run(budget float64) {
 	for more := true; more && len(e.points) < mostPoints && !e.own.Late(); {
-		if !e.Closed && e.whole.Spent() >= secondLookWork*e.search.Effort() {
+		if !e.Throttles() && e.whole.Spent() >= secondLookWork*e.search.Effort() {
 			return
 		}
 		e.try(budget)
@@ -65,7 +65,7 @@ func (e *explorer) run(budget float64) {
 		} else {
 			budget, more = e.above()
 		}
-		if !more && e.Closed && e.thorough() {
+		if !more && e.Throttles() && e.thorough() {
 			budget, more = e.dip()
 		}
 	}

@@ -3,12 +3,14 @@ package evaluate
 // This file turns the demands' own delay bounds into limits for sizing.
 
 import (
+	"math"
 	"slices"
 
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/meanvalue"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/scenario"
 	"github.com/netopt/netopt/optimize/internal/solve/sizing"
 	"github.com/netopt/netopt/optimize/internal/work"
@@ -75,8 +77,15 @@ func (e *Estimator) bounds(m *work.Meter, routes []indexed.Routing) (bounds []bo
 			}
 			b := bound{demand: k, period: period}
 			b.Firm = e.held(k)
+			b.Hops = e.pinnedHops(m, k, period)
+			pinned := b.Hops != nil
+			for i := range b.Hops {
+				b.Hops[i].Weight *= stretch
+			}
 			for c, visits := range routes[k].Visits {
-				b.Hops = append(b.Hops, periods[period].hop(k, c, stretch*visits))
+				if !pinned {
+					b.Hops = append(b.Hops, periods[period].hop(k, c, stretch*visits))
+				}
 				b.onWires += visits * e.Channels[c].Latency
 			}
 			// A bound that the wires use up leaves nothing for the queues, not even the tolerance.
@@ -113,17 +122,22 @@ func withoutImplied(bounds []bound) (kept []bound) {
 
 // channelDelays gives the time that a demand spends in a channel under some traffic, by the link's capacity.
 type channelDelays struct {
-	n     *indexed.Network
+	p     *problem.Problem
 	flows []float64
 	// priorities is nil where packets are served in order. sharing is by channel, and filled when first asked for.
 	priorities *open.Priorities
 	sharing    []func(demand int, useful float64) float64
+	// levels is nil without real queues.
+	levels levels
 }
 
 func (e *Estimator) channelDelays(m *work.Meter, routes []indexed.Routing, rates []float64) channelDelays {
-	d := channelDelays{n: e.Network, flows: open.Flows(e.Network, routes, rates)}
+	d := channelDelays{p: e.Problem, flows: open.Flows(e.Network, routes, rates)}
 	m.Add(float64(20 * len(routes)))
-	if e.Prioritized {
+	if e.RealQueues && !e.Prioritized {
+		d.levels = newLevels(e.Problem, routes, rates)
+		m.Add(float64(150*len(routes) + 50*len(e.Channels)))
+	} else if e.Prioritized {
 		d.priorities = open.NewPriorities(e.Network, indexed.Design{Capacity: e.Widest(), Routes: routes}, rates)
 		d.priorities.Delays(make([]float64, len(routes)), meanvalue.Priorities(e.Network))
 		d.sharing = make([]func(int, float64) float64, len(e.Channels))
@@ -133,8 +147,11 @@ func (e *Estimator) channelDelays(m *work.Meter, routes []indexed.Routing, rates
 }
 
 func (d channelDelays) hop(demand int, c int32, visits float64) sizing.Hop {
-	channel := &d.n.Channels[c]
+	channel := &d.p.Channels[c]
 	h := sizing.Hop{Link: int(channel.Link), Term: channel.Term(visits, d.flows[c])}
+	if d.levels != nil {
+		h.Curve = d.levels.curve(d.p, demand, c, visits)
+	}
 	if d.priorities == nil {
 		return h
 	}
@@ -161,22 +178,32 @@ func EstimatorAt(m *work.Meter, s *scenario.Set, c Criteria, at *Evaluation) *Es
 			rates[period] = s.Throttled(performance.Rates, Easing)
 		}
 	}
-	e := newEstimator(s, c, rates)
-	if !s.Bounded {
-		return e
+	if s.RealQueues {
+		variability := meanVariability(s.Network, at, open.Flows(s.Network, at.Routes, rates[0]))
+		s = s.On(s.WithVariability(slices.Repeat([]float64{variability}, len(s.Channels))))
 	}
-	stretch := make([][]float64, len(rates))
+	e := newEstimator(s, c, rates)
+	e.stretchTo(m, at, margin)
+	return e
+}
+
+// stretchTo makes each bounded demand's time in queues a factor longer than it is at a checkpoint.
+func (e *Estimator) stretchTo(m *work.Meter, at *Evaluation, margin float64) {
+	if !e.Bounded {
+		return
+	}
+	e.stretch = nil
+	stretch := make([][]float64, len(e.OpenRates))
 	for period := range stretch {
-		stretch[period] = slices.Repeat([]float64{1}, len(s.Demands))
+		stretch[period] = slices.Repeat([]float64{1}, len(e.Demands))
 	}
 	for _, b := range e.bounds(m, at.Routes) {
 		if performance := at.Periods[b.period]; performance != nil {
 			closed := performance.SureDelayOf(b.demand) - b.onWires
-			if factor := closed / (b.Sum(at.Capacity) * s.PacketSize); factor > 0 {
+			if factor := closed / (b.Sum(at.Capacity) * e.PacketSize); factor > 0 && !math.IsInf(factor, 1) {
 				stretch[b.period][b.demand] = margin * factor
 			}
 		}
 	}
 	e.stretch = stretch
-	return e
 }

@@ -28,6 +28,9 @@ type Estimator struct {
 	// stretch holds, by period and demand, the closed network's time in queues over that of the open chains. It may be
 	// nil.
 	stretch [][]float64
+	// pinned is nil, or the checkpoint whose routes are the only ones to be sized. terms then holds each link's.
+	pinned *Evaluation
+	terms  [][]queue.Term
 }
 
 // Estimate is some routes with their best capacities. If no capacities meet the goal, it has the cheapest that keep the
@@ -200,6 +203,9 @@ type Needs struct {
 // keep.
 func (e *Estimator) SizeNeeds(m *work.Meter, d design.Design, needs Needs, guess float64) *Estimate {
 	links, onWires := Links(e.Problem, needs.Flows, needs.Floors)
+	for i := range e.terms {
+		links[i].Terms = e.terms[i]
+	}
 	m.Add(float64(120 * len(links)))
 	r := &Estimate{Design: d, Floors: needs.Floors, Price: guess}
 	r.Peak = needs.Peak

@@ -130,7 +130,7 @@ func (e *Evaluator) Evaluate(m *work.Meter, d design.Design) (*Evaluation, error
 	r.Loads = e.Loads(m, d)
 	r.Floors = e.Floors(r.Loads)
 	r.Peak = scenario.PeakOf(r.Loads.Intact, d.Capacity).Utilization
-	if e.HasCeilings() || e.Goal.Objective == problem.LeastPeak { // else the solution has shown that it fits
+	if e.HasCeilings() || e.Goal.Objective == problem.LeastPeak || e.RealQueues { // else the solution has shown that it fits
 		r.Overload = e.Overload(r.Loads, d.Capacity)
 	}
 	return e.Rescore(r), nil
@@ -165,7 +165,7 @@ func (e *Evaluator) solvePeriod(m *work.Meter, p *problem.Problem, d indexed.Des
 
 // addPower fills in the figures that designs are ranked by.
 func (e *Evaluator) addPower(r *Evaluation) {
-	r.Power = Power(e.Rates, func(k int) float64 { return r.Rates[k] }, r.Delay)
+	r.Power = Power(e.Rates, func(k int) float64 { return r.Demands[k].Throughput }, r.Delay)
 	r.slowness = design.Figure{Value: 1 / r.Power, Resolution: r.resolution}
 	r.scarcity = design.Figure{Value: 1 / (r.Power * r.Delay), Resolution: r.resolution}
 	for _, run := range r.runs {

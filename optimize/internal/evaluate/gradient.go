@@ -22,6 +22,11 @@ const slowSolution = CheckpointWork / 100
 //
 // Where an exact solution is slow, or sampled, the two are approximations. Priorities are left out.
 func (e *Evaluator) Gradient(m *work.Meter, at *Evaluation, effort float64) []float64 {
+	if at.HasSlopes() {
+		return e.queuesGradient(m, at)
+	} else if e.Simulated {
+		return nil
+	}
 	own := e.OpenFlows(at.Routes)
 	packets := at.Delay * at.Throughput / e.PacketSize
 	offered := floats.Sum(e.Rates)

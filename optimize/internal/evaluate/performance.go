@@ -4,6 +4,7 @@ package evaluate
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,6 +15,7 @@ import (
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/meanvalue"
 	"github.com/netopt/netopt/internal/open"
+	"github.com/netopt/netopt/internal/ports"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/work"
 )
@@ -24,11 +26,17 @@ type Performance struct {
 	// Whole holds the figures of the whole network, and Demands each demand's.
 	Whole
 	Demands []eval.Figures
-	// Rates, by demand, and Flows, by channel, are those of the equivalent open chains.
+	// Rates, by demand, and Flows, by channel, are those of the equivalent open chains. They include what real queues drop.
 	Rates, Flows []float64
 	// Queues holds each channel's mean packets.
 	Queues []float64
 
+	// Losses holds, by demand, the share of its packets that are dropped. It may be nil.
+	Losses []float64
+
+	// ports is the solution of real queues by formula, or nil. Unless kept is nil, it has only those demands.
+	ports *ports.Solution
+	kept  []int
 	// runs holds those of a sample.
 	runs []run
 	// resolution is a design.Figure's.
@@ -49,8 +57,19 @@ func (p *Performance) Sampled() bool { return p.DelayError > 0 }
 // SureDelay returns the mean delay at the top of its interval. That is what must meet a bound.
 func (p *Performance) SureDelay() float64 { return p.Delay + p.DelayError }
 
-// SureDelayOf is SureDelay for one demand.
+// LossOf returns the share of a demand's packets that are dropped.
+func (p *Performance) LossOf(demand int) float64 {
+	if p.Losses == nil {
+		return 0
+	}
+	return p.Losses[demand]
+}
+
+// SureDelayOf is SureDelay for one demand. It is infinite for one that is starved.
 func (p *Performance) SureDelayOf(demand int) float64 {
+	if p.Demands[demand].Delay == 0 && p.LossOf(demand) > 0 {
+		return math.Inf(1)
+	}
 	return p.Demands[demand].Delay + p.Demands[demand].DelayError
 }
 
@@ -59,9 +78,12 @@ func (p *Performance) spread(kept []int, all int) *Performance {
 	spread := *p
 	spread.Demands = make([]eval.Figures, all)
 	spread.Rates = make([]float64, all)
+	spread.Losses = make([]float64, all)
+	spread.kept = kept
 	for i, k := range kept {
 		spread.Demands[k] = p.Demands[i]
 		spread.Rates[k] = p.Rates[i]
+		spread.Losses[k] = p.LossOf(i)
 	}
 	return &spread
 }
@@ -73,7 +95,11 @@ func (e *Evaluator) solve(
 ) (r *Performance, err error) {
 	windowed := p.Closed && n.Windowed()
 	switch {
-	case len(n.Demands) > 0 && (n.Admission.Total > 0 || len(n.Admission.Groups) > 0):
+	case p.RealQueues && (!p.Simulated || len(n.Demands) == 0):
+		return solveQueues(m, n, d)
+	case p.Simulated && !n.IsBuilt(d):
+		return nil, nil
+	case p.Simulated || len(n.Demands) > 0 && (n.Admission.Total > 0 || len(n.Admission.Groups) > 0):
 		return e.solveByEval(m, n, d)
 	case !carries(n, d, windowed):
 		return nil, nil
@@ -238,7 +264,7 @@ func (e *Evaluator) solveModel(m *work.Meter, c *closed.Model) (closed.Result, e
 // withPlanning is the factor on a tree's predicted time that counts its planning too.
 const withPlanning = 1.5
 
-// solveByEval takes the long way through package eval, for admission limits.
+// solveByEval takes the long way through package eval, for admission limits and for simulations.
 func (e *Evaluator) solveByEval(m *work.Meter, n *indexed.Network, d indexed.Design) (*Performance, error) {
 	settings := e.settings
 	settings.Progress = func(string, float64) { m.Report() }
@@ -246,18 +272,37 @@ func (e *Evaluator) solveByEval(m *work.Meter, n *indexed.Network, d indexed.Des
 	for k := range network.Demands {
 		network.Demands[k].Periods = nil
 	}
-	solved, err := eval.Evaluate(m.Context(), network, settings)
+	var solved eval.Result
+	var err error
+	if e.Simulated {
+		solved, err = simulate(m, network, settings)
+	} else {
+		solved, err = eval.Evaluate(m.Context(), network, settings)
+	}
 	m.Add(work.Millisecond + 20*work.Microsecond*float64(len(d.Routes)))
-	if err != nil {
+	if e.Simulated && err != nil {
+		return nil, ignoreOverload(err)
+	} else if err != nil {
 		return nil, err
 	}
 	if solved.Plan != nil {
 		m.Add(withPlanning * solved.Plan.Time * work.Second)
 	}
 	r := &Performance{Method: solved.Method, Whole: solved.Figures}
-	for _, demand := range solved.Demands {
+	for k, demand := range solved.Demands {
+		if e.Simulated {
+			const trickle = 1e-9 // in place of nothing, so that power still ranks designs
+			demand.Throughput = max(demand.Throughput, trickle*solved.Throughput)
+			r.Losses = append(r.Losses, demand.Loss)
+		}
 		r.Demands = append(r.Demands, demand.Figures)
 		r.Rates = append(r.Rates, demand.Throughput)
+		if e.Simulated && n.Demands[k].Window == 0 { // it needs room for what it offers
+			r.Rates[k] = n.Demands[k].Rate
+		}
+	}
+	if solved.DelayError > 0 && e.Simulated {
+		r.resolution = solved.DelayError / solved.Delay
 	}
 	for _, channel := range solved.Channels {
 		r.Queues = append(r.Queues, channel.Queue)

@@ -19,8 +19,8 @@ type lengths struct {
 	metric []float64
 	// stays is what a lone packet of the request spends in the queue, and delays that with the latency.
 	stays, delays []float64
-	// openStays is what it spends in the queue of the equivalent open chains.
-	openStays []float64
+	// openStays is what it spends in the queue of the equivalent open chains, which have this variability.
+	openStays, variability []float64
 }
 
 // measure gives the channels their lengths. By the arrival theorem, the packet of a window of 1 finds the queues of the
@@ -29,10 +29,17 @@ func (s *search) measure() {
 	const sliver = 1e-9 // of a channel, that is taken to be left where windows fill it
 	rates := s.Throttled(s.Rates, 0)
 	rate := rates[s.last]
-	overtakes := s.Priority(s.last) > min(slices.Min(meanvalue.Priorities(s.Network)), 1)
+	// A request that may go before others is only known to need the time to send its packets.
+	overtakes := s.Priority(s.last) > min(slices.Min(meanvalue.Priorities(s.Network)), 1) || s.RealQueues
+	size := s.PacketSize
+	channels := s.Channels
+	if s.RealQueues {
+		size = s.SourceOf(s.last).Size
+		channels = s.before.FittedChannels(s.Network)
+	}
 	openFlows := open.Flows(s.Network, s.before.Routes, rates)
-	for c := range s.Channels {
-		channel := &s.Channels[c]
+	for c := range channels {
+		channel := &channels[c]
 		capacity := s.before.Capacity[channel.Link]
 		useful := capacity * channel.Goodput
 		room := channel.Queue(capacity).Room - openFlows[c]
@@ -44,11 +51,12 @@ func (s *search) measure() {
 			stay = (1 + s.before.Queues[c]) * s.PacketSize / useful * room / (room - rate)
 		}
 		s.metric = append(s.metric, metric)
+		s.variability = append(s.variability, channel.Variability)
 		s.stays = append(s.stays, stay)
 		s.delays = append(s.delays, stay+channel.Latency)
-		s.openStays = append(s.openStays, s.PacketSize/max(spare-rate, sliver*useful))
+		s.openStays = append(s.openStays, channel.Variability*s.PacketSize/max(spare-rate, sliver*useful))
 		if overtakes && room > rate {
-			s.stays[c] = s.PacketSize / useful
+			s.stays[c] = size / useful
 			s.delays[c] = s.stays[c] + channel.Latency
 		}
 	}
@@ -79,7 +87,7 @@ func (s *search) estimate(path []int32) (delay, change float64) {
 	added := delay
 	for _, channel := range path {
 		// Each of its packets in a queue keeps flow ÷ spare others there.
-		spare := s.PacketSize / s.openStays[channel]
+		spare := s.variability[channel] * s.PacketSize / s.openStays[channel]
 		if s.request.Window == 0 {
 			spare += s.request.Rate
 		}

@@ -73,10 +73,16 @@ type Problem struct {
 	// Prioritized says that the priorities differ.
 	Prioritized bool
 	// Closed says that open chains are only a guide, since windows hold traffic back. It is set too where priorities
-	// change the mean delay, as they do beside background load.
+	// change the mean delay, as they do beside background load, and for RealQueues.
 	Closed bool
+	// RealQueues says that the network has packet sizes, even or bursty sources, or queues of its own. Simulated says
+	// that no formula takes those with its other features, so that a checkpoint is a simulation.
+	RealQueues, Simulated bool
 	// Bounded says that some demand has a delay bound of its own.
 	Bounded bool
+
+	// sources holds that of the background load, and then those of the demands.
+	sources []Source
 }
 
 // New checks and indexes a network.
@@ -96,7 +102,10 @@ func New(given *model.Network, s Settings) (*Problem, error) {
 		Prioritized: n.Features()&indexed.Priorities != 0,
 		Bounded:     n.HasDelayBounds(),
 	}
-	p.Closed = !s.IgnoreWindows && (n.Windowed() || p.Prioritized && n.HasBackground())
+	has := n.Features()
+	p.RealQueues = has&indexed.RealQueues != 0
+	p.Simulated = p.RealQueues && has&^(indexed.RealQueues|indexed.Priorities) != 0
+	p.Closed = p.RealQueues || !s.IgnoreWindows && (n.Windowed() || p.Prioritized && n.HasBackground())
 	p.Tariffs = p.Prices
 	if !s.Capacities {
 		p.Tariffs = unpriced(own.Capacity)
@@ -108,6 +117,9 @@ func New(given *model.Network, s Settings) (*Problem, error) {
 	typical := p.typicalRate()
 	for k, rate := range p.Rates {
 		p.Rates[k] = cmp.Or(rate, typical)
+	}
+	if p.RealQueues {
+		p.addSources()
 	}
 	return p, nil
 }

@@ -33,10 +33,12 @@ const (
 func Capacities(m *work.Meter, in *evaluate.Incumbent, settings Settings) {
 	in.Improve(m, settings.Effort, func(m *work.Meter, in *evaluate.Incumbent) {
 		s := &capacitySearch{search: search{Incumbent: in, settings: settings}}
-		s.repeat(m, func(from *evaluate.Evaluation, _ float64) (design.Design, bool) {
-			return resize(m, from, s.openLinks(from), s.Goal.Budget)
-		}, openGain, 0)
-		s.followGradient(m)
+		if !s.Best.HasSlopes() { // else Bounds has done better
+			s.repeat(m, func(from *evaluate.Evaluation, _ float64) (design.Design, bool) {
+				return resize(m, from, s.openLinks(from), s.Goal.Budget)
+			}, openGain, 0)
+			s.followGradient(m)
+		}
 		m = m.Allow(min(m.Left(), exchangeWork*settings.Effort))
 		for !s.Best.Sampled() && s.exchange(m) { // one link's effect is lost in a sample's noise
 			s.followGradient(m)
@@ -188,9 +190,21 @@ func alternatives(t *price.Tariff, now float64) (capacities []float64) {
 	return capacities
 }
 
-// Bounds sizes the links anew for the demands' bounds, until the rates and the capacities agree. Where the least cost
-// is the goal, it then tries each link one tier lower, which the open chains may have taken to be too little.
+// Bounds sizes the links anew for the limits on delay, until the checkpoints and the capacities agree. Where the least
+// cost is the goal, it then tries each link one tier lower, which the open chains may have taken to be too little.
 func Bounds(m *work.Meter, in *evaluate.Incumbent) {
+	if in.Best.HasSlopes() {
+		followSlopes(m, in)
+	} else {
+		followRates(m, in)
+	}
+	if in.Goal.Objective == problem.LeastCost {
+		lowerTiers(m, in)
+	}
+}
+
+// followRates sizes the links for the demands' bounds on the equivalent open chains of one checkpoint after another.
+func followRates(m *work.Meter, in *evaluate.Incumbent) {
 	const mostSteps, idleSteps = 40, 4
 	at := in.Best
 	leastCost := in.Goal.Objective == problem.LeastCost
@@ -211,7 +225,10 @@ func Bounds(m *work.Meter, in *evaluate.Incumbent) {
 			idle++
 		}
 	}
-	for i := 0; i < len(in.Tariffs) && leastCost && !m.Done(); i++ {
+}
+
+func lowerTiers(m *work.Meter, in *evaluate.Incumbent) {
+	for i := 0; i < len(in.Tariffs) && !m.Done(); i++ {
 		t := &in.Tariffs[i]
 		for t.Kind == price.Listed && t.Below(in.Best.Capacity[i]) >= in.Best.Floors[i]*sizing.JustBelow {
 			lower := t.Below(in.Best.Capacity[i])

@@ -44,7 +44,7 @@ func (s *routeSearch) moveTogether(m *work.Meter) {
 	s.repeat(m, func(from *evaluate.Evaluation, length float64) (design.Design, bool) {
 		if from != at {
 			at = from
-			estimator := evaluate.EstimatorAt(m, s.Set, s.Criteria, from)
+			estimator := evaluate.EstimatorAt(m, s.Set, s.Criteria, from).ForOtherRoutes(m, from)
 			target, found = routing.Propose(m, estimator, from.Design, s.settings.Effort, s.settings.Rand.Uint64())
 		}
 		routes := slices.Clone(from.Routes)

@@ -76,7 +76,7 @@ func nearlyAsGood(e, other *evaluate.Estimate, share float64) bool {
 // bestRoutes returns the split routes of least delay for an estimate's capacities that keep the intact ceiling, or nil.
 func (r *run) bestRoutes(m *work.Meter, e *evaluate.Estimate) []indexed.Routing {
 	const gap, rounds = 1e-6, 60
-	solver, fits := routing.Split(m, r.Network, e.Design, r.estimator.OpenRates[0],
+	solver, fits := routing.Split(m, r.estimator.Network, e.Design, r.estimator.OpenRates[0],
 		multipath.Goal{Gap: gap, Rounds: rounds})
 	if fits {
 		if routes := solver.Routes(); !r.HasCeilings() || r.Overload(r.IntactLoads(m, routes), e.Capacity) == 0 {
@@ -87,7 +87,7 @@ func (r *run) bestRoutes(m *work.Meter, e *evaluate.Estimate) []indexed.Routing 
 		return nil
 	}
 	const least = 10 * work.Millisecond
-	return routing.UnderCeiling(m.Allow(max(m.Left(), least)), r.Set, e.Design, r.Ceiling, routing.StepGap).Routes
+	return routing.UnderCeiling(m.Allow(max(m.Left(), least)), r.estimator.Set, e.Design, r.Ceiling, routing.StepGap).Routes
 }
 
 // lowersDelay reports whether the run ends with a search for less delay, which its objective leaves open or its moves
@@ -145,7 +145,7 @@ func (r *run) lowerDelay(m *work.Meter) {
 func (r *run) exchange(m *work.Meter, effort float64) {
 	const most, share = 500 * work.Millisecond, 0.02 // of the usual work, if that is less
 	allowed := effort * most
-	if !r.Closed {
+	if !r.Throttles() {
 		allowed = min(allowed, effort*max(share*r.usualWork(), most/10))
 	}
 	if !r.Capacities || r.Routes.ByRouters() || r.ReroutesFreely() || r.solved || r.isProven() {
@@ -197,7 +197,7 @@ func (r *run) tryExchange(m *work.Meter, d design.Design) bool {
 	before := r.incumbent.Best
 	branch := &evaluate.Incumbent{Evaluator: r.incumbent.Evaluator, Parent: r.incumbent}
 	if e.Meets && branch.Offer(m, e.Design) {
-		r.followWindows(m.Allow(share*r.effort*evaluate.CheckpointWork), branch, share*r.effort)
+		r.followWindows(m.Allow(share*r.effort*r.checkpointWork()), branch, share*r.effort)
 	}
 	return r.incumbent.Gained(before, leastGain)
 }

@@ -181,7 +181,7 @@ func (r *run) round(round work.Round) {
 	before := r.incumbent.Best
 	r.checkpoint(round.Meter)
 	if r.followsWindows() && r.incumbent.Best != nil {
-		r.followWindows(round.Allow(round.Effort*evaluate.CheckpointWork), r.incumbent, round.Effort)
+		r.followWindows(round.Allow(round.Effort*r.checkpointWork()), r.incumbent, round.Effort)
 	}
 	if r.incumbent.Best != before {
 		r.quiet = 0
@@ -200,7 +200,7 @@ func (r *run) schedule() work.Schedule {
 	s := work.Schedule{Usual: r.annealingWork(), Fewest: 2}
 	s.Shortest = max(shortestShare*s.Usual, leastWork, estimates*r.estimateWork())
 	if r.followsWindows() && !r.goal.IsCheapest() {
-		s.Usual += evaluate.CheckpointWork
+		s.Usual += r.checkpointWork()
 		s.Shortest = max(s.Shortest, s.Usual/16)
 		s.Fewest = 3
 	}

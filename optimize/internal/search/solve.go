@@ -48,6 +48,10 @@ func (r *run) solveCapacities(m *work.Meter, near []*evaluate.Evaluation) error 
 		}
 	}
 	r.checkpoint(m)
+	if best := r.best(); r.RealQueues && r.goal.MaxDelay > 0 && !best.Meets && best.Overload == 0 {
+		// Only a checkpoint can tell that the most capacity is too little.
+		r.incumbent.Offer(m, best.WithCapacity(r.WidestOf(best.Built)))
+	}
 	r.solved = r.annealingWork() == 0
 	if best := r.best(); r.Routes == problem.GivenRoutes && best.Meets && !r.Closed {
 		if len(r.Failures) > 0 { // other links might need less, but none less than the intact network does

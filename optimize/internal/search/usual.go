@@ -47,7 +47,7 @@ func (s *Search) Usual(m *work.Meter, maxDelay float64) (usual *evaluate.Evaluat
 	if m.Late() {
 		return nil, false
 	}
-	if in.Offer(m, p.best.Design) && s.Closed && s.Bounded {
+	if in.Offer(m, p.best.Design) && (s.Closed && s.Bounded || in.Best.HasSlopes() && maxDelay > 0) {
 		refine.Bounds(m.Allow(effort*evaluate.CheckpointWork), in)
 	}
 	if !in.Best.Feasible() {

@@ -11,7 +11,17 @@ import (
 // followsWindows reports whether the run goes on from its checkpoints. Under a bound on the mean delay alone, that is
 // for the runs at various budgets to do.
 func (r *run) followsWindows() bool {
-	return r.Closed && r.incumbent != nil && (r.goal.MaxDelay == 0 || r.Bounded)
+	return r.Closed && r.incumbent != nil && (r.goal.MaxDelay == 0 || r.Bounded || !r.Throttles())
+}
+
+// checkpointWork returns what the run may spend on following its checkpoints, at an effort of 1. Real queues need fewer
+// than windows do, since their checkpoints come with slopes.
+func (r *run) checkpointWork() float64 {
+	const least = 300 * work.Millisecond
+	if r.Throttles() {
+		return evaluate.CheckpointWork
+	}
+	return min(max(r.usualWork(), least), evaluate.CheckpointWork)
 }
 
 // calibrate makes the open chains those of the best checkpoint, and estimates the best designs anew. The first round of
@@ -19,7 +29,7 @@ func (r *run) followsWindows() bool {
 func (r *run) calibrate(m *work.Meter, round work.Round) {
 	const renewed = 3 // of the elite
 	best := r.incumbent.Best
-	if best == nil || round.Before == 0 && r.Capacities {
+	if best == nil || round.Before == 0 && r.Capacities && r.Throttles() {
 		return
 	}
 	designs := r.eliteDesigns(renewed)
@@ -39,7 +49,7 @@ func (r *run) followWindows(m *work.Meter, in *evaluate.Incumbent, effort float6
 	s := refine.Settings{Effort: effort, Rand: r.rng}
 	buysPower := r.Buys() && r.goal.Objective == problem.MostPower
 	capacities := func(m *work.Meter) {
-		if r.Buys() && r.Bounded {
+		if r.Buys() && (r.Bounded || in.Best.HasSlopes() && !r.goal.IsCheapest()) {
 			refine.Bounds(m, in)
 		}
 		if buysPower {
@@ -49,7 +59,7 @@ func (r *run) followWindows(m *work.Meter, in *evaluate.Incumbent, effort float6
 	switch {
 	case !r.Routes.Free() || r.goal.IsCheapest() && in.Best.Score.Missed == 0: // routes alone save no money
 		capacities(m)
-	case !buysPower:
+	case !buysPower && (r.Throttles() || !r.Buys()):
 		capacities(m.Share(0.5))
 		refine.Routes(m, in, s)
 	default:

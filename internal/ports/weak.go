@@ -1,0 +1,41 @@
+package ports
+
+// WeakSpot is a set of states in which the formulas are known to be further off than usual.
+type WeakSpot uint8
+
+// The weak spots.
+const (
+	// Bursts make much of the wait.
+	Bursts WeakSpot = 1 << iota
+	// FullWeights is a weighted queue beside others that is offered about its whole share, or more.
+	FullWeights
+	// LossBySize is much loss among packets of unequal sizes.
+	LossBySize
+)
+
+// WeakSpots lists them all.
+var WeakSpots = []WeakSpot{Bursts, FullWeights, LossBySize}
+
+func (p *port) weakSpots() (weak WeakSpot) {
+	const muchWait, nearlyFull, muchLoss = 0.3, 0.9, 0.05
+	for i := range p.flows {
+		f := &p.flows[i]
+		if f.burstWait > muchWait*p.stay(f) {
+			weak |= Bursts
+		}
+		if f.loss > muchLoss && len(f.sizes.Mix) > 1 {
+			weak |= LossBySize
+		}
+	}
+	weighted, full := 0, false
+	for _, q := range p.queues {
+		if q.used() && q.weight > 0 {
+			weighted++
+			full = full || q.offered > nearlyFull*q.share
+		}
+	}
+	if weighted > 1 && full {
+		weak |= FullWeights
+	}
+	return weak
+}
