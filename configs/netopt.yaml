@@ -32,6 +32,7 @@ from:
 to:
 rate:
 window:
+class:
 ack-delay:
 id:
 requests:

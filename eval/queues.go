@@ -99,11 +99,10 @@ func (j *job) addPorts(s *ports.Solution) {
 }
 
 var weakSpotNotes = map[ports.WeakSpot]string{
-	ports.Bursts: "bursts make much of the wait on %s, where the formulas are about 10%% off, and for some demands " +
-		"over 30%%",
-	ports.FullWeights: "a weighted queue is offered about its whole share or more on %s, where a class's delay " +
-		"can be over 20%% off",
-	ports.LossBySize: "packets of unequal sizes are dropped on %s, where a demand's loss can be a few points off",
+	ports.Bursts: "bursts make much of the wait; delays are then about 10% off, some over 30%, and a small loss by a " +
+		"factor of 2 or more",
+	ports.FullWeights: "a weighted queue is offered about its whole share or more; its rivals' delays can be over 20% off",
+	ports.LossBySize:  "many packets of unequal sizes are dropped; a demand's loss can be a few points off",
 }
 
 // noteWeakSpots says where the formulas are known to be further off than usual.
@@ -119,14 +118,14 @@ func (j *job) noteWeakSpots(s *ports.Solution) {
 			words.Count(len(starved), "demand"), words.Names(starved))
 	}
 	for _, spot := range ports.WeakSpots {
-		var links []string
-		for c, channel := range s.Channels {
-			if id := j.Link(int32(c)).ID; channel.Weak&spot != 0 && (links == nil || links[len(links)-1] != id) {
-				links = append(links, id)
+		weak := 0
+		for _, channel := range s.Channels {
+			if channel.Weak&spot != 0 {
+				weak++
 			}
 		}
-		if links != nil {
-			j.note(weakSpotNotes[spot]+"; simulate measures it", words.Names(links))
+		if weak > 0 {
+			j.note("on %d of %s, %s; simulate measures it", weak, words.Count(len(s.Channels), "channel"), weakSpotNotes[spot])
 		}
 	}
 	if !s.Settled {

@@ -75,13 +75,47 @@ func withTightBounds(t *testing.T, n *model.Network, seed uint64) bool {
 	return true
 }
 
+// withRealQueues gives a network packets, sources and queues at random. Priorities take the place of queues.
+func withRealQueues(n *model.Network, seed uint64) *model.Network {
+	rng := rand.New(rand.NewPCG(seed, 15))
+	if rng.IntN(2) == 0 {
+		n.Packets = []model.Packet{{Size: 0.2, Share: 0.6}, {Size: 2, Share: 0.4}}
+	}
+	limit := []model.Limit{{}, {Packets: 8}, {Size: 12}, {Time: 0.5}}[rng.IntN(4)]
+	gold := []string{"gold"}
+	if n.Demands[0].Priority == nil {
+		n.Queues = [][]model.Queue{
+			nil,
+			{{Limit: limit}},
+			{{Classes: gold, Limit: limit}, {Limit: limit}},
+			{{Classes: gold, Weight: 3, Limit: limit}, {Weight: 1, Limit: limit}},
+		}[rng.IntN(4)]
+	}
+	for k := range n.Demands {
+		d := &n.Demands[k]
+		d.Class = []string{"gold", ""}[rng.IntN(2)]
+		switch kind := rng.IntN(3); {
+		case d.Rate == 0 || kind == 0:
+			d.Packets = []model.Packet{{Size: 0.5}}
+		case kind == 1:
+			d.Arrivals = model.Constant
+		default:
+			d.Burst = model.Burst{Peak: 6 + 3*d.Rate, Duration: 0.5}
+		}
+	}
+	return n
+}
+
 func TestEveryJobKeepsTheBoundsThatHeld(t *testing.T) {
 	for _, c := range everyCall {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			checks := counter(t)
-			for seed := range 2 * *seeds {
-				n := fixture.Exposed(seed/2, seed%2 == 1)
+			for seed := range 4 * *seeds {
+				n := fixture.Exposed(seed/4, seed%4 == 1)
+				if seed%4 >= 2 {
+					n = withRealQueues(fixture.Exposed(seed, false), seed)
+				}
 				if !withTightBounds(t, n, seed) {
 					continue
 				}
@@ -99,6 +133,10 @@ func TestEveryJobKeepsTheBoundsThatHeld(t *testing.T) {
 					if d.Missed {
 						t.Errorf("seed %d: %+v", seed, d)
 					}
+				}
+				check(t, "the written model's delay", after.Delay, r.Delay, 1e-9)
+				if r.CostBound > r.Cost || r.DelayBound > r.Delay {
+					t.Errorf("seed %d: %g and %g have the bounds %g and %g", seed, r.Cost, r.Delay, r.CostBound, r.DelayBound)
 				}
 				checks.Add(1)
 			}
@@ -125,6 +163,14 @@ var extremes = []func(n *model.Network, x float64){
 	func(n *model.Network, x float64) { n.Demands[0].Rate = x },
 	func(n *model.Network, x float64) { n.Demands[0].MaxDelay = x },
 	func(n *model.Network, x float64) { n.Demands[0].Periods = map[string]float64{"peak": x} },
+	func(n *model.Network, x float64) { n.Demands[0].Packets = []model.Packet{{Size: x}} },
+	func(n *model.Network, x float64) { n.Demands[0].Burst = model.Burst{Peak: max(x, 20), Duration: 1} },
+	func(n *model.Network, x float64) { n.Demands[0].Burst = model.Burst{Peak: 20, Duration: x} },
+	func(n *model.Network, x float64) { n.Queues = []model.Queue{{Limit: model.Limit{Size: x}}} },
+	func(n *model.Network, x float64) {
+		n.Demands[0].Class = "gold"
+		n.Queues = []model.Queue{{Classes: []string{"gold"}, Weight: x}, {Weight: 1}}
+	},
 	func(n *model.Network, _ float64) { n.Links = nil },
 	func(n *model.Network, _ float64) { n.Demands = nil },
 }
@@ -144,6 +190,10 @@ func TestExtremeInputsGetAnAnswerOrARefusal(t *testing.T) {
 				t.Parallel()
 				n := fixture.Exposed(uint64(i), (i+j)%3 == 0)
 				push(n, x)
+				if n.Queues != nil || len(n.Demands) > 0 && (n.Demands[0].Packets != nil || n.Demands[0].Burst.Peak > 0) {
+					n = fixture.Exposed(uint64(5*i), false) // so that no checkpoint is a simulation
+					push(n, x)
+				}
 				for _, c := range everyCall {
 					c.settings.Effort = 0.001
 					c.settings.Eval.Precision = 0.2

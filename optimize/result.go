@@ -150,7 +150,7 @@ type Checkpoint struct {
 	Step   int         `json:"step"`
 	Method eval.Method `json:"method"`
 	// Estimate is the mean delay of the open chains with the same throughputs. It is
-	// 0 if that is without bound.
+	// 0 if that is without bound, and for real queues.
 	Estimate float64 `json:"estimate"`
 	eval.Figures
 	Power float64 `json:"power"`

@@ -154,7 +154,11 @@ func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
 		}
 	}
 	o.Loss = r.Loss
-	return !w.dropsOverload(o.state), nil
+	if w.dropsOverload(o.state) {
+		o.utilization = nil // what is offered says more than that the link is full
+		return false, nil
+	}
+	return true, nil
 }
 
 // dropsOverload reports whether a scenario has figures only because its queues drop open traffic that does not fit.

@@ -23,8 +23,9 @@ func evalCommand() *cobra.Command {
 		Long: `Find the throughputs, delays and queues of a network as it stands, or of a JMVA model.
 
 Demands with windows are solved exactly by tree convolution if that takes seconds, and
-are otherwise sampled, with 95% intervals. Priorities, admission limits and tandems with
-buffers each have a method of their own; simulate takes any mix of them.`,
+are otherwise sampled, with 95% intervals. Packet sizes, bursts and routers' queues are
+solved by formulas. Priorities, admission limits and tandems with buffers each have a
+method of their own; simulate takes any mix of them.`,
 		Example: `  netopt eval plan.yaml
   netopt eval plan.yaml --default-window 4 --plan
   netopt eval plan.yaml --distribution east --json

@@ -25,7 +25,7 @@ it pushes another demand past its max_delay. With --candidates 1 the first one w
 		Example: `  netopt insert plan.yaml --from Madrid --to Berlin --rate 500k --window 4 --max-delay 20ms
   netopt insert plan.yaml --requests orders.csv --out grown.yaml`,
 	}, slices.Concat([]string{
-		"from", "to", "rate", "window", "ack-delay", "max-delay", "id", "requests", "candidates", "time-limit",
+		"from", "to", "rate", "window", "class", "ack-delay", "max-delay", "id", "requests", "candidates", "time-limit",
 	}, requiring, solving, reading, reporting), func(s *session) error {
 		return optimizer(func(
 			ctx context.Context, n *model.Network, settings optimize.Settings,
@@ -47,7 +47,7 @@ func (s *session) readRequests(n *model.Network) ([]model.Demand, error) {
 	case s.requests == "":
 		return []model.Demand{s.request}, nil
 	case !reflect.ValueOf(s.request).IsZero():
-		return nil, fault.Invalid("--requests takes the place of --from, --to, --rate, --window, --ack-delay and --id")
+		return nil, fault.Invalid("--requests takes the place of --from, --to, --rate, --window, --class, --ack-delay and --id")
 	}
 	file, err := s.file(s.requests)
 	if err != nil {

@@ -79,7 +79,7 @@ func (s *session) save(n *model.Network, r *report.Report) error {
 	case "jmva":
 		m, err := eval.ClosedModel(n, s.Eval)
 		if err != nil {
-			return err
+			return fmt.Errorf("a JMVA file holds only what method tree takes: %w", err)
 		}
 		s.tell([]string{
 			"in JMVA a job is a packet, and a class's response time includes its source, sink and acknowledgement",

@@ -195,6 +195,13 @@ var settings = []setting{
 		set:      whole(1, func(o *options) *int { return &o.request.Window }),
 	},
 	{
+		name:     "class",
+		value:    "NAME",
+		fallback: "",
+		usage:    "its class, which picks its queues",
+		set:      text(func(o *options) *string { return &o.request.Class }),
+	},
+	{
 		name:     "ack-delay",
 		value:    "TIME",
 		fallback: "",
@@ -290,7 +297,7 @@ var settings = []setting{
 		name:     "method",
 		value:    "NAME",
 		fallback: string(eval.Auto),
-		usage:    "auto, exact, open, tree, mva, linearizer, sample, priority, admission, markov or pairwise",
+		usage:    "auto, exact, open, tree, mva, linearizer, sample, priority, admission, markov, pairwise or queues",
 		set: choice(func(o *options) *eval.Method { return &o.Eval.Method }, eval.Auto, eval.Exact,
 			eval.Open, eval.Tree, eval.MVA,
 			eval.Linearizer, eval.Sample, eval.Priority, eval.Admission, eval.Markov, eval.Pairwise),
@@ -509,7 +516,7 @@ var settings = []setting{
 		name:     "sheet",
 		value:    "NAME=KIND",
 		fallback: "",
-		usage:    "read the sheet, file or table of this name as links, nodes or demands, or skip it",
+		usage:    "read the sheet, file or table of this name as links, nodes, demands or queues, or skip it",
 		set:      assignments(func(t *topologies.TableSettings) *map[string]string { return &t.Sheets }),
 	},
 	{

@@ -65,7 +65,7 @@ func (in *Incumbent) Check(m *work.Meter, d design.Design) *Evaluation {
 // Record lists a checkpoint, and makes it the best if it is accepted.
 func (in *Incumbent) Record(e *Evaluation, accepted bool) {
 	estimate := open.MeanDelay(in.Network, e.Capacity, e.Flows, e.Throughput)
-	if math.IsInf(estimate, 1) {
+	if math.IsInf(estimate, 1) || in.RealQueues {
 		estimate = 0
 	}
 	in.Log = append(in.Log, Checkpoint{

@@ -123,7 +123,10 @@ func (s *Search) Shortest(m *work.Meter, goal problem.Goal) *evaluate.Evaluation
 		return nil
 	}
 	in := &evaluate.Incumbent{Evaluator: s.Evaluator.For(goal)}
-	if shortest := in.Check(m, e.Design); shortest != nil && goal.Excess(shortest.Cost, shortest.SureDelay()) == 0 {
+	if in.Offer(m, e.Design) && in.Best.HasSlopes() && !s.Bounded {
+		refine.Bounds(m, in)
+	}
+	if shortest := in.Best; shortest != nil && goal.Excess(shortest.Cost, shortest.SureDelay()) == 0 {
 		return shortest
 	}
 	return nil

@@ -75,6 +75,7 @@ func List(r *optimize.Result) (lines []Line) {
 
 // delayCauses returns a function that names what asks for a link that no ceiling sizes.
 func delayCauses(r *optimize.Result) func(link string) eval.RequirementName {
+	const clearly = 1.05 // nearer to its limit
 	bounded := map[string]bool{}
 	anyLink := false
 	for k := range r.Network.Demands {
@@ -83,14 +84,18 @@ func delayCauses(r *optimize.Result) func(link string) eval.RequirementName {
 			markLinks(bounded, d.Routes)
 		}
 	}
-	hasMeanDelay := slices.ContainsFunc(r.Requirements, func(q eval.Requirement) bool {
-		return q.Name == eval.MeanDelay
-	})
+	// used holds the share of its limit that each requirement takes.
+	used := map[eval.RequirementName]float64{}
+	for _, q := range r.Requirements {
+		used[q.Name] = q.Worst / q.Limit
+	}
 	return func(link string) eval.RequirementName {
 		switch {
 		case r.Budget > 0:
 			return LessDelay
-		case hasMeanDelay:
+		case (anyLink || bounded[link]) && used[eval.MaxDelay] > used[eval.MeanDelay]*clearly:
+			return eval.MaxDelay
+		case used[eval.MeanDelay] > 0:
 			return eval.MeanDelay
 		case anyLink || bounded[link]:
 			return eval.MaxDelay

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/eval/closed"
@@ -29,11 +30,15 @@ func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
 		cost = units.Money(r.Cost, "")
 	}
 	if run := r.Run; run != nil {
-		p.line("Run: %d replications of %s after a warm-up of %s; %d packets, lengths %s",
-			run.Replications, seconds(run.Time), seconds(run.WarmUp), run.Packets, run.Lengths)
+		lengths := ", lengths " + string(run.Lengths)
+		if len(n.Packets) > 0 {
+			lengths = ""
+		}
+		p.line("Run: %d replications of %s after a warm-up of %s; %d packets%s",
+			run.Replications, seconds(run.Time), seconds(run.WarmUp), run.Packets, lengths)
 	}
 	row := func(name string, r *eval.Result) []string {
-		return []string{name, delay(r.Figures), throughput(r.Figures), percent(r.Loss), cost, percent(r.MaxUtilization)}
+		return []string{name, delay(r.Figures), throughput(r.Figures), loss(r.Loss), cost, percent(r.MaxUtilization)}
 	}
 	rows := [][]string{{"", "mean delay", "throughput", "lost", p.inCurrency("cost"), "busiest channel"}, row("", r)}
 	if a := r.Analytic; a != nil {
@@ -138,7 +143,7 @@ var methods = map[eval.Method]string{
 	eval.Open: "open chains", eval.Tree: "tree convolution", eval.MVA: "mean value analysis",
 	eval.Linearizer: "Linearizer", eval.Sample: "sampling", eval.Priority: "time-dependent priorities",
 	eval.Admission: "admission limits", eval.Markov: "Markov chain", eval.Pairwise: "pairwise reduction",
-	eval.Simulation: "simulation",
+	eval.Queues: "formulas for real queues", eval.Simulation: "simulation",
 }
 
 // Accuracy says how far a method's figures can be trusted.
@@ -176,6 +181,7 @@ func (p *Page) details(r *eval.Result) {
 		})
 	}
 	p.table("Busiest channels", 3, rows)
+	p.queues(r)
 	p.slowest(r)
 
 	rows = [][]string{{"demand", "offered", "carried", "held back"}}
@@ -198,14 +204,14 @@ func (p *Page) details(r *eval.Result) {
 		switch {
 		case !d.Missed:
 			return 0
-		case d.WorstPeriod != "":
+		case d.WorstPeriod != "" || d.Delay == 0:
 			return cmp.Or(d.WorstDelay, math.Inf(1)) / d.MaxDelay
 		}
 		return d.Delay / d.MaxDelay
 	})
 	for _, k := range missed[:min(p.most(2*top), len(missed))] {
 		d := &r.Demands[k]
-		worst := seconds(d.Delay)
+		worst := worstDelay(d.Delay)
 		if d.WorstPeriod != "" {
 			worst = worstDelay(d.WorstDelay)
 		}
@@ -213,6 +219,45 @@ func (p *Page) details(r *eval.Result) {
 	}
 	p.table(fmt.Sprintf("Delay bounds missed (%d)", len(missed)), 1, rows)
 	p.distributions(r)
+}
+
+// queues lists those of the routers' queues in which packets stay longest.
+func (p *Page) queues(r *eval.Result) {
+	type placed struct {
+		channel *eval.Channel
+		number  int
+		eval.Queue
+	}
+	var queues []placed
+	for c := range r.Channels {
+		for i, q := range r.Channels[c].Queues {
+			queues = append(queues, placed{channel: &r.Channels[c], number: i + 1, Queue: q})
+		}
+	}
+	rows := [][]string{{"link", "to", "queue", "offered", "delay", "lost"}}
+	for _, i := range highest(queues, p.most(top), func(q *placed) float64 {
+		if q.Delay == 0 && q.Loss > 0 { // it is starved
+			return math.Inf(1)
+		}
+		return q.Delay
+	}) {
+		q := queues[i]
+		name := ""
+		if len(q.channel.Queues) > 1 {
+			name = fmt.Sprintf("%d: %s", q.number, cmp.Or(strings.Join(q.Classes, ", "), "all others"))
+		}
+		rows = append(rows, []string{q.channel.Link, q.channel.To, name, rate(q.Offered), seconds(q.Delay), loss(q.Loss)})
+	}
+	p.table("Slowest queues", 3, rows)
+}
+
+// loss words a share of packets that are lost. One that no contract would notice is left out.
+func loss(share float64) string {
+	const least = 1e-7
+	if share < least {
+		return ""
+	}
+	return fmt.Sprintf("%.3g%%", 100*share)
 }
 
 func (p *Page) slowest(r *eval.Result) {

@@ -89,7 +89,7 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 
 	p.pastLead = true
 	rows := [][]string{
-		{"failed", "status", "busiest link", "growth", "mean delay", "utilization", "cut off", "bounds missed"},
+		{"failed", "status", "busiest link", "growth", "mean delay", "utilization", "lost", "cut off", "bounds missed"},
 	}
 	shown := map[optimize.Condition]int{}
 	for _, s := range slices.SortedStableFunc(slices.Values(r.Scenarios), Worse) {
@@ -101,7 +101,7 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 		if shown[s.Status] <= p.most(top) && len(rows) <= MaxRows {
 			rows = append(rows, []string{
 				Failed(s), string(s.Status), s.Busiest, number(s.Growth), delay(s.Figures), percent(s.MaxUtilization),
-				cut, number(float64(s.Missed)),
+				loss(s.Loss), cut, number(float64(s.Missed)),
 			})
 		}
 	}
