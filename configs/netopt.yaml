@@ -41,6 +41,7 @@ candidates: 5
 # fair
 target:
 classes:
+queues:
 verify: false
 
 # sweep

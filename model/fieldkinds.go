@@ -88,6 +88,22 @@ func positive[T any](key string, kind units.Kind, get func(*T) *float64) field[T
 	return f
 }
 
+// share is a positive number that may be written as a percentage.
+func share[T any](key string, get func(*T) *float64) field[T] {
+	f := positive(key, units.Number, get)
+	plain := f.read
+	f.read = func(d *decoder, v document.Value, t *T) {
+		if v.Kind() == document.Scalar {
+			if x, ok := units.ParsePercent(v.Text()); ok && x > 0 {
+				*get(t) = x
+				return
+			}
+		}
+		plain(d, v, t)
+	}
+	return f
+}
+
 func optional[T any](key string, get func(*T) **float64) field[T] {
 	return field[T]{
 		key:  key,

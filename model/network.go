@@ -30,6 +30,8 @@ type Network struct {
 	Packets []Packet
 	// Queues are those of each channel whose link gives none. The default is one without a limit.
 	Queues []Queue
+	// Classes holds, by name, what the demands of each class have unless they say otherwise.
+	Classes map[string]Class
 	// Routing is the rule for demands without routes, "shortest" or "ecmp", where a job's settings give none.
 	// The default is "shortest".
 	Routing string
@@ -116,7 +118,7 @@ type Demand struct {
 	// Arrivals defaults to Poisson, or with a Burst to Constant.
 	Arrivals Arrivals
 	Burst    Burst
-	// Class picks its queue in each channel.
+	// Class picks its queue in each channel, and may name one of the network's Classes.
 	Class string
 
 	// Window is the most packets that may be unacknowledged.
@@ -141,8 +143,9 @@ type Demand struct {
 	Priority *float64
 	// Target is the demand's weight α in a fairness target. The default is 1.
 	Target float64
-	// MaxDelay is the demand's own bound on its mean delay.
-	MaxDelay float64
+	// MaxDelay is the demand's own bound on its mean delay, and MaxLoss on the share of its packets that are lost. Both
+	// hold in the intact network, in every period. FailureMaxDelay bounds its mean delay after a failure.
+	MaxDelay, FailureMaxDelay, MaxLoss float64
 	// Group names one of Admission.Groups.
 	Group string
 }
@@ -168,6 +171,7 @@ func (n *Network) Clone() *Network {
 	c := n.shallowCopy()
 	c.Packets = slices.Clone(n.Packets)
 	c.Queues = cloneQueues(n.Queues)
+	c.Classes = cloneClasses(n.Classes)
 	c.Admission.Groups = maps.Clone(n.Admission.Groups)
 	for i := range c.Nodes {
 		v := &c.Nodes[i]

@@ -24,6 +24,10 @@ var queueFields = []field[Queue]{
 	{key: "limit", read: readLimit, write: writeLimit},
 }
 
+func burst[T any](get func(*T) *Burst) field[T] {
+	return nested("burst", burstFields, get, func(b *Burst) bool { return *b == Burst{} })
+}
+
 func packets[T any](get func(*T) *[]Packet) field[T] {
 	return field[T]{
 		key:   "packets",
@@ -64,11 +68,13 @@ func writePackets(e *encoder, packets []Packet) {
 	}
 }
 
-// meanPacket returns the mean size that the packets of a demand or of the network are given, or 0. Their mistakes are
-// reported when they are read in their turn.
+// meanPacket returns the mean size that the packets of a demand, a class or the network are given, or 0. Their mistakes
+// are reported when they are read in their turn.
 func (d *decoder) meanPacket(owner document.Value) float64 {
 	v, given := owner.Find("packets")
-	if !given {
+	if class, classed := owner.Find("class"); !given && classed && class.Kind() == document.Scalar {
+		return d.classSizes[class.Text()]
+	} else if !given {
 		return 0
 	}
 	quiet := *d

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -44,6 +45,9 @@ func ReadDemands(r io.Reader, name string, n *Network) (demands []Demand, err er
 		return nil, err
 	}
 	err = decode(r, name, cmp.Or(meanSize(n.Packets), n.PacketSize), func(d *decoder, root document.Value) {
+		for name, class := range n.Classes {
+			d.classSizes[name] = meanSize(class.Packets)
+		}
 		var file Network
 		if root.Kind() == document.List {
 			demandsField.read(d, root, &file)
@@ -53,7 +57,8 @@ func ReadDemands(r io.Reader, name string, n *Network) (demands []Demand, err er
 		delete(d.items, "nodes")
 		delete(d.items, "links")
 		for k := range file.Demands {
-			if len(file.Demands[k].Packets) == 0 {
+			file.Demands[k] = file.WithClass(file.Demands[k])
+			if len(file.Demands[k].Packets) == 0 && len(n.Classes[file.Demands[k].Class].Packets) == 0 {
 				file.Demands[k].Packets = file.Packets
 			}
 		}
@@ -62,6 +67,11 @@ func ReadDemands(r io.Reader, name string, n *Network) (demands []Demand, err er
 		if demands == nil {
 			d.fail(root, "the file has no demands")
 		}
+		// These demands need not use all of the network's classes.
+		n.Classes = maps.Clone(n.Classes)
+		maps.DeleteFunc(n.Classes, func(name string, _ Class) bool {
+			return !slices.ContainsFunc(demands, func(d Demand) bool { return d.Class == name })
+		})
 		d.label(&file)
 		d.check(root, n)
 	})
@@ -85,6 +95,7 @@ func decode(r io.Reader, name string, packetSize float64, read func(*decoder, do
 		packetSize: packetSize,
 		items:      map[string][]document.Value{},
 		interned:   map[string]string{},
+		classSizes: map[string]float64{},
 		wrong:      map[[3]int]bool{},
 	}
 	d.itemPacketSize = func() float64 { return d.meanPacket(d.item) }
@@ -110,6 +121,7 @@ func decode(r io.Reader, name string, packetSize float64, read func(*decoder, do
 // leaves a harmless value in its place.
 type decoder struct {
 	packetSize   float64
+	classSizes   map[string]float64          // the mean packet of each class that gives its packets
 	items        map[string][]document.Value // where each node, link and demand stands
 	interned     map[string]string           // so that a million routes share their links' ids
 	mistakes     []Mistake
@@ -163,6 +175,13 @@ func (d *decoder) readHeader(root document.Value) bool {
 		}
 	}
 	d.packetSize = cmp.Or(d.meanPacket(root), d.packetSize)
+	if classes, ok := root.Find("classes"); ok && classes.Kind() == document.Map {
+		for name, class := range classes.Members() {
+			if class.Kind() == document.Map {
+				d.classSizes[name.Text()] = d.meanPacket(class)
+			}
+		}
+	}
 	return true
 }
 
@@ -303,7 +322,7 @@ func (d *decoder) number(v document.Value, key string, kind units.Kind) float64 
 	}
 	text := v.Text()
 	packetSize := d.packetSize
-	if kind == units.Rate && d.part == "demands" && units.CountsPackets(text) {
+	if kind == units.Rate && d.part != "links" && units.CountsPackets(text) {
 		packetSize = cmp.Or(d.itemPacketSize(), packetSize)
 	}
 	x, err := units.Parse(text, kind, packetSize)

@@ -51,6 +51,8 @@ type resolver struct {
 	*Network
 	nodes, links map[string]int
 	joining      map[[2]string][]string // the links that lead from one node to another; made on demand
+	classesWrong bool                   // then their demands are not checked against them
+	lossy        *bool                  // whether it can lose packets; found on demand
 	mistakes     []Mistake
 
 	part  string // the item being checked
@@ -70,6 +72,9 @@ func resolve(n *Network) []Mistake {
 	}
 	r.checkPackets(n.Packets)
 	r.checkQueues(n.Queues)
+	before := len(r.mistakes)
+	r.checkClasses()
+	r.classesWrong = len(r.mistakes) > before
 	r.checkAdmission()
 	if len(n.Nodes) == 0 {
 		r.inferNodes()

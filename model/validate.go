@@ -136,12 +136,19 @@ func (r *resolver) checkDemand(d *Demand) {
 	if len(d.Periods) > 0 {
 		r.checkPeriods(d.Periods)
 	}
-	r.checkSource(d)
+	if class := r.Classes[d.Class]; d.Arrivals == "" && d.Burst == (Burst{}) && !r.classesWrong {
+		sending := *d
+		sending.Arrivals = class.Arrivals
+		sending.Burst = class.Burst
+		r.checkSource(&sending)
+	} else {
+		r.checkSource(d)
+	}
 	r.count(d.Window, limits.Packets, "window")
 	r.amount(d.AckDelay, "ack_delay")
 	r.amount(d.SinkRate, "sink_rate")
 	r.amount(d.Target, "target")
-	r.amount(d.MaxDelay, "max_delay")
+	r.checkBounds(d)
 	if d.Priority != nil {
 		r.amount(*d.Priority, "priority")
 	}

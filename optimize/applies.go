@@ -16,7 +16,7 @@ var settingsOf = map[string]string{
 	"Design":   "Budget MaxDelay Cheapest Curve Effort TimeLimit DesignGap SinglePath IGP" + requiring,
 	"Route":    "Minimize IGP Waypoints MaxChanges Gap Algorithm SinglePath Effort TimeLimit" + requiring,
 	"Insert":   "Requests Candidates MaxDelay TimeLimit" + requiring,
-	"Fair":     "Target Classes Verify Effort TimeLimit",
+	"Fair":     "Target Classes Queues Verify Effort TimeLimit",
 	"Windows":  "MaxDelay Effort TimeLimit",
 	"Sweep":    "Sweep Reroute MaxUtilization FailureUtilization Gap Effort",
 }

@@ -111,6 +111,8 @@ type Settings struct {
 	Target Target
 	// Classes bounds the number of priorities that Fair may use. The default is no bound.
 	Classes int
+	// Queues makes Fair choose router queues, at most so many for each link, in place of priorities.
+	Queues int
 	// Verify asks Fair for Result.Simulated.
 	Verify bool
 	// Sweep holds the settings that only Sweep has.

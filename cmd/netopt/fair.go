@@ -19,6 +19,6 @@ Delays under priorities are an approximation; --verify simulates the result. Wit
 only priorities that a simulation shows to be fairer are kept.`,
 		Example: `  netopt fair plan.yaml --target hops --out fair.yaml
   netopt fair plan.yaml --classes 4 --verify`,
-	}, slices.Concat([]string{"target", "classes", "verify", "effort", "time-limit"}, solving, reading, reporting),
+	}, slices.Concat([]string{"target", "classes", "queues", "verify", "effort", "time-limit"}, solving, reading, reporting),
 		optimizer(optimize.Fair))
 }

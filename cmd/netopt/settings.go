@@ -248,6 +248,13 @@ var settings = []setting{
 		set:      whole(1, func(o *options) *int { return &o.Classes }),
 	},
 	{
+		name:     "queues",
+		value:    "N",
+		fallback: "",
+		usage:    "choose up to this many router queues for each link, in place of priorities",
+		set:      whole(1, func(o *options) *int { return &o.Queues }),
+	},
+	{
 		name:     "verify",
 		value:    "",
 		fallback: "false",

@@ -169,6 +169,7 @@ func New(given *model.Network) (*Network, Design, error) {
 	if err != nil {
 		return nil, Design{}, err
 	}
+	applyClasses(m)
 	n := &Network{Network: m, LinkIndex: make(map[string]int32, len(m.Links))}
 	nodes := make(map[string]int32, len(m.Nodes))
 	for i, v := range m.Nodes {
@@ -209,7 +210,7 @@ func New(given *model.Network) (*Network, Design, error) {
 		}
 	}
 	n.Periods, err = periodsOf(m.Demands)
-	return n, d, err
+	return n, d, cmp.Or(err, n.checkFailureBounds())
 }
 
 // leaving returns the channel of a link that leaves a node.
@@ -278,6 +279,7 @@ func (n *Network) Model(d Design) *model.Network {
 			demand.Forward = n.forward(routing.Table)
 		}
 	}
+	leaveToClasses(m)
 	return m
 }
 

@@ -168,7 +168,7 @@ func (n *Network) CheckSchedulers(routes []Routing) error {
 	return nil
 }
 
-// Scale multiplies a network's rates, peaks and background load. It replaces the demands' maps, and changes all else
+// Scale multiplies a network's rates, peaks and background load. It replaces its maps, and changes all else
 // in place.
 func Scale(n *model.Network, factor float64) {
 	if factor == 1 {
@@ -177,6 +177,11 @@ func Scale(n *model.Network, factor float64) {
 	for i := range n.Links {
 		n.Links[i].Background[0] *= factor
 		n.Links[i].Background[1] *= factor
+	}
+	n.Classes = maps.Clone(n.Classes)
+	for name, class := range n.Classes {
+		class.Burst.Peak *= factor
+		n.Classes[name] = class
 	}
 	for k := range n.Demands {
 		d := &n.Demands[k]

@@ -79,6 +79,20 @@ func Parse(text string, kind Kind, packetSize float64) (float64, error) {
 	return x + 0, nil // adding zero turns -0 into 0
 }
 
+// ParsePercent reads a share such as 0.1%, and reports whether the text is one.
+func ParsePercent(text string) (float64, bool) {
+	number, isPercent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	x, err := Parse(number, Number, 0)
+	if !isPercent || err != nil || !Bare(number) {
+		return 0, false
+	}
+	// Moving the point gives the very number that 0.001 would.
+	digits, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', -1, 64), "e")
+	power, _ := strconv.Atoi(exponent)
+	x, err = strconv.ParseFloat(digits+"e"+strconv.Itoa(power-2), 64)
+	return x, err == nil
+}
+
 // Bare reports whether text is a number without a unit.
 func Bare(text string) bool {
 	_, _, name := split(strings.TrimSpace(text))

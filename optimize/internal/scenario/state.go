@@ -105,12 +105,12 @@ func (s *State) Fits() bool { return s.Peak < 1 && s.Unbuilt == nil }
 // Model returns the scenario as a network of its own, without periods.
 func (s *State) Model() *model.Network {
 	n := s.Network.Model(s.Design)
+	indexed.Scale(n, s.Growth)
 	for k := range n.Demands {
 		if s.Routes[k].ByRule {
 			n.Demands[k].Waypoints = s.Passed(k, s.Built)
 		}
 		n.Demands[k].Rate = s.Rates[k]
-		n.Demands[k].Burst.Peak *= s.Growth
 		n.Demands[k].Periods = nil
 	}
 	if s.ecmp && slices.ContainsFunc(s.Routes, func(r indexed.Routing) bool { return r.ByRule }) {
@@ -118,7 +118,6 @@ func (s *State) Model() *model.Network {
 	}
 	for i := range n.Links {
 		l := &n.Links[i]
-		l.Background = [2]float64{s.Growth * l.Background[0], s.Growth * l.Background[1]}
 		if !s.up(i) {
 			l.Installed = 0
 			l.Background = [2]float64{}
