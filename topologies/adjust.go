@@ -22,6 +22,10 @@ func (r *Result) adjust(s Settings) error {
 		if err := r.addGravity(s.Gravity); err != nil {
 			return err
 		}
+		if len(n.Classes) > 0 {
+			r.note("left out the network's classes, since the demands of the gravity setting have none")
+			n.Classes = nil
+		}
 	}
 	if s.PacketSize > 0 {
 		r.noteKeptPackets()
@@ -57,7 +61,7 @@ func (r *Result) adjust(s Settings) error {
 func (r *Result) noteKeptPackets() {
 	own := 0
 	for k := range r.Network.Demands {
-		own += min(len(r.Network.Demands[k].Packets), 1)
+		own += min(len(r.Network.WithClass(r.Network.Demands[k]).Packets), 1)
 	}
 	if len(r.Network.Packets) > 0 {
 		r.note("the packet-size setting has no effect, since the network gives its packets")

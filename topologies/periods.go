@@ -18,7 +18,7 @@ import (
 //
 // A file holds all the traffic of its period, so a pair of nodes that it leaves out sends nothing.
 // A pair that n lacks becomes a demand, whose own rate is its mean over the periods. It has the class,
-// packets, arrivals and burst that the first file with it gives.
+// packets, arrivals, burst and bounds that the first file with it gives.
 func ReadPeriods(files []File, n *model.Network, s Settings) (Result, error) {
 	n, err := n.Resolve()
 	if err != nil {
@@ -96,6 +96,10 @@ func (r *Result) readPeriods(file File, s Settings) (periods []period, err error
 			Packets:  demand.Packets,
 			Arrivals: demand.Arrivals,
 			Burst:    model.Burst{Peak: scale * demand.Burst.Peak, Duration: demand.Burst.Duration},
+
+			MaxDelay:        demand.MaxDelay,
+			FailureMaxDelay: demand.FailureMaxDelay,
+			MaxLoss:         demand.MaxLoss,
 		}
 		p.demands = append(p.demands, forth)
 		p.hasClasses = p.hasClasses || forth.Class != ""
@@ -163,13 +167,13 @@ func (r *Result) addNewPairs(periods []period, window int) {
 				takers = added[ends][i : i+1]
 				n.Demands[takers[0]].Rate += d.Rate / float64(len(periods))
 			}
-			if slices.ContainsFunc(takers, func(k int) bool { return contradicts(&d, &n.Demands[k], n) }) {
+			if slices.ContainsFunc(takers, func(k int) bool { return contradicts(&d, n.Demands[k], n) }) {
 				differing++
 			}
 		}
 		if differing > 0 {
-			r.note("a period changes only rates, so the other class, packets, arrivals or burst that %q gives %s "+
-				"are left out", p.name, words.Count(differing, "demand"))
+			r.note("a period changes only rates, so the other class, packets, arrivals, burst or bounds that %q "+
+				"gives %s are left out", p.name, words.Count(differing, "demand"))
 		}
 	}
 	if added := len(n.Demands) - own; added > 0 {
@@ -177,8 +181,10 @@ func (r *Result) addNewPairs(periods []period, window int) {
 	}
 }
 
-// contradicts reports whether a period says that a demand of n sends in another way than it does.
-func contradicts(given, d *model.Demand, n *model.Network) bool {
+// contradicts reports whether a period says that a demand of n sends in another way than it does, or has other bounds.
+func contradicts(given *model.Demand, d model.Demand, n *model.Network) bool {
+	d = n.WithClass(d)
+	differs := func(given, own float64) bool { return given != 0 && given != own }
 	packets := d.Packets
 	if len(packets) == 0 {
 		packets = n.Packets
@@ -190,7 +196,10 @@ func contradicts(given, d *model.Demand, n *model.Network) bool {
 	return given.Class != "" && given.Class != d.Class ||
 		len(given.Packets) > 0 && !slices.Equal(given.Packets, packets) ||
 		given.Arrivals != "" && given.Arrivals != cmp.Or(d.Arrivals, arrivals) ||
-		given.Burst != model.Burst{} && given.Burst != d.Burst
+		given.Burst != model.Burst{} && given.Burst != d.Burst ||
+		differs(given.MaxDelay, d.MaxDelay) ||
+		differs(given.FailureMaxDelay, d.FailureMaxDelay) ||
+		differs(given.MaxLoss, d.MaxLoss)
 }
 
 // addPeriod gives each demand its rate in a period. A rate goes to the demand with its id, or else

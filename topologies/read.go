@@ -57,8 +57,8 @@ type Settings struct {
 
 // TableSettings overrules how tables are read. Names match in any letter case.
 type TableSettings struct {
-	// Sheets gives "links", "nodes", "demands", "queues" or "skip", by the name of a sheet or a text file, or by a
-	// table's title.
+	// Sheets gives "links", "nodes", "demands", "queues", "classes" or "skip", by the name of a sheet or a text file,
+	// or by a table's title.
 	Sheets map[string]string
 	// Columns gives a field or "skip", by a column's header. A field may have a unit, as in "rate (Gbit/s)".
 	Columns map[string]string
@@ -131,7 +131,8 @@ func Read(r io.Reader, name string, s Settings) (Result, error) {
 }
 
 // ReadDemands returns a copy of n with the demands of a file in place of its own. Those that
-// have no id in the file still have none. Of the settings, only those on reading apply.
+// have no id in the file still have none, and they need not use all of n's classes. Of the settings, only those on
+// reading apply.
 func ReadDemands(r io.Reader, name string, n *model.Network, s Settings) (Result, error) {
 	n, err := n.Resolve()
 	if err != nil {
@@ -160,10 +161,11 @@ func (t *TableSettings) validate() error {
 	if t == nil {
 		return nil
 	}
-	kinds := []string{draft.Links, draft.Nodes, draft.Demands, draft.Queues, "skip"}
+	kinds := []string{draft.Links, draft.Nodes, draft.Demands, draft.Queues, draft.Classes, "skip"}
 	for _, name := range slices.Sorted(maps.Keys(t.Sheets)) {
 		if kind := t.Sheets[name]; !slices.Contains(kinds, kind) {
-			return fault.Invalid("sheet %q: unknown kind %q: take links, nodes, demands, queues or skip", name, kind)
+			return fault.Invalid("sheet %q: unknown kind %q: take links, nodes, demands, queues, classes or skip",
+				name, kind)
 		}
 	}
 	for _, header := range slices.Sorted(maps.Keys(t.Columns)) {

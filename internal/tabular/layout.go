@@ -1,6 +1,7 @@
 package tabular
 
-// The sheets of netopt's own workbook. Nodes, Links, Demands and Queues are read back, and so is the end of Summary.
+// The sheets of netopt's own workbook. Nodes, Links, Demands, Queues and Classes are read back, and so is the end of
+// Summary.
 const (
 	Summary      = "Summary"
 	Orders       = "Orders"
@@ -10,6 +11,7 @@ const (
 	Changes      = "Changes"
 	Nodes        = "Nodes"
 	Queues       = "Queues"
+	Classes      = "Classes"
 	QueueResults = "Queue results"
 )
 

@@ -23,8 +23,11 @@ const (
 	Demands = "demands"
 )
 
-// Queues is no part of its own, but a table may hold those of the network and of its links.
-const Queues = "queues"
+// These are no parts of their own, but a table may hold them.
+const (
+	Queues  = "queues"
+	Classes = "classes"
+)
 
 // Settings says how to read one file. Package topologies describes the fields that it has too.
 type Settings struct {
@@ -66,6 +69,8 @@ type Draft struct {
 	mistakes []model.Mistake
 	notes    []string
 	tallies  []tally
+
+	classPlaces map[string]Place
 }
 
 // Place is a line of a file, or a row of one of its sheets.

@@ -22,10 +22,12 @@ func (d *Draft) Finish() (*model.Network, error) {
 	n = d.network()
 	if !d.Broken {
 		var err error
-		resolved, err = n.Resolve()
+		checked := *n
+		checked.Classes = d.classesToCheck(n)
+		resolved, err = checked.Resolve()
 		if wrong, ok := errors.AsType[*model.Error](err); ok {
 			for _, m := range wrong.Mistakes {
-				d.failAt(d.PlaceOf(m.Part, m.Index), m.Message)
+				d.failAt(d.placeOfMistake(m), m.Message)
 			}
 		}
 	}
@@ -69,12 +71,8 @@ func (d *Draft) network() *model.Network {
 		if len(d.Net.Demands) == 0 && len(d.mistakes) == 0 {
 			d.Stop("the file has no demands%s", d.whatWasLeftOut())
 		}
+		d.completeDemands()
 		n.Demands = d.Net.Demands
-		for k := range n.Demands {
-			if n.Demands[k].Packets == nil { // the file's own go with its demands
-				n.Demands[k].Packets = d.Net.Packets
-			}
-		}
 	case d.Part == Nodes:
 		n = new(*d.Base)
 		if len(d.Net.Nodes) == 0 && len(d.mistakes) == 0 {

@@ -286,8 +286,10 @@ func (c *Column) reconcile(words []string) {
 // unit, as a header does.
 func (c Column) As(meaning string) Column {
 	told := Parse(meaning)
-	if _, exact := fields[meaning]; exact {
-		told.Field = meaning
+	name, _, _ := strings.Cut(meaning, "(")
+	name = strings.TrimSpace(name)
+	if _, exact := fields[name]; exact && (name == meaning || told.Field == "") {
+		told.Field = name
 	}
 	c.Field = told.Field
 	c.Strength = Told

@@ -91,9 +91,15 @@ func (r *Reader) packetSize() float64 {
 		if d.Packets != nil {
 			return meanSize(d.Packets)
 		}
+		if own := r.Net.Classes[d.Class].Packets; own != nil {
+			return meanSize(own)
+		}
 		r.AssumedPackets = true
 		if r.SheetsArePeriods {
 			return r.basePacketSize(d)
+		}
+		if packets := r.ClassPackets(d.Class); len(packets) > 0 {
+			return meanSize(packets)
 		}
 	}
 	return r.defaultPacketSize()
@@ -126,7 +132,7 @@ func (r *Reader) basePacketSize(d *model.Demand) float64 {
 	if r.basePacketSizes == nil {
 		r.basePacketSizes = map[demandKey]float64{}
 		for k := range r.Base.Demands {
-			size := cmp.Or(meanSize(r.Base.Demands[k].Packets), usual)
+			size := cmp.Or(meanSize(r.Base.WithClass(r.Base.Demands[k]).Packets), usual)
 			for _, key := range keysOf(&r.Base.Demands[k]) {
 				if other, known := r.basePacketSizes[key]; known && other != size {
 					r.basePacketSizes[key] = differ
@@ -143,7 +149,7 @@ func (r *Reader) basePacketSize(d *model.Demand) float64 {
 			size = cmp.Or(size, r.basePacketSizes[key])
 		}
 	}
-	size = cmp.Or(size, r.basePacketSizes[keys[2]], usual)
+	size = cmp.Or(size, meanSize(r.ClassPackets(d.Class)), r.basePacketSizes[keys[2]], usual)
 	if size == differ {
 		r.Fail("the demands from %s to %s have packets of different sizes, so a rate in pkt/s needs the id of one",
 			d.From, d.To)

@@ -186,8 +186,12 @@ func (r *Reader) setDemandField(d *model.Demand, c Cell) {
 		d.Window = r.whole(c)
 	case "ack_delay":
 		d.AckDelay = r.quantity(c, units.Time)
-	case "max_delay":
-		d.MaxDelay = r.quantity(c, units.Time)
+	case MaxDelay:
+		d.MaxDelay = r.quantity(c.atMost(), units.Time)
+	case FailureMaxDelay:
+		d.FailureMaxDelay = r.above0(c, r.quantity(c.atMost(), units.Time))
+	case MaxLoss:
+		d.MaxLoss = r.maxLoss(c)
 	case "priority":
 		d.Priority = new(r.quantity(c, units.Number))
 	case Target:

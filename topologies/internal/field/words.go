@@ -37,6 +37,11 @@ const (
 	Lat           = "lat"
 	Lon           = "lon"
 	X             = "x"
+
+	MaxDelay        = "max_delay"
+	FailureMaxDelay = "failure_max_delay"
+	MaxLoss         = "max_loss"
+
 	// Unit and Currency give those of other cells in their row.
 	Unit     = "unit"
 	Currency = "currency"
@@ -63,9 +68,16 @@ const (
 	ofLinks
 	ofDemands
 	ofQueues
+	ofClasses
 )
 
-var owners = map[string]owner{"nodes": ofNodes, "links": ofLinks, "demands": ofDemands, "queues": ofQueues}
+var owners = map[string]owner{
+	"nodes":   ofNodes,
+	"links":   ofLinks,
+	"demands": ofDemands,
+	"queues":  ofQueues,
+	"classes": ofClasses,
+}
 
 var fields = map[string]struct {
 	Kind
@@ -157,26 +169,28 @@ var fields = map[string]struct {
 	"ack_delay": {Kind: Times, owner: ofDemands, names: "ackdelay"},
 	"sink_rate": {Kind: Rates, owner: ofDemands, names: "sinkrate"},
 	"priority":  {Kind: Number, owner: ofDemands, names: "priority"},
-	"max_delay": {
+	MaxDelay: {
 		Kind:  Times,
-		owner: ofDemands,
+		owner: ofDemands | ofClasses,
 		names: "maxdelay delaybound maxlatency maximumdelay maximumlatency latencybound delaylimit latencylimit " +
 			"delaysla latencysla",
 	},
+	FailureMaxDelay: {Kind: Times, owner: ofDemands | ofClasses},
+	MaxLoss:         {Kind: Number, owner: ofDemands | ofClasses},
 	Class: {
 		Kind:  Text,
-		owner: ofDemands | ofQueues,
+		owner: ofDemands | ofQueues | ofClasses,
 		names: "class classes classname trafficclass trafficclasses qos qosclass qosclasses cos classofservice " +
 			"serviceclass serviceclasses forwardingclass forwardingclasses dscp phb",
 	},
 	Packets: {
 		Kind:  Text,
-		owner: ofDemands,
+		owner: ofDemands | ofClasses,
 		names: "packets packetsize packetsizes packetlength packetmix pktsize",
 	},
-	Arrivals:      {Kind: Text, owner: ofDemands, names: "arrivals arrivalprocess arrivalpattern"},
-	BurstPeak:     {Kind: Rates, owner: ofDemands, names: "burstpeak"},
-	BurstDuration: {Kind: Times, owner: ofDemands, names: "burstduration"},
+	Arrivals:      {Kind: Text, owner: ofDemands | ofClasses, names: "arrivals arrivalprocess arrivalpattern"},
+	BurstPeak:     {Kind: Rates, owner: ofDemands | ofClasses, names: "burstpeak"},
+	BurstDuration: {Kind: Times, owner: ofDemands | ofClasses, names: "burstduration"},
 	Limit:         {Kind: Text, owner: ofQueues, names: "limit limitpackets queuelimit queuesize queuedepth"},
 	"group":       {Kind: Text, owner: ofDemands, names: "group"},
 	"via":         {Kind: Text, owner: ofDemands, names: "via"},
@@ -187,7 +201,7 @@ var fields = map[string]struct {
 	X:             {Kind: Number, owner: ofNodes, names: "x"},
 	"y":           {Kind: Number, owner: ofNodes, names: "y"},
 	"processing":  {Kind: Times, owner: ofNodes, names: "processing processingdelay"},
-	Unit:          {Kind: Text, owner: ofNodes | ofLinks | ofDemands, names: "unit units uom"},
+	Unit:          {Kind: Text, owner: ofNodes | ofLinks | ofDemands | ofClasses, names: "unit units uom"},
 	Currency:      {Kind: Text, owner: ofLinks, names: "currency ccy"},
 }
 
@@ -238,6 +252,17 @@ var (
 		Weight: setOf("weights share queueweight wfqweight wrrweight drrweight schedulerweight"),
 		Limit:  setOf("buffer buffersize bufferlimit depth"),
 	}
+	// The header of a bound is made of these words. One for a switch counts only as in "after failover", since a
+	// failover delay is the time that the switch takes.
+	boundWords = setOf(`max maximum bound limit sla slo target budget objective threshold allowed allowable
+		acceptable tolerated tolerance permitted guarantee guaranteed`)
+	delayWords   = setOf("delay latency")
+	lossWords    = setOf("loss losses drop drops plr flr")
+	failureWords = setOf("failure failures fault cut outage protected degraded rerouted backup")
+	switchWords  = setOf("failover protection reroute rerouting switchover")
+	whenWords    = setOf("after on under during upon when with")
+	boundFillers = setOf(`a the of in case packet frame rate ratio share fraction probability ppm mean average avg one
+		way oneway end to link single path`)
 	// neutral words do not change what a header is about.
 	neutral = setOf(`the of in for a an at total sum peak average avg mean busy busyhour hour bh p95 th percentile
 		current existing planned forecast expected estimated measured required requested committed nominal actual
@@ -287,7 +312,7 @@ func Side(word string) string {
 	return ""
 }
 
-// Belongs reports whether the nodes, links, demands or queues have a field.
+// Belongs reports whether the nodes, links, demands, queues or classes have a field.
 func Belongs(field, part string) bool { return fields[field].owner&owners[part] != 0 }
 
 // Names returns those of the fields, in order.

@@ -26,7 +26,10 @@ func (r *reader) settleColumns(t *table) {
 	if part == offers {
 		part = draft.Links
 	}
-	if part == draft.Demands {
+	for c := 0; c < len(t.columns) && part == draft.Demands; c++ {
+		t.columns[c] = t.columns[c].OfDemands()
+	}
+	if part == draft.Demands || part == draft.Classes {
 		r.adaptSources(t)
 		r.adaptBurst(t)
 	}
@@ -176,7 +179,12 @@ func (t *table) agrees(c int) bool {
 	case column.Kind() == field.Text || field.Belongs(column.Field, draft.Nodes):
 		return true
 	}
-	return t.share(c, func(text string) bool { return !field.IsAmount(text) }) <= 0.5
+	return t.share(c, func(text string) bool {
+		if t.columns[c].IsBound() {
+			text = strings.TrimLeft(text, field.AtMost)
+		}
+		return !field.IsAmount(text)
+	}) <= 0.5
 }
 
 // chooseColumn keeps the best of the columns for a field. If two are equally good, that is a mistake.
@@ -268,6 +276,10 @@ func (r *reader) inheritMeasure(t *table, c *field.Column) {
 				c.Per = cmp.Or(c.Per, s.Per)
 				c.Factor = cmp.Or(c.Factor, s.Factor)
 				c.Whole = c.Whole && c.Per == 0
+			case c.Field == field.MaxLoss && c.Unit == "" && s.Unit == "%" &&
+				slices.Contains(field.Words(text), "loss") && !strings.ContainsAny(text, "0123456789"):
+				c.Unit = s.Unit
+				t.heeded = append(t.heeded, text)
 			case c.Unit != "" || kind <= field.Number || s.Kind() != kind ||
 				kind == field.Rates && r.Unit > 0 || s.Field == field.Price:
 			case s.Field == "" || s.Field == c.Field || !t.has(s.Field) ||

@@ -184,6 +184,8 @@ func (r *reader) readDemands(tables []*table) {
 			r.readDemandList(t)
 		case i > 0 && t.has(field.Packets) && r.AssumedPackets:
 			r.Stop("an earlier table has rates in pkt/s, so the sizes of the packets must stand in that one")
+		case i > 0 && t.has(field.Class) && r.AssumedPackets && t.share(t.column(field.Class), r.hasPackets) > 0:
+			r.Stop("an earlier table has rates in pkt/s, so the demands' classes must stand in that one")
 		case i > 0 && t.has(field.Class, field.Packets, field.Arrivals),
 			i > 0 && slices.ContainsFunc(t.columns, func(c field.Column) bool { return c.Kind() != field.Text }):
 			r.addToDemands(t)
@@ -194,6 +196,8 @@ func (r *reader) readDemands(tables []*table) {
 		r.refuseRepeats(tables[:i+1], starts)
 	}
 }
+
+func (r *reader) hasPackets(class string) bool { return len(r.ClassPackets(class)) > 0 }
 
 // volumes says why the columns of bytes are no rates.
 func (t *table) volumes() string {

@@ -22,10 +22,11 @@ func (r *reader) settleKind(t *table) {
 	} else if told != "" {
 		t.kind = told
 		t.why = "as the sheet setting says"
-	} else if t.kind != draft.Queues { // those are known since their header was found
+	} else if t.kind != draft.Queues && t.kind != draft.Classes { // those are known since their header was found
 		t.kind, t.why = r.kindOfList(t)
 	}
-	if t.kind != skip && t.kind != r.Part && r.Part != draft.Links {
+	wanted := t.kind == r.Part || r.Part == draft.Links || t.kind == draft.Classes && r.Part == draft.Demands
+	if t.kind != skip && !wanted {
 		t.why = fmt.Sprintf("which holds %s, where the file is read for its %s", t.kind, r.Part)
 		t.kind = skip
 	}
@@ -68,10 +69,25 @@ func (r *reader) kindOfList(t *table) (kind, why string) {
 	case r.Part == draft.Demands && (either || traffic || demands || !links),
 		demands || traffic && !t.has(field.Capacity):
 		return draft.Demands, "by its columns"
+	case !either && !t.has(field.Capacity) && t.addsBounds():
+		return draft.Demands, "by its columns"
 	case t.has(field.Rate) && !t.has(field.Capacity) && !r.DemandsFollow && r.Part == draft.Links:
 		return draft.Demands, "by its column of rates"
 	}
 	return draft.Links, "by its columns"
+}
+
+// addsBounds reports whether a list has bounds for demands, and no other figures.
+func (t *table) addsBounds() (adds bool) {
+	for _, c := range t.columns {
+		c = c.OfDemands()
+		if c.IsBound() && c.Strength >= field.Likely {
+			adds = true
+		} else if c.Kind() != field.Text && c.Field != field.Target {
+			return false
+		}
+	}
+	return adds
 }
 
 // repeatsPairs reports whether a list has several rows for some pair of ends.

@@ -23,14 +23,10 @@ func (f *finder) headsQueues(t *table) bool {
 	if _, count := f.own(t.head); count < 2 {
 		return false
 	}
-	names := f.sheetNames(t.sheet)
-	if last := len(f.pending) - 1; last >= 0 {
-		names = slices.Insert(names, 0, f.joined(f.pending[last]))
-	}
 	queues := *t
 	queues.columns = queueColumns(t.columns)
 	queues.kind = draft.Queues
-	queues.why = f.whyQueues(&queues, names)
+	queues.why = f.whyQueues(&queues, f.namesAbove(t))
 	if queues.why != "" {
 		*t = queues
 	}
@@ -92,7 +88,6 @@ func isAllLinks(text string) bool {
 
 // fitsQueues is fitsList for a list of queues.
 func (f *finder) fitsQueues(t *table, r int, apart bool) bool {
-	const mostSpaces = 2 // in a name, and not in a sentence
 	first, count := f.own(r)
 	label := f.at(r, first)
 	weight := f.at(r, t.column(field.Weight))

@@ -261,10 +261,19 @@ func (f *finder) listAt(r int, gap bool) (t *table, last int) {
 	for len(t.columns) > f.left && t.columns[len(t.columns)-1].Header == "" {
 		t.columns = t.columns[:len(t.columns)-1]
 	}
-	if !f.headsQueues(t) && !f.headsList(t) {
+	if !f.headsQueues(t) && !f.headsClasses(t) && !f.headsList(t) {
 		return nil, r
 	}
 	return t, last
+}
+
+// namesAbove returns what a table whose header was just found is called: by the row above it, and by its sheet.
+func (f *finder) namesAbove(t *table) []string {
+	names := f.sheetNames(t.sheet)
+	if last := len(f.pending) - 1; last >= 0 {
+		names = slices.Insert(names, 0, f.joined(f.pending[last]))
+	}
+	return names
 }
 
 func stacked(upper, lower string) string {
@@ -297,7 +306,7 @@ func (f *finder) continuesHeader(r int) bool {
 	if r >= len(f.rows) || f.rows[r].afterGap || f.isOwn {
 		return false
 	}
-	words := 0
+	words, unitCount := 0, 0
 	for c := f.left; c < f.end(r); c++ {
 		switch text, above := f.at(r, c), f.parse(f.at(r-1, c)); {
 		case tabular.IsDashes(text) || f.mark(r, c) == copiedDown:
@@ -308,15 +317,19 @@ func (f *finder) continuesHeader(r int) bool {
 				return false
 			}
 			words++
-		case field.IsUnit(strings.Trim(text, "()[]")) || field.IsName(text) && field.Side(text) == "" ||
-			f.mark(r-1, c) == copiedAcross && !field.IsAmount(text):
+		case field.IsUnit(strings.Trim(text, "()[]")):
+			words++
+			if above.Field != field.Class {
+				unitCount++
+			}
+		case field.IsName(text) && field.Side(text) == "" || f.mark(r-1, c) == copiedAcross && !field.IsAmount(text):
 			words++
 		default:
 			return false
 		}
 	}
 	return words > 0 && slices.ContainsFunc(f.parseRow(r-1), func(c field.Column) bool {
-		return c.Field == field.From || c.Field == field.ID
+		return c.Field == field.From || c.Field == field.ID || c.Field == field.Class && unitCount == words
 	})
 }
 

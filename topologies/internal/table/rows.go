@@ -26,6 +26,9 @@ var (
 		`(?:prepared|created|exported|generated|printed|updated|approved|checked|last updated|as of)\b)|:$`)
 )
 
+// mostSpaces is how many a name has. A text with more is a sentence.
+const mostSpaces = 2
+
 // mayBeTotal is a quick test that spares most cells the patterns.
 func mayBeTotal(text string) bool {
 	return len(text) < 80 && strings.ContainsAny(text, "lLmMΣ∑gG") && (len(text) < 15 || strings.Contains(text, " "))
@@ -62,8 +65,11 @@ func (t *table) labelOf(r int) string {
 	return t.joined(r)
 }
 
-// keys returns the columns that say which item a row of a list is about: its two ends, or else its id twice.
+// keys returns the columns that say which item a row of a list is about: its two ends, or else its name twice.
 func (t *table) keys() (from, to int) {
+	if t.kind == draft.Classes && t.has(field.Class) {
+		return t.column(field.Class), t.column(field.Class)
+	}
 	from, to = t.column(field.From), t.column(field.To)
 	if to < 0 {
 		to = t.column(field.Target)
@@ -127,6 +133,9 @@ func (f *finder) sumsRowsAbove(t *table, r int) bool {
 func (f *finder) fitsList(t *table, r int, apart bool) bool {
 	if t.kind == draft.Queues {
 		return f.fitsQueues(t, r, apart)
+	}
+	if t.kind == draft.Classes {
+		return f.fitsClasses(t, r, apart)
 	}
 	from, to := t.keys()
 	first, count := f.own(r)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/netopt/netopt/internal/units"
+	"github.com/netopt/netopt/topologies/internal/draft"
 	"github.com/netopt/netopt/topologies/internal/field"
 )
 
@@ -48,7 +49,7 @@ func (r *reader) adaptBurst(t *table) {
 	}
 	saysBurst := t.has(field.BurstPeak, field.BurstDuration) ||
 		strings.Contains(strings.ToLower(t.columns[peak].Header+t.columns[duration].Header), "burst")
-	hasRate := slices.ContainsFunc(t.columns, func(c field.Column) bool {
+	hasRate := t.kind == draft.Classes || slices.ContainsFunc(t.columns, func(c field.Column) bool {
 		return c.Header != t.columns[peak].Header &&
 			(c.Field == field.Rate || c.Field == field.Capacity || c.Field == field.PeriodRate)
 	})

@@ -38,7 +38,7 @@ type table struct {
 	// cells describes the values of a matrix.
 	cells field.Column
 
-	// kind is a part of a network, its queues, one of the kinds below, or skip. why tells what decided it.
+	// kind is a part of a network, its queues or classes, one of the kinds below, or skip. why tells what decided it.
 	kind, why string
 	// heeded holds the titles and footers that gave a unit.
 	heeded []string
@@ -98,7 +98,7 @@ func (r *reader) read(sheets []*sheet) {
 	}
 	// The links say which names are nodes', and that helps to choose among the other tables' columns.
 	var links linkList
-	for _, kind := range []string{draft.Links, offers, draft.Nodes, draft.Demands, draft.Queues} {
+	for _, kind := range []string{draft.Links, offers, draft.Nodes, draft.Demands, draft.Queues, draft.Classes} {
 		for _, t := range tables {
 			if t.kind == kind && !r.Ended() {
 				r.settleColumns(t)
@@ -110,6 +110,7 @@ func (r *reader) read(sheets []*sheet) {
 	}
 	r.readNodes(of(draft.Nodes))
 	links.read(r, append(of(draft.Links), of(offers)...), of(draft.Queues))
+	r.readClasses(of(draft.Classes)) // a rate in pkt/s may count their packets
 	r.readDemands(of(draft.Demands))
 	r.account(tables, loose)
 	r.noteTwins()
