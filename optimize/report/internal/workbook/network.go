@@ -139,17 +139,13 @@ func demandsSheet(c summary.Contents, u scale) sheet {
 		columns: slices.Concat(endColumns(func(k int) [3]string { return [3]string{d[k].ID, d[k].From, d[k].To} }),
 			[]column{
 				{header: u.rate.header("Rate"), always: true, cell: func(k int) any { return u.rate.of(d[k].Rate) }},
-			}, periodColumns(d, u), []column{
-				{header: u.time.header("Max delay"), cell: func(k int) any { return u.time.of(d[k].MaxDelay) }},
-			}, demandResults(c, u), []column{
-				{header: "Class", cell: func(k int) any { return text(tabular.Name(d[k].Class)) }},
-				{header: "Packets", cell: func(k int) any { return packets(d[k].Packets) }},
-				{header: "Arrivals", cell: func(k int) any { return text(string(d[k].Arrivals)) }},
-				{header: u.rate.header("Burst peak"), cell: func(k int) any { return u.rate.of(d[k].Burst.Peak) }},
-				{
-					header: u.time.header("Burst duration"),
-					cell:   func(k int) any { return u.time.of(d[k].Burst.Duration) },
-				},
+			},
+			periodColumns(d, u),
+			boundColumns(d, u),
+			demandResults(c, u),
+			[]column{classColumn(d)},
+			sourceColumns(d, u),
+			[]column{
 				{header: "Window", cell: func(k int) any { return number(d[k].Window) }},
 				{header: u.time.header("Ack delay"), cell: func(k int) any { return u.time.of(d[k].AckDelay) }},
 				{header: u.rate.header("Sink rate"), cell: func(k int) any { return u.rate.of(d[k].SinkRate) }},

@@ -21,10 +21,14 @@ func summarySheet(c summary.Contents, u scale) sheet {
 		e = append(resultEntries(c, u), entry{})
 	}
 	n := c.Network
-	lists := "Links, Demands and Nodes"
-	if queuesSheet(n).rows > 0 {
-		lists = "Links, Demands, Queues and Nodes"
+	lists := "Links, Demands"
+	if len(n.Classes) > 0 {
+		lists += ", " + tabular.Classes
 	}
+	if queuesSheet(n).rows > 0 {
+		lists += ", " + tabular.Queues
+	}
+	lists += " and Nodes"
 	e = append(e,
 		entry{
 			item:   tabular.Mark,

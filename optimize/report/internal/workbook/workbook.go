@@ -59,6 +59,9 @@ func Write(w io.Writer, c summary.Contents) error {
 		sheets = append(sheets, ordersSheet(c.Optimized, u))
 	}
 	sheets = append(sheets, linksSheet(c, u), demandsSheet(c, u))
+	if classes := classesSheet(c.Network, u); classes.rows > 0 {
+		sheets = append(sheets, classes)
+	}
 	if queues := queuesSheet(c.Network); queues.rows > 0 {
 		sheets = append(sheets, queues)
 	}
