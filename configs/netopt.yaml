@@ -94,5 +94,7 @@ explain: false
 out:
 orders:
 report:
+config-out:
+dialect: tc
 json: false
 quiet: false

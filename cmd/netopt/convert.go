@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/netopt/netopt/model"
@@ -12,17 +14,25 @@ func convertCommand() *cobra.Command {
 		Use:   "convert FILE",
 		Short: "Check a network, and write it as a model file, a workbook, GraphML or for JMVA",
 		Long: `Check a network, and write it in the format that the name of --out ends in.
-Without --out it goes to standard output, as YAML or with --json as JSON.`,
+Without --out it goes to standard output, as YAML or with --json as JSON.
+--config-out writes its queues as router configuration, in place of that output.`,
 		Example: `  netopt convert polska.txt --geo-delay --out polska.yaml
   netopt convert network.xlsx --explain
-  netopt convert plan.yaml --out plan.jmva`,
-	}, append([]string{"explain"}, reading...), runConvert)
+  netopt convert plan.yaml --out plan.jmva
+  netopt convert plan.yaml --config-out qos.sh`,
+	}, slices.Concat([]string{"explain"}, reading, configuring), runConvert)
 }
 
 func runConvert(s *session) error {
 	n, err := s.network()
-	if err != nil || s.explain && s.out == "" {
+	if err != nil {
 		return err
+	}
+	if err := s.write(s.configOut, report.Network(n), s.dialect); err != nil {
+		return err
+	}
+	if s.out == "" && (s.explain || s.configOut != "" && !s.json) {
+		return nil
 	}
 	return s.emit(n)
 }

@@ -33,9 +33,6 @@ func formatOf(path string) (string, error) {
 // checkOutput finds a file that cannot be written before the work is done, not after. It may
 // replace an input only if it holds all that that did.
 func (s *session) checkOutput(path string, whole bool) error {
-	if path == "" {
-		return nil
-	}
 	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
 		return fault.Invalid("cannot write %s: there is no folder %s", path, filepath.Dir(path))
 	}
@@ -56,11 +53,30 @@ func (s *session) checkOutput(path string, whole bool) error {
 
 // checkOutputs checks all the files to write. keepsModel says that the command's --out holds all that its input did.
 func (s *session) checkOutputs(keepsModel bool) error {
-	if s.orders != "" && filepath.Clean(s.orders) == filepath.Clean(s.out) {
-		return fault.Invalid("--out and --orders both name %s", s.out)
+	if s.configOut == "" && s.hasFlag("dialect") {
+		return fault.Invalid("--dialect needs --config-out, which names the file to write")
 	}
-	return errors.Join(s.checkOutput(s.out, keepsModel && (s.format == "yaml" || s.format == "json")),
-		s.checkOutput(s.report, false), s.checkOutput(s.orders, false))
+	var mistakes []error
+	flags := map[string]string{} // by file
+	for _, o := range []struct {
+		flag, path string
+		whole      bool
+	}{
+		{flag: "--out", path: s.out, whole: keepsModel && (s.format == "yaml" || s.format == "json")},
+		{flag: "--report", path: s.report},
+		{flag: "--orders", path: s.orders},
+		{flag: "--config-out", path: s.configOut},
+	} {
+		if o.path == "" {
+			continue
+		}
+		if other := flags[filepath.Clean(o.path)]; other != "" {
+			return fault.Invalid("%s and %s both name %s", other, o.flag, o.path)
+		}
+		flags[filepath.Clean(o.path)] = o.flag
+		mistakes = append(mistakes, s.checkOutput(o.path, o.whole))
+	}
+	return errors.Join(mistakes...)
 }
 
 // write writes a report to a file, if one is named. After Ctrl-C it still does, for the best design so far.
@@ -100,5 +116,5 @@ func (s *session) deliver(n *model.Network, r *report.Report) error {
 		format = report.JSON
 	}
 	return errors.Join(s.save(n, r), s.write(s.orders, r, report.Orders), s.write(s.report, r, report.HTML),
-		r.Write(s.ctx, s.stdout, format))
+		s.write(s.configOut, r, s.dialect), r.Write(s.ctx, s.stdout, format))
 }

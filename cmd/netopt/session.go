@@ -21,6 +21,8 @@ type session struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	progress       *progress
+	// hasFlag reports whether a setting stands on the command line.
+	hasFlag func(name string) bool
 }
 
 func newSession(c *cobra.Command, path string, o *options) *session {
@@ -31,6 +33,7 @@ func newSession(c *cobra.Command, path string, o *options) *session {
 		stdin:   c.InOrStdin(),
 		stdout:  c.OutOrStdout(),
 		stderr:  c.ErrOrStderr(),
+		hasFlag: c.Flags().Changed,
 	}
 	s.progress = newProgress(s.stderr, o.quiet)
 	if s.progress != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize"
+	"github.com/netopt/netopt/optimize/report"
 	"github.com/netopt/netopt/topologies"
 )
 
@@ -24,6 +25,8 @@ type options struct {
 	demands, nodes, requests       string // further files
 	periods                        []string
 	out, format, report, orders    string
+	configOut                      string
+	dialect                        report.Format
 	json, quiet, plan, slurm       bool
 	explain                        bool
 	tasks                          int
@@ -523,7 +526,7 @@ var settings = []setting{
 		name:     "sheet",
 		value:    "NAME=KIND",
 		fallback: "",
-		usage:    "read the sheet, file or table of this name as links, nodes, demands or queues, or skip it",
+		usage:    "read the sheet, file or table of this name as links, nodes, demands, queues or classes, or skip it",
 		set:      assignments(func(t *topologies.TableSettings) *map[string]string { return &t.Sheets }),
 	},
 	{
@@ -567,6 +570,20 @@ var settings = []setting{
 		set:      fileEndingIn(func(o *options) *string { return &o.report }, ".html", ".htm"),
 	},
 	{
+		name:     "config-out",
+		value:    "FILE",
+		fallback: "",
+		usage:    "write the queues as router configuration",
+		set:      text(func(o *options) *string { return &o.configOut }),
+	},
+	{
+		name:     "dialect",
+		value:    "NAME",
+		fallback: string(report.TC),
+		usage:    "the language of --config-out: tc, a shell script for Linux",
+		set:      choice(func(o *options) *report.Format { return &o.dialect }, report.TC),
+	},
+	{
 		name:     "json",
 		value:    "",
 		fallback: "false",
@@ -584,11 +601,12 @@ var settings = []setting{
 
 // The settings that several commands share.
 var (
-	solving   = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
-	requiring = []string{"max-utilization", "survive", "failure-utilization", "reroute"}
-	reporting = []string{"report"}
-	ordering  = []string{"report", "orders"}
-	reading   = []string{
+	solving     = []string{"method", "precision", "auto-time", "exact-time", "max-memory", "seed", "threads"}
+	requiring   = []string{"max-utilization", "survive", "failure-utilization", "reroute"}
+	reporting   = []string{"report"}
+	ordering    = []string{"report", "orders"}
+	configuring = []string{"config-out", "dialect"}
+	reading     = []string{
 		"demands", "periods", "nodes", "gravity", "routing", "ignore-routes", "scale", "packet-size", "default-window",
 		"default-capacity", "unit", "geo-delay", "both-ways", "encoding", "decimal", "sheet", "column",
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/netopt/netopt/optimize"
 	"github.com/netopt/netopt/optimize/report/internal/export"
 	"github.com/netopt/netopt/optimize/report/internal/outlook"
+	"github.com/netopt/netopt/optimize/report/internal/routerconfig"
 	"github.com/netopt/netopt/optimize/report/internal/summary"
 	"github.com/netopt/netopt/optimize/report/internal/webpage"
 	"github.com/netopt/netopt/optimize/report/internal/workbook"
@@ -39,6 +40,8 @@ const (
 	GraphML Format = "graphml"
 	// JSON is the whole result.
 	JSON Format = "json"
+	// TC is a shell script that gives a Linux interface the queues of one of the network's links.
+	TC Format = "tc"
 )
 
 // Report is a result that is ready to be written. The functions that make one take the settings that the job ran with.
@@ -74,7 +77,7 @@ func TreePlan(n *model.Network, plan closed.Plan, s eval.Settings) *Report {
 	return &Report{network: n, treePlan: &plan, settings: optimize.Settings{Eval: s}}
 }
 
-// Network holds a network without a result, which can be written as a Workbook or as GraphML.
+// Network holds a network without a result, which can be written as a Workbook, as GraphML or for TC.
 func Network(n *model.Network) *Report { return &Report{network: n} }
 
 // Write writes the report. If it has nothing that the format could hold, the error matches model.ErrInvalid.
@@ -97,6 +100,8 @@ func (r *Report) Write(ctx context.Context, w io.Writer, format Format) error {
 		return export.Orders(w, own.optimized)
 	case GraphML:
 		return export.GraphML(w, own.network, own.evaluation)
+	case TC:
+		return routerconfig.TC(w, own.network)
 	case CSV:
 		if own.sweep != nil {
 			return export.Scenarios(w, own.sweep.Scenarios)
@@ -109,10 +114,11 @@ func (r *Report) Write(ctx context.Context, w io.Writer, format Format) error {
 // resolve checks that the report has what a format needs, and completes a network that was built in Go.
 func (r *Report) resolve(format Format) (err error) {
 	hasResult := r.evaluation != nil || r.sweep != nil || r.treePlan != nil
+	ofNetwork := format == Workbook || format == GraphML || format == TC
 	switch format {
-	case Text, HTML, JSON, Workbook, Orders, CSV, GraphML:
+	case Text, HTML, JSON, Workbook, Orders, CSV, GraphML, TC:
 	default:
-		return fault.Invalid("unknown format %q: take text, html, xlsx, orders, csv, graphml or json", format)
+		return fault.Invalid("unknown format %q: take text, html, xlsx, orders, csv, graphml, json or tc", format)
 	}
 	switch {
 	case r.optimized != nil && r.network == nil:
@@ -121,9 +127,11 @@ func (r *Report) resolve(format Format) (err error) {
 		return fault.Invalid("there are no orders to list; design and capacity make them")
 	case format == CSV && r.sweep == nil && (r.evaluation == nil || r.network == nil):
 		return fault.Invalid("a CSV file holds results; eval writes one")
-	case (format == Workbook || format == GraphML) && r.network == nil:
+	case ofNetwork && r.network == nil:
 		return fault.Invalid("format %s holds a network, and this result has none", format)
-	case format != Workbook && format != GraphML && !hasResult:
+	case format == TC && r.settings.Queues == 0 && !routerconfig.HasQueues(r.network): // a job may choose a single one
+		return fault.Invalid("the network has no queues to write for tc; give it some, or let fair choose them")
+	case !ofNetwork && !hasResult:
 		return fault.Invalid("format %s holds a result, and this network has none", format)
 	case r.network != nil && r.optimized == nil && r.sweep == nil && format != JSON:
 		r.network, err = r.network.Resolve()
