@@ -89,7 +89,9 @@ type job struct {
 	Settings
 	design indexed.Design
 	wanted []int // the channels whose distributions are
-	result Result
+	// meansOnly leaves the deviations and percentiles out.
+	meansOnly bool
+	result    Result
 }
 
 func newJob(given *model.Network, s Settings) (*job, error) {

@@ -76,6 +76,9 @@ func (j *job) addOpenDistribution(ctx context.Context, c int) error {
 // addSpreads gives each open chain its deviation and percentiles.
 func (j *job) addSpreads(ctx context.Context, stays []open.Stay) error {
 	const batch = 256
+	if j.meansOnly {
+		return nil
+	}
 	windowed := j.Windowed()
 	overtaking := open.NewOvertaking(j.Network, j.design.Routes)
 	searches := make([]open.Search, j.Threads)

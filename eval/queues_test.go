@@ -214,3 +214,22 @@ func BenchmarkQueues(b *testing.B) {
 		b.ReportMetric(many/solve(routerRing(8, 10_000)), "x-10000")
 	}
 }
+
+func TestEachPeriodIsSolvedAndHeldToTheBounds(t *testing.T) {
+	r := evaluateText(t, `
+packet_size: 1
+queues: [{limit: 1}]
+classes: {gold: {max_loss: 20%%, max_delay: 9}}
+links: [{from: A, to: B, capacity: 1}]
+demands: [{from: A, to: B, class: gold, rate: 0.5, periods: {busy: 1, night: 0.25}}]
+`)
+	// M/M/1/2 loses ρ² ÷ (1 + ρ + ρ²).
+	d := r.Demands[0]
+	fixture.Check(t, "the loss at its own rate", d.Loss, 1.0/7, 1e-9)
+	fixture.Check(t, "the worst loss", d.WorstLoss, 1.0/3, 1e-6)
+	fixture.Check(t, "the night's loss", r.Periods[1].Loss, 1.0/21, 1e-9)
+	q := r.Requirements[len(r.Requirements)-1]
+	if !d.MissedLoss || d.Missed || q.Name != eval.MaxLoss || q.Met || q.Period != "busy" || r.Periods[0].Missed != 1 {
+		t.Errorf("got %+v, %+v and %+v", d, q, r.Periods)
+	}
+}

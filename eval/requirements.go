@@ -22,6 +22,9 @@ const (
 	// bound, in every period.
 	MeanDelay RequirementName = "mean_delay"
 	MaxDelay  RequirementName = "max_delay"
+	// FailureMaxDelay limits it after a failure, and MaxLoss a demand's loss in the intact network.
+	FailureMaxDelay RequirementName = "failure_max_delay"
+	MaxLoss         RequirementName = "max_loss"
 )
 
 // Requirement is a limit, with the worst figure under it and where that occurs.
@@ -47,20 +50,50 @@ func (j *job) addRequirements(ctx context.Context, solve func(*job, context.Cont
 	for _, c := range r.Channels {
 		r.MaxUtilization = max(r.MaxUtilization, c.Utilization)
 	}
-	periods, err := j.solvePeriods(ctx, solve)
-	if err != nil {
+	judged := func(j *job, ctx context.Context) error {
+		err := solve(j, ctx)
+		j.judgeLosses()
+		return err
+	}
+	j.judgeLosses()
+	if err := j.addPeriods(ctx, judged); err != nil {
 		return err
 	}
 	if j.MaxUtilization > 0 || len(j.Periods) > 1 {
-		r.Requirements = append(r.Requirements, j.ceiling(periods))
+		r.Requirements = append(r.Requirements, j.ceiling())
 	}
-	if j.HasDelayBounds() {
-		for _, p := range periods {
-			j.addWorstDelays(p)
+	for _, q := range []Requirement{j.tightestBound(), j.tightestLoss()} {
+		if q.Limit > 0 {
+			r.Requirements = append(r.Requirements, q)
 		}
-		r.Requirements = append(r.Requirements, j.tightestBound())
 	}
 	return nil
+}
+
+func (j *job) judgeLosses() {
+	for k := range j.result.Demands {
+		d := &j.result.Demands[k]
+		d.MissedLoss = !tolerance.Meets(d.Loss, d.MaxLoss)
+	}
+}
+
+// tightestLoss finds the demand that takes the largest share of its bound on loss.
+func (j *job) tightestLoss() (worst Requirement) {
+	largest := -1.0
+	for _, d := range j.result.Demands {
+		if loss := cmp.Or(d.WorstLoss, d.Loss); d.MaxLoss > 0 && loss/d.MaxLoss > largest {
+			largest = loss / d.MaxLoss
+			worst = Requirement{
+				Name:   MaxLoss,
+				Limit:  d.MaxLoss,
+				Worst:  loss,
+				Met:    !d.MissedLoss,
+				Demand: d.ID,
+				Period: d.WorstLossPeriod,
+			}
+		}
+	}
+	return worst
 }
 
 // tightestBound finds the demand that takes the largest share of its bound.
@@ -93,7 +126,7 @@ func (j *job) tightestBound() (worst Requirement) {
 
 // ceiling finds the busiest link of all periods. Without a ceiling the traffic only has to fit. Virtual channels always
 // do, and count with what they carry.
-func (j *job) ceiling(periods []period) Requirement {
+func (j *job) ceiling() Requirement {
 	worst := Requirement{Name: MaxUtilization, Limit: cmp.Or(j.MaxUtilization, 1)}
 	take := func(utilization float64, link, period string) {
 		if utilization > worst.Worst {
@@ -116,10 +149,11 @@ func (j *job) ceiling(periods []period) Requirement {
 	}
 	worst.Met = tolerance.Under(worst.Worst, worst.Limit)
 	if j.windowsHoldBack() {
-		for _, p := range append([]period{{job: j}}, periods...) {
-			for _, c := range p.result.Channels {
-				take(c.Utilization, c.Link, p.name)
-			}
+		for _, c := range j.result.Channels {
+			take(c.Utilization, c.Link, "")
+		}
+		for _, p := range j.result.Periods {
+			take(p.MaxUtilization, p.Busiest, p.Name)
 		}
 	}
 	return worst

@@ -25,13 +25,15 @@ type Result struct {
 	Cost float64 `json:"cost"`
 	// MaxUtilization is that of the busiest of Channels.
 	MaxUtilization float64 `json:"max_utilization"`
-	// Requirements says how the network keeps its ceilings and its demands' delay bounds.
+	// Requirements says how the network keeps its ceilings and its demands' bounds.
 	Requirements []Requirement `json:"requirements,omitempty"`
 	// Plan is set by Tree.
 	Plan *closed.Plan `json:"plan,omitempty"`
 	// Run is set by Simulate, and so is Analytic if Evaluate can take the network.
 	Run      *Run    `json:"run,omitempty"`
 	Analytic *Result `json:"analytic,omitempty"`
+	// Periods holds the figures in each period that the demands name. All others are at their own rates.
+	Periods []Period `json:"periods,omitempty"`
 	// Groups holds the admission groups, in the order of their names.
 	Groups []Group `json:"groups,omitempty"`
 	// Notes tells what was assumed, or is approximate.
@@ -80,6 +82,11 @@ type Demand struct {
 	// rate. WorstDelay is its delay there, or 0 if it then crosses an overloaded channel.
 	WorstPeriod string  `json:"worst_period,omitempty"`
 	WorstDelay  float64 `json:"worst_delay,omitempty"`
+	// MaxLoss is its bound on Loss. The three fields after it are for that what those above are for MaxDelay.
+	MaxLoss         float64 `json:"max_loss,omitempty"`
+	MissedLoss      bool    `json:"missed_loss,omitempty"`
+	WorstLossPeriod string  `json:"worst_loss_period,omitempty"`
+	WorstLoss       float64 `json:"worst_loss,omitempty"`
 }
 
 // Group is what the demands under one admission limit get.
@@ -151,6 +158,7 @@ func (j *job) addDemands(figures func(demand int) Figures) {
 			ID:       d.ID,
 			Figures:  f,
 			MaxDelay: d.MaxDelay,
+			MaxLoss:  d.MaxLoss,
 			Missed:   !tolerance.Meets(f.Delay, d.MaxDelay),
 		}
 	}

@@ -122,7 +122,7 @@ type RequirementError struct {
 	// Enough is a limit that this design keeps, and Bound one below which it is proven that none does.
 	Enough, Bound float64
 
-	others int // further demands that miss their bounds
+	others int // further bounds that are missed
 }
 
 func newRequirementError(u *problem.Unmet) *RequirementError {
@@ -136,7 +136,7 @@ func newRequirementError(u *problem.Unmet) *RequirementError {
 		Failed: u.Failed,
 		Period: u.Period,
 	}
-	if e.Name == eval.MaxDelay && math.IsInf(e.Worst, 1) {
+	if e.Demand != "" && math.IsInf(e.Worst, 1) {
 		e.Worst = 0
 		e.Unbounded = true
 	}
@@ -148,18 +148,25 @@ func (e *RequirementError) Error() string {
 	if e.Bound > e.Limit {
 		verdict, proof = "nothing can keep", " (proven)"
 	}
-	if e.Name == eval.MaxDelay {
-		text := fmt.Sprintf("%s demand %q within its max_delay of %s%s: a bound of %s would do",
-			verdict, e.Demand, units.Exact(e.Limit, units.Time), proof, units.Exact(e.Enough, units.Time))
+	if e.Demand != "" {
+		figure := func(x float64) string { return units.Exact(x, units.Time) }
+		if e.Name == eval.MaxLoss {
+			figure = units.ExactPercent
+		}
+		text := fmt.Sprintf("%s demand %q within its %s of %s", verdict, e.Demand, e.Name, figure(e.Limit))
+		if e.Failed != nil {
+			text += " after the failure of " + words.Names(e.Failed)
+		}
 		if e.Unbounded {
-			text = fmt.Sprintf("%s demand %q within its max_delay of %s: its traffic does not fit",
-				verdict, e.Demand, units.Exact(e.Limit, units.Time))
+			text += ": its traffic does not fit"
+		} else {
+			text += fmt.Sprintf("%s: a bound of %s would do", proof, figure(e.Enough))
 		}
 		if e.Period != "" {
 			text += fmt.Sprintf(" in period %q", e.Period)
 		}
 		if e.others > 0 {
-			text += fmt.Sprintf("; the max_delay of %s is missed too", words.Count(e.others, "more demand"))
+			text += fmt.Sprintf("; it also misses %s", words.Count(e.others, "more bound"))
 		}
 		return text
 	}

@@ -37,8 +37,10 @@ const (
 
 // Fairness is a demand's delay beside its target.
 type Fairness struct {
-	ID       string  `json:"id"`
+	ID string `json:"id"`
+	// Priority is 1 where queues were chosen. Class is then the one that picks them, and there is no Least or Most.
 	Priority float64 `json:"priority"`
+	Class    string  `json:"class,omitempty"`
 	Target   float64 `json:"target"`
 	Before   float64 `json:"before"`
 	Delay    float64 `json:"delay"`
@@ -60,8 +62,17 @@ type Fairness struct {
 // The delays are those of method eval.Priority, an approximation that Settings.Verify checks. Without
 // windows or background load the mean delay stays as it is. With windows the throughputs change too, and
 // only priorities that a simulation shows to be fairer are kept.
+//
+// No router runs such priorities. With Settings.Queues it chooses what they do run: which classes wait in which queue,
+// whether that is strict or weighted, and the weights. It seeks the least worst ratio of a delay or a loss to its bound,
+// down to 1, and then the least F. Bounds that it cannot keep are no error, and come with Result.Conflicts.
 func Fair(ctx context.Context, n *model.Network, s Settings) (Result, error) {
-	return run(ctx, "Fair", s, func(j *job) error { return j.fair(n) })
+	return run(ctx, "Fair", s, func(j *job) error {
+		if s.Queues > 0 {
+			return j.chooseQueues(n)
+		}
+		return j.fair(n)
+	})
 }
 
 // A fairJob is one call of Fair.
@@ -84,8 +95,10 @@ func (j *job) fair(n *model.Network) error {
 		return err
 	}
 	if p.Features()&indexed.Queues != 0 {
-		return fault.Invalid("time-dependent priorities cannot be tuned beside %s", p.Describe(indexed.Queues))
+		return fault.Invalid("time-dependent priorities cannot be tuned beside %s; --queues N chooses the queues anew",
+			p.Describe(indexed.Queues))
 	}
+	j.note("no router runs these priorities; --queues N chooses queues that routers do run")
 	if !p.RealQueues {
 		s.Eval.Method = eval.Priority // no other takes its result
 	}
@@ -165,7 +178,7 @@ func (f *fairJob) tuneOpen(m *work.Meter) error {
 // finishWith evaluates the network under the priorities that were chosen, and lists each demand before and after.
 func (f *fairJob) finishWith(chosen *evaluate.Evaluation) error {
 	f.Best = chosen
-	if chosen.Score.Broken > 0 {
+	if chosen.Score.Broken > 0 && f.settings.Queues == 0 {
 		f.note("no priorities in %s were found that keep every delay bound which the network's own keep",
 			words.Count(f.search.Classes, "class"))
 	}
@@ -176,12 +189,17 @@ func (f *fairJob) finishWith(chosen *evaluate.Evaluation) error {
 		was := f.given.Demands[k]
 		f.Fairness = append(f.Fairness, Fairness{
 			ID:               d.ID,
-			Priority:         chosen.Priorities[k],
+			Priority:         1,
 			Before:           was.Delay,
 			Delay:            d.Delay,
 			ThroughputBefore: was.Throughput,
 			Throughput:       d.Throughput,
 		})
+		if chosen.Scheduling != nil {
+			f.Fairness[k].Class = chosen.Scheduling.Classes[k]
+		} else {
+			f.Fairness[k].Priority = chosen.Priorities[k]
+		}
 	}
 	return nil
 }
@@ -226,11 +244,7 @@ func (f *fairJob) verify() error {
 	simulated, err := eval.Simulate(f.meter.Context(), f.Result.Network, f.settings.Eval)
 	switch {
 	case err == nil:
-		f.Notes = append(f.Notes, simulated.Notes...)
-		simulated.Analytic = nil
-		simulated.Notes = nil
-		f.Simulated = &simulated
-		f.UnfairnessSimulated = new(f.measure(&simulated))
+		f.addSimulated(&simulated)
 	case f.meter.Stopped():
 		f.note("not verified: the job stopped before the simulation had ended")
 		return f.stop()
@@ -240,4 +254,12 @@ func (f *fairJob) verify() error {
 		return err
 	}
 	return nil
+}
+
+func (f *fairJob) addSimulated(simulated *eval.Result) {
+	f.Notes = append(f.Notes, simulated.Notes...)
+	simulated.Analytic = nil
+	simulated.Notes = nil
+	f.Result.Simulated = simulated
+	f.UnfairnessSimulated = new(f.measure(simulated))
 }

@@ -123,6 +123,8 @@ func checkMethod(p *problem.Problem, method eval.Method) error {
 	case method == "" || method == eval.Auto:
 	case p.Simulated:
 		return fault.Invalid("method %s cannot take %s together; auto simulates them", method, p.Describe(p.Features()))
+	case p.Scheduling && method != eval.Queues:
+		return fault.Invalid("method %s cannot take the queues that are to be chosen; auto and queues can", method)
 	case p.RealQueues && method != eval.Queues:
 		return fault.Invalid("method %s cannot take %s; auto and queues can",
 			method, p.Describe(p.Features()&indexed.RealQueues))
@@ -289,8 +291,8 @@ func (j *job) finish(in *evaluate.Incumbent) error {
 	evaluated.Notes = append(j.Notes, evaluated.Notes...)
 	j.Result.Result = evaluated
 	if in.Simulated {
-		j.note("no formula takes %s together, so the checkpoints are simulations, and gains within their noise of %s "+
-			"are not found", in.Describe(in.Features()), units.Percent(in.Precision()))
+		j.note("no formula takes real queues or traffic beside %s, so the checkpoints are simulations, and gains within "+
+			"their noise of %s are not found", in.Describe(in.Features()&^indexed.RealQueues), units.Percent(in.Precision()))
 	}
 	if checked {
 		j.Power = evaluate.Power(in.Rates, func(k int) float64 { return j.Demands[k].Throughput }, j.Delay)

@@ -36,6 +36,7 @@ var everyCall = []call{
 	{"insert", optimize.Insert, optimize.Settings{Requests: []model.Demand{{From: "A", To: "B", Rate: 0.5}}}},
 	{"fair", optimize.Fair, optimize.Settings{}},
 	{"fair in classes", optimize.Fair, optimize.Settings{Classes: 2}},
+	{"fair with queues", optimize.Fair, optimize.Settings{Queues: 2}},
 	{"windows", optimize.Windows, optimize.Settings{}},
 }
 
@@ -119,6 +120,9 @@ func TestEveryJobKeepsTheBoundsThatHeld(t *testing.T) {
 				if !withTightBounds(t, n, seed) {
 					continue
 				}
+				if c.settings.Queues > 0 && seed%4 == 1 { // its checkpoints would be simulations
+					continue
+				}
 				c.settings.Effort = 0.02
 				c.settings.Eval.Precision = 0.1
 				r, err := c.job(t.Context(), n, c.settings)
@@ -195,6 +199,9 @@ func TestExtremeInputsGetAnAnswerOrARefusal(t *testing.T) {
 					push(n, x)
 				}
 				for _, c := range everyCall {
+					if c.settings.Queues > 0 && slices.ContainsFunc(n.Demands, func(d model.Demand) bool { return d.Window > 0 }) {
+						continue
+					}
 					c.settings.Effort = 0.001
 					c.settings.Eval.Precision = 0.2
 					if _, err := c.job(t.Context(), n, c.settings); err != nil && !refused(err) {

@@ -21,6 +21,7 @@ import (
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/defaults"
 	"github.com/netopt/netopt/internal/fault"
+	"github.com/netopt/netopt/internal/limits"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/problem"
 )
@@ -152,6 +153,10 @@ func (s *Settings) prepare() error {
 		return fault.Invalid("give a budget or ask for the cheapest plan, not both")
 	case s.Candidates < 0 || s.Classes < 0:
 		return fault.Invalid("candidates and classes cannot be negative")
+	case s.Queues < 0 || s.Queues > limits.Queues:
+		return fault.Invalid("queues must lie between 1 and %d, got %d", limits.Queues, s.Queues)
+	case s.Queues > 0 && s.Classes > 0:
+		return fault.Invalid("classes bounds the priorities, and queues takes their place; give one of them")
 	case s.Waypoints < 0 || s.MaxChanges < 0:
 		return fault.Invalid("waypoints and max changes cannot be negative")
 	case s.Minimize != "" && s.Minimize != Delay && s.Minimize != Utilization:

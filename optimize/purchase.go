@@ -44,7 +44,14 @@ func (j *job) order(n *model.Network, routes problem.RouteChoice) (*evaluate.Inc
 	if s.Curve {
 		share /= 2
 	}
+	compares := comparesQueues(set.Problem, goal)
+	if compares {
+		share *= 0.7
+	}
 	found, err := budget.Reach(j.meter.Share(share), planner, goal, given)
+	if err == nil && compares {
+		err = j.addOneQueue(j.meter.Share(0.7), set.Problem, goal)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/internal/words"
+	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/scenario"
@@ -96,12 +97,17 @@ func (j *job) addRequirements(in *evaluate.Incumbent) {
 	}
 	if in.Survive != nil {
 		j.Requirements = slices.Insert(j.Requirements, 1, failureRequirement(j.meter, in))
+		j.addFailureBounds(in)
 		j.addUnprotected(in.Set)
 		if in.HasBackground() {
 			j.note(backgroundStays)
 		}
 	} else if j.settings.FailureUtilization > 0 {
 		j.note("the failure utilization has no effect, since no failure is to be survived")
+	}
+	hasFailureBound := func(d model.Demand) bool { return d.FailureMaxDelay > 0 }
+	if in.Survive == nil && j.Limits == nil && j.Target == "" && slices.ContainsFunc(in.Demands, hasFailureBound) {
+		j.note("failure_max_delay has no effect, since no failure is to be survived; a sweep checks it")
 	}
 	endless := 0
 	for _, d := range in.Demands {
@@ -116,6 +122,22 @@ func (j *job) addRequirements(in *evaluate.Incumbent) {
 	if in.Ceiling == 0 && len(in.Periods) > 1 && j.Limits == nil && j.Target == "" {
 		j.note("without a ceiling the periods only have to fit, and may nearly fill a channel; " +
 			"a max utilization leaves room")
+	}
+}
+
+// addFailureBounds adds the demand that comes nearest to its bound after a failure.
+func (j *job) addFailureBounds(in *evaluate.Incumbent) {
+	k := in.Tightest(in.Best, problem.FailureMaxDelay)
+	if k < 0 {
+		return
+	}
+	worst, at := in.Best.Worst(k, problem.FailureMaxDelay)
+	q := newRequirementError(in.MissedBound(k, problem.FailureMaxDelay, worst, at)).Requirement
+	q.Met = tolerance.Meets(worst, q.Limit)
+	j.Requirements = append(j.Requirements, q)
+	if j.settings.Reroute == RerouteOptimal {
+		j.note("the plan is for broken routes that take the shortest path, since only a rule tells each demand's delay " +
+			"after a failure; the best rerouting can always do that")
 	}
 }
 

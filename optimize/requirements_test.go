@@ -72,7 +72,7 @@ func confirm(t *testing.T, r optimize.Result, s optimize.Settings) {
 		return
 	}
 	for _, scenario := range sweep(t, reread(r.Network), s).Scenarios {
-		if scenario.Status != optimize.Working &&
+		if scenario.Status != optimize.Working && (scenario.Status != optimize.Late || s.Cheapest) &&
 			(scenario.Status != optimize.Disconnected || len(r.Unprotected) == 0) {
 			t.Errorf("the sweep finds %+v", scenario)
 		} else if limit := []float64{

@@ -95,6 +95,10 @@ type Result struct {
 	UnfairnessBefore    *float64   `json:"unfairness_before,omitempty"`
 	UnfairnessSimulated *float64   `json:"unfairness_simulated,omitempty"`
 	Fairness            []Fairness `json:"fairness,omitempty"`
+	// Policies holds the queues that were chosen: the common ones, and then those of each link that has its own.
+	Policies []Policy `json:"policies,omitempty"`
+	// Conflicts says where they miss some bounds.
+	Conflicts []Conflict `json:"conflicts,omitempty"`
 	// Simulated is what eval.Simulate gives for Network.
 	Simulated *eval.Result `json:"simulated,omitempty"`
 }
@@ -110,6 +114,9 @@ const (
 	// sized for its worst scenario and for the delay bounds. On an owned network it tops up the links that are there,
 	// and builds only those that a requirement forces. On a new one it leaves out each link whose absence saves money.
 	Usual = "usual"
+	// OneQueue is, where links have several queues and demands have bounds, the cheapest design that a shorter search
+	// finds for the same requirements with one queue on each link.
+	OneQueue = "one_queue"
 	// ECMP is equal-cost multipath routing on the given capacities.
 	ECMP = "ecmp"
 	// Split is, under SinglePath, IGP or Waypoints, the best routing that may split demands freely.
@@ -119,7 +126,7 @@ const (
 // Baseline is a design to compare with.
 type Baseline struct {
 	Name string `json:"name"`
-	// Feasible says that it carries the traffic, and for Usual that it keeps the requirements. If not,
+	// Feasible says that it carries the traffic, and for Usual and OneQueue that it keeps the requirements. If not,
 	// it has no delay.
 	Feasible       bool    `json:"feasible"`
 	Delay          float64 `json:"delay,omitempty"`

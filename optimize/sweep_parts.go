@@ -108,6 +108,11 @@ func (w *sweeper) obtain(ctx context.Context, folder *sweepdir.Folder, index, lo
 	kept := new(part)
 	if folder != nil && folder.Load(index, kept) && len(kept.Scenarios) == hi-lo &&
 		len(kept.Worst) == len(w.problem.Links) && len(kept.Causes) == len(w.problem.Links) {
+		for i := range kept.Scenarios { // a folder of version 1 may not know this status
+			if s := &kept.Scenarios[i]; s.Status == Working && len(s.Failed) == 0 && s.Missed > 0 {
+				s.Status = Late
+			}
+		}
 		return kept, nil
 	}
 	p := w.newPart()

@@ -25,6 +25,9 @@ const (
 	Overloaded Condition = "overloaded"
 	// OverCeiling means that the traffic fits, but passes the scenario's ceiling.
 	OverCeiling Condition = "over_ceiling"
+	// Late means that it keeps that, but a demand misses a bound: its MaxDelay or MaxLoss in the intact network, and
+	// its FailureMaxDelay after a failure.
+	Late Condition = "late"
 	// Disconnected means that a demand has no path, although its ends have not failed.
 	Disconnected Condition = "disconnected"
 )
@@ -58,8 +61,11 @@ type Scenario struct {
 	// CutOff counts the demands without a path, and CutOffRate is what they offer.
 	CutOff     int     `json:"cut_off,omitempty"`
 	CutOffRate float64 `json:"cut_off_rate,omitempty"`
-	// Missed counts the demands that miss their own delay bound.
+	// Missed counts the demands whose delay is over their MaxDelay, and Late those that miss a bound which holds here.
 	Missed int `json:"missed,omitempty"`
+	Late   int `json:"late,omitempty"`
+	// Bounds holds, for each kind that holds here, the demand that takes the largest share of it.
+	Bounds []eval.Requirement `json:"bounds,omitempty"`
 }
 
 // WorstCase is the most that a link has to carry.
@@ -76,7 +82,7 @@ type SweepResult struct {
 	// evaluation there unless it is overloaded or cut apart.
 	Network *model.Network `json:"-"`
 	*eval.Result
-	// Requirements holds the ceilings, each with its worst scenario.
+	// Requirements holds the ceilings and the kinds of bound, each with its worst scenario.
 	Requirements []eval.Requirement `json:"requirements,omitempty"`
 	// Scenarios is in the order of the growth factors and then of the periods, and for each starts with
 	// the intact network. A shard has only its own, and nothing else.
@@ -111,7 +117,7 @@ func (w *sweeper) summarize(ctx context.Context, all *part) (SweepResult, error)
 		r.SafeGrowth = min(cmp.Or(r.SafeGrowth, safe), safe)
 	}
 	r.Network = intact.state.Model()
-	if intact.Status == Working || intact.Status == OverCeiling {
+	if intact.Method != "" && intact.Status != Disconnected {
 		result, err := w.evaluate(ctx, r.Network, w.Eval.Threads)
 		if err != nil {
 			return SweepResult{}, err
@@ -121,9 +127,7 @@ func (w *sweeper) summarize(ctx context.Context, all *part) (SweepResult, error)
 	}
 	w.addPeriods(r.Network, intact.state)
 	r.Requirements = w.requirements(all.Scenarios)
-	if r.Result != nil {
-		r.Requirements = append(r.Requirements, r.Result.Requirements...)
-	}
+	r.Requirements = append(r.Requirements, tightestBounds(all.Scenarios)...)
 	slices.SortStableFunc(all.Notes, func(a, b scenarioNote) int { return a.Scenario - b.Scenario })
 	for _, n := range all.Notes {
 		if !slices.Contains(r.Notes, n.Text) {
@@ -160,6 +164,32 @@ func (w *sweeper) requirements(scenarios []Scenario) []eval.Requirement {
 		}
 	}
 	return slices.DeleteFunc(both, func(q eval.Requirement) bool { return q.Limit == 0 })
+}
+
+// tightestBounds returns each kind of bound that some scenario has, with the worst of them.
+func tightestBounds(scenarios []Scenario) (worst []eval.Requirement) {
+	for _, s := range scenarios {
+		for _, q := range s.Bounds {
+			q.Period = s.Period
+			if len(s.Failed) > 0 {
+				q.Failed = s.Failed
+			}
+			worst = withTighter(worst, q)
+		}
+	}
+	return worst
+}
+
+// withTighter puts a bound in the place of that of its kind if it comes nearer to its limit.
+func withTighter(bounds []eval.Requirement, q eval.Requirement) []eval.Requirement {
+	i := slices.IndexFunc(bounds, func(other eval.Requirement) bool { return other.Name == q.Name })
+	if i < 0 {
+		return append(bounds, q)
+	}
+	if old := bounds[i]; !old.Unbounded && (q.Unbounded || q.Worst/q.Limit > old.Worst/old.Limit) {
+		bounds[i] = q
+	}
+	return bounds
 }
 
 // describe says where a note arose.

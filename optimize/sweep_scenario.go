@@ -42,12 +42,24 @@ func (w *sweeper) ceiling(failed []string) float64 {
 	return w.MaxUtilization
 }
 
-// try works a scenario out.
+// try works a scenario out. The routes of least mean delay know nothing of the demands' bounds. So where they miss one,
+// the routes that a failure has not broken are kept, if that does better.
 func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
+	o, err := w.tryRoutes(ctx, index, w.Sweep.Reroute == RerouteOptimal)
+	if err == nil && o.Status == Late && w.Sweep.Reroute == RerouteOptimal {
+		if kept, err := w.tryRoutes(ctx, index, false); err != nil || kept.Status == Working {
+			return kept, err
+		}
+	}
+	return o, err
+}
+
+// tryRoutes works a scenario out, with all its routes chosen anew or with only the broken ones moved.
+func (w *sweeper) tryRoutes(ctx context.Context, index int, anew bool) (*outcome, error) {
 	s := w.state(index)
 	run := index / w.failures.Len()
 	ceiling := w.ceiling(s.Failure.Names)
-	if w.Sweep.Reroute == RerouteOptimal && !w.problem.Closed {
+	if anew && !w.problem.Closed {
 		m := work.Unlimited(ctx, 1)
 		s.RouteBest(m, w.starts[run](), w.Gap)
 		s.KeepUnder(m, ceiling, w.Gap)
@@ -64,7 +76,7 @@ func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 	switch {
 	case len(s.Kept) == 0:
 	case !w.plain:
-		fits, err = w.solve(ctx, o)
+		fits, err = w.solve(ctx, o, anew)
 	case fits:
 		o.solveOpen()
 	}
@@ -90,6 +102,9 @@ func (w *sweeper) try(ctx context.Context, index int) (*outcome, error) {
 		o.MostOffered = s.Links[slices.Index(s.Utilization, s.Peak)].ID
 	}
 	o.Status = Condition(s.Condition(fits, ceiling))
+	if o.Status == Working && o.Late > 0 {
+		o.Status = Late
+	}
 	return o, err
 }
 
@@ -101,10 +116,41 @@ func (o *outcome) solveOpen() {
 	o.Delay = open.MeanDelay(s.Network, s.Capacity, s.Flows, o.Throughput)
 	stays := open.Stays(s.Network, s.Capacity, s.Flows)
 	for k := range s.Demands {
-		bound := s.Demands[k].MaxDelay
-		if bound > 0 && !tolerance.Meets(open.Delay(s.Network, s.Routes[k], stays), bound) {
-			o.Missed++
+		if d := &s.Demands[k]; d.MaxDelay > 0 || d.FailureMaxDelay > 0 || d.MaxLoss > 0 {
+			o.judge(d, open.Delay(s.Network, s.Routes[k], stays), 0)
 		}
+	}
+}
+
+// judge holds a demand to its bounds. A delay of 0 with a loss is that of a demand which is starved.
+func (o *outcome) judge(d *model.Demand, delay, loss float64) {
+	starved := delay == 0 && loss > 0
+	if d.MaxDelay > 0 && (starved || !tolerance.Meets(delay, d.MaxDelay)) {
+		o.Missed++
+	}
+	bounds := []eval.Requirement{
+		{Name: eval.MaxDelay, Limit: d.MaxDelay, Worst: delay, Unbounded: starved},
+		{Name: eval.MaxLoss, Limit: d.MaxLoss, Worst: loss},
+	}
+	if len(o.Failed) > 0 {
+		bounds = append(bounds[:0], eval.Requirement{
+			Name:      eval.FailureMaxDelay,
+			Limit:     d.FailureMaxDelay,
+			Worst:     delay,
+			Unbounded: starved,
+		})
+	}
+	late := false
+	for _, q := range bounds {
+		if q.Limit > 0 {
+			q.Demand = d.ID
+			q.Met = !q.Unbounded && tolerance.Meets(q.Worst, q.Limit)
+			late = late || !q.Met
+			o.Bounds = withTighter(o.Bounds, q)
+		}
+	}
+	if late {
+		o.Late++
 	}
 }
 
@@ -112,10 +158,10 @@ func (o *outcome) solveOpen() {
 const rerouteEffort = 1.0 / 30
 
 // solve evaluates a scenario by any method, and reports whether its traffic fits.
-func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
+func (w *sweeper) solve(ctx context.Context, o *outcome, anew bool) (bool, error) {
 	var r eval.Result
 	var err error
-	if w.Sweep.Reroute == RerouteOptimal && w.problem.Closed {
+	if anew && w.problem.Closed {
 		var routed Result
 		routed, err = w.route(ctx, o)
 		if err == nil {
@@ -148,10 +194,8 @@ func (w *sweeper) solve(ctx context.Context, o *outcome) (bool, error) {
 		link := o.state.Channels[c].Link
 		o.utilization[link] = max(o.utilization[link], channel.Utilization)
 	}
-	for _, d := range r.Demands {
-		if d.Missed {
-			o.Missed++
-		}
+	for k, d := range r.Demands {
+		o.judge(&o.state.Demands[k], d.Delay, d.Loss)
 	}
 	o.Loss = r.Loss
 	if w.dropsOverload(o.state) {
@@ -187,8 +231,20 @@ func (w *sweeper) route(ctx context.Context, o *outcome) (Result, error) {
 	s := Settings{Gap: w.Gap, Effort: w.Effort * rerouteEffort, MaxUtilization: w.ceiling(o.Failed), Eval: w.Eval}
 	s.Eval.Threads = 1
 	s.Eval.Progress = nil
+	n := o.state.Model()
+	if len(o.Failed) > 0 { // its routes are to keep the bounds that hold here
+		n.Classes = nil
+		for k, d := range o.state.Demands {
+			own := &n.Demands[k]
+			own.Packets = d.Packets
+			own.Arrivals = d.Arrivals
+			own.Burst = model.Burst{Peak: o.Growth * d.Burst.Peak, Duration: d.Burst.Duration}
+			own.MaxDelay = cmp.Or(d.FailureMaxDelay, d.MaxDelay)
+			own.FailureMaxDelay = 0
+		}
+	}
 	for {
-		r, err := Route(ctx, o.state.Model(), s)
+		r, err := Route(ctx, n, s)
 		over, ok := errors.AsType[*RequirementError](err)
 		if !ok {
 			return r, err

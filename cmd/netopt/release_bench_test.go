@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/internal/fixture/busy"
 	"github.com/netopt/netopt/optimize"
@@ -101,6 +102,31 @@ func BenchmarkSweepBesideRelease(b *testing.B) {
 		seconds := timed("netopt", new(any), args...)
 		b.ReportMetric(seconds/timed(released(b, firstRelease), new(any), args...), "x-first-release")
 		b.ReportMetric(seconds/timed(released(b, secondRelease), new(any), args...), "x-second-release")
+	}
+}
+
+// BenchmarkFairQueues chooses four queues for 2,000 demands, beside four priorities in the second release. Every fifth
+// demand has a bound that one queue misses.
+func BenchmarkFairQueues(b *testing.B) {
+	n := fixture.Mesh(1, 50, 88, 2000)
+	for i := range n.Links {
+		n.Links[i].Capacity = 1e12
+	}
+	for c, channel := range fixture.Must(eval.Evaluate(b.Context(), n, eval.Settings{})).Channels {
+		if l := &n.Links[c/2]; c%2 == 0 || channel.Flow/0.8 > l.Capacity {
+			l.Capacity = max(channel.Flow/0.8, 1000)
+		}
+	}
+	for k, d := range fixture.Must(eval.Evaluate(b.Context(), n, eval.Settings{})).Demands {
+		if k%5 == 0 {
+			n.Demands[k].MaxDelay = 0.9 * d.Delay
+		}
+	}
+	path := saved(b, n)
+	for b.Loop() {
+		seconds := timed("netopt", new(any), "fair", path, "--queues=4")
+		b.ReportMetric(seconds, "cpu-s")
+		b.ReportMetric(seconds/timed(released(b, secondRelease), new(any), "fair", path, "--classes=4"), "x-priorities")
 	}
 }
 

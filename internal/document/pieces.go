@@ -4,8 +4,9 @@ import (
 	"bytes"
 	"regexp"
 
-	"github.com/netopt/netopt/internal/limits"
 	"go.yaml.in/yaml/v4"
+
+	"github.com/netopt/netopt/internal/limits"
 )
 
 // The YAML library takes fifty times a file's size in memory. So the long lists at the top of a

@@ -149,10 +149,10 @@ func (n *Network) FindLink(id string) (int32, error) {
 	return link, nil
 }
 
-// HasDelayBounds reports whether any demand has a bound of its own.
-func (n *Network) HasDelayBounds() bool {
+// HasBounds reports whether any demand has a bound for the intact network.
+func (n *Network) HasBounds() bool {
 	for k := range n.Demands {
-		if n.Demands[k].MaxDelay > 0 {
+		if n.Demands[k].MaxDelay > 0 || n.Demands[k].MaxLoss > 0 {
 			return true
 		}
 	}

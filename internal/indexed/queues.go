@@ -78,10 +78,15 @@ var firstInFirstOut = Scheduler{{}}
 
 // SchedulerOf returns that of a link's channels.
 func (n *Network) SchedulerOf(link int) Scheduler {
-	switch {
-	case len(n.Links[link].Queues) > 0:
+	if len(n.Links[link].Queues) > 0 {
 		return n.Links[link].Queues
-	case len(n.Queues) > 0:
+	}
+	return n.CommonScheduler()
+}
+
+// CommonScheduler returns that of the links which have no queues of their own.
+func (n *Network) CommonScheduler() Scheduler {
+	if len(n.Queues) > 0 {
 		return n.Queues
 	}
 	return firstInFirstOut

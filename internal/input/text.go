@@ -9,12 +9,13 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/netopt/netopt/internal/fault"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/netopt/netopt/internal/fault"
 )
 
 var (

@@ -36,7 +36,7 @@ func (s *Solution) Differentiate() float64 {
 			solver.solve(&p)
 			for i := range p.flows {
 				own.flows[i].staySlope += 2 * side * p.stay(&p.flows[i]) / step
-				own.flows[i].lossSlope += 2 * side * p.flows[i].loss / step
+				own.flows[i].lossSlope += 2 * side * p.flows[i].packetLoss / step
 			}
 		}
 		operations += p.operations
@@ -63,7 +63,7 @@ func (s *Solution) Held(channel int32) (held, lost Sloped) {
 		rate := f.rate - f.background
 		held.Value += rate * (1 - f.loss) * p.stay(f)
 		held.Slope += rate * (1 - f.loss) * f.staySlope
-		lost.Value += rate * f.loss
+		lost.Value += rate * f.packetLoss
 		lost.Slope += rate * f.lossSlope
 	}
 	return held, lost
@@ -74,7 +74,7 @@ type Hop struct {
 	Channel int32
 	Visits  float64
 	// Stay is the time that a packet waits and is sent for, without what time-dependent priorities change. Loss is the
-	// share of the bits that are dropped.
+	// share of the packets that are dropped.
 	Stay, Loss Sloped
 }
 
@@ -88,7 +88,7 @@ func (s *Solution) Hops(demand int) iter.Seq[Hop] {
 				Channel: h.channel,
 				Visits:  h.visits,
 				Stay:    Sloped{Value: s.ports[h.channel].stay(f), Slope: f.staySlope},
-				Loss:    Sloped{Value: f.loss, Slope: f.lossSlope},
+				Loss:    Sloped{Value: f.packetLoss, Slope: f.lossSlope},
 			}
 			if !yield(hop) {
 				return

@@ -16,6 +16,17 @@ const (
 // WeakSpots lists them all.
 var WeakSpots = []WeakSpot{Bursts, FullWeights, LossBySize}
 
+// Doubt returns the share by which few demands' time at a channel with these weak spots is longer than the formulas say.
+func (w WeakSpot) Doubt() float64 {
+	switch {
+	case w&Bursts != 0:
+		return 0.25
+	case w&FullWeights != 0:
+		return 0.2
+	}
+	return 0.08
+}
+
 func (p *port) weakSpots() (weak WeakSpot) {
 	const muchWait, nearlyFull, muchLoss = 0.3, 0.9, 0.05
 	for i := range p.flows {

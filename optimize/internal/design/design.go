@@ -22,6 +22,17 @@ type Design struct {
 	Priorities []float64
 	Windows    []int
 	Admission  *model.Admission
+	// Scheduling takes the place of the network's queues and priorities.
+	Scheduling *Scheduling
+}
+
+// Scheduling is the queues of the routers, with the classes that pick them.
+type Scheduling struct {
+	// Common are those of each link that has none in Links.
+	Common []model.Queue
+	Links  [][]model.Queue
+	// Classes is by demand.
+	Classes []string
 }
 
 // Of returns the design with these capacities and routes, which leaves all else as it is.
@@ -58,10 +69,10 @@ func (d Design) WithRoute(demand int, route indexed.Routing) Design {
 // FollowsRouters reports whether the routes are those that the weights and waypoints give.
 func (d Design) FollowsRouters() bool { return d.Weights != nil || d.Waypoints != nil }
 
-// Apply returns a network with the design's weights, waypoints, priorities and limits in place of its own. That is n
+// Apply returns a network with the design's weights, waypoints, priorities, limits and queues in place of its own. That is n
 // itself if the design has none.
 func (d Design) Apply(n *indexed.Network) *indexed.Network {
-	if !d.FollowsRouters() && d.Priorities == nil && d.Windows == nil && d.Admission == nil {
+	if !d.FollowsRouters() && d.Priorities == nil && d.Windows == nil && d.Admission == nil && d.Scheduling == nil {
 		return n
 	}
 	n = n.Variant()
@@ -91,6 +102,16 @@ func (d Design) Apply(n *indexed.Network) *indexed.Network {
 	}
 	if d.Admission != nil {
 		n.Admission = *d.Admission
+	}
+	if q := d.Scheduling; q != nil {
+		n.Queues = q.Common
+		for i := range n.Links {
+			n.Links[i].Queues = q.Links[i]
+		}
+		for k := range n.Demands {
+			n.Demands[k].Class = q.Classes[k]
+			n.Demands[k].Priority = nil
+		}
 	}
 	return n
 }

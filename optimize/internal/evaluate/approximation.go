@@ -91,7 +91,8 @@ func (a *approximation) passed(share float64) *Evaluation {
 func (in *Incumbent) Improve(m *work.Meter, effort float64, search func(*work.Meter, *Incumbent)) {
 	const rounds, enough = 6, 1e-3
 	slow := in.Best.Sampled() || in.Best.Work > quickCheckpoint*float64(len(in.Best.Periods))
-	approximable := in.Closed && in.Windowed() && in.Features()&^(indexed.Windows|indexed.Priorities) == 0
+	approximable := in.Closed && in.Windowed() && in.Features()&^(indexed.Windows|indexed.Priorities) == 0 &&
+		!in.FailureBounded
 	if !slow || !approximable || in.approximation != nil {
 		search(m, in)
 		return

@@ -1,8 +1,9 @@
 package evaluate
 
-// This file turns the demands' own delay bounds into limits for sizing.
+// This file turns the demands' own bounds into limits for sizing.
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,16 +11,19 @@ import (
 	"github.com/netopt/netopt/internal/meanvalue"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/optimize/internal/design"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/scenario"
 	"github.com/netopt/netopt/optimize/internal/solve/sizing"
 	"github.com/netopt/netopt/optimize/internal/work"
 )
 
-// A bound is a demand's limit in one period. Its hops add up to seconds for each bit of a packet.
+// A bound is one of a demand's in one scenario. The hops of a delay add up to seconds for each bit of a packet.
 type bound struct {
 	sizing.Limit
-	demand, period int
+	demand int
+	kind   problem.BoundKind
+	scenario.Place
 	// onWires is the seconds that no capacity shortens.
 	onWires float64
 }
@@ -29,7 +33,7 @@ type bound struct {
 func (e *Estimator) keepBounds(
 	m *work.Meter, r *Estimate, links []sizing.Link, goal sizing.Goal, free sizing.Assignment,
 ) sizing.Assignment {
-	bounds := withoutImplied(e.bounds(m, r.Routes))
+	bounds := withoutImplied(e.bounds(m, r.Design))
 	limits := make([]sizing.Limit, len(bounds))
 	for j := range bounds {
 		limits[j] = bounds[j].Limit
@@ -40,11 +44,13 @@ func (e *Estimator) keepBounds(
 	for i := range links {
 		widest[i] = links[i].Most()
 	}
-	r.Lateness = make([]float64, len(e.Demands))
+	r.Lateness = make([]Lateness, len(e.Demands))
 	r.Urgency = make([]float64, len(e.Demands))
 	for j := range bounds {
 		b := &bounds[j]
-		r.Urgency[b.demand] += multipliers[j]
+		if b.kind != problem.MaxLoss {
+			r.Urgency[b.demand] += multipliers[j]
+		}
 		if b.Most > 0 && b.Sum(a.Capacity) <= b.Most {
 			continue
 		}
@@ -53,62 +59,99 @@ func (e *Estimator) keepBounds(
 		if b.Most > 0 && sum <= b.Most {
 			sum = b.Sum(a.Capacity)
 		}
-		lateness := (b.onWires + sum*e.PacketSize) / e.Demands[b.demand].MaxDelay
-		r.Lateness[b.demand] = max(r.Lateness[b.demand], lateness, 1)
+		if b.kind != problem.MaxLoss {
+			sum = b.onWires + sum*e.PacketSize
+		}
+		lateness := &r.Lateness[b.demand][b.kind]
+		*lateness = max(*lateness, sum/e.Limit(b.demand, b.kind), 1)
 	}
 	return a
 }
 
-// bounds returns that of each demand that has one, in each period in which it sends, by demand.
-func (e *Estimator) bounds(m *work.Meter, routes []indexed.Routing) (bounds []bound) {
-	periods := make([]channelDelays, len(e.OpenRates))
-	for period, rates := range e.OpenRates {
-		periods[period] = e.channelDelays(m, routes, rates)
+// bounds returns those of each demand, in each scenario in which it sends, by demand and kind. The design's capacities
+// tell which links are open.
+func (e *Estimator) bounds(m *work.Meter, d design.Design) (bounds []bound) {
+	for period := range e.OpenRates {
+		bounds = e.appendDelayBounds(m, bounds, problem.MaxDelay, d.Routes, intact(period))
+		bounds = e.appendLossBounds(m, bounds, intact(period))
 	}
-	for k := range e.Demands {
-		seconds := e.Demands[k].MaxDelay
-		for period := 0; period < len(periods) && seconds > 0; period++ {
-			if e.Silent(k, period) {
+	if e.FailureBounded {
+		under := e.Under(d)
+		for failure, f := range e.Failures {
+			if !f.Hits(d.Built) {
 				continue
 			}
-			stretch := 1.0
-			if e.stretch != nil {
-				stretch = e.stretch[period][k]
+			routes := e.RoutesAfter(m, under, d.Design, failure)
+			for period := range e.OpenRates {
+				at := scenario.Place{Failure: failure, Period: period}
+				bounds = e.appendDelayBounds(m, bounds, problem.FailureMaxDelay, routes, at)
 			}
-			b := bound{demand: k, period: period}
-			b.Firm = e.held(k)
-			b.Hops = e.pinnedHops(m, k, period)
-			pinned := b.Hops != nil
-			for i := range b.Hops {
-				b.Hops[i].Weight *= stretch
+		}
+	}
+	slices.SortStableFunc(bounds, func(a, b bound) int { return cmp.Or(a.demand-b.demand, int(a.kind-b.kind)) })
+	return bounds
+}
+
+// appendDelayBounds appends those of one scenario, which has these routes.
+func (e *Estimator) appendDelayBounds(
+	m *work.Meter, bounds []bound, kind problem.BoundKind, routes []indexed.Routing, at scenario.Place,
+) []bound {
+	delays := e.channelDelays(m, routes, e.OpenRates[at.Period])
+	stretches := e.stretch[at]
+	for k := range e.Demands {
+		seconds := e.Limit(k, kind)
+		if seconds == 0 || e.Silent(k, at.Period) || !routes[k].Routed() {
+			continue
+		}
+		stretch := 1.0
+		if stretches != nil {
+			stretch = stretches[k]
+		}
+		b := bound{demand: k, kind: kind, Place: at}
+		b.Firm = e.held(k, kind)
+		b.Hops = e.pinnedDelays(m, k, at, stretch)
+		pinned := b.Hops != nil
+		for c, visits := range routes[k].Visits {
+			if !pinned {
+				b.Hops = append(b.Hops, delays.hop(k, c, stretch*visits))
 			}
-			for c, visits := range routes[k].Visits {
-				if !pinned {
-					b.Hops = append(b.Hops, periods[period].hop(k, c, stretch*visits))
-				}
-				b.onWires += visits * e.Channels[c].Latency
-			}
-			// A bound that the wires use up leaves nothing for the queues, not even the tolerance.
-			if !tolerance.Meets(seconds, b.onWires) || b.onWires == 0 {
-				b.Most = (seconds*(2-sizing.JustBelow) - b.onWires) / e.PacketSize
-			}
+			b.onWires += visits * e.Channels[c].Latency
+		}
+		// A bound that the wires use up leaves nothing for the queues, not even the tolerance.
+		if !tolerance.Meets(seconds, b.onWires) || b.onWires == 0 {
+			b.Most = (seconds*(2-sizing.JustBelow) - b.onWires) / e.PacketSize
+		}
+		bounds = append(bounds, b)
+		m.Add(float64(100 + 30*len(b.Hops)))
+	}
+	return bounds
+}
+
+// appendLossBounds appends those of one scenario. Only an estimator that is pinned to a checkpoint knows of losses.
+func (e *Estimator) appendLossBounds(m *work.Meter, bounds []bound, at scenario.Place) []bound {
+	for k := 0; k < len(e.Demands) && e.pinned != nil; k++ {
+		if limit := e.Limit(k, problem.MaxLoss); limit > 0 && !e.Silent(k, at.Period) {
+			b := bound{demand: k, kind: problem.MaxLoss, Place: at}
+			b.Firm = e.held(k, problem.MaxLoss)
+			b.Hops = e.pinnedLosses(m, k, at)
+			b.Most = limit
 			bounds = append(bounds, b)
-			m.Add(float64(100 + 30*len(b.Hops)))
 		}
 	}
 	return bounds
 }
 
-// withoutImplied drops each bound that is kept whenever another of the same demand is.
+// withoutImplied drops each bound that is kept whenever another of the same demand and kind is.
 func withoutImplied(bounds []bound) (kept []bound) {
 	implies := func(a, b *bound) bool {
-		return slices.EqualFunc(a.Hops, b.Hops, func(x, y sizing.Hop) bool {
-			return x.Curve == nil && x.Link == y.Link && x.Load >= y.Load && x.Weight >= y.Weight
+		return a.kind != problem.MaxLoss && slices.EqualFunc(a.Hops, b.Hops, func(x, y sizing.Hop) bool {
+			// Curves are taken to be the same under the very same load.
+			return x.Link == y.Link && x.Weight >= y.Weight && (x.Load == y.Load || x.Curve == nil && x.Load > y.Load)
 		})
 	}
-	own := 0 // where the bounds of the demand at hand start among the kept
+	own := 0 // where those of the demand and kind at hand start among the kept
 	for _, b := range bounds {
-		if own < len(kept) && kept[own].demand != b.demand {
+		if own < len(kept) && (kept[own].demand != b.demand || kept[own].kind != b.kind) {
 			own = len(kept)
 		}
 		if slices.ContainsFunc(kept[own:], func(other bound) bool { return implies(&other, &b) }) {
@@ -193,16 +236,18 @@ func (e *Estimator) stretchTo(m *work.Meter, at *Evaluation, margin float64) {
 		return
 	}
 	e.stretch = nil
-	stretch := make([][]float64, len(e.OpenRates))
-	for period := range stretch {
-		stretch[period] = slices.Repeat([]float64{1}, len(e.Demands))
-	}
-	for _, b := range e.bounds(m, at.Routes) {
-		if performance := at.Periods[b.period]; performance != nil {
-			closed := performance.SureDelayOf(b.demand) - b.onWires
-			if factor := closed / (b.Sum(at.Capacity) * e.PacketSize); factor > 0 && !math.IsInf(factor, 1) {
-				stretch[b.period][b.demand] = margin * factor
-			}
+	stretch := map[scenario.Place][]float64{}
+	for _, b := range e.bounds(m, at.Design) {
+		performance := at.At(b.Place)
+		if performance == nil || b.kind == problem.MaxLoss {
+			continue
+		}
+		if stretch[b.Place] == nil {
+			stretch[b.Place] = slices.Repeat([]float64{1}, len(e.Demands))
+		}
+		closed := performance.SureDelayOf(b.demand) - b.onWires
+		if factor := closed / (b.Sum(at.Capacity) * e.PacketSize); factor > 0 && !math.IsInf(factor, 1) {
+			stretch[b.Place][b.demand] = margin * factor
 		}
 	}
 	e.stretch = stretch

@@ -9,6 +9,8 @@ package evaluate
 // Steps on the last two end only where the true slopes leave nothing to gain.
 
 import (
+	"iter"
+	"math"
 	"slices"
 
 	"github.com/netopt/netopt/internal/indexed"
@@ -16,6 +18,7 @@ import (
 	"github.com/netopt/netopt/internal/ports"
 	"github.com/netopt/netopt/internal/queue"
 	"github.com/netopt/netopt/optimize/internal/problem"
+	"github.com/netopt/netopt/optimize/internal/scenario"
 	"github.com/netopt/netopt/optimize/internal/solve/sizing"
 	"github.com/netopt/netopt/optimize/internal/work"
 )
@@ -96,6 +99,7 @@ func (e *Estimator) ForOtherRoutes(m *work.Meter, at *Evaluation) *Estimator {
 func (e *Estimator) ForOtherCapacities(m *work.Meter, at *Evaluation, margin float64) *Estimator {
 	pinned := *e
 	pinned.pinned = at
+	pinned.margin = margin
 	pinned.terms = make([][]queue.Term, len(e.Links))
 	packets := 0.0
 	for c, channel := range e.Channels {
@@ -122,21 +126,54 @@ func (e *Estimator) ForOtherCapacities(m *work.Meter, at *Evaluation, margin flo
 	return &pinned
 }
 
-// pinnedHops returns the terms of a demand at the checkpoint that the estimator is pinned to, or nil.
-func (e *Estimator) pinnedHops(m *work.Meter, demand, period int) (hops []sizing.Hop) {
-	if e.pinned == nil || e.pinned.Periods[period] == nil {
-		return nil
+// pinnedHops ranges over a demand's hops at the checkpoint that the estimator is pinned to, with their links'
+// capacities. There are none where it is not pinned, or the scenario was not solved.
+func (e *Estimator) pinnedHops(m *work.Meter, demand int, at scenario.Place) iter.Seq2[ports.Hop, float64] {
+	return func(yield func(ports.Hop, float64) bool) {
+		if e.pinned == nil || e.pinned.At(at) == nil {
+			return
+		}
+		performance := e.pinned.At(at)
+		performance.slopes(m)
+		for h := range performance.Hops(demand) {
+			if !yield(h, e.pinned.Capacity[e.Channels[h.Channel].Link]) {
+				return
+			}
+		}
 	}
-	performance := e.pinned.Periods[period]
-	if performance.kept != nil {
-		demand, _ = slices.BinarySearch(performance.kept, demand)
-	}
-	for h := range performance.slopes(m).Hops(demand) {
-		link := e.Channels[h.Channel].Link
-		capacity := e.pinned.Capacity[link]
-		weight := h.Visits / e.PacketSize
+}
+
+// pinnedDelays returns the terms of a demand's time in queues, times a stretch.
+func (e *Estimator) pinnedDelays(m *work.Meter, demand int, at scenario.Place, stretch float64) (hops []sizing.Hop) {
+	for h, capacity := range e.pinnedHops(m, demand, at) {
+		weight := stretch * h.Visits / e.PacketSize
 		gain := max(-h.Stay.Slope, h.Stay.Value/capacity/2)
-		hops = append(hops, sizing.Hop{Link: int(link), Term: queue.Tangent(capacity, weight*h.Stay.Value, weight*gain)})
+		hops = append(hops, sizing.Hop{
+			Link: int(e.Channels[h.Channel].Link),
+			Term: queue.Tangent(capacity, weight*h.Stay.Value, weight*gain),
+		})
+	}
+	return hops
+}
+
+// pinnedLosses returns the curves of a demand's loss, which falls exponentially as the capacity rises.
+func (e *Estimator) pinnedLosses(m *work.Meter, demand int, at scenario.Place) (hops []sizing.Hop) {
+	const (
+		negligible = 1e-30
+		// The loss changes far faster than the delay, so it is aimed further inside its limit.
+		marginFactor = 20
+		hugeExponent = 100
+	)
+	for h, now := range e.pinnedHops(m, demand, at) {
+		if h.Loss.Value < negligible {
+			continue
+		}
+		loss := (1 + marginFactor*e.margin) * h.Visits * h.Loss.Value
+		decay := max(-h.Loss.Slope/h.Loss.Value, 1/now)
+		hops = append(hops, sizing.Hop{
+			Link:  int(e.Channels[h.Channel].Link),
+			Curve: func(capacity float64) float64 { return loss * math.Exp(min(decay*(now-capacity), hugeExponent)) },
+		})
 	}
 	return hops
 }

@@ -17,8 +17,8 @@ import (
 // Criteria says what a design is scored by, besides its problem's requirements.
 type Criteria struct {
 	Goal problem.Goal
-	// Held marks, by demand, the delay bounds that held in the network as it came. It may be nil.
-	Held []bool
+	// Held marks, by demand, the bounds that held in the network as it came. It may be nil.
+	Held []Held
 }
 
 // Figures are what a design's score is made of.
@@ -26,9 +26,8 @@ type Figures struct {
 	// Overload is a design.Score's, and Peak the utilization of the intact network's busiest channel.
 	Overload, Peak float64
 	Cost           float64
-	// Lateness holds, by demand, 0 if it keeps its bound, and else the most that its delay is of that. It is nil where
-	// no demand has a bound.
-	Lateness []float64
+	// Lateness is by demand. It is nil where no demand has a bound.
+	Lateness []Lateness
 	// slowness is the mean delay, or the inverse of power. scarcity is the inverse of throughput.
 	slowness, scarcity design.Figure
 }
@@ -36,16 +35,18 @@ type Figures struct {
 // score is where requirements and objectives become a design.Score. overGoal is the excess over the goal's limits.
 func (c Criteria) score(p *problem.Problem, f *Figures, overGoal float64) design.Score {
 	s := design.Score{Overload: f.Overload, Excess: overGoal, Cost: f.Cost, Delay: f.slowness}
-	for k, lateness := range f.Lateness {
-		if lateness == 0 {
-			continue
-		}
-		s.Missed++
-		if c.held(k) {
-			s.Broken++
-		}
-		if p.BoundsRequired {
-			s.Excess = max(s.Excess, lateness)
+	for k := range f.Lateness {
+		for kind, lateness := range f.Lateness[k] {
+			if lateness == 0 {
+				continue
+			}
+			s.Missed++
+			if c.held(k, problem.BoundKind(kind)) {
+				s.Broken++
+			}
+			if p.BoundsRequired {
+				s.Excess = max(s.Excess, lateness)
+			}
 		}
 	}
 	switch c.Goal.Objective {
@@ -61,4 +62,6 @@ func (c Criteria) score(p *problem.Problem, f *Figures, overGoal float64) design
 	return s
 }
 
-func (c Criteria) held(demand int) bool { return c.Held != nil && c.Held[demand] }
+func (c Criteria) held(demand int, kind problem.BoundKind) bool {
+	return c.Held != nil && c.Held[demand][kind]
+}

@@ -25,12 +25,14 @@ type Estimator struct {
 	// IgnoresBounds leaves the demands' own bounds out.
 	IgnoresBounds bool
 
-	// stretch holds, by period and demand, the closed network's time in queues over that of the open chains. It may be
-	// nil.
-	stretch [][]float64
-	// pinned is nil, or the checkpoint whose routes are the only ones to be sized. terms then holds each link's.
+	// stretch holds, by scenario and demand, the closed network's time in queues over that of the open chains. Where it
+	// has none, that is 1.
+	stretch map[scenario.Place][]float64
+	// pinned is nil, or the checkpoint whose routes are the only ones to be sized. terms then holds each link's, and
+	// the steps aim the share margin inside the limits.
 	pinned *Evaluation
 	terms  [][]queue.Term
+	margin float64
 }
 
 // Estimate is some routes with their best capacities. If no capacities meet the goal, it has the cheapest that keep the

@@ -144,7 +144,7 @@ func TestTheEstimatorAtACheckpointHasItsLateness(t *testing.T) {
 		at := fixture.Must(e.Evaluate(meter(t), s.Given))
 		got := evaluate.EstimatorAt(meter(t), s, e.Criteria, at).Frozen(at.Capacity).Estimate(meter(t), at.Design)
 		for k, lateness := range got.Lateness {
-			if !fixture.Near(lateness, at.Lateness[k], 1e-3) {
+			if !fixture.Near(lateness[problem.MaxDelay], at.Lateness[k][problem.MaxDelay], 1e-3) {
 				t.Errorf("seed %d: demand %d has a lateness of %g, want %g", seed, k, lateness, at.Lateness[k])
 			}
 			checks++

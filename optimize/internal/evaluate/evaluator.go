@@ -9,7 +9,6 @@ import (
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/price"
-	"github.com/netopt/netopt/internal/tolerance"
 	"github.com/netopt/netopt/optimize/internal/design"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/scenario"
@@ -45,8 +44,8 @@ type Evaluation struct {
 	// Work is what solving it took.
 	Work float64
 
-	// overloaded marks, for each period that is nil, the demands that cross an overloaded channel.
-	overloaded map[int][]bool
+	// scenarios holds the Periods, and then the failures in which delays count, in order.
+	scenarios []solved
 }
 
 // Beats reports whether an evaluation is better than another. Any beats nil.
@@ -56,31 +55,6 @@ func (e *Evaluation) Beats(other *Evaluation) bool {
 
 // Feasible reports whether there is a design, and it keeps all that it must.
 func (e *Evaluation) Feasible() bool { return e != nil && e.Score.Feasible() }
-
-// WorstDelay returns a demand's longest delay, at the top of its interval, and the period that has it. It is infinite
-// where the demand crosses an overloaded channel.
-func (e *Evaluation) WorstDelay(demand int) (delay float64, period int) {
-	for p, performance := range e.Periods {
-		switch {
-		case performance == nil && e.overloaded[p][demand]:
-			return math.Inf(1), p
-		case performance != nil && performance.SureDelayOf(demand) > delay:
-			delay = performance.SureDelayOf(demand)
-			period = p
-		}
-	}
-	return delay, period
-}
-
-// Held returns the Criteria's marks for an evaluation of the network as it came, which may be nil.
-func (e *Evaluation) Held() (held []bool) {
-	if e != nil {
-		for _, lateness := range e.Lateness {
-			held = append(held, lateness == 0)
-		}
-	}
-	return held
-}
 
 // NewEvaluator returns one that solves by these settings, which have their defaults filled in.
 func NewEvaluator(s *scenario.Set, c Criteria, settings eval.Settings) *Evaluator {
@@ -110,15 +84,26 @@ func (e *Evaluator) In(s *scenario.Set) *Evaluator {
 func (e *Evaluator) Evaluate(m *work.Meter, d design.Design) (*Evaluation, error) {
 	under := e.Under(d)
 	solving := m.Share(1)
-	r := &Evaluation{Design: d, overloaded: map[int][]bool{}}
+	r := &Evaluation{Design: d}
 	for period := range periodsWithDelays(e.Problem) {
-		performance, err := e.solvePeriod(solving, under, d.Design, period)
-		if err != nil || performance == nil && period == 0 {
+		s, err := e.solveScenario(solving, under, d.Design, intact(period))
+		if err != nil || s.Performance == nil && period == 0 {
 			return nil, err
 		}
-		r.Periods = append(r.Periods, performance)
-		if performance == nil {
-			r.overloaded[period] = crossingOverload(under, d.Design, period)
+		r.Periods = append(r.Periods, s.Performance)
+		r.scenarios = append(r.scenarios, s)
+	}
+	for failure := 0; failure < len(e.Failures) && e.FailureBounded; failure++ {
+		if !e.Failures[failure].Hits(d.Built) {
+			continue
+		}
+		after := d.WithRoutes(indexed.Spelled(e.RoutesAfter(solving, under, d.Design, failure)))
+		for period := range e.Periods {
+			s, err := e.solveScenario(solving, under, after.Design, scenario.Place{Failure: failure, Period: period})
+			if err != nil {
+				return nil, err
+			}
+			r.scenarios = append(r.scenarios, s)
 		}
 	}
 	r.Work = solving.Spent()
@@ -149,18 +134,32 @@ func (e *Evaluator) Rescore(r *Evaluation) *Evaluation {
 	return r
 }
 
-// solvePeriod returns the performance in one period, or nil if the open traffic does not fit there.
-func (e *Evaluator) solvePeriod(m *work.Meter, p *problem.Problem, d indexed.Design, period int) (*Performance, error) {
-	if period == 0 {
-		return e.solve(m, p, p.Network, d, period)
+// solveScenario solves a design that has the routes of a scenario. A link that has failed there may keep its capacity.
+func (e *Evaluator) solveScenario(
+	m *work.Meter, p *problem.Problem, d indexed.Design, at scenario.Place,
+) (s solved, err error) {
+	s.Place = at
+	if at == intact(0) {
+		s.Performance, err = e.solve(m, p, p.Network, d, 0)
+		return s, err
 	}
-	n, kept := p.InPeriod(period)
+	n, kept := p.InPeriod(at.Period)
+	var routed []int // as n numbers them
+	for i, k := range kept {
+		if d.Routes[k].Routed() {
+			kept[len(routed)] = k
+			routed = append(routed, i)
+		}
+	}
+	kept = kept[:len(routed)]
 	m.Add(float64(100 * len(kept)))
-	some, err := e.solve(m, p, n, d.Subset(kept), period)
+	some, err := e.solve(m, p, n.Subset(routed), d.Subset(kept), at.Period)
 	if some == nil {
-		return nil, ignoreOverload(err)
+		s.overloaded = crossingOverload(p, d, at.Period)
+		return s, ignoreOverload(err)
 	}
-	return some.spread(kept, len(d.Routes)), nil
+	s.Performance = some.spread(kept, len(d.Routes))
+	return s, nil
 }
 
 // addPower fills in the figures that designs are ranked by.
@@ -174,18 +173,6 @@ func (e *Evaluator) addPower(r *Evaluation) {
 		power := Power(e.Rates, throughput, run.delay)
 		r.slowness.Runs = append(r.slowness.Runs, -math.Log(power))
 		r.scarcity.Runs = append(r.scarcity.Runs, -math.Log(power*run.delay))
-	}
-}
-
-func (e *Evaluator) addLateness(r *Evaluation) {
-	if !e.Bounded {
-		return
-	}
-	r.Lateness = make([]float64, len(e.Demands))
-	for k := range e.Demands {
-		if delay, _ := r.WorstDelay(k); !tolerance.Meets(delay, e.Demands[k].MaxDelay) {
-			r.Lateness[k] = delay / e.Demands[k].MaxDelay
-		}
 	}
 }
 

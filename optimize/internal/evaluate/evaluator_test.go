@@ -79,14 +79,14 @@ func TestTheEvaluatorAgreesWithEval(t *testing.T) {
 			fixture.Check(t, "a demand's delay", got.Demands[k].Delay, demand.Delay, 1e-9)
 			fixture.Check(t, "a demand's throughput", got.Rates[k], demand.Throughput, 1e-9)
 			power *= math.Pow(demand.Throughput, s.Rates[k]/floats.Sum(s.Rates))
-			if demand.MaxDelay > 0 && (got.Lateness[k] > 0) != demand.Missed {
+			if demand.MaxDelay > 0 && (got.Lateness[k][problem.MaxDelay] > 0) != demand.Missed {
 				t.Errorf("demand %d has a lateness of %g, and by eval %+v", k, got.Lateness[k], demand)
 			}
 			if demand.Missed {
 				missed++
 			}
 			if demand.WorstPeriod != "" {
-				worst, _ := got.WorstDelay(k)
+				worst, _ := got.Worst(k, problem.MaxDelay)
 				fixture.Check(t, "1 ÷ the worst delay", 1/worst, 1/cmp.Or(demand.WorstDelay, math.Inf(1)), 1e-9)
 				counts["worst delays in another period"]++
 			}

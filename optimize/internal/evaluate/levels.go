@@ -23,14 +23,8 @@ func newLevels(p *problem.Problem, routes []indexed.Routing, rates []float64) le
 		own.Bursts += bursts
 	}
 	for k, r := range routes {
-		burst := p.Demands[k].Burst
 		for c, visits := range r.Visits {
-			bursts := 0.0
-			if burst.Peak > rates[k] {
-				idle := 1 - rates[k]/burst.Peak
-				bursts = visits * visits * rates[k] * burst.Peak * idle * idle * burst.Duration
-			}
-			add(k, c, visits*rates[k], bursts)
+			add(k, c, visits*rates[k], visits*visits*p.Burstiness(k, rates[k]))
 		}
 	}
 	for c, channel := range p.Channels {

@@ -37,6 +37,7 @@ type Performance struct {
 	// ports is the solution of real queues by formula, or nil. Unless kept is nil, it has only those demands.
 	ports *ports.Solution
 	kept  []int
+	exact bool
 	// runs holds those of a sample.
 	runs []run
 	// resolution is a design.Figure's.
@@ -293,8 +294,8 @@ func (e *Evaluator) solveByEval(m *work.Meter, n *indexed.Network, d indexed.Des
 		if e.Simulated {
 			const trickle = 1e-9 // in place of nothing, so that power still ranks designs
 			demand.Throughput = max(demand.Throughput, trickle*solved.Throughput)
-			r.Losses = append(r.Losses, demand.Loss)
 		}
+		r.Losses = append(r.Losses, demand.Loss)
 		r.Demands = append(r.Demands, demand.Figures)
 		r.Rates = append(r.Rates, demand.Throughput)
 		if e.Simulated && n.Demands[k].Window == 0 { // it needs room for what it offers

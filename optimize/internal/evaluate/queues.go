@@ -4,6 +4,7 @@ package evaluate
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"github.com/netopt/netopt/eval"
@@ -29,7 +30,7 @@ func solveQueues(m *work.Meter, n *indexed.Network, d indexed.Design) (*Performa
 		return nil, nil
 	}
 	const resolution = 1e-5 // to which the ports agree
-	r := &Performance{Method: eval.Queues, Rates: n.Rates(), ports: s, resolution: resolution}
+	r := &Performance{Method: eval.Queues, Rates: n.Rates(), ports: s, exact: s.Exact(), resolution: resolution}
 	for _, demand := range s.Demands {
 		r.Demands = append(r.Demands, eval.Figures{Delay: demand.Delay, Throughput: demand.Throughput})
 		r.Losses = append(r.Losses, demand.Loss)
@@ -50,6 +51,26 @@ func solveQueues(m *work.Meter, n *indexed.Network, d indexed.Design) (*Performa
 		}
 	}
 	return r, nil
+}
+
+// Hops ranges over those of a demand that sends, in a performance by the formulas for real queues.
+func (p *Performance) Hops(demand int) iter.Seq[ports.Hop] {
+	if p.kept != nil {
+		demand, _ = slices.BinarySearch(p.kept, demand)
+	}
+	return p.ports.Hops(demand)
+}
+
+// Doubt returns the share by which a demand's time in queues may be longer than the formulas say. It is 0 where they are
+// exact, and where a performance has intervals instead.
+func (p *Performance) Doubt(demand int) (doubt float64) {
+	if p.ports == nil || p.exact || p.Rates[demand] == 0 {
+		return 0
+	}
+	for h := range p.Hops(demand) {
+		doubt = max(doubt, p.ports.Channels[h.Channel].Weak.Doubt())
+	}
+	return doubt
 }
 
 // simulate is eval.Simulate for a checkpoint, which may take no more than a second or so.

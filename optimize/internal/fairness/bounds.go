@@ -10,6 +10,7 @@ import (
 
 	"github.com/netopt/netopt/optimize/internal/design"
 	"github.com/netopt/netopt/optimize/internal/evaluate"
+	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/work"
 )
 
@@ -64,7 +65,7 @@ func Tune(m *work.Meter, in *evaluate.Incumbent, measure Measure, s Settings) *e
 	}
 	b.keep(m.Share(0.5), in.Held)
 	if b.Best != nil && b.Best.Score.Missed > 0 && !m.Stopped() {
-		b.keep(m, slices.Repeat([]bool{true}, len(in.Demands)))
+		b.keep(m, slices.Repeat([]evaluate.Held{evaluate.AllHeld}, len(in.Demands)))
 	}
 	return b.Best
 }
@@ -96,11 +97,11 @@ func (b *balance) check(m *work.Meter, priorities []float64) *evaluate.Evaluatio
 }
 
 // keep searches under the bounds of some demands. Of those that did not hold before, it gives up the hardest.
-func (b *balance) keep(m *work.Meter, wanted []bool) {
+func (b *balance) keep(m *work.Meter, wanted []evaluate.Held) {
 	const roundShare = 0.3
 	p := &Penalty{limits: make([]float64, len(wanted)), weights: make([]float64, len(wanted))}
 	for k := range wanted {
-		if wanted[k] && b.Demands[k].MaxDelay > 0 {
+		if wanted[k][problem.MaxDelay] && b.Demands[k].MaxDelay > 0 {
 			p.limits[k] = b.given.Demands[k].Delay * b.room(b.given, k)
 			p.weights[k] = stiffness * b.settings.Shares[k] / (b.given.Delay * p.limits[k])
 		}
@@ -150,7 +151,7 @@ func (b *balance) approach(m *work.Meter, far []float64) {
 
 // room returns the factor by which a demand's delay may grow at a checkpoint, and must shrink if that is below 1.
 func (b *balance) room(e *evaluate.Evaluation, k int) float64 {
-	worst, _ := e.WorstDelay(k)
+	worst, _ := e.Worst(k, problem.MaxDelay)
 	return (1 - margin) * b.Demands[k].MaxDelay / worst
 }
 
@@ -164,7 +165,7 @@ func (b *balance) moveLimits(p *Penalty, e *evaluate.Evaluation) (unsettled bool
 		room := b.room(e, k)
 		pressed := delay >= limit
 		p.limits[k] = min(limit, delay) * room
-		unsettled = unsettled || e.Lateness[k] > 0 || pressed && room > 1+5*margin
+		unsettled = unsettled || e.Lateness[k][problem.MaxDelay] > 0 || pressed && room > 1+5*margin
 	}
 	return unsettled
 }
@@ -174,11 +175,13 @@ func (b *balance) giveUp(p *Penalty, e *evaluate.Evaluation) {
 	const clearly = 1.02
 	var late []int
 	for k, lateness := range e.Lateness {
-		if lateness > clearly && p.limits[k] > 0 && !b.Held[k] {
+		if lateness[problem.MaxDelay] > clearly && p.limits[k] > 0 && !b.Held[k][problem.MaxDelay] {
 			late = append(late, k)
 		}
 	}
-	slices.SortStableFunc(late, func(i, j int) int { return cmp.Compare(e.Lateness[i], e.Lateness[j]) })
+	slices.SortStableFunc(late, func(i, j int) int {
+		return cmp.Compare(e.Lateness[i][problem.MaxDelay], e.Lateness[j][problem.MaxDelay])
+	})
 	for _, k := range late[len(late)/2:] {
 		p.limits[k] = 0
 	}

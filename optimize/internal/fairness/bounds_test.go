@@ -8,6 +8,7 @@ import (
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/internal/fixture/brute"
+	"github.com/netopt/netopt/optimize/internal/problem"
 )
 
 func (u *tuning) evaluated(t *testing.T, priorities []float64) []eval.Demand {
@@ -31,7 +32,7 @@ func TestBoundsThatHeldStayHeld(t *testing.T) {
 		}
 		given := asGiven(t, n).Best
 		for k := 0; k < len(n.Demands); k += 2 {
-			worst, _ := given.WorstDelay(k)
+			worst, _ := given.Worst(k, problem.MaxDelay)
 			n.Demands[k].MaxDelay = 1.05 * worst
 		}
 		u := newTuning(t, n, 0)

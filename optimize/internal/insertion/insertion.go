@@ -85,7 +85,7 @@ func Search(m *work.Meter, e *evaluate.Evaluator, before *evaluate.Evaluation, c
 		bound:     tolerance.Widen(cmp.Or(e.Demands[k].MaxDelay, math.Inf(1))),
 		tried:     map[string]bool{},
 	}
-	s.Held = slices.Repeat([]bool{true}, k+1)
+	s.Held = slices.Repeat([]evaluate.Held{evaluate.AllHeld}, k+1)
 	copy(s.Held, before.Held())
 	s.measure()
 	s.closeFullChannels()
@@ -184,8 +184,12 @@ func (s *search) check(path []int32) bool {
 	c := Candidate{Evaluation: after, Path: path}
 	c.Estimate, c.EstimatedChange = s.estimate(path)
 	for k, lateness := range after.Lateness {
+		broken := false
+		for kind, held := range s.Held[k] {
+			broken = broken || held && lateness[kind] > 0
+		}
 		switch {
-		case lateness == 0 || !s.Held[k]:
+		case !broken:
 		case k == s.last:
 			c.Missed = true
 		default:
@@ -227,18 +231,27 @@ func (s *search) avoiding(ids []string) []float64 {
 func (s *search) refusal() error {
 	switch harmed := s.harmed(); {
 	case len(harmed) > 0:
-		return fault.NoAnswer("none of the %s checked for %q keeps the max_delay of %s",
+		return fault.NoAnswer("none of the %s checked for %q keeps the bounds of %s",
 			words.Count(len(s.Candidates), "path"), s.request.ID, words.Names(harmed))
 	case len(s.Candidates) == 0 && s.breaches > 0:
 		return s.breach()
 	case len(s.Candidates) == 0:
 		return cmp.Or(s.unsolved, fault.NoAnswer("the network could not be solved with %q on any path", s.request.ID))
 	}
-	e := &problem.TooSlow{MaxDelay: s.request.MaxDelay, Least: math.Inf(1)}
+	var nearest *evaluate.Evaluation
+	least := math.Inf(1)
 	for _, c := range s.Candidates {
-		delay, _ := c.WorstDelay(s.last)
-		e.Least = min(e.Least, delay)
+		if lateness, _ := c.Lateness[s.last].Worst(); nearest == nil || lateness < least {
+			nearest = c.Evaluation
+			least = lateness
+		}
 	}
+	_, kind := nearest.Lateness[s.last].Worst()
+	worst, at := nearest.Worst(s.last, kind)
+	if kind != problem.MaxDelay {
+		return s.MissedBound(s.last, kind, worst, at)
+	}
+	e := &problem.TooSlow{MaxDelay: s.request.MaxDelay, Least: worst}
 	if math.IsInf(e.Least, 1) {
 		return fault.NoAnswer("every path checked for %q crosses a channel that is overloaded in some period",
 			s.request.ID)

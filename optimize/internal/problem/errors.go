@@ -39,7 +39,7 @@ type Unmet struct {
 	Limit, Worst, Enough, Bound float64
 	Link, Demand, Period        string
 	Failed                      []string
-	// Others counts the further demands that miss their bounds.
+	// Others counts the further bounds that are missed.
 	Others int
 }
 

@@ -32,6 +32,8 @@ type Choices struct {
 	// Capacities lets it buy capacity, and with that build links.
 	Capacities bool
 	Routes     RouteChoice
+	// Scheduling lets it choose the routers' queues.
+	Scheduling bool
 	// MostWaypoints is the most for one demand. MaxChanges, unless it is 0, bounds the weights that change, or the
 	// demands that have waypoints.
 	MostWaypoints, MaxChanges int
@@ -78,8 +80,8 @@ type Problem struct {
 	// RealQueues says that the network has packet sizes, even or bursty sources, or queues of its own. Simulated says
 	// that no formula takes those with its other features, so that a checkpoint is a simulation.
 	RealQueues, Simulated bool
-	// Bounded says that some demand has a delay bound of its own.
-	Bounded bool
+	// Bounded says that some demand has a bound of its own, and FailureBounded that one counts after failures.
+	Bounded, FailureBounded bool
 
 	// sources holds that of the background load, and then those of the demands.
 	sources []Source
@@ -100,10 +102,15 @@ func New(given *model.Network, s Settings) (*Problem, error) {
 		Rates:       n.Rates(),
 		ECMP:        n.SplitsEqually(s.Rule),
 		Prioritized: n.Features()&indexed.Priorities != 0,
-		Bounded:     n.HasDelayBounds(),
+	}
+	p.FailureBounded = p.Has(FailureMaxDelay)
+	p.Bounded = p.FailureBounded || n.HasBounds()
+	if p.FailureBounded && p.Reroute == RerouteOptimal {
+		// The best routes leave open which demand takes which, so only a rule can be held to the bounds.
+		p.Reroute = RerouteShortest
 	}
 	has := n.Features()
-	p.RealQueues = has&indexed.RealQueues != 0
+	p.RealQueues = has&indexed.RealQueues != 0 || s.Scheduling
 	p.Simulated = p.RealQueues && has&^(indexed.RealQueues|indexed.Priorities) != 0
 	p.Closed = p.RealQueues || !s.IgnoreWindows && (n.Windowed() || p.Prioritized && n.HasBackground())
 	p.Tariffs = p.Prices
@@ -149,7 +156,7 @@ func (p *Problem) Under(d design.Design) *Problem {
 	under := *p
 	under.Network = n
 	under.ECMP = p.ECMP || d.FollowsRouters()
-	if d.Priorities != nil {
+	if d.Priorities != nil || d.Scheduling != nil {
 		under.Prioritized = n.Features()&indexed.Priorities != 0
 	}
 	return &under

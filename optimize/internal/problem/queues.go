@@ -15,6 +15,16 @@ type Source struct {
 // SourceOf returns that of a demand, or of indexed.Background, in a problem with real queues.
 func (p *Problem) SourceOf(demand int) Source { return p.sources[demand-indexed.Background] }
 
+// Burstiness returns the variance of a demand's rate times how long that lasts, when it has some mean.
+func (p *Problem) Burstiness(demand int, rate float64) float64 {
+	burst := p.Demands[demand].Burst
+	if burst.Peak <= rate {
+		return 0
+	}
+	idle := 1 - rate/burst.Peak
+	return rate * burst.Peak * idle * idle * burst.Duration
+}
+
 // addSources prepares for real queues. Until a checkpoint knows better, a channel is taken to be as variable as one
 // queue is with all the demands' packets, when it is busy.
 func (p *Problem) addSources() {

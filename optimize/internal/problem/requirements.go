@@ -33,7 +33,7 @@ type Requirements struct {
 	// Survive lists the kinds of failure that all demands must outlive.
 	Survive []FailureKind
 	Reroute Reroute
-	// BoundsRequired takes no design in which a demand misses its own delay bound. Without it, the design that misses
+	// BoundsRequired takes no design in which a demand misses one of its own bounds. Without it, the design that misses
 	// fewer is the better.
 	BoundsRequired bool
 }

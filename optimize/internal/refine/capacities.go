@@ -207,13 +207,15 @@ func Bounds(m *work.Meter, in *evaluate.Incumbent) {
 func followRates(m *work.Meter, in *evaluate.Incumbent) {
 	const mostSteps, idleSteps = 40, 4
 	at := in.Best
+	floors := slices.Clone(at.Floors)
 	leastCost := in.Goal.Objective == problem.LeastCost
 	for step, idle := 0, 0; step < mostSteps && idle < idleSteps && !m.Late(); step++ {
 		if at.Score.Missed == 0 && at == in.Best && !leastCost {
 			return
 		}
 		estimator := evaluate.EstimatorAt(m, in.Set, in.Criteria, at)
-		e := estimator.Size(m.Allow(stepWork(len(in.Links))+20*work.Millisecond), at.Design, at.Floors, 0)
+		raiseForLoss(floors, in, at)
+		e := estimator.Size(m.Allow(stepWork(len(in.Links))+20*work.Millisecond), at.Design, floors, 0)
 		if !e.Meets || slices.Equal(e.Capacity, at.Capacity) {
 			break
 		}
@@ -223,6 +225,21 @@ func followRates(m *work.Meter, in *evaluate.Incumbent) {
 		}
 		if !in.Keep(at) && in.Best.Score.Missed == 0 {
 			idle++
+		}
+	}
+}
+
+// raiseForLoss raises the floors of the links that a demand crosses which loses too much, since open chains know nothing
+// of loss.
+func raiseForLoss(floors []float64, in *evaluate.Incumbent, at *evaluate.Evaluation) {
+	const step = 1.1
+	for k, lateness := range at.Lateness {
+		if lateness[problem.MaxLoss] == 0 {
+			continue
+		}
+		for c := range at.Routes[k].Visits {
+			link := in.Channels[c].Link
+			floors[link] = max(floors[link], min(step*at.Capacity[link], in.Tariffs[link].Most()))
 		}
 	}
 }

@@ -62,12 +62,12 @@ func followSlopes(m *work.Meter, in *evaluate.Incumbent) {
 	}
 }
 
-// violation returns the largest share by which a design misses a limit on delay, or 0.
+// violation returns the largest share by which a design misses a limit on delay or loss, or 0.
 func violation(e *evaluate.Evaluation) float64 {
 	most := e.Score.Excess
 	for _, lateness := range e.Lateness {
-		if !math.IsInf(lateness, 1) {
-			most = max(most, lateness)
+		if worst, _ := lateness.Worst(); !math.IsInf(worst, 1) {
+			most = max(most, worst)
 		}
 	}
 	return max(most-1, 0)

@@ -23,7 +23,7 @@ func (a Load) above(b Load) bool {
 	if a.Rate != b.Rate || a.Rate == 0 {
 		return a.Rate > b.Rate
 	}
-	return a.Failure < b.Failure || a.Failure == b.Failure && a.Period < b.Period
+	return a.Place.Compare(b.Place) < 0
 }
 
 // Loads is what a design's links must carry. Where all routes are chosen anew after a failure, it is under routes that
@@ -112,8 +112,7 @@ func (s *Set) loads(m *work.Meter, d design.Design, freely bool) *Loads {
 			case freely:
 				s.addRoutedFreely(m, parts[part], d, i)
 			default:
-				routes := Rerouted(under, d.Design, s.Failures[i])
-				m.Add(float64(2000 + 40*len(routes) + 3*len(s.Nodes)*len(s.Channels)))
+				routes := s.RoutesAfter(m, under, d.Design, i)
 				for period := range s.Offered {
 					s.add(m, parts[part], Place{Failure: i, Period: period}, routes)
 				}
@@ -124,6 +123,12 @@ func (s *Set) loads(m *work.Meter, d design.Design, freely bool) *Loads {
 		l.merge(part)
 	}
 	return l
+}
+
+// RoutesAfter is Rerouted for one of the Failures. under is the problem under the design.
+func (s *Set) RoutesAfter(m *work.Meter, under *problem.Problem, d indexed.Design, failure int) []indexed.Routing {
+	m.Add(float64(2000 + 40*len(d.Routes) + 3*len(s.Nodes)*len(s.Channels)))
+	return Rerouted(under, d, s.Failures[failure])
 }
 
 // addRoutedFreely takes in a failure after which all routes are chosen anew.

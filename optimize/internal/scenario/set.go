@@ -7,6 +7,7 @@
 package scenario
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -43,6 +44,11 @@ type Set struct {
 
 // Place names a scenario of a set. Failure is -1 for the intact network.
 type Place struct{ Failure, Period int }
+
+// Compare orders places by failure, and then by period.
+func (p Place) Compare(other Place) int {
+	return cmp.Or(cmp.Compare(p.Failure, other.Failure), cmp.Compare(p.Period, other.Period))
+}
 
 // maxLoads bounds the scenarios times the channels. A search keeps a few numbers for each.
 const maxLoads = 10_000_000

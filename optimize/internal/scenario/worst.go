@@ -10,6 +10,7 @@ import (
 	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/tolerance"
+	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/optimize/internal/design"
 	"github.com/netopt/netopt/optimize/internal/problem"
 	"github.com/netopt/netopt/optimize/internal/solve/capped"
@@ -108,6 +109,24 @@ func (s *Set) Unmet(peak Peak) *problem.Unmet {
 		e.Name = "failure_utilization"
 		e.Limit = s.FailureCeiling
 		e.Failed = s.Failures[peak.Failure].Names
+	}
+	return e
+}
+
+// MissedBound returns the error for a demand whose figure in a scenario is over its bound. Its Bound is for the caller to
+// fill in.
+func (s *Set) MissedBound(demand int, kind problem.BoundKind, worst float64, at Place) *problem.Unmet {
+	const margin = 1.001 // since the least delay may take capacity without end
+	e := &problem.Unmet{
+		Name:   kind.String(),
+		Demand: s.Demands[demand].ID,
+		Period: s.Periods[at.Period],
+		Limit:  s.Limit(demand, kind),
+		Worst:  worst,
+		Enough: units.Above(margin * worst),
+	}
+	if at.Failure >= 0 {
+		e.Failed = s.Failures[at.Failure].Names
 	}
 	return e
 }

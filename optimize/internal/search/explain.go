@@ -7,6 +7,7 @@ import (
 
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/graph"
+	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/price"
 	"github.com/netopt/netopt/internal/tolerance"
@@ -217,29 +218,33 @@ func (r *run) leastIntactPeak(m *work.Meter) scenario.Peak {
 
 // missedBound returns the error for the demand that is furthest from its bound, with the most capacity on sale.
 func (r *run) missedBound(m *work.Meter, e *evaluate.Evaluation) error {
-	const margin = 1.001 // since the least delay may take capacity without end
 	if wide, _ := r.incumbent.Evaluate(m, r.widened(e.Design)); wide != nil && wide.Score.Missed > 0 {
 		e = wide
 	}
-	k := slices.Index(e.Lateness, slices.Max(e.Lateness))
-	worst, period := e.WorstDelay(k)
-	return &problem.Unmet{
-		Name:   "max_delay",
-		Demand: r.Demands[k].ID,
-		Period: r.Periods[period],
-		Limit:  r.Demands[k].MaxDelay,
-		Worst:  worst,
-		Enough: units.Above(margin * worst),
-		Bound:  r.quickest(e.Design, k),
-		Others: e.Score.Missed - 1,
+	k, kind := e.Latest()
+	worst, at := e.Worst(k, kind)
+	unmet := r.MissedBound(k, kind, worst, at)
+	unmet.Others = e.Score.Missed - 1
+	switch {
+	case at.Failure >= 0:
+		unmet.Bound = r.quickest(nil, k, r.Failures[at.Failure].Links)
+	case kind == problem.MaxDelay && r.Routes == problem.GivenRoutes:
+		unmet.Bound = r.quickest(&e.Routes[k], k, nil)
+	case kind == problem.MaxDelay:
+		unmet.Bound = r.quickest(nil, k, nil)
 	}
+	return unmet
 }
 
-// quickest returns a delay that no packet of a demand beats: that of one which finds the widest links empty.
-func (s *Search) quickest(d design.Design, k int) (delay float64) {
+// quickest returns a delay that no packet of a demand beats: that of one which finds the widest links empty. It takes a route,
+// or with nil any path without some links.
+func (s *Search) quickest(route *indexed.Routing, k int, without []int) (delay float64) {
 	empty := open.Stays(s.Network, s.Widest(), make([]float64, len(s.Channels)))
 	lengths := s.Lengths(func(link, c int32) float64 {
-		if math.IsInf(s.Tariffs[link].Most(), 1) {
+		if slices.Contains(without, int(link)) {
+			return math.Inf(1)
+		}
+		if math.IsInf(s.Tariffs[link].Most(), 1) || s.RealQueues { // the formulas for those prove nothing
 			return s.Channels[c].Latency
 		}
 		if s.Prioritized { // it may pass the background load
@@ -247,12 +252,12 @@ func (s *Search) quickest(d design.Design, k int) (delay float64) {
 		}
 		return empty[c].Mean() + s.Channels[c].Latency
 	})
-	if s.Routes != problem.GivenRoutes {
+	if route == nil {
 		var tree graph.Tree
 		tree.Grow(s.Graph, s.Source[k], lengths)
 		return tree.Distance[s.Sink[k]]
 	}
-	for c, visits := range d.Routes[k].Visits {
+	for c, visits := range route.Visits {
 		delay += visits * lengths[c]
 	}
 	return delay

@@ -124,7 +124,7 @@ func (r *run) usualWork() float64 {
 	case r.Routes == problem.LinkWeights: // some thousand moves for each weight
 		usual = min(2800*links*weights.MoveWork(r.Set), 21*work.Second)
 		if r.Capacities { // a memory of the moves saves most of them
-			usual *= 0.48
+			usual *= 0.38
 		}
 	case r.Routes == problem.Waypoints: // some hundred for each demand
 		scenarios := float64(1 + len(r.Failures))
@@ -158,7 +158,9 @@ func (s *Search) requirementsWork() float64 {
 	usual = min(usual, max(plenty, min(perDemand*demands, 2*plenty)))
 	switch {
 	case s.ReroutesByWeight() && s.Bounded: // the bounds' prices take time to settle
-		return 1.35 * usual
+		return 1.05 * usual
+	case s.ReroutesByWeight() && usual >= plenty:
+		return 0.5 * usual
 	case s.ReroutesByWeight():
 		return 0.7 * usual
 	case s.ReroutesFreely():

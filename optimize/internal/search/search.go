@@ -254,6 +254,19 @@ func (r *run) checkpoint(m *work.Meter) {
 	best := r.best()
 	if best != r.offered && (best.Meets || r.goal.Objective == problem.LeastPeak) {
 		r.offered = best
-		r.incumbent.Offer(m, best.Design)
+		r.offer(m, best.Design)
+	}
+}
+
+// offer has a design checked. For real queues the estimator's capacities are only roughly right, so a design that does
+// not win with those is sized anew on the checkpoint's slopes.
+func (r *run) offer(m *work.Meter, d design.Design) {
+	e := r.incumbent.Check(m, d)
+	if e == nil {
+		return
+	}
+	r.incumbent.Record(e, e.Beats(r.incumbent.Best))
+	if e != r.incumbent.Best && e.HasSlopes() && r.Buys() && (r.Bounded || !r.goal.IsCheapest()) {
+		refine.Bounds(m, &evaluate.Incumbent{Evaluator: r.incumbent.Evaluator, Best: e, Parent: r.incumbent})
 	}
 }

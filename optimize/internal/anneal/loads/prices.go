@@ -175,13 +175,13 @@ func (t *Table) setUrgencies(e *evaluate.Estimate) {
 		highest    = 1e4 // in typical moves
 	)
 	for k, lateness := range e.Lateness {
-		bound := t.Demands[k].MaxDelay
+		bound := t.DelayLimit(k)
 		if bound == 0 {
 			continue
 		}
 		typical := t.Scale * t.PacketSize / bound // at which its delay is worth a typical move
 		switch {
-		case lateness > 0:
+		case lateness[problem.MaxDelay] > 0 || lateness[problem.FailureMaxDelay] > 0:
 			t.urgency[k] = min(max(rise*t.urgency[k], typical), highest*typical)
 		case t.urgency[k] == 0:
 			t.urgency[k] = e.Urgency[k]

@@ -79,7 +79,9 @@ func delayCauses(r *optimize.Result) func(link string) eval.RequirementName {
 	bounded := map[string]bool{}
 	anyLink := false
 	for k := range r.Network.Demands {
-		if d := &r.Network.Demands[k]; d.MaxDelay > 0 {
+		d := r.Network.WithClass(r.Network.Demands[k])
+		anyLink = anyLink || d.FailureMaxDelay > 0 // a failure may lead it over any
+		if d.MaxDelay > 0 || d.MaxLoss > 0 {
 			anyLink = anyLink || d.Routes == nil // it follows the weights
 			markLinks(bounded, d.Routes)
 		}
@@ -89,16 +91,20 @@ func delayCauses(r *optimize.Result) func(link string) eval.RequirementName {
 	for _, q := range r.Requirements {
 		used[q.Name] = q.Worst / q.Limit
 	}
+	tightest := eval.MaxDelay
+	for _, name := range []eval.RequirementName{eval.FailureMaxDelay, eval.MaxLoss} {
+		if used[name] > used[tightest] {
+			tightest = name
+		}
+	}
 	return func(link string) eval.RequirementName {
 		switch {
 		case r.Budget > 0:
 			return LessDelay
-		case (anyLink || bounded[link]) && used[eval.MaxDelay] > used[eval.MeanDelay]*clearly:
-			return eval.MaxDelay
+		case (anyLink || bounded[link]) && used[tightest] > used[eval.MeanDelay]*clearly:
+			return tightest
 		case used[eval.MeanDelay] > 0:
 			return eval.MeanDelay
-		case anyLink || bounded[link]:
-			return eval.MaxDelay
 		}
 		return Routes
 	}
@@ -125,10 +131,12 @@ func (l *Line) What() string {
 func (l *Line) Why() string {
 	text := map[eval.RequirementName]string{
 		eval.MaxUtilization: "the ceiling", eval.FailureUtilization: "loss of " + strings.Join(l.Failed, " + "),
-		eval.MeanDelay: "the mean delay",
-		eval.MaxDelay:  "a demand's max_delay",
-		LessDelay:      "less delay",
-		Routes:         "the routes",
+		eval.MeanDelay:       "the mean delay",
+		eval.MaxDelay:        "a demand's max_delay",
+		eval.FailureMaxDelay: "a demand's failure_max_delay",
+		eval.MaxLoss:         "a demand's max_loss",
+		LessDelay:            "less delay",
+		Routes:               "the routes",
 	}[l.Requirement]
 	if l.Period != "" {
 		text += " (" + l.Period + ")"

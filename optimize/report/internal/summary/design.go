@@ -24,7 +24,10 @@ func Design(r *optimize.Result, whole bool) *Page {
 	p.comparison(r)
 	p.requirements(r.Requirements)
 	p.pastLead = false
+	p.savingByQueues(r)
 	p.exposure(r)
+	p.conflicts(r)
+	p.policies(r)
 	p.pastLead = true
 	p.orders(r)
 	p.upgrades(r)
@@ -97,7 +100,7 @@ func (p *Page) verdict(r *optimize.Result) {
 
 var baselines = map[string]string{
 	optimize.Given: "before", optimize.Shortest: "shortest paths", optimize.ECMP: "ECMP",
-	optimize.Split: "best split routes", optimize.Usual: "usual practice",
+	optimize.Split: "best split routes", optimize.Usual: "usual practice", optimize.OneQueue: "with one queue",
 }
 
 func (p *Page) comparison(r *optimize.Result) {
@@ -119,6 +122,9 @@ func (p *Page) comparison(r *optimize.Result) {
 		}
 		if !b.Feasible {
 			row[1], row[4] = "does not fit", ""
+			if b.Name == optimize.OneQueue {
+				row[1] = "none found"
+			}
 		}
 		rows = append(rows, row)
 	}

@@ -25,6 +25,7 @@ func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
 		p.Answer = fmt.Sprintf("The mean delay is %s, at a throughput of %s. %s",
 			delay(r.Figures), rate(r.Throughput), p.Answer)
 	}
+	p.leadWithWorstPeriod(r)
 	cost := ""
 	if price.Any(n.Links) {
 		cost = units.Money(r.Cost, "")
@@ -45,6 +46,7 @@ func Evaluation(n *model.Network, r *eval.Result, whole bool) *Page {
 		rows = append(rows[:1], row("simulated", r), row(methods[a.Method], a))
 	}
 	p.table("", 1, rows)
+	p.periods(r)
 	p.requirements(r.Requirements)
 	p.pastLead = true
 	rows = [][]string{{"group", "limit", "throughput", "lost", "delay"}}
@@ -218,6 +220,7 @@ func (p *Page) details(r *eval.Result) {
 		rows = append(rows, []string{inPeriod(d.ID, d.WorstPeriod), worst, seconds(d.MaxDelay)})
 	}
 	p.table(fmt.Sprintf("Delay bounds missed (%d)", len(missed)), 1, rows)
+	p.lossesMissed(r)
 	p.distributions(r)
 }
 

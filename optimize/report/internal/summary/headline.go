@@ -32,6 +32,8 @@ func (p *Page) answer(r *optimize.Result) string {
 		return fmt.Sprintf("%s goes %s, and takes %s.", placed[0].ID, path(c.Nodes), delay(c.Figures))
 	case r.Insertions != nil:
 		return fmt.Sprintf("%d of %d requests are placed.", len(placed), len(r.Insertions))
+	case r.Policies != nil:
+		return queuesAnswer(r)
 	case r.Unfairness != nil:
 		return fmt.Sprintf("Priorities take the unfairness from %.3g to %.3g.", *r.UnfairnessBefore, *r.Unfairness)
 	case r.Limits != nil:
@@ -94,7 +96,9 @@ func (p *Page) prices(r *optimize.Result) {
 			practice += fmt.Sprintf(" The plan costs %.0f%% less.", 100*saved)
 		}
 		add("Usual practice", b.Cost, practice)
-	} else if slices.ContainsFunc(r.Baselines, func(b optimize.Baseline) bool { return b.Name != optimize.Given }) {
+	} else if slices.ContainsFunc(r.Baselines, func(b optimize.Baseline) bool {
+		return b.Name != optimize.Given && b.Name != optimize.OneQueue
+	}) {
 		p.Prices[0].Remark += " The usual practice does not work within these limits."
 	}
 	switch {

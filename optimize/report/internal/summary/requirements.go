@@ -1,6 +1,7 @@
 package summary
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -12,7 +13,7 @@ import (
 
 var requirementNames = map[eval.RequirementName]string{
 	eval.MaxUtilization: "utilization", eval.FailureUtilization: "after a failure", eval.MeanDelay: "mean delay",
-	eval.MaxDelay: "max_delay",
+	eval.MaxDelay: "max_delay", eval.FailureMaxDelay: "failure_max_delay", eval.MaxLoss: "max_loss",
 }
 
 // Check is a requirement in words.
@@ -36,6 +37,20 @@ func check(q eval.Requirement) Check {
 			Rule:        "Each demand keeps its own bound on delay.",
 			Finding: fmt.Sprintf("The worst is %s, with %s against %s.",
 				inPeriod(q.Demand, q.Period), worstDelay(q.Worst), seconds(q.Limit)),
+		}
+	case eval.FailureMaxDelay:
+		return Check{
+			Requirement: q,
+			Rule:        "Each demand keeps its own bound on delay after a failure.",
+			Finding: fmt.Sprintf("The worst is %s%s, with %s against %s.",
+				q.Demand, when(q), worstDelay(q.Worst), seconds(q.Limit)),
+		}
+	case eval.MaxLoss:
+		return Check{
+			Requirement: q,
+			Rule:        "Each demand keeps its own bound on loss.",
+			Finding: fmt.Sprintf("The worst is %s, with %s against %s.",
+				inPeriod(q.Demand, q.Period), cmp.Or(loss(q.Worst), "no loss"), units.ExactPercent(q.Limit)),
 		}
 	}
 	rule := "No link is more than " + units.ExactPercent(q.Limit) + " full"
@@ -78,9 +93,14 @@ func (p *Page) requirements(all []eval.Requirement) {
 			row[2] = q.Link
 			row[3] = units.Percent(q.Worst)
 			row[4] = units.ExactPercent(q.Limit)
-			if len(q.Failed) > 0 {
-				row[2] += " without " + strings.Join(q.Failed, " + ")
-			}
+		} else if q.Name == eval.MaxLoss {
+			row[3] = cmp.Or(loss(q.Worst), "0%")
+			row[4] = units.ExactPercent(q.Limit)
+		} else if q.Worst == 0 && q.Met { // no failure touches a link that is built
+			row[3] = ""
+		}
+		if len(q.Failed) > 0 {
+			row[2] += " without " + strings.Join(q.Failed, " + ")
 		}
 		row[2] = inPeriod(row[2], q.Period)
 		rows = append(rows, row)

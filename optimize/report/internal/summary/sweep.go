@@ -25,16 +25,18 @@ func Name(s optimize.Scenario) string {
 }
 
 // Worse orders scenarios: first those that are cut apart, by the traffic that they lose, then the
-// overloaded and those over a ceiling by their utilization, then the rest by their delay or else their utilization.
+// overloaded and those over a ceiling by their utilization, the late by how many are, and then the rest by their delay or else their utilization.
 func Worse(a, b optimize.Scenario) int {
 	badness := func(s optimize.Scenario) (int, float64) {
 		switch s.Status {
 		case optimize.Disconnected:
-			return 3, s.CutOffRate
+			return 4, s.CutOffRate
 		case optimize.Overloaded:
-			return 2, s.MaxUtilization
+			return 3, s.MaxUtilization
 		case optimize.OverCeiling:
-			return 1, s.Offered
+			return 2, s.Offered
+		case optimize.Late:
+			return 1, float64(s.Late)
 		}
 		return 0, cmp.Or(s.Delay, s.Offered)
 	}
@@ -79,6 +81,10 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 	p.sweepMethod(r)
 	p.growths(r)
 	p.requirements(r.Requirements)
+	if count := countOverMaxDelay(r.Scenarios); count > 0 {
+		p.line("\nAfter %s, some demand is over its max_delay. Only a failure_max_delay makes that late.",
+			words.Count(count, "failure"))
+	}
 	if r.MaxGrowth > 0 {
 		p.line("\nThe offered traffic fits the intact network up to growth %g.", units.Below(r.MaxGrowth))
 	}
@@ -89,7 +95,7 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 
 	p.pastLead = true
 	rows := [][]string{
-		{"failed", "status", "busiest link", "growth", "mean delay", "utilization", "lost", "cut off", "bounds missed"},
+		{"failed", "status", "busiest link", "growth", "mean delay", "utilization", "lost", "cut off", "late", "over max_delay"},
 	}
 	shown := map[optimize.Condition]int{}
 	for _, s := range slices.SortedStableFunc(slices.Values(r.Scenarios), Worse) {
@@ -101,7 +107,7 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 		if shown[s.Status] <= p.most(top) && len(rows) <= MaxRows {
 			rows = append(rows, []string{
 				Failed(s), string(s.Status), s.Busiest, number(s.Growth), delay(s.Figures), percent(s.MaxUtilization),
-				loss(s.Loss), cut, number(float64(s.Missed)),
+				loss(s.Loss), cut, number(float64(s.Late)), number(float64(s.Missed)),
 			})
 		}
 	}
@@ -120,6 +126,16 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 	return p
 }
 
+// countOverMaxDelay counts the failures that are ok, although a demand then passes its bound for the intact network.
+func countOverMaxDelay(scenarios []optimize.Scenario) (count int) {
+	for _, s := range scenarios {
+		if s.Status == optimize.Working && s.Missed > 0 {
+			count++
+		}
+	}
+	return count
+}
+
 func (p *Page) sweepMethod(r *optimize.SweepResult) {
 	var used []string
 	for _, s := range r.Scenarios {
@@ -136,12 +152,13 @@ func (p *Page) sweepMethod(r *optimize.SweepResult) {
 func (p *Page) growths(r *optimize.SweepResult) {
 	rows := [][]string{
 		{
-			"period", "growth", "scenarios", "ok", "over ceiling", "overloaded", "disconnected", "delay intact",
+			"period", "growth", "scenarios", "ok", "late", "over ceiling", "overloaded", "disconnected", "delay intact",
 			"worst delay", "most cut off",
 		},
 	}
 	working := 0
 	hasCeilings := slices.ContainsFunc(r.Scenarios, func(s optimize.Scenario) bool { return s.Offered > 0 })
+	hasLate := slices.ContainsFunc(r.Scenarios, func(s optimize.Scenario) bool { return s.Status == optimize.Late })
 	for rest := r.Scenarios; len(rest) > 0; {
 		count := 1 + slices.IndexFunc(append(rest[1:len(rest):len(rest)], optimize.Scenario{}),
 			func(s optimize.Scenario) bool { return len(s.Failed) == 0 })
@@ -152,12 +169,16 @@ func (p *Page) growths(r *optimize.SweepResult) {
 			counts[s.Status]++
 			slowest, cut = max(slowest, s.Delay), max(cut, s.CutOffRate)
 		}
+		late := ""
+		if hasLate {
+			late = fmt.Sprint(counts[optimize.Late])
+		}
 		over := ""
 		if hasCeilings {
 			over = fmt.Sprint(counts[optimize.OverCeiling])
 		}
 		rows = append(rows, []string{
-			rest[0].Period, number(rest[0].Growth), fmt.Sprint(count), fmt.Sprint(counts[optimize.Working]), over,
+			rest[0].Period, number(rest[0].Growth), fmt.Sprint(count), fmt.Sprint(counts[optimize.Working]), late, over,
 			fmt.Sprint(counts[optimize.Overloaded]), fmt.Sprint(counts[optimize.Disconnected]), delay(rest[0].Figures),
 			seconds(slowest), rate(cut),
 		})
@@ -165,8 +186,13 @@ func (p *Page) growths(r *optimize.SweepResult) {
 		working += counts[optimize.Working]
 	}
 	how := ""
-	if hasCeilings {
+	switch {
+	case hasCeilings && hasLate:
+		how = " within the ceilings and the bounds"
+	case hasCeilings:
 		how = " within the ceilings"
+	case hasLate:
+		how = " within the bounds"
 	}
 	p.Answer = fmt.Sprintf("The network carries its traffic%s in %d of %s.",
 		how, working, words.Count(len(r.Scenarios), "scenario"))

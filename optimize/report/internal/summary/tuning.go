@@ -99,7 +99,7 @@ func (p *Page) fairness(r *optimize.Result) {
 	furthest := highest(r.Fairness, len(r.Fairness), func(f *optimize.Fairness) float64 {
 		return 1e-300 + math.Abs(f.Before-f.Target)
 	})
-	rows := [][]string{{"demand", "priority", "target", "before", "after", "simulated", "throughput", "change"}}
+	rows := [][]string{{"demand", "class", "priority", "target", "before", "after", "simulated", "throughput", "change"}}
 	for _, k := range furthest {
 		f := r.Fairness[k]
 		simulated := ""
@@ -111,12 +111,16 @@ func (p *Page) fairness(r *optimize.Result) {
 			carried = rate(f.Throughput)
 			change = fmt.Sprintf("%+.1f%%", 100*(f.Throughput/f.ThroughputBefore-1))
 		}
+		priority := ""
+		if r.Policies == nil {
+			priority = units.Format(f.Priority, units.Number)
+		}
 		rows = append(rows, []string{
-			f.ID, units.Format(f.Priority, units.Number), seconds(f.Target), seconds(f.Before), seconds(f.Delay),
+			f.ID, f.Class, priority, seconds(f.Target), seconds(f.Before), seconds(f.Delay),
 			simulated, carried, change,
 		})
 	}
-	p.list("Delays beside their targets, the furthest off first", 1, rows)
+	p.list("Delays beside their targets, the furthest off first", 2, rows)
 	var slow, fast []string
 	for _, k := range furthest {
 		if f := r.Fairness[k]; f.OutOfReach && f.Target < f.Least {
