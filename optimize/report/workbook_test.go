@@ -18,6 +18,7 @@ import (
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/fixture"
 	"github.com/netopt/netopt/model"
+	"github.com/netopt/netopt/optimize"
 	"github.com/netopt/netopt/optimize/report"
 	"github.com/netopt/netopt/topologies"
 )
@@ -192,6 +193,9 @@ func everyField(seed uint64) *model.Network {
 	if seed%5 > 0 {
 		addRealQueues(n, rng, names())
 	}
+	if seed%5 > 1 {
+		addServiceLevels(n, rng)
+	}
 	return fixture.Must(n.Resolve())
 }
 
@@ -247,6 +251,38 @@ func addRealQueues(n *model.Network, rng *rand.Rand, classes []string) {
 			for _, rate := range d.Periods {
 				d.Burst.Peak = max(d.Burst.Peak, 2*rate)
 			}
+		}
+	}
+}
+
+// addServiceLevels gives bounds to a network's demands, and fields to most of their classes.
+func addServiceLevels(n *model.Network, rng *rand.Rand) {
+	maybe := func(x float64) float64 { return float64(rng.IntN(2)) * x * rng.Float64() }
+	n.Admission.Total = 9 // a bound on loss needs a limit
+	n.Classes = map[string]model.Class{}
+	peak := 0.0
+	open := true
+	for k := range n.Demands {
+		d := &n.Demands[k]
+		d.FailureMaxDelay = maybe(0.1)
+		d.MaxLoss = maybe([]float64{1, 1e-7}[k%2])
+		peak = max(peak, d.Rate)
+		for _, rate := range d.Periods {
+			peak = max(peak, rate)
+		}
+		open = open && d.Rate > 0
+	}
+	for _, d := range n.Demands {
+		c := model.Class{MaxDelay: maybe(0.02), FailureMaxDelay: maybe(0.1), MaxLoss: maybe(0.01)}
+		c.Packets = n.Demands[rng.IntN(len(n.Demands))].Packets
+		if open && rng.IntN(2) == 0 {
+			c.Arrivals = model.Constant
+		}
+		if open && rng.IntN(2) == 0 {
+			c.Burst = model.Burst{Peak: 2 * peak, Duration: rng.Float64()}
+		}
+		if d.Class != "" && rng.IntN(4) > 0 {
+			n.Classes[d.Class] = c
 		}
 	}
 }
@@ -353,6 +389,32 @@ func TestWorkbookAndCSVShowQueues(t *testing.T) {
 	moved := fixture.Must(topologies.ReadDemands(bytes.NewReader(file), "plan.xlsx", other, topologies.Settings{}))
 	if got := moved.Network.Demands[0].Packets; !slices.Equal(got, n.Packets) {
 		t.Errorf("as another network's, the demand has the packets %v", got)
+	}
+}
+
+func TestWorkbookAndCSVShowMissedLoss(t *testing.T) {
+	n := fixture.Parse(`{queues: [{limit: 2}], classes: {voice: {max_loss: 0.1%}},
+		links: [{from: A, to: B, capacity: 4M}],
+		demands: [{from: A, to: B, rate: 2M, class: voice, periods: {day: 3M}}]}`)
+	evaluated := report.Evaluation(n, fixture.Must(eval.Evaluate(t.Context(), n, eval.Settings{})), eval.Settings{})
+	swept := report.Sweep(fixture.Must(optimize.Sweep(t.Context(), n, optimize.Settings{})), optimize.Settings{})
+	checkReadsAs(t, written(t, evaluated, report.Workbook), n)
+	// The losses are those of M/M/1/3 at the loads 0.5 and 0.75.
+	for _, c := range []struct {
+		report     *report.Report
+		sheet, row string
+		csv        string
+	}{
+		{report: evaluated, sheet: "Demands", row: `6\.667% 15\.429% NO`, csv: `,0\.001,0\.154\d*,true\n`},
+		{report: swept, sheet: "Scenarios", row: `late .* 15\.429%`, csv: `,late,.*,day,0\.154\d*\n`},
+	} {
+		book := fixture.Must(excelize.OpenReader(bytes.NewReader(written(t, c.report, report.Workbook))))
+		if rows := fmt.Sprint(fixture.Must(book.GetRows(c.sheet))); !regexp.MustCompile(c.row).MatchString(rows) {
+			t.Errorf("sheet %s has %s", c.sheet, rows)
+		}
+		if table := written(t, c.report, report.CSV); !regexp.MustCompile(c.csv).Match(table) {
+			t.Errorf("the CSV file is\n%s", table)
+		}
 	}
 }
 

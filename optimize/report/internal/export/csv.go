@@ -1,9 +1,11 @@
 package export
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/netopt/netopt/eval"
@@ -32,12 +34,22 @@ func optional(x float64) string {
 }
 
 // CSV writes a result as one table, with a row for the network, for each channel and for each demand. A channel's
-// queues follow it, in their order.
+// queues follow it, in their order. The columns on max_loss are there only if a demand has one.
 func CSV(w io.Writer, n *model.Network, r *eval.Result) error {
 	out := csv.NewWriter(w)
-	row := func(cells ...string) { _ = out.Write(cells) } // it keeps its error
-	row("kind", "id", "from", "to", "capacity_bps", "flow_bps", "utilization", "queue", "throughput_bps", "delay_s",
-		"delay_error_s", "p99_s", "loss")
+	header := []string{
+		"kind", "id", "from", "to", "capacity_bps", "flow_bps", "utilization", "queue", "throughput_bps", "delay_s",
+		"delay_error_s", "p99_s", "loss",
+	}
+	if slices.ContainsFunc(r.Demands, func(d eval.Demand) bool { return d.MaxLoss > 0 }) {
+		header = append(header, "max_loss", "worst_loss", "missed_loss")
+	}
+	row := func(cells ...string) {
+		padded := make([]string, len(header))
+		copy(padded, cells)
+		_ = out.Write(padded) // it keeps its error
+	}
+	row(header...)
 	row("network", text(n.Name), "", "", "", "", "", "", number(r.Throughput), number(r.Delay), optional(r.DelayError),
 		"", number(r.Loss))
 	for _, c := range r.Channels {
@@ -50,30 +62,45 @@ func CSV(w io.Writer, n *model.Network, r *eval.Result) error {
 		}
 	}
 	for k, d := range r.Demands {
-		row("demand", text(d.ID), text(n.Demands[k].From), text(n.Demands[k].To), "", "", "", "",
-			number(d.Throughput), number(d.Delay), optional(d.DelayError), optional(d.P99), number(d.Loss))
+		cells := []string{
+			"demand", text(d.ID), text(n.Demands[k].From), text(n.Demands[k].To), "", "", "", "",
+			number(d.Throughput), number(d.Delay), optional(d.DelayError), optional(d.P99), number(d.Loss),
+		}
+		if d.MaxLoss > 0 {
+			worst := cmp.Or(d.WorstLoss, d.Loss)
+			cells = append(cells, number(d.MaxLoss), number(worst), strconv.FormatBool(d.MissedLoss))
+		}
+		row(cells...)
 	}
 	out.Flush()
 	return out.Error()
 }
 
-// Scenarios writes those of a sweep, one to a row.
+// Scenarios writes those of a sweep, one to a row. The columns period and loss are there only if a scenario has one.
 func Scenarios(w io.Writer, scenarios []optimize.Scenario) error {
 	out := csv.NewWriter(w)
 	header := []string{
 		"failed", "growth", "status", "method", "delay_s", "throughput_bps", "max_utilization", "busiest", "cut_off",
-		"cut_off_bps", "period",
+		"cut_off_bps",
 	}
-	if !slices.ContainsFunc(scenarios, func(s optimize.Scenario) bool { return s.Period != "" }) {
-		header = header[:len(header)-1]
+	hasPeriods := slices.ContainsFunc(scenarios, func(s optimize.Scenario) bool { return s.Period != "" })
+	hasLoss := slices.ContainsFunc(scenarios, func(s optimize.Scenario) bool { return s.Loss > 0 })
+	row := func(cells []string, period, loss string) {
+		if hasPeriods {
+			cells = append(cells, period)
+		}
+		if hasLoss {
+			cells = append(cells, loss)
+		}
+		_ = out.Write(cells) // it keeps its error
 	}
-	_ = out.Write(header)
+	row(header, "period", "loss")
 	for _, s := range scenarios {
-		_ = out.Write([]string{
+		row([]string{
 			text(strings.Join(s.Failed, " + ")), number(s.Growth), string(s.Status), string(s.Method),
 			optional(s.Delay), optional(s.Throughput), number(s.MaxUtilization), text(s.Busiest),
-			number(float64(s.CutOff)), number(s.CutOffRate), text(s.Period),
-		}[:len(header)])
+			number(float64(s.CutOff)), number(s.CutOffRate),
+		}, text(s.Period), number(s.Loss))
 	}
 	out.Flush()
 	return out.Error()

@@ -64,13 +64,21 @@ func demandResults(c summary.Contents, u scale) (columns []column) {
 			cell:   func(k int) any { return verdict(d[k].MaxDelay > 0 && d[k].Delay > 0, !d[k].Missed) },
 		},
 	}
-	if hasQueues(c.Evaluation) {
+	if hasQueues(c.Evaluation) || boundsLoss(c.Network) {
 		columns = append(columns, column{
 			header: tabular.ResultPrefix + "loss",
 			format: lossFormat,
 			cell:   func(k int) any { return d[k].Loss },
 		})
 	}
+	columns = append(columns, column{
+		header: tabular.ResultPrefix + "loss in the worst period",
+		format: lossFormat,
+		cell:   func(k int) any { return number(d[k].WorstLoss) },
+	}, column{
+		header: tabular.ResultPrefix + "max loss met",
+		cell:   func(k int) any { return verdict(d[k].MaxLoss > 0, !d[k].MissedLoss) },
+	})
 	if r := c.Optimized; r != nil && r.Simulated != nil {
 		columns = append(columns, column{
 			header: u.time.header(tabular.ResultPrefix + "simulated delay"),
@@ -127,6 +135,7 @@ func scenariosSheet(c summary.Contents, u scale) sheet {
 			s = append(s, one.Scenario)
 		}
 	}
+	showsLoss := c.Sweep != nil && boundsLoss(c.Network)
 	return sheet{name: tabular.Scenarios, rows: len(s), columns: []column{
 		{header: "Failed", cell: func(i int) any { return cmp.Or(strings.Join(s[i].Failed, " + "), "nothing") }},
 		{header: "Period", cell: func(i int) any { return text(s[i].Period) }},
@@ -144,6 +153,12 @@ func scenariosSheet(c summary.Contents, u scale) sheet {
 			cell:   func(i int) any { return number(c.Outlook.CeilingAfter(s[i].Failed)) },
 		},
 		{header: u.time.header("Mean delay"), cell: func(i int) any { return u.time.of(s[i].Delay) }},
+		{header: "Loss", format: lossFormat, cell: func(i int) any {
+			if !showsLoss {
+				return nil
+			}
+			return s[i].Loss
+		}},
 		{header: "Demands cut off", cell: func(i int) any { return number(s[i].CutOff) }},
 		{header: u.rate.header("Traffic cut off"), cell: func(i int) any { return u.rate.of(s[i].CutOffRate) }},
 		{header: "Bounds missed", cell: func(i int) any { return number(s[i].Missed) }},
