@@ -25,18 +25,7 @@ func isolated(t *testing.T) bool {
 		return true
 	}
 	fixture.Need(t, "slurmctld", "slurmd", "sbatch", "munged", "ip")
-	if os.Geteuid() != 0 {
-		fixture.Unavailable(t, "a cluster needs root")
-	}
-	c := exec.Command(fixture.Must(os.Executable()), "-test.v", "-test.timeout=5m", "-test.run=^"+t.Name()+"$")
-	c.Env = append(os.Environ(), "CLUSTER_NAMESPACE=1")
-	c.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
-	out, err := c.CombinedOutput()
-	if c.Process == nil {
-		fixture.Unavailable(t, err)
-	} else if err != nil {
-		t.Errorf("%v\n%s", err, out)
-	}
+	rerunInNamespace(t, "CLUSTER_NAMESPACE")
 	return false
 }
 

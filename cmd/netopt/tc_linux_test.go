@@ -101,7 +101,7 @@ func rerunInNamespace(t *testing.T, variable string) {
 	if os.Geteuid() != 0 {
 		fixture.Unavailable(t, "a network namespace needs root")
 	}
-	c := exec.Command(fixture.Must(os.Executable()), "-test.v", "-test.timeout=1m", "-test.run=^"+t.Name()+"$")
+	c := exec.Command(fixture.Must(os.Executable()), "-test.v", "-test.timeout=5m", "-test.run=^"+t.Name()+"$")
 	c.Env = append(os.Environ(), variable+"=1")
 	c.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET}
 	out, err := c.CombinedOutput()

@@ -171,6 +171,24 @@ func (s *search) specialize(m *work.Meter) bool {
 	return false
 }
 
+// generalize takes a link's own queues away where the bounds are no worse for it, however fair they are. They are
+// dropped, or they become the common ones.
+func (s *search) generalize(m *work.Meter) {
+	for _, link := range s.best.ownLinks() {
+		before := s.best
+		dropped := before.without(link)
+		for _, p := range [2]plan{dropped, dropped.with(everyLink, before.at(link))} {
+			if m.Late() {
+				return
+			}
+			if t := s.try(m, p); t != nil && t.keepsBoundsLike(before) {
+				s.best = t
+				break
+			}
+		}
+	}
+}
+
 // blame returns, by link, how much of their missed bounds the demands use up there.
 func (s *search) blame(t *trial) []float64 {
 	blame := make([]float64, len(s.Links))

@@ -80,6 +80,13 @@ func (p plan) with(link int, other policy) plan {
 	return p
 }
 
+// without returns the plan in which a link has the common policy again.
+func (p plan) without(link int) plan {
+	p.own = maps.Clone(p.own)
+	delete(p.own, link)
+	return p
+}
+
 func (p plan) ownLinks() []int { return slices.Sorted(maps.Keys(p.own)) }
 
 // moved returns the policy with a group in another queue.

@@ -108,6 +108,9 @@ func (s *search) improve(m *work.Meter) {
 	for s.best != nil && s.best.misses && !m.Done() && s.specialize(m) {
 		continue
 	}
+	if s.best != nil {
+		s.generalize(m)
+	}
 }
 
 func (s *search) recordSimulation(r *eval.Result) {

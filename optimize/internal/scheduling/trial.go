@@ -30,6 +30,13 @@ type trial struct {
 // isSure reports whether the trial keeps every bound, even if the formulas are off.
 func (t *trial) isSure() bool { return !t.misses && t.rank.Objective.Value <= 1 }
 
+// keepsBoundsLike reports whether the trial ranks at least with another, fairness aside.
+func (t *trial) keepsBoundsLike(other *trial) bool {
+	rank := t.rank
+	rank.Delay = other.rank.Delay
+	return design.Compare(&rank, &other.rank) <= 0
+}
+
 func (t *trial) leads(other *trial) bool {
 	return t != nil && (other == nil || design.Compare(&t.guide, &other.guide) < 0)
 }
