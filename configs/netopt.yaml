@@ -34,6 +34,10 @@ rate:
 window:
 class:
 ack-delay:
+failure-max-delay:
+protect:
+avoid:
+buy: false
 id:
 requests:
 candidates: 5

@@ -13,6 +13,7 @@ import (
 	"github.com/netopt/netopt/eval/closed"
 	"github.com/netopt/netopt/internal/fault"
 	"github.com/netopt/netopt/internal/indexed"
+	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
 )
 
@@ -35,11 +36,26 @@ func Evaluate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 		!slices.ContainsFunc(j.Demands, func(d model.Demand) bool { return len(d.Routes)+len(d.Forward) == 0 }) {
 		j.note("routing ecmp changed nothing, since every demand has its routes; the ignore-routes setting drops them")
 	}
+	j.noteInstantAcknowledgements()
 	j.addCost()
 	if err := j.addRequirements(ctx, (*job).solve); err != nil {
 		return Result{}, err
 	}
 	return j.result, nil
+}
+
+// noteInstantAcknowledgements names the virtual channels that have no ack_delay.
+func (j *job) noteInstantAcknowledgements() {
+	var ids []string
+	for k := range j.Demands {
+		if d := &j.Demands[k]; d.Window > 0 && d.AckDelay == 0 && !d.AckReturns {
+			ids = append(ids, d.ID)
+		}
+	}
+	if ids != nil && j.Method != Open {
+		j.note("the acknowledgements of %s take no time, which overstates what a window carries: %s; "+
+			"an ack_delay of return gives them that of the way back", words.Count(len(ids), "virtual channel"), words.Names(ids))
+	}
 }
 
 // solve fills in the figures, by the method that suits the job.

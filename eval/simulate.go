@@ -51,6 +51,7 @@ func Simulate(ctx context.Context, n *model.Network, s Settings) (Result, error)
 	if err := j.simulate(ctx); err != nil {
 		return Result{}, err
 	}
+	j.noteInstantAcknowledgements()
 	j.addCost()
 	if err := j.addRequirements(ctx, (*job).simulate); err != nil {
 		return Result{}, err

@@ -95,7 +95,7 @@ var demandFields = []field[Demand]{
 	text("arrivals", func(d *Demand) *string { return (*string)(&d.Arrivals) }),
 	burst(func(d *Demand) *Burst { return &d.Burst }),
 	whole("window", func(d *Demand) *int { return &d.Window }),
-	quantity("ack_delay", units.Time, func(d *Demand) *float64 { return &d.AckDelay }),
+	ackDelayField(),
 	positive("sink_rate", units.Rate, func(d *Demand) *float64 { return &d.SinkRate }),
 	optional("priority", func(d *Demand) **float64 { return &d.Priority }),
 	positive("target", units.Number, func(d *Demand) *float64 { return &d.Target }),
@@ -106,6 +106,10 @@ var demandFields = []field[Demand]{
 	names("waypoints", func(d *Demand) *[]string { return &d.Waypoints }),
 	{key: "routes", read: readRoutes, write: writeRoutes},
 	{key: "forward", read: readForward, write: writeForward},
+	backupField,
+	ofRequest(text("protect", func(q *Request) *string { return &q.Protect })),
+	ofRequest(names("avoid", func(q *Request) *[]string { return &q.Avoid })),
+	ofRequest(buyField),
 }
 
 var routeFields = []field[Route]{
@@ -118,7 +122,7 @@ var routeFields = []field[Route]{
 			d.shares++
 		},
 		write: func(e *encoder, r *Route) {
-			if e.format == JSON || r.Share != 1 {
+			if e.format == JSON || r.Share != 1 || e.split {
 				e.key("share").number(r.Share, units.Number)
 			}
 		},
@@ -204,7 +208,10 @@ func readRoutes(d *decoder, v document.Value, demand *Demand) {
 	}
 }
 
-func writeRoutes(e *encoder, d *Demand) { writeList(e, "routes", routeFields, d.Routes) }
+func writeRoutes(e *encoder, d *Demand) {
+	e.split = len(d.Routes) > 1
+	writeList(e, "routes", routeFields, d.Routes)
+}
 
 func readForward(d *decoder, v document.Value, demand *Demand) {
 	demand.Forward = readMap(d, v, "forward", func(v document.Value) map[string]float64 {

@@ -123,8 +123,10 @@ type Demand struct {
 
 	// Window is the most packets that may be unacknowledged.
 	Window int
-	// AckDelay is the mean time that an acknowledgement takes.
-	AckDelay float64
+	// AckDelay is the mean time that an acknowledgement takes. AckReturns makes that the propagation and the processing
+	// on the way back along its route.
+	AckDelay   float64
+	AckReturns bool
 	// SinkRate is the rate at which the receiver takes data. The default is at once.
 	SinkRate float64
 
@@ -138,6 +140,10 @@ type Demand struct {
 	// Waypoints are nodes that a demand without Routes or Forward passes in order. Each leg follows the
 	// rule for such demands.
 	Waypoints []string
+	// Backup is nil if a failure moves the demand as the job's rule says.
+	Backup *Backup
+	// Request is nil for a demand that is in the network.
+	Request *Request
 
 	// Priority is the rate β at which a waiting packet gains priority. The default is 1.
 	Priority *float64
@@ -196,6 +202,8 @@ func (n *Network) Clone() *Network {
 		d.Periods = maps.Clone(d.Periods)
 		d.Packets = slices.Clone(d.Packets)
 		d.Waypoints = slices.Clone(d.Waypoints)
+		d.Backup = d.Backup.clone()
+		d.Request = d.Request.clone()
 		for j := range d.Routes {
 			r := &d.Routes[j]
 			r.Links, r.Via = slices.Clone(r.Links), slices.Clone(r.Via)
@@ -215,7 +223,7 @@ func (n *Network) shallowCopy() *Network {
 	return &c
 }
 
-func clonePointer(p *float64) *float64 {
+func clonePointer[T any](p *T) *T {
 	if p == nil {
 		return nil
 	}

@@ -29,13 +29,11 @@ func (r *resolver) resolveRoutes(d *Demand) {
 		} else if total == 0 && route.Share == 0 {
 			route.Share = 1 / float64(len(d.Routes))
 		}
-		switch {
-		case len(route.Links) > 0 && len(route.Via) > 0:
-			r.fail(at("routes", i, "via"), "a route has links or via, not both")
-		case len(route.Links) > 0:
-			r.walk(d, i)
-		default:
-			route.Links = r.linksVia(d, i)
+		links := r.resolvePath(d, "route", route.Links, route.Via, func(field ...any) []any {
+			return append(at("routes", i), field...)
+		})
+		if len(route.Links) == 0 {
+			route.Links = links
 			route.Via = nil
 		}
 	}
@@ -44,8 +42,24 @@ func (r *resolver) resolveRoutes(d *Demand) {
 	}
 }
 
+// A place returns the path in the file to one of the fields of a route or a backup.
+type place func(field ...any) []any
+
+// resolvePath checks a path of a demand, and returns its links. noun is what messages call it.
+func (r *resolver) resolvePath(d *Demand, noun string, links, via []string, where place) []string {
+	switch {
+	case len(links) > 0 && len(via) > 0:
+		r.fail(where("via"), "a %s has links or via, not both", noun)
+	case len(links) > 0:
+		r.walk(d, noun, links, where)
+	default:
+		return r.linksVia(d, noun, via, where)
+	}
+	return links
+}
+
 // cross returns where a link leads from a node, or reports why it does not.
-func (r *resolver) cross(id, node string, field func() []any) (string, bool) {
+func (r *resolver) cross(noun, id, node string, field func() []any) (string, bool) {
 	i, known := r.links[id]
 	if !known {
 		r.unknown(field(), "link", id, r.links)
@@ -60,7 +74,7 @@ func (r *resolver) cross(id, node string, field func() []any) (string, bool) {
 	case l.To == node:
 		r.fail(field(), "link %q is one_way from %q, so it cannot be taken from %q", id, l.From, node)
 	case r.hasNode(l.From) && r.hasNode(l.To): // else the link's own mistake is the cause
-		r.fail(field(), "the route is at %q, but link %q joins %q and %q", node, id, l.From, l.To)
+		r.fail(field(), "the %s is at %q, but link %q joins %q and %q", noun, node, id, l.From, l.To)
 	}
 	return "", false
 }
@@ -70,21 +84,21 @@ func (r *resolver) hasNode(id string) bool {
 	return known
 }
 
-func (r *resolver) walk(d *Demand, route int) {
+func (r *resolver) walk(d *Demand, noun string, links []string, where place) {
 	node := d.From
 	ok := true
-	for hop, id := range d.Routes[route].Links {
-		node, ok = r.cross(id, node, func() []any { return at("routes", route, "links", hop) })
+	for hop, id := range links {
+		node, ok = r.cross(noun, id, node, func() []any { return where("links", hop) })
 		if !ok {
 			return
 		}
 	}
 	if node != d.To && r.hasNode(node) {
-		r.fail(at("routes", route, "links"), "the route ends at %q, not at %q", node, d.To)
+		r.fail(where("links"), "the %s ends at %q, not at %q", noun, node, d.To)
 	}
 }
 
-func (r *resolver) linksVia(d *Demand, route int) []string {
+func (r *resolver) linksVia(d *Demand, noun string, via []string, where place) []string {
 	if r.joining == nil {
 		r.joining = map[[2]string][]string{}
 		for _, l := range r.Links {
@@ -96,18 +110,18 @@ func (r *resolver) linksVia(d *Demand, route int) []string {
 	}
 	var links []string
 	node := d.From
-	for hop, next := range append(slices.Clone(d.Routes[route].Via), d.To) {
-		field := at("routes", route, "via", hop)
+	for hop, next := range append(slices.Clone(via), d.To) {
+		field := where("via", hop)
 		choices := r.joining[[2]string{node, next}]
 		switch {
 		case !r.hasNode(next):
 			r.unknown(field, "node", next, r.nodes)
 		case next == node:
-			r.fail(field, "the route comes to %q twice in a row; via lists only the nodes between the ends", node)
+			r.fail(field, "the %s comes to %q twice in a row; via lists only the nodes between the ends", noun, node)
 		case len(choices) == 0:
 			r.fail(field, "no link leads from %q to %q", node, next)
 		case len(choices) > 1:
-			r.fail(field, "links %s all lead from %q to %q; give the route as links", words.Names(choices), node, next)
+			r.fail(field, "links %s all lead from %q to %q; give the %s as links", words.Names(choices), node, next, noun)
 		default:
 			links = append(links, choices[0])
 			node = next
@@ -138,7 +152,7 @@ func (r *resolver) checkForward(d *Demand) {
 			if !(share >= 0) {
 				r.fail(at("forward", node, id), "share must lie between 0 and 1, got %g", share)
 			}
-			if head, ok := r.cross(id, node, func() []any { return at("forward", node, id) }); ok && share > 0 {
+			if head, ok := r.cross("route", id, node, func() []any { return at("forward", node, id) }); ok && share > 0 {
 				next[node] = append(next[node], head)
 				previous[head] = append(previous[head], node)
 			}

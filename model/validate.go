@@ -146,6 +146,9 @@ func (r *resolver) checkDemand(d *Demand) {
 	}
 	r.count(d.Window, limits.Packets, "window")
 	r.amount(d.AckDelay, "ack_delay")
+	if d.AckReturns && d.AckDelay != 0 {
+		r.fail(at("ack_delay"), "ack_delay is a time or return, not both")
+	}
 	r.amount(d.SinkRate, "sink_rate")
 	r.amount(d.Target, "target")
 	r.checkBounds(d)
@@ -156,7 +159,7 @@ func (r *resolver) checkDemand(d *Demand) {
 		if d.Rate == 0 {
 			r.fail(at("rate"), "needs a rate, a window or both")
 		}
-		if d.AckDelay != 0 {
+		if d.AckDelay != 0 || d.AckReturns {
 			r.fail(at("ack_delay"), "ack_delay needs a window")
 		}
 		if d.SinkRate != 0 {
@@ -181,6 +184,12 @@ func (r *resolver) checkDemand(d *Demand) {
 		r.resolveRoutes(d)
 	case ends && len(d.Forward) > 0:
 		r.checkForward(d)
+	}
+	if ends && d.Backup != nil {
+		r.resolveBackup(d)
+	}
+	if d.Request != nil {
+		r.checkRequest(d.Request)
 	}
 }
 

@@ -39,6 +39,8 @@ func Write(w io.Writer, n *Network, format Format) error {
 // An encoder writes YAML or JSON. The network's fields and the items of its
 // three lists get a line each, and all that lies deeper stays on its line.
 type encoder struct {
+	// split says that the demand at hand has several routes, each of which then needs its share.
+	split  bool
 	out    *bufio.Writer // keeps the first error until Flush
 	format Format
 	lines  []bool // for each open map or list, whether its members get a line each

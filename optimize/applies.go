@@ -15,7 +15,7 @@ var settingsOf = map[string]string{
 	"Capacity": "Budget MaxDelay Cheapest Curve Effort TimeLimit" + requiring,
 	"Design":   "Budget MaxDelay Cheapest Curve Effort TimeLimit DesignGap SinglePath IGP" + requiring,
 	"Route":    "Minimize IGP Waypoints MaxChanges Gap Algorithm SinglePath Effort TimeLimit" + requiring,
-	"Insert":   "Requests Candidates MaxDelay TimeLimit" + requiring,
+	"Insert":   "Requests Protect Avoid Buy Candidates MaxDelay TimeLimit" + requiring,
 	"Fair":     "Target Classes Queues Verify Effort TimeLimit",
 	"Windows":  "MaxDelay Effort TimeLimit",
 	"Sweep":    "Sweep Reroute MaxUtilization FailureUtilization Gap Effort",

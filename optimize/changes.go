@@ -30,11 +30,11 @@ func (j *job) addChanges(before *problem.Problem, d design.Design) {
 				WaypointsBefore: slices.Clone(was),
 			})
 		}
-		if before.CameRouted(k) {
+		if before.CameRouted(k) && !before.IsPinned(k) {
 			routed++
 		}
 	}
 	if routed > 0 {
-		j.note("the routes of %s are dropped: all now follow the links' weights", words.Count(routed, "demand"))
+		j.note("the routes of %s are dropped: they now follow the links' weights", words.Count(routed, "demand"))
 	}
 }

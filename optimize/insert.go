@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -32,8 +31,21 @@ type Insertion struct {
 	Reason string `json:"reason,omitempty"`
 	// Candidates lists the paths that were checked, in order.
 	Candidates []Candidate `json:"candidates,omitempty"`
-	// Affected lists the few demands whose delay rose by the largest share.
+	// Affected lists the demands whose delay rose or whose throughput fell, up to 1,000. The one whose delay rose by the
+	// largest share comes first.
 	Affected []Effect `json:"affected,omitempty"`
+	// Backup is that of a protected request.
+	Backup *Backup `json:"backup,omitempty"`
+	// Cost is the price of what was bought for it. Result.Orders lists that for all requests together.
+	Cost float64 `json:"cost,omitempty"`
+}
+
+// Backup is the path that a new demand takes once a failure has broken its route.
+type Backup struct {
+	Links []string `json:"links"`
+	Nodes []string `json:"nodes"`
+	// Figures are what the demand gets there, with all other traffic where it is.
+	eval.Figures
 }
 
 // Candidate is a path for a new demand.
@@ -72,6 +84,10 @@ type Effect struct {
 // No path is taken on which the request would pass a ceiling, in any period or after any failure that is to be
 // survived. A breach elsewhere, which it does not make worse, is no reason to refuse it.
 //
+// A protected request takes the best route among those that have a partner, and as its backup the partner with the least
+// delay. The backup keeps the ceiling too, and the request's FailureMaxDelay or else its MaxDelay. Capacity is only
+// bought for a request that cannot be placed without, and then the least that is found to do.
+//
 // A request that cannot be placed is listed as such. If none can, that is an error, and a
 // *DelayError where the request's own bound is the cause.
 func Insert(ctx context.Context, n *model.Network, s Settings) (Result, error) {
@@ -103,11 +119,11 @@ func (j *job) insert(n *model.Network) error {
 	}
 	var refusals []error
 	m := j.meter.Share(searchShare)
-	for i, request := range requests {
+	for i, q := range requests {
 		m.ReportOn("placing requests", float64(i)/float64(len(requests)))
 		err := m.Err()
 		if i == 0 || !m.Late() {
-			err = j.place(m.Share(1/float64(len(requests)-i)), in, request)
+			err = j.place(m.Share(1/float64(len(requests)-i)), in, q)
 		} else if err == nil {
 			err = work.ErrTimeLimit
 		}
@@ -116,7 +132,7 @@ func (j *job) insert(n *model.Network) error {
 			continue
 		case errors.Is(err, work.ErrTimeLimit):
 			j.Insertions = append(j.Insertions, Insertion{
-				ID:     request.ID,
+				ID:     q.ID,
 				Reason: "the time limit ended before it was placed",
 			})
 		case !errors.Is(err, eval.ErrNoAnswer) && j.ctx.Err() == nil:
@@ -126,6 +142,9 @@ func (j *job) insert(n *model.Network) error {
 	}
 	if len(refusals) == len(requests) {
 		return cmp.Or(j.ctx.Err(), errors.Join(refusals...))
+	}
+	if slices.ContainsFunc(requests, func(q request) bool { return q.Buy }) {
+		j.addQuote(in, set.Given.Capacity)
 	}
 	// The result holds the whole network to the requirements.
 	in.Best.Loads = in.Loads(j.meter.Unstoppable(math.Inf(1)), in.Best.Design)
@@ -153,35 +172,30 @@ func (j *job) noteBreach(in *evaluate.Incumbent) {
 }
 
 // place adds one request to an incumbent's network and to its best design, or leaves both as they are.
-func (j *job) place(m *work.Meter, in *evaluate.Incumbent, request model.Demand) error {
-	grown := *in.Network.Network
-	grown.Demands = append(slices.Clip(grown.Demands), request)
+func (j *job) place(m *work.Meter, in *evaluate.Incumbent, q request) error {
+	grown := *in.Under(in.Best.Design).Network.Network
+	grown.Demands = append(slices.Clip(grown.Demands), q.Demand)
 	set, err := j.scenariosAsBuilt(&grown)
 	if err != nil {
 		return err
 	}
-	evaluator := in.In(set)
 	before := in.Best
-	found, err := insertion.Search(m, evaluator, before, cmp.Or(j.settings.Candidates, DefaultCandidates))
-	switch e := err.(type) {
-	case *problem.TooSlow:
-		err = &DelayError{
-			MaxDelay: e.MaxDelay,
-			Least:    e.Least,
-			subject:  fmt.Sprintf("no path for %q meets", request.ID),
-			best:     "on the fastest",
-		}
-	case *problem.Unmet:
-		err = fmt.Errorf("no path for %q: %w", request.ID, public(e))
-	}
+	found, err := insertion.Search(m, in, set, q.settingsIn(set.Network))
+	err = q.refusal(err)
 	if err != nil && !errors.Is(err, eval.ErrNoAnswer) {
 		return err
 	}
 	j.Notes = append(j.Notes, found.Notes...)
-	out := Insertion{ID: request.ID, Placed: err == nil}
+	out := Insertion{ID: q.ID, Placed: err == nil}
 	if err == nil {
 		out.Affected = affected(in.Demands, before, found.Chosen)
-		in.Evaluator = evaluator
+		out.Cost = found.Chosen.Cost - before.Cost
+		if !slices.Equal(found.Chosen.Capacity, before.Capacity) {
+			if set, err = j.scenariosAsBuilt(set.Model(found.Chosen.Design)); err != nil {
+				return err
+			}
+		}
+		in.Evaluator = in.In(set)
 	} else {
 		out.Reason = err.Error()
 	}
@@ -189,15 +203,31 @@ func (j *job) place(m *work.Meter, in *evaluate.Incumbent, request model.Demand)
 		chosen := c.Evaluation == found.Chosen
 		in.Record(c.Evaluation, chosen)
 		out.Candidates = append(out.Candidates, describeCandidate(set.Problem, c, before, chosen))
+		if chosen && c.Backup != nil {
+			path := c.Backup.Path
+			out.Backup = &Backup{Links: set.LinksOf(path), Nodes: nodesOf(set.Problem, path), Figures: c.Backup.Figures}
+		}
 	}
 	j.Insertions = append(j.Insertions, out)
 	return err
 }
 
+// nodesOf returns the ids of those that a path visits.
+func nodesOf(p *problem.Problem, path []int32) []string {
+	from, _ := p.Ends(path[0])
+	nodes := []string{from}
+	for _, channel := range path {
+		_, to := p.Ends(channel)
+		nodes = append(nodes, to)
+	}
+	return nodes
+}
+
 func describeCandidate(p *problem.Problem, c insertion.Candidate, before *evaluate.Evaluation, chosen bool) Candidate {
 	last := len(p.Demands) - 1
-	out := Candidate{
-		Nodes:           []string{p.Demands[last].From},
+	return Candidate{
+		Links:           p.LinksOf(c.Path),
+		Nodes:           nodesOf(p, c.Path),
 		Estimate:        c.Estimate,
 		Figures:         c.Demands[last],
 		DelayChange:     c.Delay - before.Delay,
@@ -207,19 +237,13 @@ func describeCandidate(p *problem.Problem, c insertion.Candidate, before *evalua
 		Pushes:          c.Pushes,
 		Chosen:          chosen,
 	}
-	for _, channel := range c.Path {
-		_, to := p.Ends(channel)
-		out.Links = append(out.Links, p.Link(channel).ID)
-		out.Nodes = append(out.Nodes, to)
-	}
-	return out
 }
 
-// affected lists the few demands whose delay has risen by the largest share.
+// affected returns an Insertion's.
 func affected(demands []model.Demand, before, after *evaluate.Evaluation) (effects []Effect) {
-	const listed = 5
+	const listed = 1000
 	for k, was := range before.Demands {
-		if now := after.Demands[k]; now.Delay > tolerance.Widen(was.Delay) {
+		if now := after.Demands[k]; now.Delay > tolerance.Widen(was.Delay) || tolerance.Widen(now.Throughput) < was.Throughput {
 			effects = append(effects, Effect{ID: demands[k].ID, Before: was, After: now})
 		}
 	}
@@ -227,28 +251,4 @@ func affected(demands []model.Demand, before, after *evaluate.Evaluation) (effec
 		return cmp.Compare(b.After.Delay/b.Before.Delay, a.After.Delay/a.Before.Delay)
 	})
 	return slices.Clone(effects[:min(listed, len(effects))])
-}
-
-// resolveRequests checks the requests against the network, and gives them ids and bounds.
-func resolveRequests(n *model.Network, s Settings) ([]model.Demand, error) {
-	resolved, err := n.Resolve()
-	if err != nil {
-		return nil, err
-	}
-	if len(s.Requests) == 0 {
-		return nil, fault.Invalid("there is no request to insert")
-	}
-	first := len(resolved.Demands)
-	for _, d := range s.Requests {
-		if len(d.Routes)+len(d.Forward) > 0 {
-			return nil, fault.Invalid("the request from %q to %q has routes already", d.From, d.To)
-		}
-		d.MaxDelay = cmp.Or(d.MaxDelay, s.MaxDelay)
-		resolved.Demands = append(resolved.Demands, d)
-	}
-	resolved, err = resolved.Resolve()
-	if err != nil {
-		return nil, err
-	}
-	return resolved.Demands[first:], nil
 }

@@ -142,7 +142,7 @@ demands: [{id: voice, from: A, to: B, rate: 10, max_delay: 0.0112}]`)
 		{ID: "huge", From: "A", To: "B", Rate: 500},
 		{ID: "back", From: "B", To: "A", Window: 1},
 	}})
-	for i, want := range []string{"", `max_delay of "voice"`, "no path leads", "no path has room", ""} {
+	for i, want := range []string{"", `bounds of "voice"`, "no path leads", "no path has room", ""} {
 		if in := r.Insertions[i]; in.Placed != (want == "") || !strings.Contains(in.Reason, want) {
 			t.Errorf("got %+v, want %q", in, want)
 		}

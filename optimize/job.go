@@ -149,6 +149,9 @@ func (j *job) newScenarios(n *model.Network, c problem.Choices) (*scenario.Set, 
 	if p.Prioritized {
 		j.note(prioritiesStay)
 	}
+	if c.Routes != problem.GivenRoutes {
+		j.notePins(p)
+	}
 	if err := j.ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -213,6 +216,20 @@ func (j *job) startAsGiven(e *evaluate.Evaluator) (*evaluate.Incumbent, error) {
 
 func (j *job) note(format string, args ...any) {
 	j.Notes = append(j.Notes, fmt.Sprintf(format, args...))
+}
+
+// notePins says that the demands with backups are left alone.
+func (j *job) notePins(p *problem.Problem) {
+	var ids []string
+	for k := range p.Demands {
+		if p.IsPinned(k) {
+			ids = append(ids, p.Demands[k].ID)
+		}
+	}
+	if ids != nil {
+		j.note("%s with a backup %s, so that the two stay apart: %s", words.Count(len(ids), "demand"),
+			map[bool]string{true: "keeps its route", false: "keep their routes"}[len(ids) == 1], words.Names(ids))
+	}
 }
 
 // noteTables says that forwarding tables give way to routes.

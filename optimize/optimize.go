@@ -105,6 +105,12 @@ type Settings struct {
 	MaxChanges int
 	// Requests are the demands that Insert is to place. They have no routes.
 	Requests []model.Demand
+	// Protect gives each request a backup that shares no link with its route. With FailNodes it shares no inner node
+	// either, and with FailRisks no risk. Avoid names nodes, links and risks that neither path may use. Buy lets Insert
+	// buy capacity for a request that has no room. A request's own model.Request goes before all three.
+	Protect Failure
+	Avoid   []string
+	Buy     bool
 	// Candidates is how many paths that meet its bound Insert compares for a request. The
 	// default is DefaultCandidates.
 	Candidates int

@@ -6,6 +6,7 @@ import (
 
 	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/price"
+	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
 	"github.com/netopt/netopt/optimize/internal/evaluate"
 	"github.com/netopt/netopt/optimize/internal/refine"
@@ -80,4 +81,44 @@ func causes(m *work.Meter, in *evaluate.Incumbent) []*Cause {
 		}
 	}
 	return found
+}
+
+// addQuote lists what has been bought for the requests of Insert, beyond the capacities that the network came with.
+func (j *job) addQuote(in *evaluate.Incumbent, before []float64) {
+	j.Orders = []Order{}
+	var planned []string
+	for i, capacity := range in.Best.Capacity {
+		t := &in.Prices[i]
+		if t.Kind == price.Unpriced {
+			continue
+		}
+		cost, _ := t.Cost(capacity)
+		paid, _ := t.Cost(before[i])
+		j.Orders = append(j.Orders, Order{
+			Link:      in.Links[i].ID,
+			Added:     capacity - before[i],
+			Cost:      cost - paid,
+			Items:     furtherItems(items(t, &in.Links[i], capacity), items(t, &in.Links[i], before[i])),
+			Installed: before[i],
+		})
+		if capacity > before[i] && paid > 0 {
+			planned = append(planned, in.Links[i].ID)
+		}
+	}
+	if planned != nil {
+		j.note("the capacity of %s is more than is installed, so the quote is what that order grows by; "+
+			"give what has been bought as installed", words.Names(planned))
+	}
+}
+
+// furtherItems returns what one order has beyond another. It is nil if it lacks some of that, and so takes its place.
+func furtherItems(order, earlier []Item) []Item {
+	for _, had := range earlier {
+		i := slices.IndexFunc(order, func(item Item) bool { return item.Capacity == had.Capacity && item.Count >= had.Count })
+		if i < 0 {
+			return nil
+		}
+		order[i].Count -= had.Count
+	}
+	return slices.DeleteFunc(order, func(item Item) bool { return item.Count == 0 })
 }

@@ -106,7 +106,8 @@ func (j *job) addRequirements(in *evaluate.Incumbent) {
 		j.note("the failure utilization has no effect, since no failure is to be survived")
 	}
 	hasFailureBound := func(d model.Demand) bool { return d.FailureMaxDelay > 0 }
-	if in.Survive == nil && j.Limits == nil && j.Target == "" && slices.ContainsFunc(in.Demands, hasFailureBound) {
+	protects := slices.ContainsFunc(j.Insertions, func(in Insertion) bool { return in.Backup != nil })
+	if in.Survive == nil && j.Limits == nil && j.Target == "" && !protects && slices.ContainsFunc(in.Demands, hasFailureBound) {
 		j.note("failure_max_delay has no effect, since no failure is to be survived; a sweep checks it")
 	}
 	endless := 0

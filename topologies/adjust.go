@@ -33,6 +33,7 @@ func (r *Result) adjust(s Settings) error {
 	for k := 0; k < len(n.Demands) && s.IgnoreRoutes; k++ {
 		n.Demands[k].Routes = nil
 		n.Demands[k].Forward = nil
+		n.Demands[k].Backup = nil
 	}
 	if s.BothWays {
 		if cause := limits.Items("demands", 2*len(n.Demands)); cause != "" {
@@ -99,13 +100,18 @@ func (r *Result) mirrorDemands() {
 			slices.Reverse(route.Links)
 			back.Routes = append(back.Routes, route)
 		}
-		if back.Routes == nil && len(d.Routes)+len(d.Forward) > 0 {
+		back.Backup = nil
+		if d.Backup != nil && !slices.ContainsFunc(d.Backup.Links, func(id string) bool { return oneWay[id] }) {
+			back.Backup = &model.Backup{Links: slices.Clone(d.Backup.Links)}
+			slices.Reverse(back.Backup.Links)
+		}
+		if back.Routes == nil && len(d.Routes)+len(d.Forward) > 0 || back.Backup == nil && d.Backup != nil {
 			unrouted++
 		}
 		n.Demands = append(n.Demands, back)
 	}
 	if unrouted > 0 {
-		r.note("%s left without routes: theirs cannot be taken backwards", words.Count(unrouted, "mirrored demand"))
+		r.note("%s left without routes or backups: theirs cannot be taken backwards", words.Count(unrouted, "mirrored demand"))
 	}
 }
 

@@ -41,7 +41,7 @@ type Settings struct {
 	// GeoDelay gives each link without a propagation delay the one that its ends' latitudes and
 	// longitudes imply at 200,000 km/s, or else its length.
 	GeoDelay bool
-	// IgnoreRoutes drops every demand's routes and forwarding table, so that it follows the links' weights.
+	// IgnoreRoutes drops every demand's routes, backup and forwarding table, so that it follows the links' weights.
 	IgnoreRoutes bool
 	// BothWays adds the reverse of every demand.
 	BothWays bool
@@ -134,11 +134,23 @@ func Read(r io.Reader, name string, s Settings) (Result, error) {
 // have no id in the file still have none, and they need not use all of n's classes. Of the settings, only those on
 // reading apply.
 func ReadDemands(r io.Reader, name string, n *model.Network, s Settings) (Result, error) {
+	return readDemands(File{r, name}, n, s, false)
+}
+
+// ReadRequests is ReadDemands for demands that are yet to be placed. A table may give each a model.Request, in the
+// columns protect, avoid and buy.
+func ReadRequests(r io.Reader, name string, n *model.Network, s Settings) (Result, error) {
+	return readDemands(File{r, name}, n, s, true)
+}
+
+func readDemands(f File, n *model.Network, s Settings, requests bool) (Result, error) {
 	n, err := n.Resolve()
 	if err != nil {
 		return Result{}, err
 	}
-	return read(File{r, name}, s.draft(name, n, draft.Demands), s)
+	d := s.draft(f.Name, n, draft.Demands)
+	d.Requests = requests
+	return read(f, d, s)
 }
 
 func (s Settings) validate() error {

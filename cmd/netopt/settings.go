@@ -208,11 +208,47 @@ var settings = []setting{
 		name:     "ack-delay",
 		value:    "TIME",
 		fallback: "",
-		usage:    "the mean time of its acknowledgements",
+		usage:    "the mean time of its acknowledgements, or return for that of the way back",
 		set: func(o *options, text string) (err error) {
-			o.request.AckDelay, err = units.Parse(text, units.Time, 0)
+			o.request.AckReturns = text == "return"
+			if !o.request.AckReturns {
+				o.request.AckDelay, err = units.Parse(text, units.Time, 0)
+			}
 			return err
 		},
+	},
+	{
+		name:     "failure-max-delay",
+		value:    "TIME",
+		fallback: "",
+		usage:    "its bound on its backup, and after the failures of --survive",
+		set:      positive(units.Time, func(o *options) *float64 { return &o.request.FailureMaxDelay }),
+	},
+	{
+		name:     "protect",
+		value:    "KIND",
+		fallback: "",
+		usage:    "give it a backup that shares no links, nodes or risks with its route",
+		set: choice(func(o *options) *optimize.Failure { return &o.Protect },
+			optimize.FailLinks, optimize.FailNodes, optimize.FailRisks, "none"),
+	},
+	{
+		name:     "avoid",
+		value:    "NAMES",
+		fallback: "",
+		usage:    "nodes, links or risks that it may not use, with commas between",
+		set: func(o *options, text string) error {
+			for name := range strings.SplitSeq(text, ",") {
+				o.Avoid = append(o.Avoid, strings.TrimSpace(name))
+			}
+			return nil
+		},
+	},
+	{
+		name:     "buy",
+		fallback: "false",
+		usage:    "where it has no room, buy the least that makes some, and give the price",
+		set:      toggle(func(o *options) *bool { return &o.Buy }),
 	},
 	{
 		name:     "id",

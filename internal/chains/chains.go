@@ -85,7 +85,7 @@ func Build[S ~station, C ~chain[V], V ~visit](n *indexed.Network, d indexed.Desi
 				*stations = append(*stations, S{Name: demand.ID + [2]string{" source", " sink"}[end], External: true})
 			}
 		}
-		own.Visits = append(own.Visits, V{acknowledgement, demand.AckDelay})
+		own.Visits = append(own.Visits, V{acknowledgement, n.AckDelay(k, d.Routes[k])})
 		*chains = append(*chains, C(own))
 	}
 	if background.Visits != nil {

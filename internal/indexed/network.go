@@ -30,6 +30,8 @@ type Network struct {
 	NodeIndex map[string]int32
 	// Periods holds the names of the periods in order, after "" for the demands' own rates.
 	Periods []string
+	// Pins is nil but in a search, which must leave some routes as they are.
+	Pins Pins
 }
 
 // Channel is one direction of a link.
@@ -210,7 +212,7 @@ func New(given *model.Network) (*Network, Design, error) {
 		}
 	}
 	n.Periods, err = periodsOf(m.Demands)
-	return n, d, cmp.Or(err, n.checkFailureBounds())
+	return n, d, cmp.Or(err, n.checkFailureBounds(), n.checkNoRequests())
 }
 
 // leaving returns the channel of a link that leaves a node.
@@ -231,15 +233,29 @@ func (n *Network) paths(k int) (paths []graph.Path) {
 		if r.Share == 0 {
 			continue
 		}
-		arcs := make([]int32, len(r.Links))
-		node := n.Source[k]
-		for i, link := range r.Links {
-			arcs[i] = n.leaving(link, node)
-			node = n.Graph.Head[arcs[i]]
-		}
-		paths = append(paths, graph.Path{Arcs: arcs, Share: r.Share / total})
+		paths = append(paths, graph.Path{Arcs: n.along(k, r.Links), Share: r.Share / total})
 	}
 	return paths
+}
+
+// along returns the channels that a demand takes over some links.
+func (n *Network) along(demand int, links []string) []int32 {
+	arcs := make([]int32, len(links))
+	node := n.Source[demand]
+	for i, link := range links {
+		arcs[i] = n.leaving(link, node)
+		node = n.Graph.Head[arcs[i]]
+	}
+	return arcs
+}
+
+// LinksOf returns the ids of the links of some channels.
+func (n *Network) LinksOf(channels []int32) []string {
+	links := make([]string, len(channels))
+	for i, c := range channels {
+		links[i] = n.Link(c).ID
+	}
+	return links
 }
 
 // Model returns the network with a design in place of its own. It shares no
@@ -262,6 +278,9 @@ func (n *Network) Model(d Design) *model.Network {
 		demand.Periods = maps.Clone(demand.Periods)
 		demand.Packets = slices.Clone(demand.Packets)
 		demand.Waypoints = slices.Clone(demand.Waypoints)
+		if demand.Backup != nil {
+			demand.Backup = &model.Backup{Links: slices.Clone(demand.Backup.Links)}
+		}
 		if routing.ByRule {
 			continue
 		}
@@ -269,11 +288,7 @@ func (n *Network) Model(d Design) *model.Network {
 			demand.Waypoints = nil
 		}
 		for _, p := range routing.Paths {
-			links := make([]string, len(p.Arcs))
-			for i, c := range p.Arcs {
-				links[i] = n.Link(c).ID
-			}
-			demand.Routes = append(demand.Routes, model.Route{Links: links, Share: p.Share})
+			demand.Routes = append(demand.Routes, model.Route{Links: n.LinksOf(p.Arcs), Share: p.Share})
 		}
 		if routing.Table != nil {
 			demand.Forward = n.forward(routing.Table)
@@ -283,9 +298,9 @@ func (n *Network) Model(d Design) *model.Network {
 	return m
 }
 
-// Subset returns the network with only some of its demands, in order. The two share memory.
+// Subset returns the network with only some of its demands, in order, and no pins. The two share memory.
 func (n *Network) Subset(demands []int) *Network {
-	sub := *n
+	sub := *n.Unpinned()
 	if len(demands) == len(n.Demands) {
 		return &sub
 	}

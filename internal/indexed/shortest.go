@@ -37,6 +37,7 @@ func (n *Network) SplitsEqually(setting string) bool { return cmp.Or(setting, n.
 // that a demand cannot reach, or go on from, is skipped, and named in an error that matches fault.ErrInvalid.
 func (n *Network) RouteByRule(routes []Routing, usable func(link int) bool, ecmp bool, threads int) error {
 	weights := n.Weights(usable)
+	n.routePinned(routes, weights)
 	byRule := make([]bool, len(routes))
 	for k := range routes {
 		byRule[k] = !routes[k].Routed() && (ecmp && n.Routing == "ecmp" || len(n.Demands[k].Waypoints) > 0)
@@ -53,6 +54,7 @@ func (n *Network) RouteByRule(routes []Routing, usable func(link int) bool, ecmp
 // ecmp, an equal split at every node over all its shortest next hops. If some have
 // no path, it names them in an error that matches fault.ErrNoAnswer.
 func (n *Network) RouteShortest(routes []Routing, lengths []float64, ecmp bool, threads int) error {
+	n.routePinned(routes, lengths)
 	g := n.Graph
 	roots := n.Source
 	others := n.Sink

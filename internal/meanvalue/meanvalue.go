@@ -72,7 +72,7 @@ func New(n *indexed.Network, d indexed.Design) *Network {
 		*c = Chain{
 			Window: demand.Window,
 			Rate:   demand.Rate / n.PacketSize,
-			Think:  demand.AckDelay,
+			Think:  n.AckDelay(k, d.Routes[k]),
 			from:   int32(len(a.visits)),
 		}
 		for channel, count := range d.Routes[k].Visits {

@@ -124,7 +124,7 @@ func (r *Report) resolve(format Format) (err error) {
 	case r.optimized != nil && r.network == nil:
 		return fault.Invalid("the result has no network, as that of a job that failed")
 	case format == Orders && (r.optimized == nil || r.optimized.Orders == nil):
-		return fault.Invalid("there are no orders to list; design and capacity make them")
+		return fault.Invalid("there are no orders to list; design, capacity and insert with buy make them")
 	case format == CSV && r.sweep == nil && (r.evaluation == nil || r.network == nil):
 		return fault.Invalid("a CSV file holds results; eval writes one")
 	case ofNetwork && r.network == nil:

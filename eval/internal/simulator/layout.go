@@ -177,7 +177,7 @@ func (l *layout) addDemand(k int, r indexed.Routing, group int32) {
 		source:   none,
 		sink:     none,
 		pacer:    none,
-		ackDelay: d.AckDelay,
+		ackDelay: l.AckDelay(k, r),
 	}
 	l.setSizes(&f, k)
 	// A window or an admission limit waits for the arrival. And rounds are counted in events, so traffic without a mix

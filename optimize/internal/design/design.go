@@ -2,6 +2,7 @@
 package design
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/netopt/netopt/internal/indexed"
@@ -24,6 +25,8 @@ type Design struct {
 	Admission  *model.Admission
 	// Scheduling takes the place of the network's queues and priorities.
 	Scheduling *Scheduling
+	// Backups holds the channels of those that have been chosen, by demand.
+	Backups map[int][]int32
 }
 
 // Scheduling is the queues of the routers, with the classes that pick them.
@@ -66,13 +69,23 @@ func (d Design) WithRoute(demand int, route indexed.Routing) Design {
 	return d
 }
 
+// WithBackup returns the design with a backup for one demand.
+func (d Design) WithBackup(demand int, path []int32) Design {
+	backups := map[int][]int32{}
+	maps.Copy(backups, d.Backups)
+	backups[demand] = path
+	d.Backups = backups
+	return d
+}
+
 // FollowsRouters reports whether the routes are those that the weights and waypoints give.
 func (d Design) FollowsRouters() bool { return d.Weights != nil || d.Waypoints != nil }
 
-// Apply returns a network with the design's weights, waypoints, priorities, limits and queues in place of its own. That is n
-// itself if the design has none.
+// Apply returns a network with the design's weights, waypoints, priorities, limits, queues and backups in place of its own.
+// That is n itself if the design has none.
 func (d Design) Apply(n *indexed.Network) *indexed.Network {
-	if !d.FollowsRouters() && d.Priorities == nil && d.Windows == nil && d.Admission == nil && d.Scheduling == nil {
+	if !d.FollowsRouters() && d.Priorities == nil && d.Windows == nil && d.Admission == nil && d.Scheduling == nil &&
+		d.Backups == nil {
 		return n
 	}
 	n = n.Variant()
@@ -99,6 +112,9 @@ func (d Design) Apply(n *indexed.Network) *indexed.Network {
 	}
 	for k, window := range d.Windows {
 		n.Demands[k].Window = window
+	}
+	for k, path := range d.Backups {
+		n.Demands[k].Backup = &model.Backup{Links: n.LinksOf(path)}
 	}
 	if d.Admission != nil {
 		n.Admission = *d.Admission

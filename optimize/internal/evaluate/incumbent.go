@@ -44,6 +44,9 @@ func (in *Incumbent) Check(m *work.Meter, d design.Design) *Evaluation {
 	if first {
 		m = m.Unstoppable(math.Inf(1))
 	}
+	if !in.BuildsReserved(d.Capacity) {
+		return nil
+	}
 	keepsCeilings := in.Best != nil && in.Best.Overload == 0 && in.HasCeilings()
 	if keepsCeilings && in.Overload(in.Loads(m, d), d.Capacity) > 0 { // it is not worth solving
 		return nil

@@ -44,6 +44,7 @@ func (s *search) closeFullChannels() {
 		if !tolerance.Under(full[c], s.Ceiling) && (full[c] > least || tolerance.Under(least, s.Ceiling)) {
 			s.metric[c] = math.Inf(1)
 			s.delays[c] = math.Inf(1)
+			s.expected[c] = math.Inf(1)
 		}
 	}
 }

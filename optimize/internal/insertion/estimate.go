@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/netopt/netopt/internal/graph"
+	"github.com/netopt/netopt/internal/indexed"
 	"github.com/netopt/netopt/internal/meanvalue"
 	"github.com/netopt/netopt/internal/open"
 	"github.com/netopt/netopt/internal/queue"
@@ -18,7 +19,8 @@ type lengths struct {
 	// metric is Lam and Lien's: what one more packet adds to the delays of all.
 	metric []float64
 	// stays is what a lone packet of the request spends in the queue, and delays that with the latency.
-	stays, delays []float64
+	// Where it may overtake others they are only the least that it needs, and expected is the likelier delay.
+	stays, delays, expected []float64
 	// openStays is what it spends in the queue of the equivalent open chains, which have this variability.
 	openStays, variability []float64
 }
@@ -45,7 +47,8 @@ func (s *search) measure() {
 		room := channel.Queue(capacity).Room - openFlows[c]
 		spare := max(channel.Queue(capacity).Room-s.before.Flows[c], sliver*useful)
 		metric, stay := math.Inf(1), math.Inf(1)
-		if room > rate {
+		usable := room > rate && !s.settings.Avoided[c]
+		if usable {
 			all := queue.Queue{Room: useful, Variability: channel.Variability}
 			metric = s.PacketSize*all.Slope(useful-spare) + channel.Latency
 			stay = (1 + s.before.Queues[c]) * s.PacketSize / useful * room / (room - rate)
@@ -54,8 +57,9 @@ func (s *search) measure() {
 		s.variability = append(s.variability, channel.Variability)
 		s.stays = append(s.stays, stay)
 		s.delays = append(s.delays, stay+channel.Latency)
+		s.expected = append(s.expected, stay+channel.Latency)
 		s.openStays = append(s.openStays, channel.Variability*s.PacketSize/max(spare-rate, sliver*useful))
-		if overtakes && room > rate {
+		if overtakes && usable {
 			s.stays[c] = size / useful
 			s.delays[c] = s.stays[c] + channel.Latency
 		}
@@ -73,7 +77,7 @@ func (s *search) alone(path []int32, stays []float64) (throughput, delay float64
 	if s.request.Window == 0 {
 		return s.request.Rate / s.PacketSize, graph.Length(path, stays) + latency
 	}
-	c := onechain.New(s.request, s.PacketSize, services, latency)
+	c := onechain.New(s.request, s.PacketSize, services, latency, s.AckDelay(s.last, indexed.OnPath(path)))
 	for c.Window < s.request.Window {
 		c.Widen()
 	}

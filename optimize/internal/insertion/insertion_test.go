@@ -38,7 +38,9 @@ func withoutLast(n *model.Network) *model.Network {
 func insert(t *testing.T, n *model.Network, q problem.Requirements, compare int) (insertion.Result, error) {
 	m := work.Unlimited(t.Context(), 1)
 	old := newEvaluator(withoutLast(n), q)
-	return insertion.Search(m, newEvaluator(n, q), fixture.Must(old.Evaluate(m, old.Given)), compare)
+	in := &evaluate.Incumbent{Evaluator: old, Best: fixture.Must(old.Evaluate(m, old.Given))}
+	set := newEvaluator(n, q).Set
+	return insertion.Search(m, in, set, insertion.Settings{Compare: compare, Avoided: make([]bool, len(set.Channels))})
 }
 
 func evaluated(t *testing.T, n *model.Network) (eval.Result, error) {

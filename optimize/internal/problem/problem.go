@@ -64,6 +64,8 @@ type Problem struct {
 	// Prices are those of the network. Tariffs says what the search may buy: the same, or else nothing beyond the
 	// given capacities.
 	Prices, Tariffs []price.Tariff
+	// Reserved holds, by link, a capacity that it must get whatever its load.
+	Reserved []float64
 	// Given is the network's own design. Demands that came without routes have shortest ones, if the links that are
 	// built give them any. Stranded is the error that names the others.
 	Given    design.Design
@@ -99,6 +101,7 @@ func New(given *model.Network, s Settings) (*Problem, error) {
 		Settings:    s,
 		Prices:      price.Tariffs(n.Links),
 		Given:       design.Design{Design: own},
+		Reserved:    make([]float64, len(n.Links)),
 		Rates:       n.Rates(),
 		ECMP:        n.SplitsEqually(s.Rule),
 		Prioritized: n.Features()&indexed.Priorities != 0,
@@ -128,6 +131,9 @@ func New(given *model.Network, s Settings) (*Problem, error) {
 	if p.RealQueues {
 		p.addSources()
 	}
+	if s.Capacities || s.Routes != GivenRoutes {
+		p.pinPairs()
+	}
 	return p, nil
 }
 
@@ -147,7 +153,7 @@ func (p *Problem) typicalRate() float64 {
 	return cmp.Or(largest, p.PacketSize)
 }
 
-// Under returns the problem whose network has a design's weights, waypoints, priorities and limits.
+// Under returns the problem whose network has all that a design has chosen besides capacities and routes.
 func (p *Problem) Under(d design.Design) *Problem {
 	n := d.Apply(p.Network)
 	if n == p.Network {
@@ -195,7 +201,7 @@ func (p *Problem) Allows(d design.Design) bool {
 		return true
 	case p.Routes.ByRouters():
 		return d.FollowsRouters()
-	case p.Routes == SinglePaths && !indexed.Unsplit(d.Routes):
+	case p.Routes == SinglePaths && !indexed.Unsplit(d.Routes) || !p.keepsPins(d.Routes):
 		return false
 	}
 	return !slices.ContainsFunc(d.Routes, func(r indexed.Routing) bool {

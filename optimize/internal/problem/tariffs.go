@@ -23,6 +23,7 @@ func (p *Problem) Frozen(capacity []float64) *Problem {
 	frozen := *p
 	frozen.Capacities = false
 	frozen.Tariffs = unpriced(capacity)
+	frozen.Reserved = make([]float64, len(capacity))
 	return &frozen
 }
 
@@ -37,9 +38,11 @@ func (p *Problem) Buys() bool { return p.Sells(price.Curve) || p.Sells(price.Lis
 // Obtainable reports whether a link has capacity, or can be given some.
 func (p *Problem) Obtainable(link int) bool { return p.Tariffs[link].Most() > 0 }
 
-// Optional reports whether a link may be built or not: it is on sale, is not owned, and has no background load.
+// Optional reports whether a link may be built or not: it is on sale, is not owned, and has no background load and
+// nothing reserved.
 func (p *Problem) Optional(link int) bool {
-	return p.Obtainable(link) && p.Tariffs[link].Base == 0 && p.Links[link].Background == [2]float64{}
+	return p.Obtainable(link) && p.Tariffs[link].Base == 0 && p.Links[link].Background == [2]float64{} &&
+		p.Reserved[link] == 0
 }
 
 // OnSale reports whether all of these capacities can be bought.

@@ -123,6 +123,9 @@ func (s *routeSearch) descend(m *work.Meter, at *evaluate.Evaluation) {
 // moves lists other paths for a demand: the shortest by what a packet adds to the queues that it finds, the shortest
 // without each channel of its main path, and the shortest under so many random lengths.
 func (s *routeSearch) moves(at *evaluate.Evaluation, k, random int) (moves []move) {
+	if s.IsPinned(k) {
+		return nil
+	}
 	lengths := s.lengthsFor(at, k)
 	now := 0.0
 	for c, visits := range at.Routes[k].Visits {

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -81,7 +82,8 @@ func (s *Set) sameLoads(a, b design.Design) bool {
 	}
 	return slices.EqualFunc(a.Routes, b.Routes, sameRoute) &&
 		slices.EqualFunc(a.Capacity, b.Capacity, sameLink) &&
-		slices.Equal(a.Weights, b.Weights)
+		slices.Equal(a.Weights, b.Weights) &&
+		maps.EqualFunc(a.Backups, b.Backups, slices.Equal)
 }
 
 func (s *Set) newLoads() *Loads {
@@ -129,6 +131,23 @@ func (s *Set) loads(m *work.Meter, d design.Design, freely bool) *Loads {
 func (s *Set) RoutesAfter(m *work.Meter, under *problem.Problem, d indexed.Design, failure int) []indexed.Routing {
 	m.Add(float64(2000 + 40*len(d.Routes) + 3*len(s.Nodes)*len(s.Channels)))
 	return Rerouted(under, d, s.Failures[failure])
+}
+
+// PinnedRoutes returns those of some pinned demands in the intact network, and then after each of some failures. Where
+// both of a demand's paths break, it takes every link that can be had to be there.
+func (s *Set) PinnedRoutes(m *work.Meter, demands []int, failures []Failure) [][]indexed.Routing {
+	only := *s.Problem
+	only.Network = s.Subset(demands)
+	d := indexed.Design{Capacity: s.Widest()}
+	for _, k := range demands {
+		d.Routes = append(d.Routes, indexed.OnPath(s.Pins[k]))
+	}
+	routes := [][]indexed.Routing{d.Routes}
+	for _, f := range failures {
+		m.Add(float64(2000 + 200*len(demands) + 20*len(s.Channels)))
+		routes = append(routes, Rerouted(&only, d, f))
+	}
+	return routes
 }
 
 // addRoutedFreely takes in a failure after which all routes are chosen anew.
@@ -220,14 +239,14 @@ func (l *Loads) merge(part *Loads) {
 }
 
 // Floors returns the least capacity of each link under which these loads keep the ceilings. Where the traffic only has
-// to fit at the demands' own rates there are none, since the queues then see to that.
+// to fit at the demands' own rates there is only what is reserved, since the queues then see to that.
 func (s *Set) Floors(l *Loads) []float64 {
 	if !s.HasCeilings() {
-		return make([]float64, len(s.Links))
+		return slices.Clone(s.Reserved)
 	}
 	floors := s.FailureFloors(l)
 	for i := range floors {
-		floors[i] = max(floors[i], l.Intact[i].Rate/problem.Usable(s.Ceiling))
+		floors[i] = max(floors[i], s.Reserved[i], l.Intact[i].Rate/problem.Usable(s.Ceiling))
 	}
 	return floors
 }

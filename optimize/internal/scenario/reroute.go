@@ -9,9 +9,9 @@ import (
 	"github.com/netopt/netopt/optimize/internal/problem"
 )
 
-// Rerouted returns a design's routes after a failure: the share of each broken path is on a shortest one over the links
-// that are left. A demand that is cut off has none. One that follows the model's rule moves as a whole. Where the
-// routers converge again, all do.
+// Rerouted returns a design's routes after a failure: the share of each broken path is on the demand's backup if
+// that is whole, and else on a shortest one over the links that are left. A demand that is cut off has none. One that
+// follows the model's rule moves as a whole. Where the routers converge again, all do that have no backup.
 func Rerouted(p *problem.Problem, d indexed.Design, f Failure) []indexed.Routing {
 	return reroute(p, d, f, func(int) bool { return false })
 }
@@ -25,6 +25,7 @@ func reroute(p *problem.Problem, d indexed.Design, f Failure, movesWhole func(de
 	up := func(link int) bool { return !down[link] }
 	usable := func(link int) bool { return up(link) && d.Built(link) }
 	converge := p.Reroute == problem.RerouteIGP && len(f.Names) > 0
+	converges := func(demand int) bool { return converge && p.Demands[demand].Backup == nil }
 
 	routes := slices.Clone(d.Routes)
 	lost := make([]bool, len(p.Channels))
@@ -33,23 +34,31 @@ func reroute(p *problem.Problem, d indexed.Design, f Failure, movesWhole func(de
 	}
 	var broken []int
 	for k, r := range routes {
-		if !r.Routed() || r.Crosses(lost) || converge && !(r.ByRule && p.ECMP) {
-			routes[k] = indexed.Routing{}
+		if !r.Routed() || r.Crosses(lost) || converges(k) && !(r.ByRule && p.ECMP) {
+			routes[k] = onBackup(p, k, usable)
 			broken = append(broken, k)
 		}
 	}
-	n := withoutUnusedWaypoints(p.Network, d.Routes, broken)
+	n := withoutUnusedWaypoints(p.Unpinned(), d.Routes, broken)
 	if p.ECMP || converge {
 		_ = n.RouteByRule(routes, usable, true, 1) // the rest are cut off
 	} else {
 		routeShortest(n, routes, broken, usable)
 	}
 	for _, k := range broken {
-		if was := d.Routes[k]; len(was.Paths) > 1 && !was.ByRule && !converge && !movesWhole(k) {
+		if was := d.Routes[k]; len(was.Paths) > 1 && !was.ByRule && !converges(k) && !movesWhole(k) {
 			routes[k] = keepWholePaths(n, was, routes[k], up)
 		}
 	}
 	return routes
+}
+
+// onBackup returns the routing of a demand on its backup, or none unless that is whole and counts.
+func onBackup(p *problem.Problem, demand int, usable func(link int) bool) indexed.Routing {
+	if path := p.Backup(demand); path != nil && p.Reroute != problem.RerouteOptimal && p.Keeps(indexed.OnPath(path), usable) {
+		return indexed.OnPath(path)
+	}
+	return indexed.Routing{}
 }
 
 // withoutUnusedWaypoints returns the network in which those of some demands that have routes of their own have no

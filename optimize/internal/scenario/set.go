@@ -123,6 +123,17 @@ func (s *Set) ForNewcomer() *Set {
 	return set
 }
 
+// Intact returns the set without its failures.
+func (s *Set) Intact() *Set {
+	p := *s.Problem
+	p.Survive = nil
+	p.FailureBounded = false
+	set := s.On(&p)
+	set.Failures = nil
+	set.Lost = nil
+	return set
+}
+
 // ReroutesByWeight reports whether there are failures after which traffic takes shortest paths. The links that are
 // built then decide where it goes.
 func (s *Set) ReroutesByWeight() bool {
@@ -162,7 +173,7 @@ func (s *Set) Solver(m *work.Meter, at Place, capacity []float64) *capped.Solver
 		return capped.New(m, s.Network, capacity, s.Ceiling, s.Carried...)
 	}
 	remaining := s.Failures[at.Failure].Remaining(capacity)
-	return capped.New(m, s.Network, remaining, s.FailureCeiling, s.Surviving(at.Failure, s.Carried[at.Period]))
+	return capped.New(m, s.Unpinned(), remaining, s.FailureCeiling, s.Surviving(at.Failure, s.Carried[at.Period]))
 }
 
 // Unprotected returns, for each demand that a failure cuts off whatever is built, those of the Failures that do. The

@@ -33,7 +33,7 @@ func (s *Set) WorstFailure(m *work.Meter, loads *Loads, d design.Design) Peak {
 		capacity := s.Failures[at.Failure].Remaining(d.Capacity)
 		rates := s.RatesAt(at)
 		// Most scenarios are quickly shown to stay under the worst so far.
-		if worst.Link >= 0 && capped.New(m, s.Network, capacity, min(worst.Utilization, 1), rates).Fit() {
+		if worst.Link >= 0 && capped.New(m, s.Unpinned(), capacity, min(worst.Utilization, 1), rates).Fit() {
 			continue
 		}
 		if peak, _ := LeastPeak(m, s.Network, capacity, rates); peak.Utilization > worst.Utilization {

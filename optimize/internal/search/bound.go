@@ -170,14 +170,14 @@ func (r *run) raiseByCuts(m *work.Meter, known *evaluate.Estimate) {
 	case r.cutProver != nil:
 	case r.Routes == problem.GivenRoutes:
 		floors := r.Floors(r.IntactLoads(m, known.Routes))
-		for i, floor := range pool.BackgroundFloors() {
+		for i, floor := range pool.FixedFloors() {
 			floors[i] = max(floors[i], floor)
 		}
 		pool.AddFirstCuts(m)
 		r.cutProver = cover.NewProver(r.Tariffs, floors, pool.OfFailures())
 	default:
 		pool.AddFirstCuts(m)
-		r.cutProver = cover.NewProver(r.Tariffs, pool.BackgroundFloors(), pool)
+		r.cutProver = cover.NewProver(r.Tariffs, pool.FixedFloors(), pool)
 	}
 	before := r.cutProver.Best
 	r.cutProver.Raise(m, known.Cost)

@@ -310,7 +310,7 @@ func (r *run) annealWaypoints(m *work.Meter, o anneal.Options, _ []*evaluate.Est
 func (r *run) annealCapacities(m *work.Meter, o anneal.Options, _ []*evaluate.Estimate) []*evaluate.Estimate {
 	const routingShare = 0.03
 	pool := r.cutPool()
-	p := r.cutProblem(pool.BackgroundFloors(), pool, o.Seed)
+	p := r.cutProblem(pool.FixedFloors(), pool, o.Seed)
 	if r.goal.IsCheapest() && !r.estimator.KeepsBounds() {
 		p.Enough = r.objectiveIsEnough
 	}
@@ -358,7 +358,7 @@ func (r *run) annealSpare(m *work.Meter, o anneal.Options, found []*evaluate.Est
 		}
 	}
 	pool := r.cutPool()
-	for i, floor := range pool.BackgroundFloors() {
+	for i, floor := range pool.FixedFloors() {
 		floors[i] = max(floors[i], floor)
 	}
 	var start []float64

@@ -250,6 +250,10 @@ func (r *run) toggled(m *work.Meter, from design.Design, item int) []design.Desi
 
 // withOtherPaths returns designs in which a demand takes the quickest path without one of the channels of its own.
 func (r *run) withOtherPaths(m *work.Meter, from design.Design, k int) (designs []design.Design) {
+	if r.IsPinned(k) {
+		m.Add(work.Microsecond)
+		return nil
+	}
 	var tree graph.Tree
 	widest := r.Widest()
 	open := slices.Clone(from.Capacity)

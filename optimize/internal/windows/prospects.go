@@ -88,7 +88,8 @@ func (s *search) prospects(limit int) (prospects []prospect) {
 		latency += visits * channel.Latency
 	}
 	share := s.Rates[k] / floats.Sum(s.Rates)
-	for c := onechain.New(&s.Demands[k], s.PacketSize, services, latency); c.Window <= 2*s.best[limit]; {
+	ackDelay := s.AckDelay(k, at.Routes[k])
+	for c := onechain.New(&s.Demands[k], s.PacketSize, services, latency, ackDelay); c.Window <= 2*s.best[limit]; {
 		c.Widen()
 		prospects = append(prospects, prospect{
 			gain:    share*math.Log(c.Throughput) - s.tolls[limit]*float64(c.Window),

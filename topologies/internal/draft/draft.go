@@ -45,6 +45,8 @@ type Settings struct {
 	// DemandsFollow says that another file has the demands, and SheetsArePeriods that each sheet has
 	// traffic of its own.
 	DemandsFollow, SheetsArePeriods bool
+	// Requests says that the demands are yet to be placed.
+	Requests bool
 }
 
 // Draft is a network that is being read.

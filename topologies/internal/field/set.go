@@ -185,7 +185,10 @@ func (r *Reader) setDemandField(d *model.Demand, c Cell) {
 	case Window:
 		d.Window = r.whole(c)
 	case "ack_delay":
-		d.AckDelay = r.quantity(c, units.Time)
+		d.AckReturns = strings.EqualFold(c.Text, "return")
+		if !d.AckReturns {
+			d.AckDelay = r.quantity(c, units.Time)
+		}
 	case MaxDelay:
 		d.MaxDelay = r.quantity(c.atMost(), units.Time)
 	case FailureMaxDelay:
@@ -202,5 +205,9 @@ func (r *Reader) setDemandField(d *model.Demand, c Cell) {
 		d.Waypoints = path(c.Text)
 	case "via":
 		d.Routes = []model.Route{{Via: path(c.Text)}}
+	case "backup", "backup_links", "backup_via":
+		d.Backup = r.backup(d, c)
+	case "protect", "avoid", "buy":
+		r.setRequest(d, c)
 	}
 }

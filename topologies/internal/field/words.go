@@ -69,14 +69,16 @@ const (
 	ofDemands
 	ofQueues
 	ofClasses
+	ofRequests
 )
 
 var owners = map[string]owner{
-	"nodes":   ofNodes,
-	"links":   ofLinks,
-	"demands": ofDemands,
-	"queues":  ofQueues,
-	"classes": ofClasses,
+	"nodes":    ofNodes,
+	"links":    ofLinks,
+	"demands":  ofDemands,
+	"queues":   ofQueues,
+	"classes":  ofClasses,
+	"requests": ofRequests,
 }
 
 var fields = map[string]struct {
@@ -188,21 +190,27 @@ var fields = map[string]struct {
 		owner: ofDemands | ofClasses,
 		names: "packets packetsize packetsizes packetlength packetmix pktsize",
 	},
-	Arrivals:      {Kind: Text, owner: ofDemands | ofClasses, names: "arrivals arrivalprocess arrivalpattern"},
-	BurstPeak:     {Kind: Rates, owner: ofDemands | ofClasses, names: "burstpeak"},
-	BurstDuration: {Kind: Times, owner: ofDemands | ofClasses, names: "burstduration"},
-	Limit:         {Kind: Text, owner: ofQueues, names: "limit limitpackets queuelimit queuesize queuedepth"},
-	"group":       {Kind: Text, owner: ofDemands, names: "group"},
-	"via":         {Kind: Text, owner: ofDemands, names: "via"},
-	"waypoints":   {Kind: Text, owner: ofDemands, names: "waypoints waypoint segments"},
-	Lat:           {Kind: Number, owner: ofNodes, names: "lat latitude breitengrad latitud"},
-	Lon:           {Kind: Number, owner: ofNodes, names: "lon long lng longitude längengrad"},
-	"place":       {Kind: Number, owner: ofNodes, names: "coordinates coords latlon latlong latlng gps"},
-	X:             {Kind: Number, owner: ofNodes, names: "x"},
-	"y":           {Kind: Number, owner: ofNodes, names: "y"},
-	"processing":  {Kind: Times, owner: ofNodes, names: "processing processingdelay"},
-	Unit:          {Kind: Text, owner: ofNodes | ofLinks | ofDemands | ofClasses, names: "unit units uom"},
-	Currency:      {Kind: Text, owner: ofLinks, names: "currency ccy"},
+	Arrivals:       {Kind: Text, owner: ofDemands | ofClasses, names: "arrivals arrivalprocess arrivalpattern"},
+	BurstPeak:      {Kind: Rates, owner: ofDemands | ofClasses, names: "burstpeak"},
+	BurstDuration:  {Kind: Times, owner: ofDemands | ofClasses, names: "burstduration"},
+	Limit:          {Kind: Text, owner: ofQueues, names: "limit limitpackets queuelimit queuesize queuedepth"},
+	"group":        {Kind: Text, owner: ofDemands, names: "group"},
+	"via":          {Kind: Text, owner: ofDemands, names: "via"},
+	"waypoints":    {Kind: Text, owner: ofDemands, names: "waypoints waypoint segments"},
+	"backup":       {Kind: Text, owner: ofDemands, names: "backup backuppath backuproute protectionpath"},
+	"backup_links": {Kind: Text, owner: ofDemands, names: "backupbylink backuplinks"},
+	"backup_via":   {Kind: Text, owner: ofDemands, names: "backupvia"},
+	"protect":      {Kind: Text, owner: ofRequests, names: "protect protected protection diversity"},
+	"avoid":        {Kind: Text, owner: ofRequests, names: "avoid exclude notvia"},
+	"buy":          {Kind: Text, owner: ofRequests, names: "buy"},
+	Lat:            {Kind: Number, owner: ofNodes, names: "lat latitude breitengrad latitud"},
+	Lon:            {Kind: Number, owner: ofNodes, names: "lon long lng longitude längengrad"},
+	"place":        {Kind: Number, owner: ofNodes, names: "coordinates coords latlon latlong latlng gps"},
+	X:              {Kind: Number, owner: ofNodes, names: "x"},
+	"y":            {Kind: Number, owner: ofNodes, names: "y"},
+	"processing":   {Kind: Times, owner: ofNodes, names: "processing processingdelay"},
+	Unit:           {Kind: Text, owner: ofNodes | ofLinks | ofDemands | ofClasses, names: "unit units uom"},
+	Currency:       {Kind: Text, owner: ofLinks, names: "currency ccy"},
 }
 
 var named = func() map[string]string {
@@ -312,7 +320,7 @@ func Side(word string) string {
 	return ""
 }
 
-// Belongs reports whether the nodes, links, demands, queues or classes have a field.
+// Belongs reports whether the nodes, links, demands, queues or classes have a field, or only the requests.
 func Belongs(field, part string) bool { return fields[field].owner&owners[part] != 0 }
 
 // Names returns those of the fields, in order.

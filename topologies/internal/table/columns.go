@@ -36,7 +36,9 @@ func (r *reader) settleColumns(t *table) {
 	r.adapt(t, part)
 	for c := range t.columns {
 		column := &t.columns[c]
-		if !field.Belongs(column.Field, part) || column.Strength < field.Exact && !t.agrees(c) {
+		belongs := field.Belongs(column.Field, part) ||
+			r.Requests && part == draft.Demands && field.Belongs(column.Field, "requests")
+		if !belongs || column.Strength < field.Exact && !t.agrees(c) {
 			column.Field = ""
 		}
 	}

@@ -177,7 +177,7 @@ func ofNetwork(seed uint64) (Problem, *scenario.Set) {
 	}
 	set := annealtest.Estimator(annealtest.Tiny(seed), s, problem.Unlimited(problem.LeastCost)).Set
 	pool := cover.NewPool(set)
-	return Problem{Tariffs: set.Tariffs, Floors: pool.BackgroundFloors(), Tester: pool, Seed: seed}, set
+	return Problem{Tariffs: set.Tariffs, Floors: pool.FixedFloors(), Tester: pool, Seed: seed}, set
 }
 
 func TestANetworksCutsAndCostAgainstTheLinearProgram(t *testing.T) {

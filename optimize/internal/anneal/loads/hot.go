@@ -26,7 +26,7 @@ func (h *HotSpots) Refresh(t *Table, oldest int) {
 	} else if h.Age < oldest {
 		return
 	}
-	rate := floats.Sum(t.Carried[0]) / float64(len(t.Demands))
+	rate := floats.Sum(t.offered[0]) / float64(len(t.Demands))
 	typical := Traffic{Offered: rate, Flow: rate}
 	sum := 0.0
 	for c := range int32(len(t.Channels)) {

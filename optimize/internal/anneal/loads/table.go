@@ -38,10 +38,14 @@ type Table struct {
 	*evaluate.Estimator
 	Settings
 	Meter *work.Meter
-	// Layers holds the rates of each layer. Down holds the failures that the table has.
-	Layers [][]float64
-	Down   []scenario.Failure
+	// Layers holds the rates of each layer that a walker puts in, and Carried those of the first, which count after a
+	// failure. Down holds the failures that the table has.
+	Layers, Carried [][]float64
+	Down            []scenario.Failure
 
+	// offered is Layers with the traffic of the pinned demands.
+	offered             [][]float64
+	pinned              pinned
 	quantum, perQuantum []float64 // by layer
 	// openLayers holds that of each of the open rates, and urgencyLayer that of the urgencies or -1.
 	openLayers   []int
@@ -97,6 +101,7 @@ func NewTable(m *work.Meter, e *evaluate.Estimator, s Settings) *Table {
 		Settings:     s,
 		Meter:        m,
 		Layers:       slices.Clone(e.Carried),
+		Carried:      e.Carried,
 		urgencyLayer: -1,
 		links:        make([]Link, len(e.Links)),
 	}
@@ -116,6 +121,8 @@ func NewTable(m *work.Meter, e *evaluate.Estimator, s Settings) *Table {
 		t.urgencyLayer = len(t.Layers)
 		t.Layers = append(t.Layers, t.urgency)
 	}
+	t.offered = t.Layers
+	t.pinned.init(t)
 	t.quantum = make([]float64, len(t.Layers))
 	t.perQuantum = make([]float64, len(t.Layers))
 	t.width = len(t.Layers)
@@ -137,7 +144,9 @@ func NewTable(m *work.Meter, e *evaluate.Estimator, s Settings) *Table {
 func (t *Table) Clear() {
 	const quanta = 1 << 55 // in a layer's whole traffic, which leaves room for crossing a channel many times
 	clear(t.cells)
-	for layer, rates := range t.Layers {
+	t.Layers = t.pinned.movable(t.offered)
+	t.Carried = t.Layers[:len(t.Carried)]
+	for layer, rates := range t.offered {
 		total := max(floats.Sum(rates), 1e-250)
 		t.quantum[layer] = total / quanta
 		t.perQuantum[layer] = quanta / total
@@ -176,6 +185,7 @@ func (t *Table) Put(channels []int32, column int, load int64) {
 
 // Filled works out all that follows from the loads that were put.
 func (t *Table) Filled() {
+	t.putPinned()
 	for row := 0; row < len(t.cells) && len(t.Down) > 0; row += t.width {
 		for period := range t.Carried {
 			t.cells[row+len(t.Layers)+period] = t.mostAfterFailures(row, period)
@@ -400,6 +410,7 @@ func (t *Table) Needs() evaluate.Needs {
 		needs.Flows[c] = t.Load(int32(c), t.openLayers[0])
 	}
 	for i := range t.links {
+		needs.Floors[i] = t.Reserved[i]
 		if t.HasCeilings() {
 			needs.Floors[i] = t.floor(int32(i), t.links[i].need)
 		}

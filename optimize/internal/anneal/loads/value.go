@@ -116,7 +116,7 @@ func (t *Table) Marginal(c int32, more Traffic) float64 {
 
 // floor returns the least capacity of a link whose channels have some needs.
 func (t *Table) floor(link int32, need [2]float64) float64 {
-	floor := higher(need[0], need[1])
+	floor := higher(higher(need[0], need[1]), t.Reserved[link])
 	if t.Floors != nil {
 		return higher(floor, t.Floors[link])
 	}

@@ -130,8 +130,10 @@ func newWalker(m *work.Meter, e *evaluate.Estimator, s Settings, start design.De
 	if e.Routes == problem.GivenRoutes {
 		w.given = start.Routes
 	}
-	for _, r := range start.Routes {
+	for k, r := range start.Routes {
 		switch {
+		case e.IsPinned(k):
+			w.routes = append(w.routes, indexed.OnPath(e.Pins[k]).Paths)
 		case w.whole && w.given == nil:
 			w.routes = append(w.routes, []graph.Path{{Arcs: r.Paths[0].Arcs, Share: 1}})
 		default:

@@ -132,7 +132,7 @@ func (w *walker) place(k int32) float64 {
 			limit += path.Share * adds(c)
 		}
 	}
-	if w.tree.Reach(w.Graph, w.Source[k], w.Sink[k], limit*(1-1e-9), adds) {
+	if !w.IsPinned(int(k)) && w.tree.Reach(w.Graph, w.Source[k], w.Sink[k], limit*(1-1e-9), adds) {
 		paths := []graph.Path{{Arcs: w.tree.AppendPath(nil, w.Graph, w.Sink[k]), Share: 1}}
 		if !w.goesTooFar(k, paths) {
 			w.routes[k] = paths

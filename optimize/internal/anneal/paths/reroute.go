@@ -34,6 +34,9 @@ func (r *rerouting) init(w *walker) { r.onPath = make([]bool, len(w.Channels)) }
 
 func (w *walker) tryReroute(rng *rand.Rand, k int32) float64 {
 	w.Meter.Add(60)
+	if w.IsPinned(int(k)) {
+		return infinity
+	}
 	old := w.routes[k]
 	from := rng.IntN(len(old))
 	share := w.shareToMove(rng, old, from)

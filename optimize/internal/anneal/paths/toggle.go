@@ -154,7 +154,7 @@ func (w *walker) moveToShortest() {
 		}
 		shortest := w.other.way(w.other.shortest[k])
 		isNew := slices.ContainsFunc(shortest, func(c int32) bool { return !w.detours.open[w.Channels[c].Link] })
-		if isNew || w.isCut(w.routes[k]) {
+		if (isNew || w.isCut(w.routes[k])) && !w.IsPinned(int(k)) {
 			w.routes[k] = []graph.Path{{Arcs: w.onePath(k, shortest), Share: 1}}
 			w.moved = append(w.moved, k)
 		}

@@ -47,7 +47,7 @@ func Start(p *problem.Problem) [][]int32 {
 	tunnels := 0
 	for k := range waypoints {
 		own := p.Demands[k].Waypoints
-		if len(own) == 0 || len(own) > p.MostWaypoints || p.MaxChanges > 0 && tunnels == p.MaxChanges {
+		if len(own) == 0 || p.IsPinned(k) || len(own) > p.MostWaypoints || p.MaxChanges > 0 && tunnels == p.MaxChanges {
 			continue
 		}
 		for _, id := range own {
@@ -257,7 +257,7 @@ func (w *walker) Try(rng *rand.Rand, _ float64) float64 {
 	if len(waypoints) == len(w.waypoints[k]) || rng.IntN(4) > 0 {
 		waypoints = w.withAnother(rng, k, waypoints)
 	}
-	if slices.Equal(waypoints, w.waypoints[k]) {
+	if slices.Equal(waypoints, w.waypoints[k]) || w.IsPinned(k) {
 		return math.Inf(1)
 	}
 	tunnels := w.tunnels

@@ -174,7 +174,7 @@ func (s *Solver) lengthFor(lengths [][]float64, k, c int32) (sum float64) {
 }
 
 // shortest calls visit for each demand of a source, while the tree holds its shortest path, with
-// what that costs it. Periods weigh differently for each demand, so with several each needs a search.
+// what that costs it, or else its pinned path. Periods weigh differently for each demand, so with several each needs a search.
 func (s *Solver) shortest(lengths [][]float64, source int, visit func(k int32, cost float64)) {
 	g := s.n.Graph
 	demands := s.sources[source]
@@ -184,6 +184,14 @@ func (s *Solver) shortest(lengths [][]float64, source int, visit func(k int32, c
 		s.meter.Add(treeWork)
 	}
 	for _, k := range demands {
+		if pin := s.n.Pins.Of(int(k)); pin != nil {
+			cost := 0.0
+			for _, c := range pin {
+				cost += s.lengthFor(lengths, k, c)
+			}
+			visit(k, cost)
+			continue
+		}
 		if len(lengths) == 1 {
 			visit(k, s.rates[0][k]*s.tree.Distance[s.n.Sink[k]])
 			continue
@@ -202,6 +210,9 @@ func (s *Solver) explore() (least float64) {
 	for source := range s.sources {
 		s.shortest(s.length, source, func(k int32, cost float64) {
 			least += cost
+			if s.n.Pins.Of(int(k)) != nil {
+				return
+			}
 			s.paths[k] = slices.DeleteFunc(s.paths[k], func(p graph.Path) bool { return p.Share == 0 })
 			if !slices.ContainsFunc(s.paths[k], func(p graph.Path) bool {
 				return s.cost(k, p.Arcs) <= cost*(1+1e-12)

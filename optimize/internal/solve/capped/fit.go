@@ -71,6 +71,9 @@ func (s *Solver) FitFrom(routes []indexed.Routing) bool {
 		return false
 	}
 	for k, r := range routes {
+		if pin := s.n.Pins.Of(k); pin != nil && !indexed.SameRoutes(routes[k:k+1], []indexed.Routing{indexed.OnPath(pin)}) {
+			return false
+		}
 		s.paths[k] = slices.Clone(r.Paths)
 	}
 	s.measure()
@@ -106,11 +109,15 @@ func (s *Solver) start() bool {
 		s.tree.Grow(s.n.Graph, int32(source), lengths)
 		s.meter.Add(float64(10*len(lengths) + 25*s.n.Graph.Nodes() + 80*len(demands)))
 		for _, k := range demands {
-			if !s.tree.Reaches(s.n.Sink[k]) {
+			arcs := s.n.Pins.Of(int(k))
+			if arcs == nil && s.tree.Reaches(s.n.Sink[k]) {
+				arcs = s.tree.AppendPath(nil, s.n.Graph, s.n.Sink[k])
+			}
+			if arcs == nil || math.IsInf(graph.Length(arcs, lengths), 1) {
 				complete = false
 				continue
 			}
-			s.paths[k] = []graph.Path{{Arcs: s.tree.AppendPath(nil, s.n.Graph, s.n.Sink[k]), Share: 1}}
+			s.paths[k] = []graph.Path{{Arcs: arcs, Share: 1}}
 			for _, c := range s.paths[k][0].Arcs {
 				s.Flow[0][c] += s.rates[0][k]
 			}
@@ -181,13 +188,17 @@ func (s *Solver) ViolatedInequality(usable func(link int) bool) Inequality {
 }
 
 // emptyCut returns a length of 1 on the channels that leave all that a stranded demand can reach, or
-// nil if no demand is stranded.
+// on one of its pinned path that has no room. It is nil if no demand is stranded.
 func (s *Solver) emptyCut() []float64 {
 	for source, demands := range s.sources {
-		if slices.ContainsFunc(demands, func(k int32) bool { return s.paths[k] == nil }) {
+		if i := slices.IndexFunc(demands, func(k int32) bool { return s.paths[k] == nil }); i >= 0 {
+			cut := make([]float64, len(s.limit))
+			if pin := s.n.Pins.Of(int(demands[i])); pin != nil {
+				cut[pin[slices.IndexFunc(pin, func(c int32) bool { return s.limit[c] <= 0 })]] = 1
+				return cut
+			}
 			s.measure()
 			s.tree.Grow(s.n.Graph, int32(source), s.length[0])
-			cut := make([]float64, len(s.limit))
 			for c := range cut {
 				if s.tree.Reaches(s.n.Graph.Tail[c]) && !s.tree.Reaches(s.n.Graph.Head[c]) {
 					cut[c] = 1
@@ -258,7 +269,7 @@ func (s *Solver) inequality(lengths [][]float64, weights []float64) Inequality {
 // setRoutes replaces the paths of each demand whose routes are paths over channels in use.
 func (s *Solver) setRoutes(routes []indexed.Routing) {
 	for k, r := range routes {
-		if s.paths[k] != nil && !s.unusable(r) {
+		if s.paths[k] != nil && !s.unusable(r) && s.n.Pins.Of(k) == nil {
 			s.paths[k] = slices.Clone(r.Paths)
 		}
 	}

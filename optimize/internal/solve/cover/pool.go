@@ -257,9 +257,9 @@ func (p *Pool) bindsAll(at scenario.Place) bool {
 	return p.Failures[at.Failure].Hits(func(link int) bool { return p.Tariffs[link].Base > 0 })
 }
 
-// BackgroundFloors returns what each link needs for its background load alone.
-func (p *Pool) BackgroundFloors() []float64 {
-	floors := make([]float64, len(p.Links))
+// FixedFloors returns what each link needs whatever the routes: for its background load, and what is reserved.
+func (p *Pool) FixedFloors() []float64 {
+	floors := slices.Clone(p.Reserved)
 	for _, channel := range p.Channels {
 		if channel.Background == 0 {
 			continue

@@ -100,7 +100,7 @@ func TestTheBoundOfANetworkAgainstEnumeration(t *testing.T) {
 		least := price.Total(s.Tariffs, all[first])
 		pool := cover.NewPool(s)
 		pool.AddFirstCuts(meter(t, work.Second))
-		p := cover.NewProver(s.Tariffs, pool.BackgroundFloors(), pool)
+		p := cover.NewProver(s.Tariffs, pool.FixedFloors(), pool)
 		raise(t, seed, p, least)
 		for _, cut := range pool.Cuts() {
 			if !cut.Unproven && !keeps(cut, all[first]) {
@@ -183,7 +183,7 @@ links:
 demands: [{from: A, to: B, rate: 4}]`)
 	pool := cover.NewPool(s)
 	pool.AddFirstCuts(meter(t, work.Second))
-	p := cover.NewProver(s.Tariffs, pool.BackgroundFloors(), pool)
+	p := cover.NewProver(s.Tariffs, pool.FixedFloors(), pool)
 	raise(t, 0, p, 1)
 	fixture.Check(t, "the bound", p.Least(), 1, 1e-6)
 }
@@ -195,7 +195,7 @@ links: [{from: A, to: B, background: [0, 4]}, {from: A, to: B}]
 demands: [{from: A, to: B, rate: 1}]`)
 	pool := cover.NewPool(s)
 	for first, want := range map[float64]bool{6: false, 11: true} {
-		capacity := []float64{max(first, pool.BackgroundFloors()[0]), 10}
+		capacity := []float64{max(first, pool.FixedFloors()[0]), 10}
 		if got := pool.Test(meter(t, work.Second), capacity); got != want || (overload(s, capacity) <= 1) != want {
 			t.Errorf("%v is %g of a ceiling, and passes: %v", capacity, overload(s, capacity), got)
 		}

@@ -9,6 +9,7 @@ func Open(n *indexed.Network, rates []float64) Problem {
 		Source:      n.Source,
 		Sink:        n.Sink,
 		Rate:        rates,
+		Pins:        n.Pins,
 		Latency:     make([]float64, len(n.Channels)),
 		Variability: make([]float64, len(n.Channels)),
 	}

@@ -102,7 +102,7 @@ func (s *Solver) priceSources(sources []source) (excess, distance float64) {
 		var excess, distance float64
 		hops := 0
 		for _, k := range from.demands {
-			shortest := tree.Distance[s.Sink[k]]
+			shortest := s.distance(tree, k)
 			least := math.Inf(1)
 			for _, p := range s.pathsOf(k) {
 				if p.flow > 0 {
@@ -115,7 +115,7 @@ func (s *Solver) priceSources(sources []source) (excess, distance float64) {
 			distance += s.Rate[k] * shortest
 			s.found[k] = path{}
 			if least > shortest {
-				s.found[k].arcs = tree.AppendPath(nil, s.Graph, s.Sink[k])
+				s.found[k].arcs = s.shortestPath(tree, k)
 				hops += 100
 			}
 		}
@@ -129,6 +129,22 @@ func (s *Solver) priceSources(sources []source) (excess, distance float64) {
 		s.meter.Add(float64(from.hops + s.treeWork()))
 	}
 	return excess, distance
+}
+
+// distance returns the length of the shortest path that a demand may take, given the tree of its source.
+func (s *Solver) distance(tree *graph.Tree, demand int32) float64 {
+	if pin := s.Pins.Of(int(demand)); pin != nil {
+		return graph.Length(pin, s.Length)
+	}
+	return tree.Distance[s.Sink[demand]]
+}
+
+// shortestPath returns that path.
+func (s *Solver) shortestPath(tree *graph.Tree, demand int32) []int32 {
+	if pin := s.Pins.Of(int(demand)); pin != nil {
+		return pin
+	}
+	return tree.AppendPath(nil, s.Graph, s.Sink[demand])
 }
 
 func (s *Solver) treeWork() int { return 3*len(s.Length) + 30*s.Graph.Nodes() }
@@ -169,8 +185,8 @@ func (s *Solver) routeMissing() bool {
 			}
 			s.grow(tree, from)
 			for _, k := range from.demands {
-				if missing(k) && tree.Reaches(s.Sink[k]) {
-					s.found[k] = path{tree.AppendPath(nil, s.Graph, s.Sink[k]), s.Rate[k]}
+				if missing(k) && !math.IsInf(s.distance(tree, k), 1) {
+					s.found[k] = path{s.shortestPath(tree, k), s.Rate[k]}
 				}
 			}
 		})

@@ -29,6 +29,7 @@ type Problem struct {
 	Rate         []float64
 	Latency      []float64 // in packets per unit of flow
 	Variability  []float64
+	Pins         indexed.Pins
 }
 
 // Goal says when to stop.
@@ -115,7 +116,12 @@ func (s *Solver) SetRoom(room []float64) { copy(s.room, room) }
 func (s *Solver) SetRoutes(routes []indexed.Routing) {
 	s.paths = slices.Grow(s.paths[:0], len(s.Rate))
 	for k, rate := range s.Rate {
-		for _, p := range routes[k].Paths {
+		paths := routes[k].Paths
+		if pin := s.Pins.Of(k); pin != nil {
+			s.paths = append(s.paths, path{pin, rate})
+			paths = nil
+		}
+		for _, p := range paths {
 			s.mark(p.Arcs, 1)
 			if !slices.ContainsFunc(p.Arcs, func(c int32) bool { return s.marks[c] > 1 }) {
 				s.paths = append(s.paths, path{p.Arcs, p.Share * rate})

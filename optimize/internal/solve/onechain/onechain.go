@@ -18,9 +18,9 @@ type Chain struct {
 }
 
 // New returns a demand's chain at a window of 0. services holds the seconds that a packet on its
-// own spends at each channel, and latency is its pure delay.
-func New(d *model.Demand, packetSize float64, services []float64, latency float64) *Chain {
-	c := &Chain{services: services, channels: len(services), latency: latency, ackDelay: d.AckDelay}
+// own spends at each channel, and latency is its pure delay, and ackDelay that of its acknowledgements.
+func New(d *model.Demand, packetSize float64, services []float64, latency, ackDelay float64) *Chain {
+	c := &Chain{services: services, channels: len(services), latency: latency, ackDelay: ackDelay}
 	for _, rate := range []float64{d.Rate, d.SinkRate} {
 		if rate > 0 {
 			c.services = append(c.services, packetSize/rate)

@@ -17,7 +17,7 @@ func TestChainMatchesEnumeration(t *testing.T) {
 		latency = 0.3
 		ack     = 0.4
 	)
-	c := New(&model.Demand{Rate: 1 / source, AckDelay: ack}, 1, []float64{first, second}, latency)
+	c := New(&model.Demand{Rate: 1 / source}, 1, []float64{first, second}, latency, ack)
 	lastSum := 1.0
 	for window := 1.0; window <= 6; window++ {
 		sum, queued := 0.0, 0.0

@@ -28,6 +28,8 @@ const (
 	LessDelay eval.RequirementName = "less_delay"
 	// Routes need a link that no ceiling sizes, as for a virtual channel without a rate.
 	Routes eval.RequirementName = "routes"
+	// Requests are those that an insertion has bought room for.
+	Requests eval.RequirementName = "requests"
 )
 
 // Line is the order for one link.
@@ -99,6 +101,8 @@ func delayCauses(r *optimize.Result) func(link string) eval.RequirementName {
 	}
 	return func(link string) eval.RequirementName {
 		switch {
+		case r.Insertions != nil:
+			return Requests
 		case r.Budget > 0:
 			return LessDelay
 		case (anyLink || bounded[link]) && used[tightest] > used[eval.MeanDelay]*clearly:
@@ -135,6 +139,7 @@ func (l *Line) Why() string {
 		eval.MaxDelay:        "a demand's max_delay",
 		eval.FailureMaxDelay: "a demand's failure_max_delay",
 		eval.MaxLoss:         "a demand's max_loss",
+		Requests:             "what is inserted",
 		LessDelay:            "less delay",
 		Routes:               "the routes",
 	}[l.Requirement]

@@ -24,14 +24,20 @@ type Price struct {
 
 func (p *Page) answer(r *optimize.Result) string {
 	placed := slices.DeleteFunc(slices.Clone(r.Insertions), func(in optimize.Insertion) bool { return !in.Placed })
+	price := ""
+	if quote(r) > 0 {
+		price = fmt.Sprintf(" Making room costs %s.", p.money(quote(r)))
+	}
 	switch {
 	case len(r.Insertions) == 1:
-		c := placed[0].Candidates[slices.IndexFunc(placed[0].Candidates, func(c optimize.Candidate) bool {
-			return c.Chosen
-		})]
-		return fmt.Sprintf("%s goes %s, and takes %s.", placed[0].ID, path(c.Nodes), delay(c.Figures))
+		c := chosen(placed[0])
+		text := fmt.Sprintf("%s goes %s, and takes %s.", placed[0].ID, path(c.Nodes), delay(c.Figures))
+		if b := placed[0].Backup; b != nil {
+			text += fmt.Sprintf(" Its backup goes %s, and takes %s.", path(b.Nodes), delay(b.Figures))
+		}
+		return text + price
 	case r.Insertions != nil:
-		return fmt.Sprintf("%d of %d requests are placed.", len(placed), len(r.Insertions))
+		return fmt.Sprintf("%d of %d requests are placed.%s", len(placed), len(r.Insertions), price)
 	case r.Policies != nil:
 		return queuesAnswer(r)
 	case r.Unfairness != nil:
@@ -77,7 +83,7 @@ func peak(r *optimize.Result) (utilization float64, when string) {
 
 // prices sets the cost of a design that orders capacity beside that of the usual practice, and beside its bound.
 func (p *Page) prices(r *optimize.Result) {
-	if r.Orders == nil {
+	if r.Orders == nil || r.Insertions != nil {
 		return
 	}
 	add := func(name string, amount float64, remark string) {

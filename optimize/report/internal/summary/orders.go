@@ -21,6 +21,9 @@ func (p *Page) orders(r *optimize.Result) {
 	if r.Budget > 0 {
 		title += fmt.Sprintf(", for %s of a budget of %s", units.Money(r.Cost, ""), p.money(r.Budget))
 	}
+	if r.Insertions != nil {
+		title += ", for " + p.money(quote(r))
+	}
 	p.list(title, 6, rows)
 	if lines == nil && r.Orders != nil {
 		p.line("\nNothing needs to be ordered.")

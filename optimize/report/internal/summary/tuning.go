@@ -1,10 +1,13 @@
 package summary
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
+	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/optimize"
@@ -37,18 +40,33 @@ func verdictOn(c optimize.Candidate) string {
 	return ""
 }
 
+// chosen returns the route of a request that is placed.
+func chosen(in optimize.Insertion) optimize.Candidate {
+	return in.Candidates[slices.IndexFunc(in.Candidates, func(c optimize.Candidate) bool { return c.Chosen })]
+}
+
+// quote returns the price of all that is bought for the requests.
+func quote(r *optimize.Result) (cost float64) {
+	for _, in := range r.Insertions {
+		cost += in.Cost
+	}
+	return cost
+}
+
 func (p *Page) insertions(r *optimize.Result) {
 	if len(r.Insertions) == 1 {
-		p.insertion(r.Insertions[0], r.Power > 0)
+		p.insertion(r.Insertions[0], r)
 		return
 	}
-	placed := [][]string{{"request", "route", "delay when placed", "throughput", "ΔT"}}
+	placed := [][]string{{"request", "route", "backup", "delay when placed", "on the backup", "throughput", "ΔT", p.inCurrency("quote")}}
 	refused := [][]string{{"request", "reason"}}
 	for _, in := range r.Insertions {
 		for _, c := range in.Candidates {
 			if c.Chosen {
+				backup := cmp.Or(in.Backup, new(optimize.Backup))
 				placed = append(placed, []string{
-					in.ID, path(c.Nodes), delay(c.Figures), throughput(c.Figures), signed(c.DelayChange),
+					in.ID, path(c.Nodes), path(backup.Nodes), delay(c.Figures), delay(backup.Figures),
+					throughput(c.Figures), signed(c.DelayChange), amount(in.Cost),
 				})
 			}
 		}
@@ -56,23 +74,39 @@ func (p *Page) insertions(r *optimize.Result) {
 			refused = append(refused, []string{in.ID, in.Reason})
 		}
 	}
-	p.list(fmt.Sprintf("Placed: %d of %d", len(placed)-1, len(r.Insertions)), 2, placed)
+	p.list(fmt.Sprintf("Placed: %d of %d", len(placed)-1, len(r.Insertions)), 3, placed)
 	p.list("Refused", 2, refused)
 }
 
-// insertion shows the estimates and the others' throughputs only with windows, since without they tell nothing new.
-func (p *Page) insertion(in optimize.Insertion, windows bool) {
-	ifWindows := func(text string) string { return map[bool]string{true: text}[windows] }
+// insertion shows the estimates and the others' throughputs only with windows, since without they tell nothing new. The
+// estimates know nothing of real queues.
+func (p *Page) insertion(in optimize.Insertion, r *optimize.Result) {
+	const mostAffected = 5
+	ifWindows := func(text string) string { return map[bool]string{true: text}[r.Power > 0] }
+	estimate := func(c optimize.Candidate) string {
+		if r.Method == eval.Queues || r.Method == eval.Simulation {
+			return ""
+		}
+		return ifWindows(seconds(c.Estimate))
+	}
+	if b := in.Backup; b != nil {
+		c := chosen(in)
+		p.list("Paths of "+in.ID, 2, [][]string{
+			{"", "path", "delay", "throughput"},
+			{"route", path(c.Nodes), delay(c.Figures), throughput(c.Figures)},
+			{"backup", path(b.Nodes), delay(b.Figures), throughput(b.Figures)},
+		})
+	}
 	rows := [][]string{{"route", "", "open estimate", "delay", "throughput", "ΔT", "power"}}
 	for _, c := range in.Candidates {
 		rows = append(rows, []string{
-			path(c.Nodes), verdictOn(c), ifWindows(seconds(c.Estimate)), delay(c.Figures), throughput(c.Figures),
+			path(c.Nodes), verdictOn(c), estimate(c), delay(c.Figures), throughput(c.Figures),
 			signed(c.DelayChange), p.power(c.Power),
 		})
 	}
 	p.list(fmt.Sprintf("Candidates for %s (ΔT is the change in the network's mean delay)", in.ID), 2, rows)
 	rows = [][]string{{"demand", "delay before", "after", "rise", "throughput before", "after"}}
-	for _, e := range in.Affected {
+	for _, e := range in.Affected[:min(len(in.Affected), mostAffected)] {
 		if e.After.Delay < (1+leastChange)*e.Before.Delay {
 			continue
 		}

@@ -147,7 +147,7 @@ func demandsSheet(c summary.Contents, u scale) sheet {
 			sourceColumns(d, u),
 			[]column{
 				{header: "Window", cell: func(k int) any { return number(d[k].Window) }},
-				{header: u.time.header("Ack delay"), cell: func(k int) any { return u.time.of(d[k].AckDelay) }},
+				{header: u.time.header("Ack delay"), cell: func(k int) any { return ackDelay(&d[k], u) }},
 				{header: u.rate.header("Sink rate"), cell: func(k int) any { return u.rate.of(d[k].SinkRate) }},
 				{header: "Priority", cell: func(k int) any { return optional(d[k].Priority) }},
 				{header: "Target", cell: func(k int) any { return number(d[k].Target) }},
@@ -155,7 +155,38 @@ func demandsSheet(c summary.Contents, u scale) sheet {
 				{header: "Waypoints", cell: func(k int) any { return text(list(d[k].Waypoints, " > ")) }},
 				{header: "Paths by link", cell: func(k int) any { return paths(d[k].Routes) }},
 				{header: "Forwarding table", cell: func(k int) any { return forwarding(d[k].Forward) }},
-			}),
+				{header: "Backup by link", cell: func(k int) any { return backup(d[k].Backup) }},
+			},
+			requestColumns(d)),
+	}
+}
+
+func ackDelay(d *model.Demand, u scale) any {
+	if d.AckReturns {
+		return text("return")
+	}
+	return u.time.of(d.AckDelay)
+}
+
+func backup(b *model.Backup) any {
+	if b == nil {
+		return nil
+	}
+	return text(list(b.Links, " > "))
+}
+
+// requestColumns has those of demands that are yet to be placed.
+func requestColumns(demands []model.Demand) []column {
+	of := func(k int) *model.Request { return cmp.Or(demands[k].Request, new(model.Request)) }
+	return []column{
+		{header: "Protect", cell: func(k int) any { return text(of(k).Protect) }},
+		{header: "Avoid", cell: func(k int) any { return text(list(of(k).Avoid, " | ")) }},
+		{header: "Buy", cell: func(k int) any {
+			if buy := of(k).Buy; buy != nil {
+				return text(map[bool]string{true: "yes", false: "no"}[*buy])
+			}
+			return nil
+		}},
 	}
 }
 
