@@ -54,7 +54,8 @@ func (j *job) noteInstantAcknowledgements() {
 	}
 	if ids != nil && j.Method != Open {
 		j.note("the acknowledgements of %s take no time, which overstates what a window carries: %s; "+
-			"an ack_delay of return gives them that of the way back", words.Count(len(ids), "virtual channel"), words.Names(ids))
+			"an ack_delay of return gives them that of the way back",
+			words.Count(len(ids), "virtual channel"), words.Names(ids))
 	}
 }
 

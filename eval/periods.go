@@ -103,7 +103,8 @@ func (j *job) addWorstFigures(p periodJob) (missed int) {
 		d.takeWorst(&there, p.name)
 	}
 	if unchecked {
-		j.note("the traffic of period %q does not fit, so the bounds of demands that avoid its overload are not checked "+
+		j.note("the traffic of period %q does not fit, so the bounds of demands that avoid its overload are "+
+			"not checked "+
 			"there", p.name)
 	}
 	return missed

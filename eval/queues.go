@@ -101,8 +101,9 @@ func (j *job) addPorts(s *ports.Solution) {
 var weakSpotNotes = map[ports.WeakSpot]string{
 	ports.Bursts: "bursts make much of the wait; delays are then about 10% off, some over 30%, and a small loss by a " +
 		"factor of 2 or more",
-	ports.FullWeights: "a weighted queue is offered about its whole share or more; its rivals' delays can be over 20% off",
-	ports.LossBySize:  "many packets of unequal sizes are dropped; a demand's loss can be a few points off",
+	ports.FullWeights: "a weighted queue is offered about its whole share or more; its rivals' delays can be " +
+		"over 20% off",
+	ports.LossBySize: "many packets of unequal sizes are dropped; a demand's loss can be a few points off",
 }
 
 // noteWeakSpots says where the formulas are known to be further off than usual.
@@ -125,7 +126,8 @@ func (j *job) noteWeakSpots(s *ports.Solution) {
 			}
 		}
 		if weak > 0 {
-			j.note("on %d of %s, %s; simulate measures it", weak, words.Count(len(s.Channels), "channel"), weakSpotNotes[spot])
+			j.note("on %d of %s, %s; simulate measures it",
+				weak, words.Count(len(s.Channels), "channel"), weakSpotNotes[spot])
 		}
 	}
 	if !s.Settled {

@@ -103,7 +103,8 @@ queues: [{limit: 6}]
 links: [{from: A, to: B, capacity: 5M}, {id: up, from: B, to: C, capacity: 2M}, {id: down, from: B, to: C, capacity: 3M},
   {from: C, to: D, capacity: 4M}]
 demands: [{from: A, to: D, rate: 3M, burst: {peak: 6M, duration: 10 ms}, %s}]`
-	paths := evaluateText(t, text, "routes: [{links: [A-B, up, C-D], share: 0.4}, {links: [A-B, down, C-D], share: 0.6}]")
+	paths := evaluateText(t, text,
+		"routes: [{links: [A-B, up, C-D], share: 0.4}, {links: [A-B, down, C-D], share: 0.6}]")
 	// The loop, which hardly any packet takes, keeps the table from being turned into paths.
 	table := evaluateText(t, text,
 		"forward: {A: {A-B: 1}, B: {up: 0.4, down: 0.6}, C: {C-D: 0.999999999, up: 0.000000001}}")
@@ -191,13 +192,15 @@ func TestErrorOfQueuesAgainstOtherSimulators(t *testing.T) {
 		delays = append(delays, delay)
 		losses = append(losses, loss)
 	}
-	if delay, loss := stat.Mean(delays, nil), stat.Mean(losses, nil); !(delay < 0.05 && loss < 0.003) {
+	delay := stat.Mean(delays, nil)
+	loss := stat.Mean(losses, nil)
+	if !(delay < 0.05 && loss < 0.003) {
 		t.Errorf("the mean error is %g in delay, and %g in loss", delay, loss)
 	}
 }
 
-// BenchmarkQueues solves voice, video and bulk traffic on one thread: beside a simulation to 0.3%, and for ten times the
-// demands.
+// BenchmarkQueues solves voice, video and bulk traffic on one thread: beside a simulation to 0.3%, and for ten
+// times the demands.
 func BenchmarkQueues(b *testing.B) {
 	solve := func(n *model.Network) float64 {
 		return fixture.Seconds(3, func() { fixture.Must(eval.Evaluate(b.Context(), n, eval.Settings{Threads: 1})) })

@@ -40,7 +40,8 @@ type Requirement struct {
 	Failed []string `json:"failed,omitempty"`
 	// Period is empty for the demands' own rates.
 	Period string `json:"period,omitempty"`
-	// Unbounded says that the demand crosses an overloaded channel there, or is starved. It then has no delay, and Worst is 0.
+	// Unbounded says that the demand crosses an overloaded channel there, or is starved. It then has no
+	// delay, and Worst is 0.
 	Unbounded bool `json:"unbounded,omitempty"`
 }
 

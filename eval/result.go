@@ -19,7 +19,8 @@ type Result struct {
 	Exact bool `json:"exact"`
 	// Figures holds the demands' total throughput, and the mean of their delays, weighted by their throughputs.
 	Figures
-	// Loss is the share of the offered packets that limits and buffers turn away, with each demand weighted by its rate.
+	// Loss is the share of the offered packets that limits and buffers turn away, with each demand
+	// weighted by its rate.
 	Loss float64 `json:"loss,omitempty"`
 	// Cost is the price of the capacity beyond what is installed.
 	Cost float64 `json:"cost"`

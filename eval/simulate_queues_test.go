@@ -127,7 +127,12 @@ func TestSimulatedConstantSources(t *testing.T) {
 
 // The backlog of a fluid source is that of Anick, Mitra and Sondhi.
 func TestSimulatedBurstsAreAFluid(t *testing.T) {
-	const rate, peak, duration, size = 0.4, 2.0, 1.0, 0.04
+	const (
+		rate     = 0.4
+		peak     = 2.0
+		duration = 1.0
+		size     = 0.04
+	)
 	r := simulateLink(t, "capacity: 1",
 		fmt.Sprintf("rate: %g, packets: %g, burst: {peak: %g, duration: %g}", rate, size, peak, duration))
 	decay := 1/duration/(peak-1) - 1/(duration*(peak/rate-1))

@@ -39,7 +39,8 @@ func TestABackupMustLeadToTheSink(t *testing.T) {
 		"backup: {via: [C]}, forward: {A: {ab: 1}}": "cannot go with forward",
 		"ack_delay: return":                         "ack_delay needs a window",
 	} {
-		_, err := model.Read(strings.NewReader(triangleLinks+"demands: [{from: A, to: B, rate: 1, "+fields+"}]"), "net.yaml")
+		_, err := model.Read(strings.NewReader(triangleLinks+"demands: [{from: A, to: B, rate: 1, "+fields+"}]"),
+			"net.yaml")
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", fields, err, want)
 		}

@@ -74,7 +74,8 @@ func (d *decoder) meanPacket(owner document.Value) float64 {
 	v, given := owner.Find("packets")
 	if class, classed := owner.Find("class"); !given && classed && class.Kind() == document.Scalar {
 		return d.classSizes[class.Text()]
-	} else if !given {
+	}
+	if !given {
 		return 0
 	}
 	quiet := *d

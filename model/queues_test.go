@@ -62,26 +62,33 @@ func TestMistakesInRealQueues(t *testing.T) {
 	const link = "links: [{from: A, to: B}]\n"
 	demand := func(fields string) string { return link + "demands: [{from: A, to: B, " + fields + "}]" }
 	for text, want := range map[string]string{
-		demand("rate: 2M, burst: {peak: 1M, duration: 1}"):                              "f:2:52: demand \"A-B\": the peak of 1 Mbit/s is below",
-		demand("rate: 1, periods: {busy: 3}, burst: {peak: 2, duration: 1}"):            `in period "busy"`,
-		demand("rate: 1, burst: {peak: 2}"):                                             "burst needs a duration",
-		demand("window: 1, burst: {peak: 2, duration: 1}"):                              "burst needs a rate",
-		demand("rate: 1, arrivals: poisson, burst: {peak: 2, duration: 1}"):             "cannot be poisson",
-		demand("rate: 1, arrivals: even"):                                               "poisson or constant",
-		demand("rate: 1, packets: big"):                                                 "packets must be a size",
-		demand("rate: 1, packets: [{size: 1, share: 7}, {size: 2, share: 4}]"):          "sum to 11, not 1",
-		demand("rate: 1, packets: [{size: 1, share: 1}, {size: 2}]"):                    "give every size",
-		link + "queues: [{classes: [a]}, {classes: [b, a]}]":                            `f:2:40: class "a" is in queues 1 and 2`,
-		demand("rate: 1, class: vioce") + "\nclasses: {voice: {}}":                      `f:3:18: no demand has the class "voice"; did you mean "vioce"?`,
-		demand("rate: 1, class: a") + "\nclasses: {a: {max_loss: 1%}}":                  `f:3:25: class "a": max_loss needs a queue with a limit`,
-		demand("rate: 3, class: a") + "\nclasses: {a: {burst: {peak: 2, duration: 1}}}": `demand "A-B": the peak of 2 bit/s is below`,
-		demand("rate: 1, max_loss: 5") + "\nqueues: [{limit: 9}]":                       "max_loss is a share below 1",
-		link + "queues: [{weight: 0}]":                                                  "weight must be above 0",
-		link + "queues: [{classes: [a], weight: 1}, {}]":                                "queue 2 is strict, but stands after a weighted one",
-		link + "queues: [{}, {}]":                                                       "both have no classes",
-		link + "queues: [{limit: 0}]":                                                   "from 1 up",
-		link + "queues: [{limit: 64k}]":                                                 "not a number of packets, a size or a time",
-		"queues: [{limit: 5}]\nlinks: [{from: A, to: B, buffer: 3}]":                    "only one of them",
+		demand("rate: 2M, burst: {peak: 1M, duration: 1}"): "f:2:52: demand \"A-B\": " +
+			"the peak of 1 Mbit/s is below",
+		demand("rate: 1, periods: {busy: 3}, burst: {peak: 2, duration: 1}"):   `in period "busy"`,
+		demand("rate: 1, burst: {peak: 2}"):                                    "burst needs a duration",
+		demand("window: 1, burst: {peak: 2, duration: 1}"):                     "burst needs a rate",
+		demand("rate: 1, arrivals: poisson, burst: {peak: 2, duration: 1}"):    "cannot be poisson",
+		demand("rate: 1, arrivals: even"):                                      "poisson or constant",
+		demand("rate: 1, packets: big"):                                        "packets must be a size",
+		demand("rate: 1, packets: [{size: 1, share: 7}, {size: 2, share: 4}]"): "sum to 11, not 1",
+		demand("rate: 1, packets: [{size: 1, share: 1}, {size: 2}]"):           "give every size",
+		link + "queues: [{classes: [a]}, " +
+			"{classes: [b, a]}]": `f:2:40: class "a" is in queues 1 and 2`,
+		demand("rate: 1, class: vioce") + "\nclasses: {voice: {}}": `f:3:18: no demand has the ` +
+			`class "voice"; did you mean "vioce"?`,
+		demand("rate: 1, class: a") +
+			"\nclasses: {a: {max_loss: 1%}}": `f:3:25: class "a": max_loss needs a queue with a limit`,
+		demand("rate: 3, class: a") +
+			"\nclasses: {a: {burst: {peak: 2, duration: 1}}}": `demand "A-B": the peak of 2 bit/s is below`,
+		demand("rate: 1, max_loss: 5") + "\nqueues: [{limit: 9}]": "max_loss is a share below 1",
+		link + "queues: [{weight: 0}]":                            "weight must be above 0",
+		link + "queues: [{classes: [a], weight: 1}, {}]": "queue 2 is strict, " +
+			"but stands after a weighted one",
+		link + "queues: [{}, {}]":     "both have no classes",
+		link + "queues: [{limit: 0}]": "from 1 up",
+		link + "queues: [{limit: 64k}]": "not a number of packets, " +
+			"a size or a time",
+		"queues: [{limit: 5}]\nlinks: [{from: A, to: B, buffer: 3}]": "only one of them",
 	} {
 		if _, err := model.Read(strings.NewReader(text), "f"); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngot %v, want %s", text, err, want)

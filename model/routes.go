@@ -121,7 +121,8 @@ func (r *resolver) linksVia(d *Demand, noun string, via []string, where place) [
 		case len(choices) == 0:
 			r.fail(field, "no link leads from %q to %q", node, next)
 		case len(choices) > 1:
-			r.fail(field, "links %s all lead from %q to %q; give the %s as links", words.Names(choices), node, next, noun)
+			r.fail(field, "links %s all lead from %q to %q; give the %s as links",
+				words.Names(choices), node, next, noun)
 		default:
 			links = append(links, choices[0])
 			node = next
@@ -152,7 +153,8 @@ func (r *resolver) checkForward(d *Demand) {
 			if !(share >= 0) {
 				r.fail(at("forward", node, id), "share must lie between 0 and 1, got %g", share)
 			}
-			if head, ok := r.cross("route", id, node, func() []any { return at("forward", node, id) }); ok && share > 0 {
+			head, ok := r.cross("route", id, node, func() []any { return at("forward", node, id) })
+			if ok && share > 0 {
 				next[node] = append(next[node], head)
 				previous[head] = append(previous[head], node)
 			}

@@ -37,7 +37,8 @@ func TestSchemaHasExactlyTheFields(t *testing.T) {
 		"model": keysOf(networkFields), "node": keysOf(nodeFields), "link": keysOf(linkFields),
 		"cost": keysOf(costFields), "offer": keysOf(offerFields), "demand": keysOf(demandFields),
 		"route": keysOf(routeFields), "admission": keysOf(admissionFields),
-		"class": keysOf(classFields), "packet": keysOf(packetFields), "burst": keysOf(burstFields), "queue": keysOf(queueFields),
+		"class": keysOf(classFields), "packet": keysOf(packetFields), "burst": keysOf(burstFields),
+		"queue": keysOf(queueFields),
 	} {
 		if got := slices.Sorted(maps.Keys(schema.Defs[name].Properties)); !slices.Equal(got, want) {
 			t.Errorf("%s: the schema has %v, and the reader %v", name, got, want)

@@ -136,7 +136,8 @@ func (r *resolver) checkDemand(d *Demand) {
 	if len(d.Periods) > 0 {
 		r.checkPeriods(d.Periods)
 	}
-	if class := r.Classes[d.Class]; d.Arrivals == "" && d.Burst == (Burst{}) && !r.classesWrong {
+	class := r.Classes[d.Class]
+	if d.Arrivals == "" && d.Burst == (Burst{}) && !r.classesWrong {
 		sending := *d
 		sending.Arrivals = class.Arrivals
 		sending.Burst = class.Burst

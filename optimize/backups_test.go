@@ -63,7 +63,12 @@ func addTrap(n *model.Network) {
 	for i, ends := range [][2]string{{"n0", "near"}, {"near", "mid"}, {"mid", "n6"}, {"n0", "mid"}, {"far", "n6"}} {
 		slow := float64(i / 3)
 		n.Links = append(n.Links, model.Link{
-			ID: fmt.Sprint("trap", i), From: ends[0], To: ends[1], Capacity: 1e6, Propagation: 0.1 * slow, OneWay: i == 1,
+			ID:          fmt.Sprint("trap", i),
+			From:        ends[0],
+			To:          ends[1],
+			Capacity:    1e6,
+			Propagation: 0.1 * slow,
+			OneWay:      i == 1,
 		})
 	}
 }
@@ -150,7 +155,10 @@ func traps(count int) *model.Network {
 func TestAPairIsFoundBehindTraps(t *testing.T) {
 	for _, count := range []int{1, 5} {
 		request := model.Demand{From: "s0", To: fmt.Sprint("s", count), Rate: 1}
-		r := run(t, optimize.Insert, traps(count), optimize.Settings{Requests: []model.Demand{request}, Protect: "links"})
+		r := run(t, optimize.Insert, traps(count), optimize.Settings{
+			Requests: []model.Demand{request},
+			Protect:  "links",
+		})
 		check(t, "delay", chosen(r).Delay, float64(count)*(1+1.0/999), 1e-9)
 		check(t, "on the backup", r.Insertions[0].Backup.Delay, chosen(r).Delay, 1e-9)
 	}
@@ -253,22 +261,35 @@ func TestAFailureMovesADemandToItsBackup(t *testing.T) {
 
 func TestARefusalNamesItsCause(t *testing.T) {
 	for want, change := range map[string]func(s *optimize.Settings, d *model.Demand){
-		`passes link "spur"`:     func(s *optimize.Settings, d *model.Demand) { d.To = "D" },
-		`passes node "B"`:        func(s *optimize.Settings, d *model.Demand) { d.To, s.Protect = "D", "nodes" },
-		`passes risk "duct"`:     func(s *optimize.Settings, d *model.Demand) { s.Protect, s.Avoid = "risks", []string{"C"} },
-		`have room, every path`:  func(s *optimize.Settings, d *model.Demand) { d.Rate = 9 },
-		`it is still 242.85`:     func(s *optimize.Settings, d *model.Demand) { d.MaxDelay = 0.2 },
-		`max_delay of 200 ms`:    func(s *optimize.Settings, d *model.Demand) { d.MaxDelay, d.FailureMaxDelay = 0.1, 0.2 },
-		`did you mean "duct"`:    func(s *optimize.Settings, d *model.Demand) { s.Avoid = []string{"dukt"} },
-		`one of its ends`:        func(s *optimize.Settings, d *model.Demand) { s.Avoid = []string{"B"} },
-		`no link has a price`:    func(s *optimize.Settings, d *model.Demand) { d.Request = &model.Request{Buy: new(true)} },
-		`unknown protection`:     func(s *optimize.Settings, d *model.Demand) { s.Protect = "pairs" },
-		`and not to be avoided`:  func(s *optimize.Settings, d *model.Demand) { s.Avoid = []string{"duct", "out"} },
-		`must be links, nodes, `: func(s *optimize.Settings, d *model.Demand) { d.Request = &model.Request{Protect: "x"} },
+		`passes link "spur"`: func(s *optimize.Settings, d *model.Demand) { d.To = "D" },
+		`passes node "B"`: func(s *optimize.Settings, d *model.Demand) {
+			d.To = "D"
+			s.Protect = "nodes"
+		},
+		`passes risk "duct"`: func(s *optimize.Settings, d *model.Demand) {
+			s.Protect = "risks"
+			s.Avoid = []string{"C"}
+		},
+		`have room, every path`: func(s *optimize.Settings, d *model.Demand) { d.Rate = 9 },
+		`it is still 242.85`:    func(s *optimize.Settings, d *model.Demand) { d.MaxDelay = 0.2 },
+		`max_delay of 200 ms`: func(s *optimize.Settings, d *model.Demand) {
+			d.MaxDelay, d.FailureMaxDelay = 0.1, 0.2
+		},
+		`did you mean "duct"`: func(s *optimize.Settings, d *model.Demand) { s.Avoid = []string{"dukt"} },
+		`one of its ends`:     func(s *optimize.Settings, d *model.Demand) { s.Avoid = []string{"B"} },
+		`no link has a price`: func(s *optimize.Settings, d *model.Demand) {
+			d.Request = &model.Request{Buy: new(true)}
+		},
+		`unknown protection`:    func(s *optimize.Settings, d *model.Demand) { s.Protect = "pairs" },
+		`and not to be avoided`: func(s *optimize.Settings, d *model.Demand) { s.Avoid = []string{"duct", "out"} },
+		`must be links, nodes, `: func(s *optimize.Settings, d *model.Demand) {
+			d.Request = &model.Request{Protect: "x"}
+		},
 	} {
 		s := optimize.Settings{Requests: []model.Demand{{From: "A", To: "B", Rate: 1}}, Protect: "links"}
 		change(&s, &s.Requests[0])
-		if _, err := optimize.Insert(t.Context(), fixture.Parse(ductedPair), s); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := optimize.Insert(t.Context(), fixture.Parse(ductedPair), s)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -294,14 +315,23 @@ demands: [{from: A, to: B, window: 1, ack_delay: return}]`)
 func protect(t *testing.T, seed uint64) (*model.Network, optimize.Settings) {
 	rng := rand.New(rand.NewPCG(seed, 27))
 	n := fixture.Exposed(seed, seed%2 == 1)
-	request := model.Demand{ID: "new", From: "A", To: "B", Rate: float64(1 + rng.IntN(16)), Window: rng.IntN(3) * int(seed%2)}
+	request := model.Demand{
+		ID:     "new",
+		From:   "A",
+		To:     "B",
+		Rate:   float64(1 + rng.IntN(16)),
+		Window: rng.IntN(3) * int(seed%2),
+	}
 	if seed%4 == 2 && seed%5 != 4 {
 		n.Queues = []model.Queue{{Classes: []string{"gold"}}, {Limit: model.Limit{Packets: 50}}}
 		n.Demands[0].Class = "gold"
 	}
 	request.MaxDelay = []float64{0, 0.3, 1}[rng.IntN(3)]
 	s := optimize.Settings{
-		Requests:       []model.Demand{request, {ID: "plain", From: "B", To: "A", Rate: 1, Request: &model.Request{Protect: "none"}}},
+		Requests: []model.Demand{
+			request,
+			{ID: "plain", From: "B", To: "A", Rate: 1, Request: &model.Request{Protect: "none"}},
+		},
 		Protect:        protections[rng.IntN(3)],
 		Buy:            true,
 		MaxUtilization: []float64{0, 0.7}[rng.IntN(2)],
@@ -324,7 +354,9 @@ func protect(t *testing.T, seed uint64) (*model.Network, optimize.Settings) {
 	if got := evaluated(t, onBackup).Demands[len(n.Demands)]; got.Missed || r.Demands[len(n.Demands)].Missed {
 		t.Errorf("it misses its bound: %+v, and on its backup %+v", r.Demands[len(n.Demands)], got)
 	}
-	s.Requests, s.Protect, s.Buy = nil, "", false
+	s.Requests = nil
+	s.Protect = ""
+	s.Buy = false
 	return reread(r.Network), s
 }
 
@@ -348,11 +380,15 @@ func TestEveryJobLeavesAPairAlone(t *testing.T) {
 			n, required := protect(t, seed)
 			for i := 0; i < len(jobs) && n != nil; i++ {
 				s := jobs[i].Settings
-				s.MaxUtilization, s.Survive, s.Reroute, s.Effort = required.MaxUtilization, required.Survive, required.Reroute, 0.05
+				s.MaxUtilization = required.MaxUtilization
+				s.Survive = required.Survive
+				s.Reroute = required.Reroute
+				s.Effort = 0.05
 				r, err := jobs[i].optimizer(t.Context(), n, s)
 				if errors.Is(err, eval.ErrNoAnswer) {
 					continue
-				} else if err != nil {
+				}
+				if err != nil {
 					t.Fatal(err)
 				}
 				kept++
@@ -366,7 +402,8 @@ func TestEveryJobLeavesAPairAlone(t *testing.T) {
 						t.Errorf("job %d: the backup's link %s is not built", i, l.ID)
 					}
 				}
-				if s.Survive != nil && s.Reroute != optimize.RerouteOptimal && r.Delay > 0 && r.Power == 0 { // else a sweep counts what is carried
+				// else a sweep counts what is carried
+				if s.Survive != nil && s.Reroute != optimize.RerouteOptimal && r.Delay > 0 && r.Power == 0 {
 					checkAgainstSweep(t, r, s)
 				}
 			}
@@ -383,7 +420,10 @@ func checkAgainstSweep(t *testing.T, r optimize.Result, s optimize.Settings) {
 		s.Reroute = optimize.RerouteIGP
 	}
 	worst := 0.0
-	swept := sweep(t, reread(r.Network), optimize.Settings{Reroute: s.Reroute, Sweep: optimize.SweepSettings{Fail: "links"}})
+	swept := sweep(t, reread(r.Network), optimize.Settings{
+		Reroute: s.Reroute,
+		Sweep:   optimize.SweepSettings{Fail: "links"},
+	})
 	for _, x := range swept.Scenarios {
 		if len(x.Failed) > 0 {
 			worst = max(worst, x.MaxUtilization)
@@ -401,7 +441,10 @@ func BenchmarkProtect(b *testing.B) {
 	}
 	seconds := func(kind optimize.Failure) (sum float64) {
 		for to := 500; to < 510; to++ {
-			s := optimize.Settings{Requests: []model.Demand{{From: "n0", To: fmt.Sprint("n", to), Rate: 1000}}, Protect: kind}
+			s := optimize.Settings{
+				Requests: []model.Demand{{From: "n0", To: fmt.Sprint("n", to), Rate: 1000}},
+				Protect:  kind,
+			}
 			sum += fixture.Seconds(1, func() { fixture.Must(optimize.Insert(b.Context(), n, s)) })
 		}
 		return sum

@@ -64,8 +64,8 @@ type Fairness struct {
 // only priorities that a simulation shows to be fairer are kept.
 //
 // No router runs such priorities. With Settings.Queues it chooses what they do run: which classes wait in which queue,
-// whether that is strict or weighted, and the weights. It seeks the least worst ratio of a delay or a loss to its bound,
-// down to 1, and then the least F. Bounds that it cannot keep are no error, and come with Result.Conflicts.
+// whether that is strict or weighted, and the weights. It seeks the least worst ratio of a delay or a loss to its
+// bound, down to 1, and then the least F. Bounds that it cannot keep are no error, and come with Result.Conflicts.
 func Fair(ctx context.Context, n *model.Network, s Settings) (Result, error) {
 	return run(ctx, "Fair", s, func(j *job) error {
 		if s.Queues > 0 {

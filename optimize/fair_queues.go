@@ -41,8 +41,8 @@ type Conflict struct {
 	Link string `json:"link"`
 	// Demands holds those that miss a bound, and then those that are too near their own to give way.
 	Demands []string `json:"demands"`
-	// Capacity is the link's. Enough is one that would do under the same queues, if the links of the other conflicts get
-	// theirs too. It is 0 if none was found.
+	// Capacity is the link's. Enough is one that would do under the same queues, if the links of the other conflicts
+	// get theirs too. It is 0 if none was found.
 	Capacity float64 `json:"capacity"`
 	Enough   float64 `json:"enough,omitempty"`
 }

@@ -31,8 +31,8 @@ type Insertion struct {
 	Reason string `json:"reason,omitempty"`
 	// Candidates lists the paths that were checked, in order.
 	Candidates []Candidate `json:"candidates,omitempty"`
-	// Affected lists the demands whose delay rose or whose throughput fell, up to 1,000. The one whose delay rose by the
-	// largest share comes first.
+	// Affected lists the demands whose delay rose or whose throughput fell, up to 1,000. The one whose delay rose by
+	// the largest share comes first.
 	Affected []Effect `json:"affected,omitempty"`
 	// Backup is that of a protected request.
 	Backup *Backup `json:"backup,omitempty"`
@@ -84,9 +84,9 @@ type Effect struct {
 // No path is taken on which the request would pass a ceiling, in any period or after any failure that is to be
 // survived. A breach elsewhere, which it does not make worse, is no reason to refuse it.
 //
-// A protected request takes the best route among those that have a partner, and as its backup the partner with the least
-// delay. The backup keeps the ceiling too, and the request's FailureMaxDelay or else its MaxDelay. Capacity is only
-// bought for a request that cannot be placed without, and then the least that is found to do.
+// A protected request takes the best route among those that have a partner, and as its backup the partner with the
+// least delay. The backup keeps the ceiling too, and the request's FailureMaxDelay or else its MaxDelay. Capacity is
+// only bought for a request that cannot be placed without, and then the least that is found to do.
 //
 // A request that cannot be placed is listed as such. If none can, that is an error, and a
 // *DelayError where the request's own bound is the cause.
@@ -191,7 +191,8 @@ func (j *job) place(m *work.Meter, in *evaluate.Incumbent, q request) error {
 		out.Affected = affected(in.Demands, before, found.Chosen)
 		out.Cost = found.Chosen.Cost - before.Cost
 		if !slices.Equal(found.Chosen.Capacity, before.Capacity) {
-			if set, err = j.scenariosAsBuilt(set.Model(found.Chosen.Design)); err != nil {
+			set, err = j.scenariosAsBuilt(set.Model(found.Chosen.Design))
+			if err != nil {
 				return err
 			}
 		}
@@ -243,7 +244,8 @@ func describeCandidate(p *problem.Problem, c insertion.Candidate, before *evalua
 func affected(demands []model.Demand, before, after *evaluate.Evaluation) (effects []Effect) {
 	const listed = 1000
 	for k, was := range before.Demands {
-		if now := after.Demands[k]; now.Delay > tolerance.Widen(was.Delay) || tolerance.Widen(now.Throughput) < was.Throughput {
+		now := after.Demands[k]
+		if now.Delay > tolerance.Widen(was.Delay) || tolerance.Widen(now.Throughput) < was.Throughput {
 			effects = append(effects, Effect{ID: demands[k].ID, Before: was, After: now})
 		}
 	}

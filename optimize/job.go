@@ -308,8 +308,10 @@ func (j *job) finish(in *evaluate.Incumbent) error {
 	evaluated.Notes = append(j.Notes, evaluated.Notes...)
 	j.Result.Result = evaluated
 	if in.Simulated {
-		j.note("no formula takes real queues or traffic beside %s, so the checkpoints are simulations, and gains within "+
-			"their noise of %s are not found", in.Describe(in.Features()&^indexed.RealQueues), units.Percent(in.Precision()))
+		j.note("no formula takes real queues or traffic beside %s, so the checkpoints are simulations, "+
+			"and gains within "+
+			"their noise of %s are not found", in.Describe(in.Features()&^indexed.RealQueues),
+			units.Percent(in.Precision()))
 	}
 	if checked {
 		j.Power = evaluate.Power(in.Rates, func(k int) float64 { return j.Demands[k].Throughput }, j.Delay)

@@ -140,7 +140,8 @@ func TestEveryJobKeepsTheBoundsThatHeld(t *testing.T) {
 				}
 				check(t, "the written model's delay", after.Delay, r.Delay, 1e-9)
 				if r.CostBound > r.Cost || r.DelayBound > r.Delay {
-					t.Errorf("seed %d: %g and %g have the bounds %g and %g", seed, r.Cost, r.Delay, r.CostBound, r.DelayBound)
+					t.Errorf("seed %d: %g and %g have the bounds %g and %g",
+						seed, r.Cost, r.Delay, r.CostBound, r.DelayBound)
 				}
 				checks.Add(1)
 			}
@@ -194,12 +195,14 @@ func TestExtremeInputsGetAnAnswerOrARefusal(t *testing.T) {
 				t.Parallel()
 				n := fixture.Exposed(uint64(i), (i+j)%3 == 0)
 				push(n, x)
-				if n.Queues != nil || len(n.Demands) > 0 && (n.Demands[0].Packets != nil || n.Demands[0].Burst.Peak > 0) {
+				if n.Queues != nil ||
+					len(n.Demands) > 0 && (n.Demands[0].Packets != nil || n.Demands[0].Burst.Peak > 0) {
 					n = fixture.Exposed(uint64(5*i), false) // so that no checkpoint is a simulation
 					push(n, x)
 				}
 				for _, c := range everyCall {
-					if c.settings.Queues > 0 && slices.ContainsFunc(n.Demands, func(d model.Demand) bool { return d.Window > 0 }) {
+					if c.settings.Queues > 0 &&
+						slices.ContainsFunc(n.Demands, func(d model.Demand) bool { return d.Window > 0 }) {
 						continue
 					}
 					c.settings.Effort = 0.001

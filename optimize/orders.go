@@ -114,7 +114,9 @@ func (j *job) addQuote(in *evaluate.Incumbent, before []float64) {
 // furtherItems returns what one order has beyond another. It is nil if it lacks some of that, and so takes its place.
 func furtherItems(order, earlier []Item) []Item {
 	for _, had := range earlier {
-		i := slices.IndexFunc(order, func(item Item) bool { return item.Capacity == had.Capacity && item.Count >= had.Count })
+		i := slices.IndexFunc(order, func(item Item) bool {
+			return item.Capacity == had.Capacity && item.Count >= had.Count
+		})
 		if i < 0 {
 			return nil
 		}

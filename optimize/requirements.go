@@ -107,7 +107,8 @@ func (j *job) addRequirements(in *evaluate.Incumbent) {
 	}
 	hasFailureBound := func(d model.Demand) bool { return d.FailureMaxDelay > 0 }
 	protects := slices.ContainsFunc(j.Insertions, func(in Insertion) bool { return in.Backup != nil })
-	if in.Survive == nil && j.Limits == nil && j.Target == "" && !protects && slices.ContainsFunc(in.Demands, hasFailureBound) {
+	if in.Survive == nil && j.Limits == nil && j.Target == "" && !protects &&
+		slices.ContainsFunc(in.Demands, hasFailureBound) {
 		j.note("failure_max_delay has no effect, since no failure is to be survived; a sweep checks it")
 	}
 	endless := 0
@@ -137,7 +138,8 @@ func (j *job) addFailureBounds(in *evaluate.Incumbent) {
 	q.Met = tolerance.Meets(worst, q.Limit)
 	j.Requirements = append(j.Requirements, q)
 	if j.settings.Reroute == RerouteOptimal {
-		j.note("the plan is for broken routes that take the shortest path, since only a rule tells each demand's delay " +
+		j.note("the plan is for broken routes that take the shortest path, since only a rule tells each " +
+			"demand's delay " +
 			"after a failure; the best rerouting can always do that")
 	}
 }

@@ -28,7 +28,8 @@ func worstRatio(r eval.Result) (worst float64) {
 	return worst
 }
 
-// served returns a busy mesh without classes, whose bounds some grouping into strict queues meets with a share to spare.
+// served returns a busy mesh without classes, whose bounds some grouping into strict queues meets with
+// a share to spare.
 func served(t testing.TB, seed uint64, nodes, demands, queues int, spare float64) *model.Network {
 	n := fixture.Mesh(seed, nodes, nodes*7/4, demands)
 	for i := range n.Links {
@@ -59,7 +60,8 @@ func TestQueuesFindAHiddenGrouping(t *testing.T) {
 		queues := 2 + int(seed)
 		n := served(t, seed, 8, 30, queues, 0.2)
 		r := run(t, optimize.Fair, n, optimize.Settings{Queues: queues, Effort: quick})
-		before, after := worstRatio(evaluated(t, n)), worstRatio(evaluated(t, r.Network))
+		before := worstRatio(evaluated(t, n))
+		after := worstRatio(evaluated(t, r.Network))
 		if before < 1.2 || after > 1 || len(r.Policies) != 1 || len(r.Network.Queues) > queues || r.Conflicts != nil {
 			t.Errorf("seed %d: from %g to %g of the bounds, with %+v", seed, before, after, r.Policies)
 		}
@@ -99,7 +101,8 @@ func TestWeightsMeetBoundsBetweenTheStrictOrders(t *testing.T) {
 
 // The work in a queue does not depend on the order, so the mean of the two delays is 1 ÷ (capacity − 8.5).
 func TestAConflictNamesTheCapacityThatWouldDo(t *testing.T) {
-	r := run(t, optimize.Fair, fixture.Parse(fmt.Sprintf(between, 0.5, 0.5)), optimize.Settings{Queues: 2, Effort: quick})
+	r := run(t, optimize.Fair, fixture.Parse(fmt.Sprintf(between, 0.5, 0.5)),
+		optimize.Settings{Queues: 2, Effort: quick})
 	if len(r.Conflicts) != 1 || r.Conflicts[0].Link != "line" || len(r.Conflicts[0].Demands) != 2 {
 		t.Fatalf("got %+v", r.Conflicts)
 	}
@@ -132,7 +135,8 @@ demands:
   - {id: bulk, from: A, to: B, rate: 12M, packets: 1500 B}
 `), optimize.Settings{Queues: 2, Effort: quick})
 	after := evaluated(t, r.Network)
-	if voice := after.Demands[0]; voice.Missed || voice.MissedLoss || voice.MaxLoss != 0.001 || after.Throughput < 9.8e6 {
+	voice := after.Demands[0]
+	if voice.Missed || voice.MissedLoss || voice.MaxLoss != 0.001 || after.Throughput < 9.8e6 {
 		t.Errorf("got %+v", after)
 	}
 	for _, q := range r.Network.Queues {
@@ -163,7 +167,8 @@ func TestABoundHoldsAfterEveryFailure(t *testing.T) {
 		r := run(t, optimize.Capacity, fixture.Parse(fmt.Sprintf(detour, 0.4)), s)
 		check(t, "cost", r.Cost, (2+4)+2*(2+10), 1e-4)
 		q := r.Requirements[len(r.Requirements)-1]
-		if q.Name != eval.FailureMaxDelay || !q.Met || !slices.Equal(q.Failed, []string{"direct"}) || q.Period != "busy" {
+		if q.Name != eval.FailureMaxDelay || !q.Met || !slices.Equal(q.Failed, []string{"direct"}) ||
+			q.Period != "busy" {
 			t.Errorf("%s: %+v", reroute, q)
 		}
 		s.FailureUtilization = 0.95
@@ -174,7 +179,8 @@ func TestABoundHoldsAfterEveryFailure(t *testing.T) {
 func TestABoundAfterAFailureThatCannotHold(t *testing.T) {
 	_, err := optimize.Design(t.Context(), fixture.Parse(fmt.Sprintf(detour, 0.15)), survivable)
 	e, ok := errors.AsType[*optimize.RequirementError](err)
-	if !ok || e.Name != eval.FailureMaxDelay || !strings.Contains(err.Error(), `after the failure of "direct" (proven)`) {
+	if !ok || e.Name != eval.FailureMaxDelay ||
+		!strings.Contains(err.Error(), `after the failure of "direct" (proven)`) {
 		t.Errorf("got %v", err)
 	}
 	n := fixture.Parse(fmt.Sprintf(detour, 0.15))
@@ -209,7 +215,8 @@ func TestASweepCallsAMissedBoundLate(t *testing.T) {
 
 func TestTheCheapestCapacityForALossIsThatOfMM1K(t *testing.T) {
 	for _, bound := range []float64{0.02, 1e-3, 1e-6} {
-		n := fixture.Parse(fmt.Sprintf("{packet_size: 1, queues: [{limit: 9}], links: [{from: A, to: B, cost: {unit: 1}}], "+
+		n := fixture.Parse(fmt.Sprintf("{packet_size: 1, queues: [{limit: 9}], links: [{from: A, to: B, cost: "+
+			"{unit: 1}}], "+
 			"demands: [{from: A, to: B, rate: 1, periods: {busy: 2}, max_loss: %g}]}", bound))
 		load := 2 / run(t, optimize.Capacity, n, optimize.Settings{Cheapest: true}).Cost
 		loss := (1 - load) * math.Pow(load, 10) / (1 - math.Pow(load, 11))

@@ -111,7 +111,8 @@ func (r *Result) mirrorDemands() {
 		n.Demands = append(n.Demands, back)
 	}
 	if unrouted > 0 {
-		r.note("%s left without routes or backups: theirs cannot be taken backwards", words.Count(unrouted, "mirrored demand"))
+		r.note("%s left without routes or backups: theirs cannot be taken backwards",
+			words.Count(unrouted, "mirrored demand"))
 	}
 }
 

@@ -53,7 +53,8 @@ func (s *session) readRequests(n *model.Network) ([]model.Demand, error) {
 	case s.requests == "":
 		return []model.Demand{s.request}, nil
 	case !reflect.ValueOf(s.request).IsZero():
-		return nil, fault.Invalid("--requests takes the place of --from, --to, --rate, --window, --class, --ack-delay, " +
+		return nil, fault.Invalid("--requests takes the place of --from, --to, --rate, --window, --class, " +
+			"--ack-delay, " +
 			"--failure-max-delay and --id")
 	}
 	file, err := s.file(s.requests)

@@ -72,7 +72,8 @@ func (n *Network) checkFailureBounds() error {
 		}
 		d := &n.Demands[k]
 		if least := tree.Distance[n.Sink[k]]; d.FailureMaxDelay < least && !math.IsInf(least, 1) {
-			return fault.Invalid("demand %q: its failure_max_delay of %s is below the propagation of %s on its quickest path",
+			return fault.Invalid(
+				"demand %q: its failure_max_delay of %s is below the propagation of %s on its quickest path",
 				d.ID, units.Exact(d.FailureMaxDelay, units.Time), units.Format(least, units.Time))
 		}
 	}

@@ -130,7 +130,11 @@ func (p *Priorities) rank(priorities []float64) {
 	}
 	for place := range p.order {
 		for _, h := range p.order[place].hops {
-			p.channels[h.index].users = append(p.channels[h.index].users, hop{index: int32(place), visits: h.visits, waits: h.waits})
+			p.channels[h.index].users = append(p.channels[h.index].users, hop{
+				index:  int32(place),
+				visits: h.visits,
+				waits:  h.waits,
+			})
 		}
 	}
 }

@@ -53,8 +53,8 @@ func (s *solver) solveBursts(k int) {
 	s.operations += float64(in.operations)
 }
 
-// gatherInput fills in the input of a queue's fluid, and returns the capacity for that. Besides the queue's own traffic,
-// it has the bursts of the queues above it, and those of its rivals up to their shares.
+// gatherInput fills in the input of a queue's fluid, and returns the capacity for that. Besides the queue's own
+// traffic, it has the bursts of the queues above it, and those of its rivals up to their shares.
 func (s *solver) gatherInput(k int) (capacity float64) {
 	q := &s.queues[k]
 	in := &s.input
@@ -64,7 +64,8 @@ func (s *solver) gatherInput(k int) (capacity float64) {
 	}
 	capacity = q.share
 	for i := range s.flows {
-		f, t := &s.flows[i], &s.terms[i]
+		f := &s.flows[i]
+		t := &s.terms[i]
 		j := int(f.queue)
 		inlet := int(f.stream)
 		passed := 1 - f.loss // of another queue's traffic, only that takes capacity
@@ -144,7 +145,8 @@ func (in *input) backlogDecay(below law, capacity, over float64) (decay float64)
 	for range steps {
 		var drained, slope float64
 		spare := capacity - in.rate(below, last)
-		backlog, factor := math.Exp(-decay*spare), math.Exp(-decay*in.step)
+		backlog := math.Exp(-decay * spare)
+		factor := math.Exp(-decay * in.step)
 		for i := last; i >= 0; i-- {
 			part := below.chances[i] * spare * backlog
 			drained += part

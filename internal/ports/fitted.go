@@ -1,7 +1,7 @@
 package ports
 
-// These constants were fitted to simulations of 144 random networks of package fixture/access, from seed 1000 on. The mean error
-// is flat around each of them.
+// These constants were fitted to simulations of 144 random networks of package fixture/access, from seed 1000 on. The
+// mean error is flat around each of them.
 const (
 	// ownSize is how much of a packet's own size counts in its finish tag, beside its queue's backlog.
 	ownSize = 0.25

@@ -84,8 +84,8 @@ func (in *input) highest() float64 {
 	return min(capped, all.highest())
 }
 
-// memory returns the time in which the input forgets its rate. An inlet's capacity takes variance away, and what is left
-// lasts longer in proportion.
+// memory returns the time in which the input forgets its rate. An inlet's capacity takes variance away, and what is
+// left lasts longer in proportion.
 func (in *input) memory() float64 {
 	var variance, remembered float64
 	for _, i := range in.inlets {
@@ -118,7 +118,8 @@ func (in *input) findLaw(noise float64) law {
 		if math.IsInf(in.inlets[s.inlet].capacity, 1) {
 			s.inlet = 0
 		}
-		if inlet := &in.inlets[s.inlet]; in.isSmall(s) {
+		inlet := &in.inlets[s.inlet]
+		if in.isSmall(s) {
 			inlet.sources = append(inlet.sources, i)
 			inlet.small++
 		}
@@ -141,7 +142,11 @@ func (in *input) findLaw(noise float64) law {
 // chooseGrid takes a finer one for few sources, whose law has sharp steps. The largest peak is one of its points.
 func (in *input) chooseGrid(noise float64) {
 	// Points for each deviation of the input, and at most for each peak.
-	const coarse, fine, mostForPeak = 6, 40, 100
+	const (
+		coarse      = 6
+		fine        = 40
+		mostForPeak = 100
+	)
 	variance, largest := noise, 0.0
 	for _, i := range in.inlets {
 		variance += i.variance
@@ -193,8 +198,8 @@ func (in *input) findEffects(effects []effect) {
 	})
 }
 
-// findSmallEffects fits a parabola to the effects of an inlet's normal term. A small source that is on moves the mean of
-// that term, and takes its own variance out.
+// findSmallEffects fits a parabola to the effects of an inlet's normal term. A small source that is on moves the mean
+// of that term, and takes its own variance out.
 func (in *input) findSmallEffects(i *inlet, effects []effect) {
 	if i.small == 0 {
 		return

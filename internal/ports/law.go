@@ -102,7 +102,9 @@ func (g *grid) normal(mean, variance float64) law {
 	half := int(deviations*math.Sqrt(variance)) + 1
 	l := law{first: mean - float64(half)*g.step, chances: take(&g.chances, 2*half+1)}
 	total := 0.0
-	density, ratio, decay := 1.0, math.Exp(-0.5/variance), math.Exp(-1/variance)
+	density := 1.0
+	ratio := math.Exp(-0.5 / variance)
+	decay := math.Exp(-1 / variance)
 	for i := range half + 1 {
 		l.chances[half-i], l.chances[half+i] = density, density
 		total += density * float64(min(i+1, 2))
@@ -191,8 +193,8 @@ func (g *grid) condition(s *sum, effects []effect, visit func(term int, effects 
 	visit(0, effects)
 }
 
-// A ceiling is what a queue that sends at some capacity makes of a rate. It sends at that capacity for as long as it has
-// a backlog.
+// A ceiling is what a queue that sends at some capacity makes of a rate. It sends at that capacity for as long as
+// it has a backlog.
 type ceiling struct {
 	capacity float64
 	// draining is the chance of a backlog while the rate is below the capacity.

@@ -218,7 +218,9 @@ func (b *builder) addTable(t *indexed.Table, hopAt func(channel int32) int32) {
 // joinMoves sorts the last moves, and makes one of those between the same hops.
 func (b *builder) joinMoves(first int) {
 	moves := b.moves[first:]
-	slices.SortStableFunc(moves, func(x, y move) int { return cmp.Or(cmp.Compare(x.to, y.to), cmp.Compare(x.from, y.from)) })
+	slices.SortStableFunc(moves, func(x, y move) int {
+		return cmp.Or(cmp.Compare(x.to, y.to), cmp.Compare(x.from, y.from))
+	})
 	b.moves = b.moves[:first]
 	for _, m := range moves {
 		if last := len(b.moves) - 1; last >= first && b.moves[last].from == m.from && b.moves[last].to == m.to {

@@ -14,8 +14,8 @@ type queue struct {
 	weight float64
 	// limit is in packets, and may be infinite.
 	limit float64
-	// offered is its load, and carried that which is not dropped. size is that of its mean packet, and residual the mean
-	// time that is left of one which is being sent.
+	// offered is its load, and carried that which is not dropped. size is that of its mean packet, and residual the
+	// mean time that is left of one which is being sent.
 	offered, carried, size, residual float64
 	// share is the capacity that it gets if it is never empty. held holds, by queue, what the weighted queues get that
 	// are then never empty either, and reach is the sum of all these.
@@ -132,15 +132,15 @@ func (s *solver) measure() {
 	s.operations += float64(40 * len(s.flows))
 }
 
-// packetsWithin returns how many packets of a queue so many bits hold. The last one must fit whole, which wastes half of
-// the packet that the limit falls into.
+// packetsWithin returns how many packets of a queue so many bits hold. The last one must fit whole, which wastes half
+// of the packet that the limit falls into.
 func (s *solver) packetsWithin(k int, bits float64) float64 {
 	q := &s.queues[k]
 	return max((bits/s.useful-q.residual)/q.size+0.5, 0)
 }
 
-// pass solves the strict queues in order, and then the weighted ones together. It moves what each carries a step towards
-// the result, and returns the largest change in that.
+// pass solves the strict queues in order, and then the weighted ones together. It moves what each carries a step
+// towards the result, and returns the largest change in that.
 func (s *solver) pass(step float64) (change float64) {
 	for k := range s.queues {
 		if q := &s.queues[k]; q.used() && q.weight == 0 {
@@ -178,7 +178,8 @@ func (s *solver) prepare(k int) {
 	}
 	q.kept = 0
 	for i := range s.flows {
-		if t := &s.terms[i]; int(s.flows[i].queue) == k {
+		t := &s.terms[i]
+		if int(s.flows[i].queue) == k {
 			q.kept += t.load * (1 - t.burstLoss) / q.offered
 		}
 	}
@@ -251,7 +252,8 @@ func (s *solver) balanceWeighted() {
 // residualSeenBy returns the mean time that a queue's arrivals find left of the packet that is being sent.
 func (s *solver) residualSeenBy(k int) (residual float64) {
 	for j := range s.queues {
-		if other := &s.queues[j]; j == k {
+		other := &s.queues[j]
+		if j == k {
 			residual += other.residual * other.offered
 		} else {
 			residual += other.residual * other.carried
@@ -306,7 +308,8 @@ func (s *solver) waitForRival(k, j int) float64 {
 func (s *solver) finish(k int, step float64) (change float64) {
 	q := &s.queues[k]
 	for i := range s.flows {
-		f, t := &s.flows[i], &s.terms[i]
+		f := &s.flows[i]
+		t := &s.terms[i]
 		if int(f.queue) != k {
 			continue
 		}

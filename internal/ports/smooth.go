@@ -54,7 +54,8 @@ func (s *solver) findExcess(k int) {
 
 	q.excess = 0
 	for i := range s.flows {
-		f, t := &s.flows[i], &s.terms[i]
+		f := &s.flows[i]
+		t := &s.terms[i]
 		if int(f.queue) != k {
 			continue
 		}
@@ -119,7 +120,8 @@ func (s *solver) findTrains(k int, idle, spare float64) {
 		}
 	}
 	for i := range s.flows {
-		f, t := &s.flows[i], &s.trains[s.flows[i].stream]
+		f := &s.flows[i]
+		t := &s.trains[s.flows[i].stream]
 		rate := s.terms[i].load / s.terms[i].size * (1 - s.smooth[i])
 		if !goesFirst(f) { // it keeps its place in the train only if it is sent at once
 			rate *= min(spare/max(1-t.load, 1e-3), 1)

@@ -24,7 +24,8 @@ type Demand struct {
 	Delay, Throughput, Loss float64
 }
 
-// starvation is the loss from which the delay of the few packets that get through cannot be told. It is then given as 0.
+// starvation is the loss from which the delay of the few packets that get through cannot be told. It is
+// then given as 0.
 const starvation = 0.999
 
 // Starved reports whether next to none of its packets are delivered.
@@ -107,7 +108,8 @@ func (p *port) summarize() (c Channel) {
 	for k := range c.Queues {
 		if q := &c.Queues[k]; q.Offered > 0 {
 			q.Overloaded = p.queues[k].overloaded()
-			if sent := arrivals[k] - q.Loss; q.Loss < starvation*arrivals[k] {
+			sent := arrivals[k] - q.Loss
+			if q.Loss < starvation*arrivals[k] {
 				q.Delay = q.Packets / sent
 			}
 			q.Loss /= arrivals[k]

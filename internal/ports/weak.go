@@ -16,7 +16,8 @@ const (
 // WeakSpots lists them all.
 var WeakSpots = []WeakSpot{Bursts, FullWeights, LossBySize}
 
-// Doubt returns the share by which few demands' time at a channel with these weak spots is longer than the formulas say.
+// Doubt returns the share by which few demands' time at a channel with these weak spots is longer than
+// the formulas say.
 func (w WeakSpot) Doubt() float64 {
 	switch {
 	case w&Bursts != 0:
@@ -28,7 +29,11 @@ func (w WeakSpot) Doubt() float64 {
 }
 
 func (p *port) weakSpots() (weak WeakSpot) {
-	const muchWait, nearlyFull, muchLoss = 0.3, 0.9, 0.05
+	const (
+		muchWait   = 0.3
+		nearlyFull = 0.9
+		muchLoss   = 0.05
+	)
 	for i := range p.flows {
 		f := &p.flows[i]
 		if f.burstWait > muchWait*p.stay(f) {
@@ -38,7 +43,8 @@ func (p *port) weakSpots() (weak WeakSpot) {
 			weak |= LossBySize
 		}
 	}
-	weighted, full := 0, false
+	weighted := 0
+	full := false
 	for _, q := range p.queues {
 		if q.used() && q.weight > 0 {
 			weighted++

@@ -12,8 +12,9 @@ type Level struct {
 	Bursts float64
 }
 
-// Wait returns the mean seconds that a packet waits at a capacity. Without bursts this is Cobham's formula. Bursts count
-// as they do in heavy traffic, and fade as the channel empties; that is a rough guess, which a checkpoint corrects.
+// Wait returns the mean seconds that a packet waits at a capacity. Without bursts this is Cobham's formula.
+// Bursts count as they do in heavy traffic, and fade as the channel empties; that is a rough guess, which a
+// checkpoint corrects.
 func (l Level) Wait(capacity float64) float64 {
 	if capacity <= l.All {
 		return math.Inf(1)

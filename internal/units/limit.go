@@ -26,7 +26,8 @@ func ParseLimit(text string) (packets int, size, time float64, err error) {
 	if size, err := Parse(text, Size, 0); err == nil && size > 0 && bareMultiple != nil {
 		return 0, size, 0, nil
 	}
-	return 0, 0, 0, fmt.Errorf("%q is not a number of packets, a size or a time above 0, such as 64, 96 kB or 20 ms", text)
+	return 0, 0, 0, fmt.Errorf("%q is not a number of packets, a size or a time above 0, such as 64, 96 kB or 20 ms",
+		text)
 }
 
 // Limit writes what ParseLimit reads.

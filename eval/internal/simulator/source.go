@@ -89,7 +89,11 @@ func (l *layout) addPacers(design indexed.Design) {
 		}
 		// A quick drift covers the phases sooner. But it changes the rate by up to 1/(2 packets), which has to stay
 		// small beside the room that the constant sources leave in a channel.
-		const fewest, most, perRoom = 64, 1e5, 4
+		const (
+			fewest  = 64
+			most    = 1e5
+			perRoom = 4
+		)
 		packets := float64(fewest)
 		for c := range design.Routes[k].Visits {
 			channel := &l.Channels[c]

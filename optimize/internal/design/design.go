@@ -81,8 +81,8 @@ func (d Design) WithBackup(demand int, path []int32) Design {
 // FollowsRouters reports whether the routes are those that the weights and waypoints give.
 func (d Design) FollowsRouters() bool { return d.Weights != nil || d.Waypoints != nil }
 
-// Apply returns a network with the design's weights, waypoints, priorities, limits, queues and backups in place of its own.
-// That is n itself if the design has none.
+// Apply returns a network with the design's weights, waypoints, priorities, limits, queues and backups in place of its
+// own. That is n itself if the design has none.
 func (d Design) Apply(n *indexed.Network) *indexed.Network {
 	if !d.FollowsRouters() && d.Priorities == nil && d.Windows == nil && d.Admission == nil && d.Scheduling == nil &&
 		d.Backups == nil {

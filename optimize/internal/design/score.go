@@ -19,8 +19,8 @@ type Score struct {
 	// Excess is 0 if it keeps the budget, the bound on the mean delay and the demands' bounds that are required. Else
 	// it is the most that one of those figures is of its limit.
 	Excess float64
-	// Broken counts the demands' bounds that are missed but were kept in the network as it came, and Missed all that are
-	// missed.
+	// Broken counts the demands' bounds that are missed but were kept in the network as it came, and Missed all
+	// that are missed.
 	Broken, Missed int
 	Objective      Figure
 	Cost           float64

@@ -29,7 +29,8 @@ func meanVariability(n *indexed.Network, at *Evaluation, flows []float64) float6
 	held := at.Delay * at.Throughput
 	plain := 0.0
 	for c, flow := range flows {
-		if channel := &n.Channels[c]; flow > 0 {
+		channel := &n.Channels[c]
+		if flow > 0 {
 			room := channel.Queue(at.Capacity[channel.Link]).Room
 			held -= at.Flows[c] * channel.Latency
 			plain += n.PacketSize * queue.Queue{Room: max(room, flow/fullest), Variability: 1}.Packets(flow)

@@ -115,7 +115,8 @@ func (e *Evaluator) Evaluate(m *work.Meter, d design.Design) (*Evaluation, error
 	r.Loads = e.Loads(m, d)
 	r.Floors = e.Floors(r.Loads)
 	r.Peak = scenario.PeakOf(r.Loads.Intact, d.Capacity).Utilization
-	if e.HasCeilings() || e.Goal.Objective == problem.LeastPeak || e.RealQueues { // else the solution has shown that it fits
+	// else the solution has shown that it fits
+	if e.HasCeilings() || e.Goal.Objective == problem.LeastPeak || e.RealQueues {
 		r.Overload = e.Overload(r.Loads, d.Capacity)
 	}
 	return e.Rescore(r), nil

@@ -24,7 +24,8 @@ const slowSolution = CheckpointWork / 100
 func (e *Evaluator) Gradient(m *work.Meter, at *Evaluation, effort float64) []float64 {
 	if at.HasSlopes() {
 		return e.queuesGradient(m, at)
-	} else if e.Simulated {
+	}
+	if e.Simulated {
 		return nil
 	}
 	own := e.OpenFlows(at.Routes)

@@ -43,7 +43,8 @@ func (e *Evaluation) Held() []Held {
 // A solved scenario has the performance of a design there.
 type solved struct {
 	scenario.Place
-	// Performance is nil if the traffic does not fit. overloaded then marks the demands that cross an overloaded channel.
+	// Performance is nil if the traffic does not fit. overloaded then marks the demands that cross an
+	// overloaded channel.
 	*Performance
 	overloaded []bool
 }
@@ -62,8 +63,8 @@ func (e *Evaluation) At(place scenario.Place) *Performance {
 	return e.scenarios[i].Performance
 }
 
-// Worst returns the figure that one of a demand's bounds is held against, and the scenario that has it. A delay is at the
-// top of its interval, and infinite where the demand crosses an overloaded channel.
+// Worst returns the figure that one of a demand's bounds is held against, and the scenario that has it. A delay is at
+// the top of its interval, and infinite where the demand crosses an overloaded channel.
 func (e *Evaluation) Worst(demand int, kind problem.BoundKind) (worst float64, at scenario.Place) {
 	at = intact(0)
 	for _, s := range e.scenarios {

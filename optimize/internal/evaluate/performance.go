@@ -26,7 +26,8 @@ type Performance struct {
 	// Whole holds the figures of the whole network, and Demands each demand's.
 	Whole
 	Demands []eval.Figures
-	// Rates, by demand, and Flows, by channel, are those of the equivalent open chains. They include what real queues drop.
+	// Rates, by demand, and Flows, by channel, are those of the equivalent open chains. They include what
+	// real queues drop.
 	Rates, Flows []float64
 	// Queues holds each channel's mean packets.
 	Queues []float64
@@ -283,7 +284,8 @@ func (e *Evaluator) solveByEval(m *work.Meter, n *indexed.Network, d indexed.Des
 	m.Add(work.Millisecond + 20*work.Microsecond*float64(len(d.Routes)))
 	if e.Simulated && err != nil {
 		return nil, ignoreOverload(err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	if solved.Plan != nil {

@@ -15,8 +15,8 @@ import (
 	"github.com/netopt/netopt/optimize/internal/work"
 )
 
-// solveQueues returns the performance of open traffic in real queues. It is nil if a link in use is not built, or a queue
-// without a limit is overloaded.
+// solveQueues returns the performance of open traffic in real queues. It is nil if a link in use is not built, or a
+// queue without a limit is overloaded.
 func solveQueues(m *work.Meter, n *indexed.Network, d indexed.Design) (*Performance, error) {
 	if !n.IsBuilt(d) {
 		return nil, nil
@@ -61,8 +61,8 @@ func (p *Performance) Hops(demand int) iter.Seq[ports.Hop] {
 	return p.ports.Hops(demand)
 }
 
-// Doubt returns the share by which a demand's time in queues may be longer than the formulas say. It is 0 where they are
-// exact, and where a performance has intervals instead.
+// Doubt returns the share by which a demand's time in queues may be longer than the formulas say. It is 0 where they
+// are exact, and where a performance has intervals instead.
 func (p *Performance) Doubt(demand int) (doubt float64) {
 	if p.ports == nil || p.exact || p.Rates[demand] == 0 {
 		return 0

@@ -70,12 +70,14 @@ func (s *search) findBackup(route []int32) (best *Backup) {
 		without(s.expected, shared), without(s.delays, shared), s.limitFor(bound))
 	for checks := 0; checks < mostChecks && (best == nil || checks < mostCompared) && !s.meter.Stopped(); checks++ {
 		path := ranking.Next()
-		if path == nil || best != nil && tolerance.Widen(graph.Length(path, s.expected)) >= best.Delay && !s.othersYield() {
+		if path == nil ||
+			best != nil && tolerance.Widen(graph.Length(path, s.expected)) >= best.Delay && !s.othersYield() {
 			break
 		}
 		b := s.solveOn(path)
 		better := best == nil || b.Delay < best.Delay
-		if b.worst <= bound && !math.IsInf(b.worst, 1) && better && s.keepsCeilings(s.with(route).WithBackup(s.last, path)) {
+		if b.worst <= bound && !math.IsInf(b.worst, 1) && better &&
+			s.keepsCeilings(s.with(route).WithBackup(s.last, path)) {
 			best = b
 		}
 	}

@@ -35,8 +35,8 @@ type buyer struct {
 	cost float64
 }
 
-// buy returns a search that has placed the request on more capacity, or nil. It also returns the terms on which paths are
-// on sale.
+// buy returns a search that has placed the request on more capacity, or nil. It also returns the terms on which
+// paths are on sale.
 func (s *search) buy() (*search, terms) {
 	const cheapest, quickest = 60, 6 // the paths that are sized, in each order
 	b := &buyer{search: s, cost: math.Inf(1)}
@@ -51,7 +51,8 @@ func (s *search) buy() (*search, terms) {
 	return b.best, b.terms
 }
 
-// priceChannels fills in the needs and the terms. A delay there is that on the most capacity on sale, without any queue.
+// priceChannels fills in the needs and the terms. A delay there is that on the most capacity on sale,
+// without any queue.
 func (b *buyer) priceChannels() {
 	const full = 0.95 // how full a link is made where there is no ceiling
 	loads := make([]float64, len(b.Channels))
@@ -82,7 +83,9 @@ func (b *buyer) priceChannels() {
 		}
 		rank := b.PacketSize/max(need-loads[c], slight*need) + channel.Latency
 		if b.settings.Avoided[c] || need > tolerance.Widen(most) || most == 0 {
-			cost, delay, rank = math.Inf(1), math.Inf(1), math.Inf(1)
+			cost = math.Inf(1)
+			delay = math.Inf(1)
+			rank = math.Inf(1)
 		}
 		b.needs = append(b.needs, need)
 		b.prices = append(b.prices, max(cost-paid, 0))
@@ -163,8 +166,8 @@ func (b *buyer) builds(capacity []float64) bool {
 	return false
 }
 
-// scenariosOn returns those of the network with other capacities. A new link can fail too, and can change where any broken
-// route goes, so all loads then count.
+// scenariosOn returns those of the network with other capacities. A new link can fail too, and can change where any
+// broken route goes, so all loads then count.
 func (b *buyer) scenariosOn(capacity []float64) *scenario.Set {
 	p := b.Frozen(capacity)
 	if len(b.Survive) == 0 || !b.builds(capacity) {
@@ -193,8 +196,8 @@ func (b *buyer) keepingHeld(set *scenario.Set) *scenario.Set {
 	return set.On(&p)
 }
 
-// size returns the cheapest capacities, from a design's up, that keep the requirements of some scenarios, or nil. It may
-// buy for the links of some channels, and where something fails for any that is built.
+// size returns the cheapest capacities, from a design's up, that keep the requirements of some scenarios, or nil. It
+// may buy for the links of some channels, and where something fails for any that is built.
 func (b *buyer) size(set *scenario.Set, d design.Design, channels []int32) []float64 {
 	const sizingWork = 300 * work.Millisecond
 	p := *set.Frozen(d.Capacity)
@@ -205,7 +208,8 @@ func (b *buyer) size(set *scenario.Set, d design.Design, channels []int32) []flo
 		_, onSale := b.Prices[link].Cost(capacity)
 		needed := capacity > b.before.Capacity[link]
 		taken := slices.ContainsFunc(channels, func(c int32) bool { return int(b.Channels[c].Link) == link })
-		if needed || onSale && capacity > 0 && (taken || len(set.Failures) > 0) && b.Prices[link].Kind != price.Unpriced {
+		if needed ||
+			onSale && capacity > 0 && (taken || len(set.Failures) > 0) && b.Prices[link].Kind != price.Unpriced {
 			p.Tariffs[link] = b.Prices[link]
 		}
 	}

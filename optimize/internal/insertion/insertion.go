@@ -1,6 +1,6 @@
 // Package insertion is the search for the path of a new demand, after Lam and Lien. It takes paths in the order of what
-// one more packet adds to the queues, and has the first few checked. A route may have to come with a backup, and capacity
-// may be bought where there is no room.
+// one more packet adds to the queues, and has the first few checked. A route may have to come with a backup, and
+// capacity may be bought where there is no room.
 package insertion
 
 import (
@@ -204,7 +204,8 @@ func (s *search) paths(t terms) func() (route, partner []int32) {
 // A window above 1 queues behind itself, which no sum over the channels tells. So the paths that pass as a window of 1
 // are sifted further, and if very many fail, the limit is tightened.
 func (s *search) rank(metric []float64, enough int) {
-	limit, sieve := s.limitFor(s.bound), s.bound
+	limit := s.limitFor(s.bound)
+	sieve := s.bound
 	most := len(s.Candidates) + s.unprotected + enough + extraChecks
 	if s.othersYield() && s.request.Window != 1 {
 		sieve *= leeway
@@ -275,7 +276,8 @@ func (s *search) check(path []int32) bool {
 	d := s.with(path)
 	var backup *Backup
 	if s.hazards != nil {
-		if backup = s.findBackup(path); backup == nil {
+		backup = s.findBackup(path)
+		if backup == nil {
 			s.unprotected++
 			return false
 		}

@@ -3,8 +3,8 @@ package insertion
 // This file ranks the routes that have a partner: a second path that shares no hazard with them.
 //
 // The best route may leave no partner where other routes do, and millions of the next best may be no different. So the
-// search branches. Where a route and its most distant partner still share a hazard, either the route avoids that, or the
-// partner does. No pair is lost, and each branch is at least as dear as the one that it comes from.
+// search branches. Where a route and its most distant partner still share a hazard, either the route avoids that, or
+// the partner does. No pair is lost, and each branch is at least as dear as the one that it comes from.
 
 import (
 	"cmp"

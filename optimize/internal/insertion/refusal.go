@@ -91,8 +91,8 @@ func (t terms) unbounded() terms {
 	return t
 }
 
-// apart returns nil if there is a path on some terms, with a partner if the request needs one. Else its error names what
-// stands in the way. which describes the links that the terms allow.
+// apart returns nil if there is a path on some terms, with a partner if the request needs one. Else its error names
+// what stands in the way. which describes the links that the terms allow.
 func (s *search) apart(t terms, which string) error {
 	if slices.Contains(s.settings.Avoided, true) {
 		which += ", and not to be avoided"
@@ -146,7 +146,8 @@ func (s *search) noPair() error {
 	onBackup := s.solveOn(backup).worst
 	switch {
 	case math.IsInf(max(onRoute, onBackup), 1):
-		return fault.NoAnswer("no two paths that are apart were found to have room for %q in every period", s.request.ID)
+		return fault.NoAnswer("no two paths that are apart were found to have room for %q in every period",
+			s.request.ID)
 	case s.request.FailureMaxDelay == 0 && max(onRoute, onBackup) > s.bound:
 		return s.tooSlow(max(onRoute, onBackup))
 	case onRoute > s.bound:
@@ -180,8 +181,8 @@ func (s *search) quickestPair(t terms) (route, backup []int32) {
 	return route, backup
 }
 
-// noPurchase returns the error for a request that no purchase was found to make room for. t are the terms on which paths
-// are on sale, and refusal is the error for the network as it is.
+// noPurchase returns the error for a request that no purchase was found to make room for. t are the terms on which
+// paths are on sale, and refusal is the error for the network as it is.
 func (s *search) noPurchase(t terms, refusal error) error {
 	sold := func(link int) bool { return s.before.Built(link) || s.Prices[link].Most() > 0 }
 	err := cmp.Or(s.apart(s.allowed(sold), "that are built or on sale"),

@@ -22,8 +22,8 @@ func (p *Problem) pinPairs() {
 	}
 }
 
-// pathBeside returns the main path of a demand. One that has none over links that can be had gets the shortest that shares
-// least with its backup, or nil.
+// pathBeside returns the main path of a demand. One that has none over links that can be had gets the shortest that
+// shares least with its backup, or nil.
 func (p *Problem) pathBeside(demand int, backup []int32) []int32 {
 	const shared = 1e9 // the factor on the weight of a link of the backup
 	if r := p.Given.Routes[demand]; len(r.Paths) > 0 && p.Keeps(r, p.Obtainable) {
@@ -39,7 +39,9 @@ func (p *Problem) pathBeside(demand int, backup []int32) []int32 {
 		}
 	}
 	var tree graph.Tree
-	if !tree.Reach(p.Graph, p.Source[demand], p.Sink[demand], math.Inf(1), func(c int32) float64 { return lengths[c] }) {
+	if !tree.Reach(p.Graph, p.Source[demand], p.Sink[demand], math.Inf(1), func(c int32) float64 {
+		return lengths[c]
+	}) {
 		return nil
 	}
 	return tree.AppendPath(nil, p.Graph, p.Sink[demand])

@@ -229,8 +229,8 @@ func followRates(m *work.Meter, in *evaluate.Incumbent) {
 	}
 }
 
-// raiseForLoss raises the floors of the links that a demand crosses which loses too much, since open chains know nothing
-// of loss.
+// raiseForLoss raises the floors of the links that a demand crosses which loses too much, since open chains know
+// nothing of loss.
 func raiseForLoss(floors []float64, in *evaluate.Incumbent, at *evaluate.Evaluation) {
 	const step = 1.1
 	for k, lateness := range at.Lateness {

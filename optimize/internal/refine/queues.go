@@ -11,8 +11,8 @@ import (
 // followSlopes sizes the links of a network with real queues, for the goal and the demands' bounds at once. Each step
 // sizes them on terms that agree with the last checkpoint in value and slope, which is Newton's method.
 //
-// Bursts make no queue until they are near the capacity, so a slope can hide how dear it is to go lower. After each step
-// that gains nothing, the next may therefore take less capacity away, and aims further inside the limits.
+// Bursts make no queue until they are near the capacity, so a slope can hide how dear it is to go lower. After each
+// step that gains nothing, the next may therefore take less capacity away, and aims further inside the limits.
 func followSlopes(m *work.Meter, in *evaluate.Incumbent) {
 	const (
 		mostSteps, idleSteps = 60, 5

@@ -55,7 +55,8 @@ func reroute(p *problem.Problem, d indexed.Design, f Failure, movesWhole func(de
 
 // onBackup returns the routing of a demand on its backup, or none unless that is whole and counts.
 func onBackup(p *problem.Problem, demand int, usable func(link int) bool) indexed.Routing {
-	if path := p.Backup(demand); path != nil && p.Reroute != problem.RerouteOptimal && p.Keeps(indexed.OnPath(path), usable) {
+	path := p.Backup(demand)
+	if path != nil && p.Reroute != problem.RerouteOptimal && p.Keeps(indexed.OnPath(path), usable) {
 		return indexed.OnPath(path)
 	}
 	return indexed.Routing{}

@@ -113,8 +113,8 @@ func (s *Set) Unmet(peak Peak) *problem.Unmet {
 	return e
 }
 
-// MissedBound returns the error for a demand whose figure in a scenario is over its bound. Its Bound is for the caller to
-// fill in.
+// MissedBound returns the error for a demand whose figure in a scenario is over its bound. Its Bound is for the
+// caller to fill in.
 func (s *Set) MissedBound(demand int, kind problem.BoundKind, worst float64, at Place) *problem.Unmet {
 	const margin = 1.001 // since the least delay may take capacity without end
 	e := &problem.Unmet{

@@ -65,10 +65,14 @@ func worstLink(p *problem.Problem, e *evaluate.Evaluation) int {
 	return worst
 }
 
-// Conflicts returns those of a design that misses some bounds. It raises the capacity of the link that is most to blame,
-// again and again, and then takes back what is not needed. A bound that the wires alone pass is no conflict.
+// Conflicts returns those of a design that misses some bounds. It raises the capacity of the link that is most to
+// blame, again and again, and then takes back what is not needed. A bound that the wires alone pass is no conflict.
 func Conflicts(m *work.Meter, e *evaluate.Evaluator, at *evaluate.Evaluation) (conflicts []Conflict) {
-	const firstStep, mostSteps, bisections = 1.1, 300, 6
+	const (
+		firstStep  = 1.1
+		mostSteps  = 300
+		bisections = 6
+	)
 	e = withoutHopeless(e, at)
 	evaluate := func(from *evaluate.Evaluation, link int, capacity float64) *evaluate.Evaluation {
 		next, _ := e.Evaluate(m, from.WithLink(link, capacity))
@@ -146,7 +150,8 @@ func conflicting(p *problem.Problem, e *evaluate.Evaluation, link int) (demands 
 		}
 		used := 0.0
 		for _, kind := range [...]problem.BoundKind{problem.MaxDelay, problem.MaxLoss} {
-			if figure, _ := e.Worst(k, kind); p.Limit(k, kind) > 0 {
+			figure, _ := e.Worst(k, kind)
+			if p.Limit(k, kind) > 0 {
 				used = max(used, figure/p.Limit(k, kind))
 			}
 		}

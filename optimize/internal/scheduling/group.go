@@ -84,7 +84,8 @@ func (s *search) byAllowedWait() []int {
 	order := s.rng.Perm(len(s.groups))
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(allowed[a], allowed[b]) })
 	queues := make([]int, len(s.groups))
-	before, queue := 0.0, 0
+	before := 0.0
+	queue := 0
 	for place, i := range order {
 		full := before >= total*float64(queue+1)/float64(s.settings.Queues)
 		fewLeft := len(order)-place < s.settings.Queues-queue

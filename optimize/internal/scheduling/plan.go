@@ -153,8 +153,8 @@ func (s *search) design(p plan) design.Design {
 	return d
 }
 
-// nameClasses returns the class of each group. Demands without one get q1, q2 and so on, after their common queue. Those
-// that some link treats apart from the others get a number after that.
+// nameClasses returns the class of each group. Demands without one get q1, q2 and so on, after their common queue.
+// Those that some link treats apart from the others get a number after that.
 func (s *search) nameClasses(p plan) []string {
 	taken := map[string]bool{}
 	for _, g := range s.groups {
@@ -197,7 +197,8 @@ func (s *search) spell(p policy, classes []string, had indexed.Scheduler, capaci
 	others := -1
 	for i, g := range s.groups {
 		place, _ := slices.BinarySearch(used, p.queues[i])
-		if q := &queues[place]; g.isBackground() {
+		q := &queues[place]
+		if g.isBackground() {
 			others = place
 		} else if !slices.Contains(q.Classes, classes[i]) {
 			q.Classes = append(q.Classes, classes[i])

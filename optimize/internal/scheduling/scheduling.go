@@ -49,8 +49,8 @@ type search struct {
 	best        *trial
 }
 
-// Search returns the best queues that it finds with the meter's work. The incumbent's best design must be the given one.
-// It lists the checkpoints.
+// Search returns the best queues that it finds with the meter's work. The incumbent's best design must be the given
+// one. It lists the checkpoints.
 func Search(m *work.Meter, in *evaluate.Incumbent, settings Settings) Result {
 	const (
 		mostSimulations = 3

@@ -42,7 +42,12 @@ func oneLink(rng *rand.Rand, demands int) *model.Network {
 	n := &model.Network{PacketSize: 1, Links: []model.Link{{From: "A", To: "B", Capacity: 10}}}
 	total := 0.0
 	for k := range demands {
-		n.Demands = append(n.Demands, model.Demand{ID: fmt.Sprint("d", k), From: "A", To: "B", Rate: 0.2 + rng.Float64()})
+		n.Demands = append(n.Demands, model.Demand{
+			ID:   fmt.Sprint("d", k),
+			From: "A",
+			To:   "B",
+			Rate: 0.2 + rng.Float64(),
+		})
 		total += n.Demands[k].Rate
 	}
 	return fixture.Scaled(n, 8/total)
@@ -79,7 +84,8 @@ func TestTheWalkerFollowsCobhamThroughItsMoves(t *testing.T) {
 		w.meter = meter(t)
 		w.start(randomQueues(rng, 7, 3), nil)
 		for range 50 {
-			if w.Try(rng, 0); rng.IntN(2) == 0 {
+			w.Try(rng, 0)
+			if rng.IntN(2) == 0 {
 				w.Undo()
 			}
 			for k, m := range w.members {

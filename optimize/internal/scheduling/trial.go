@@ -61,8 +61,14 @@ const hopeless = 1e6
 
 func (s *search) rank(t *trial) {
 	// Queues that are harder to run must be fairer by so much.
-	const forEachQueue, forWeights, forEachOwn = 1.002, 1.02, 1.05
-	worst, feared, pressure := 0.0, 1.0, 0.0
+	const (
+		forEachQueue = 1.002
+		forWeights   = 1.02
+		forEachOwn   = 1.05
+	)
+	worst := 0.0
+	feared := 1.0
+	pressure := 0.0
 	for k := range s.Demands {
 		for _, kind := range [...]problem.BoundKind{problem.MaxDelay, problem.MaxLoss} {
 			if limit := s.Limit(k, kind); limit > 0 {
@@ -149,7 +155,8 @@ func (s *search) correct(simulated *eval.Result) {
 	s.corrections = make([]correction, len(s.Demands))
 	for k, d := range simulated.Demands {
 		c := correction{delay: 1}
-		if delay, at := s.best.Worst(k, problem.MaxDelay); d.MaxDelay > 0 && d.Delay > 0 {
+		delay, at := s.best.Worst(k, problem.MaxDelay)
+		if d.MaxDelay > 0 && d.Delay > 0 {
 			wires := s.onWires(k)
 			seen := max(d.Delay, d.WorstDelay)
 			noise := seen * d.DelayError / d.Delay

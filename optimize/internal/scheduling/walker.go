@@ -366,15 +366,19 @@ func (w *walker) anneal(m *work.Meter, rng *rand.Rand) []int {
 	return slices.Clone(w.queues)
 }
 
-// meetBounds walks until all bounds are met. Few groupings may do that, and a walk that only cools sticks beside them. So
-// a bound that stays missed counts for more and more, until others give way. If that is not enough, it starts afresh.
+// meetBounds walks until all bounds are met. Few groupings may do that, and a walk that only cools sticks
+// beside them. So a bound that stays missed counts for more and more, until others give way. If that is not
+// enough, it starts afresh.
 func (w *walker) meetBounds(m *work.Meter, rng *rand.Rand) {
 	const (
 		temperature = 0.005
-		// After each sweep of so many moves for each group, or fewer where few are late, an insistence rises by a factor, or loses a share.
-		sweep, rise, decay = 4, 1.1, 0.01
-		mostInsistence     = 1e3
-		patience           = 150 // sweeps
+		// After each sweep of so many moves for each group, or fewer where few are late, an insistence rises by a
+		// factor, or loses a share.
+		sweep          = 4
+		rise           = 1.1
+		decay          = 0.01
+		mostInsistence = 1e3
+		patience       = 150 // sweeps
 	)
 	restart := func(queues []int) {
 		for i := range w.members {
@@ -384,7 +388,8 @@ func (w *walker) meetBounds(m *work.Meter, rng *rand.Rand) {
 	}
 	w.fair = 0
 	restart(w.queues)
-	best, least := slices.Clone(w.queues), w.energy
+	best := slices.Clone(w.queues)
+	least := w.energy
 	for idle := 0; least > 0 && !m.Done(); idle++ {
 		if idle == patience {
 			idle = 0
@@ -425,7 +430,8 @@ func (w *walker) beFair(m *work.Meter, rng *rand.Rand) {
 	)
 	w.fair = fair
 	w.set(w.queues)
-	best, least := slices.Clone(w.queues), w.energy
+	best := slices.Clone(w.queues)
+	least := w.energy
 	// A move changes about one group's part of F.
 	typical := fair / float64(len(w.groups))
 	temperatures := anneal.Range{First: 0.3 * typical, Last: 1e-4 * typical}

@@ -236,8 +236,8 @@ func (r *run) missedBound(m *work.Meter, e *evaluate.Evaluation) error {
 	return unmet
 }
 
-// quickest returns a delay that no packet of a demand beats: that of one which finds the widest links empty. It takes a route,
-// or with nil any path without some links.
+// quickest returns a delay that no packet of a demand beats: that of one which finds the widest links empty. It takes a
+// route, or with nil any path without some links.
 func (s *Search) quickest(route *indexed.Routing, k int, without []int) (delay float64) {
 	empty := open.Stays(s.Network, s.Widest(), make([]float64, len(s.Channels)))
 	lengths := s.Lengths(func(link, c int32) float64 {

@@ -87,7 +87,8 @@ func (r *run) bestRoutes(m *work.Meter, e *evaluate.Estimate) []indexed.Routing 
 		return nil
 	}
 	const least = 10 * work.Millisecond
-	return routing.UnderCeiling(m.Allow(max(m.Left(), least)), r.estimator.Set, e.Design, r.Ceiling, routing.StepGap).Routes
+	return routing.UnderCeiling(m.Allow(max(m.Left(), least)), r.estimator.Set, e.Design,
+		r.Ceiling, routing.StepGap).Routes
 }
 
 // lowersDelay reports whether the run ends with a search for less delay, which its objective leaves open or its moves

@@ -9,8 +9,8 @@ import (
 	"github.com/netopt/netopt/model"
 )
 
-// backup reads a path. Under a header that does not say what it is made of, it must have several steps, which are nodes if
-// the first is the demand's source. Anything else there may be a remark.
+// backup reads a path. Under a header that does not say what it is made of, it must have several steps, which are nodes
+// if the first is the demand's source. Anything else there may be a remark.
 func (r *Reader) backup(d *model.Demand, c Cell) *model.Backup {
 	steps := path(c.Text)
 	switch {

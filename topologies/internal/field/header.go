@@ -298,7 +298,8 @@ func (c Column) As(meaning string) Column {
 	if told.Measure != (Measure{}) || c.Volume {
 		c.Measure = told.Measure
 	}
-	if _, unit := cutSizeUnit(c.Header); c.takesSizes() {
+	_, unit := cutSizeUnit(c.Header)
+	if c.takesSizes() {
 		c.Unit = cmp.Or(c.Unit, unit)
 	}
 	return c

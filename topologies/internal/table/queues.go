@@ -159,7 +159,8 @@ func (l *linkList) readQueues(tables []*table) {
 // linksOfQueue returns those that a row names by their id or their ends, or else allLinks.
 func (l *linkList) linksOfQueue(x index, cells []field.Cell) []int {
 	id := textOf(cells, field.ID)
-	from, to := textOf(cells, field.From), textOf(cells, field.To)
+	from := textOf(cells, field.From)
+	to := textOf(cells, field.To)
 	found := l.find(x, cells)
 	switch {
 	case len(found) > 0:

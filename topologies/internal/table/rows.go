@@ -86,7 +86,8 @@ func (f *finder) isTotal(t *table, r int) bool {
 		label := f.at(r, t.side)
 		return totalLabel.MatchString(label) && !f.nodes[label]
 	}
-	if first, _ := f.own(r); t.kind == draft.Queues {
+	first, _ := f.own(r)
+	if t.kind == draft.Queues {
 		return onlyTotal.MatchString(f.at(r, first)) && !isAllLinks(f.at(r, first))
 	}
 	from, to := t.keys()

@@ -1,7 +1,7 @@
 package loads
 
-// This file puts the demands that have backups into a table. No move changes their paths, so the walkers see them without
-// traffic, and the table adds that itself.
+// This file puts the demands that have backups into a table. No move changes their paths, so the walkers see them
+// without traffic, and the table adds that itself.
 
 import (
 	"slices"

@@ -174,7 +174,8 @@ func (s *Solver) lengthFor(lengths [][]float64, k, c int32) (sum float64) {
 }
 
 // shortest calls visit for each demand of a source, while the tree holds its shortest path, with
-// what that costs it, or else its pinned path. Periods weigh differently for each demand, so with several each needs a search.
+// what that costs it, or else its pinned path. Periods weigh differently for each demand, so with several
+// each needs a search.
 func (s *Solver) shortest(lengths [][]float64, source int, visit func(k int32, cost float64)) {
 	g := s.n.Graph
 	demands := s.sources[source]

@@ -71,7 +71,8 @@ func (s *Solver) FitFrom(routes []indexed.Routing) bool {
 		return false
 	}
 	for k, r := range routes {
-		if pin := s.n.Pins.Of(k); pin != nil && !indexed.SameRoutes(routes[k:k+1], []indexed.Routing{indexed.OnPath(pin)}) {
+		pin := s.n.Pins.Of(k)
+		if pin != nil && !indexed.SameRoutes(routes[k:k+1], []indexed.Routing{indexed.OnPath(pin)}) {
 			return false
 		}
 		s.paths[k] = slices.Clone(r.Paths)

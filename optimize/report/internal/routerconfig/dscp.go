@@ -133,7 +133,8 @@ func mark(n *model.Network, schedulers []indexed.Scheduler) ([]marking, error) {
 		if other := owners[point]; ok && other != "" && parted(class, other) {
 			return nil, fault.Invalid("the classes %q and %q both name code point %d, and wait in different queues",
 				other, class, point)
-		} else if ok {
+		}
+		if ok {
 			give(class, point)
 		}
 	}

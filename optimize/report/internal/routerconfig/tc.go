@@ -99,7 +99,8 @@ func TC(w io.Writer, n *model.Network) error {
 			schedulers = append(schedulers, queues)
 		}
 		link, err := linkOf(l, queues, functionName(p), packet)
-		if err = cmp.Or(err, checkQueues(queues, packet)); err != nil {
+		err = cmp.Or(err, checkQueues(queues, packet))
+		if err != nil {
 			return fault.Invalid("link %q: %v", l.ID, err)
 		}
 		s.Links = append(s.Links, link)

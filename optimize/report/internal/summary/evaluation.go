@@ -249,7 +249,9 @@ func (p *Page) queues(r *eval.Result) {
 		if len(q.channel.Queues) > 1 {
 			name = fmt.Sprintf("%d: %s", q.number, cmp.Or(strings.Join(q.Classes, ", "), "all others"))
 		}
-		rows = append(rows, []string{q.channel.Link, q.channel.To, name, rate(q.Offered), seconds(q.Delay), loss(q.Loss)})
+		rows = append(rows, []string{
+			q.channel.Link, q.channel.To, name, rate(q.Offered), seconds(q.Delay), loss(q.Loss),
+		})
 	}
 	p.table("Slowest queues", 3, rows)
 }

@@ -27,7 +27,8 @@ func queuesAnswer(r *optimize.Result) string {
 	}
 	switch {
 	case bounded == 0:
-		return fmt.Sprintf("With %s, the unfairness goes from %.3g to %.3g.", queues, *r.UnfairnessBefore, *r.Unfairness)
+		return fmt.Sprintf("With %s, the unfairness goes from %.3g to %.3g.",
+			queues, *r.UnfairnessBefore, *r.Unfairness)
 	case missed == 0:
 		return fmt.Sprintf("With %s, every demand keeps its bounds.", queues)
 	}
@@ -53,7 +54,12 @@ func (p *Page) policies(r *optimize.Result) {
 			if limit != "" && units.Bare(limit) {
 				limit += " packets"
 			}
-			rows = append(rows, []string{fmt.Sprint(i + 1), cmp.Or(strings.Join(q.Classes, ", "), "all others"), served, limit})
+			rows = append(rows, []string{
+				fmt.Sprint(i + 1),
+				cmp.Or(strings.Join(q.Classes, ", "), "all others"),
+				served,
+				limit,
+			})
 		}
 		title := "Queues for all links"
 		switch {
@@ -71,7 +77,9 @@ func (p *Page) policies(r *optimize.Result) {
 func (p *Page) conflicts(r *optimize.Result) {
 	rows := [][]string{{"link", "demands in conflict", "capacity", "would do"}}
 	for _, c := range r.Conflicts {
-		rows = append(rows, []string{c.Link, words.Some(c.Demands), rate(c.Capacity), cmp.Or(rate(c.Enough), "none found")})
+		rows = append(rows, []string{
+			c.Link, words.Some(c.Demands), rate(c.Capacity), cmp.Or(rate(c.Enough), "none found"),
+		})
 	}
 	p.list("No queues were found that keep every bound; more capacity on all of these links would", 2, rows)
 }

@@ -25,7 +25,8 @@ func Name(s optimize.Scenario) string {
 }
 
 // Worse orders scenarios: first those that are cut apart, by the traffic that they lose, then the
-// overloaded and those over a ceiling by their utilization, the late by how many are, and then the rest by their delay or else their utilization.
+// overloaded and those over a ceiling by their utilization, the late by how many are, and then the rest by their delay
+// or else their utilization.
 func Worse(a, b optimize.Scenario) int {
 	badness := func(s optimize.Scenario) (int, float64) {
 		switch s.Status {
@@ -95,7 +96,10 @@ func Sweep(r *optimize.SweepResult, whole bool) *Page {
 
 	p.pastLead = true
 	rows := [][]string{
-		{"failed", "status", "busiest link", "growth", "mean delay", "utilization", "lost", "cut off", "late", "over max_delay"},
+		{
+			"failed", "status", "busiest link", "growth", "mean delay", "utilization", "lost", "cut off", "late",
+			"over max_delay",
+		},
 	}
 	shown := map[optimize.Condition]int{}
 	for _, s := range slices.SortedStableFunc(slices.Values(r.Scenarios), Worse) {

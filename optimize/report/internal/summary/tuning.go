@@ -58,7 +58,9 @@ func (p *Page) insertions(r *optimize.Result) {
 		p.insertion(r.Insertions[0], r)
 		return
 	}
-	placed := [][]string{{"request", "route", "backup", "delay when placed", "on the backup", "throughput", "ΔT", p.inCurrency("quote")}}
+	placed := [][]string{
+		{"request", "route", "backup", "delay when placed", "on the backup", "throughput", "ΔT", p.inCurrency("quote")},
+	}
 	refused := [][]string{{"request", "reason"}}
 	for _, in := range r.Insertions {
 		for _, c := range in.Candidates {
@@ -133,7 +135,9 @@ func (p *Page) fairness(r *optimize.Result) {
 	furthest := highest(r.Fairness, len(r.Fairness), func(f *optimize.Fairness) float64 {
 		return 1e-300 + math.Abs(f.Before-f.Target)
 	})
-	rows := [][]string{{"demand", "class", "priority", "target", "before", "after", "simulated", "throughput", "change"}}
+	rows := [][]string{
+		{"demand", "class", "priority", "target", "before", "after", "simulated", "throughput", "change"},
+	}
 	for _, k := range furthest {
 		f := r.Fairness[k]
 		simulated := ""
