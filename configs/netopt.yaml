@@ -93,6 +93,7 @@ decimal:
 sheet:
 column:
 explain: false
+commit: false
 
 # Output
 out:

@@ -13,12 +13,13 @@ const requiring = " MaxUtilization Survive FailureUtilization Reroute"
 // settingsOf names the fields of Settings that each job heeds, besides Eval.
 var settingsOf = map[string]string{
 	"Capacity": "Budget MaxDelay Cheapest Curve Effort TimeLimit" + requiring,
-	"Design":   "Budget MaxDelay Cheapest Curve Effort TimeLimit DesignGap SinglePath IGP" + requiring,
+	"Design":   "Budget MaxDelay Cheapest Curve Effort TimeLimit DesignGap SinglePath IGP MaxChanges" + requiring,
 	"Route":    "Minimize IGP Waypoints MaxChanges Gap Algorithm SinglePath Effort TimeLimit" + requiring,
 	"Insert":   "Requests Protect Avoid Buy Candidates MaxDelay TimeLimit" + requiring,
 	"Fair":     "Target Classes Queues Verify Effort TimeLimit",
 	"Windows":  "MaxDelay Effort TimeLimit",
 	"Sweep":    "Sweep Reroute MaxUtilization FailureUtilization Gap Effort",
+	"Diff":     "",
 }
 
 // keepOnlyFor clears the settings that do not apply to a job, and returns a note on each that was given.

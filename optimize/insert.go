@@ -68,7 +68,7 @@ type Candidate struct {
 	Chosen bool     `json:"chosen"`
 }
 
-// Effect is what a new demand does to an old one.
+// Effect is what a change, such as a new demand, does to a demand that was there.
 type Effect struct {
 	ID     string       `json:"id"`
 	Before eval.Figures `json:"before"`
@@ -249,8 +249,10 @@ func affected(demands []model.Demand, before, after *evaluate.Evaluation) (effec
 			effects = append(effects, Effect{ID: demands[k].ID, Before: was, After: now})
 		}
 	}
-	slices.SortStableFunc(effects, func(a, b Effect) int {
-		return cmp.Compare(b.After.Delay/b.Before.Delay, a.After.Delay/a.Before.Delay)
-	})
+	slices.SortStableFunc(effects, byRiseOfDelay)
 	return slices.Clone(effects[:min(listed, len(effects))])
+}
+
+func byRiseOfDelay(a, b Effect) int {
+	return cmp.Compare(b.After.Delay/b.Before.Delay, a.After.Delay/a.Before.Delay)
 }

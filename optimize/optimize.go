@@ -100,7 +100,7 @@ type Settings struct {
 	// nodes. With either, Reroute defaults to RerouteIGP.
 	IGP       bool
 	Waypoints int
-	// MaxChanges bounds the weights that Route changes, or the demands that it gives waypoints. The
+	// MaxChanges bounds the weights that Route or Design changes, or the demands that Route gives waypoints. The
 	// default is no bound.
 	MaxChanges int
 	// Requests are the demands that Insert is to place. They have no routes.

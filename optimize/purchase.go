@@ -22,7 +22,7 @@ func (j *job) order(n *model.Network, routes problem.RouteChoice) (*evaluate.Inc
 	if s.Budget == 0 && s.MaxDelay == 0 && s.requirements().Ceiling > 0 {
 		s.Cheapest = true
 	}
-	set, err := j.newScenarios(n, problem.Choices{Capacities: true, Routes: routes})
+	set, err := j.newScenarios(n, problem.Choices{Capacities: true, Routes: routes, MaxChanges: s.MaxChanges})
 	if err != nil {
 		return nil, err
 	}

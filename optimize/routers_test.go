@@ -99,3 +99,19 @@ func TestRoutersDoNotDependOnThreads(t *testing.T) {
 		}
 	}
 }
+
+func TestADesignChangesNoMoreWeightsThanItMay(t *testing.T) {
+	n := fixture.Mesh(1, 10, 20, 40)
+	s := survivable
+	s.IGP = true
+	s.Effort = 0.05
+	if free := run(t, optimize.Design, n, s); len(free.Changes) <= 1 {
+		t.Fatalf("only %d weights change without a limit", len(free.Changes))
+	}
+	s.MaxChanges = 1
+	r := run(t, optimize.Design, n, s)
+	changed := slices.DeleteFunc(r.Network.Links, func(l model.Link) bool { return l.Weight <= 1 })
+	if len(changed) > 1 || len(r.Changes) != len(changed) {
+		t.Errorf("got %+v", r.Changes)
+	}
+}

@@ -50,6 +50,9 @@ func (r *Result) adjust(s Settings) error {
 		if l.Capacity == 0 && l.Installed == 0 {
 			l.Capacity = s.DefaultCapacity
 		}
+		if s.Commit {
+			l.Installed = max(l.Installed, l.Capacity)
+		}
 	}
 	for i := range n.Demands {
 		d := &n.Demands[i]

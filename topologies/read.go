@@ -53,6 +53,8 @@ type Settings struct {
 	DefaultWindow int
 	// DefaultCapacity is the capacity of each link that has none.
 	DefaultCapacity float64
+	// Commit takes the network as a plan that has been bought: each link's capacity becomes what is installed.
+	Commit bool
 }
 
 // TableSettings overrules how tables are read. Names match in any letter case.

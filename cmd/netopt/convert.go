@@ -15,12 +15,14 @@ func convertCommand() *cobra.Command {
 		Short: "Check a network, and write it as a model file, a workbook, GraphML or for JMVA",
 		Long: `Check a network, and write it in the format that the name of --out ends in.
 Without --out it goes to standard output, as YAML or with --json as JSON.
---config-out writes its queues as router configuration, in place of that output.`,
+--config-out writes its queues as router configuration, in place of that output.
+--commit records that a plan has been bought.`,
 		Example: `  netopt convert polska.txt --geo-delay --out polska.yaml
   netopt convert network.xlsx --explain
+  netopt convert plan.xlsx --commit --out network.xlsx
   netopt convert plan.yaml --out plan.jmva
   netopt convert plan.yaml --config-out qos.sh`,
-	}, slices.Concat([]string{"explain"}, reading, configuring), runConvert)
+	}, slices.Concat([]string{"explain", "commit"}, reading, configuring), runConvert)
 }
 
 func runConvert(s *session) error {

@@ -88,6 +88,7 @@ Exit status: 0 done, 1 failed, 2 bad input, 3 no answer exists, 130 interrupted.
 	cobra.EnableCommandSorting = false
 	root.AddCommand(designCommand(), capacityCommand(), routeCommand(), insertCommand(),
 		fairCommand(), windowsCommand(),
-		evalCommand(), simulateCommand(), sweepCommand(), generateCommand(), convertCommand(), versionCommand())
+		evalCommand(), simulateCommand(), sweepCommand(), diffCommand(),
+		generateCommand(), convertCommand(), versionCommand())
 	return root
 }

@@ -579,6 +579,12 @@ var settings = []setting{
 		usage:    "show how each table and column is read, in place of the model",
 		set:      toggle(func(o *options) *bool { return &o.explain }),
 	},
+	{
+		name:     "commit",
+		fallback: "false",
+		usage:    "the plan has been bought: each link's capacity becomes what is installed",
+		set:      toggle(func(o *options) *bool { return &o.read.Commit }),
+	},
 
 	{
 		name:     "out",

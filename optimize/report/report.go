@@ -52,11 +52,12 @@ type Report struct {
 	optimized  *optimize.Result
 	sweep      *optimize.SweepResult
 	treePlan   *closed.Plan
+	diff       *optimize.DiffResult
 
 	settings optimize.Settings
 }
 
-// Optimization reports on the result of any job of package optimize but Sweep.
+// Optimization reports on the result of any job of package optimize but Sweep and Diff.
 func Optimization(r optimize.Result, s optimize.Settings) *Report {
 	return &Report{network: r.Network, evaluation: &r.Result, optimized: &r, settings: s}
 }
@@ -65,6 +66,9 @@ func Optimization(r optimize.Result, s optimize.Settings) *Report {
 func Sweep(r optimize.SweepResult, s optimize.Settings) *Report {
 	return &Report{network: r.Network, evaluation: r.Result, sweep: &r, settings: s}
 }
+
+// Diff reports on the result of optimize.Diff, which can be written as Text or as JSON.
+func Diff(r optimize.DiffResult) *Report { return &Report{diff: &r} }
 
 // Evaluation reports on the result of eval.Evaluate or eval.Simulate, or with a nil network on that of
 // eval.EvaluateClosed.
@@ -113,7 +117,7 @@ func (r *Report) Write(ctx context.Context, w io.Writer, format Format) error {
 
 // resolve checks that the report has what a format needs, and completes a network that was built in Go.
 func (r *Report) resolve(format Format) (err error) {
-	hasResult := r.evaluation != nil || r.sweep != nil || r.treePlan != nil
+	hasResult := r.evaluation != nil || r.sweep != nil || r.treePlan != nil || r.diff != nil
 	ofNetwork := format == Workbook || format == GraphML || format == TC
 	switch format {
 	case Text, HTML, JSON, Workbook, Orders, CSV, GraphML, TC:
@@ -121,6 +125,8 @@ func (r *Report) resolve(format Format) (err error) {
 		return fault.Invalid("unknown format %q: take text, html, xlsx, orders, csv, graphml, json or tc", format)
 	}
 	switch {
+	case r.diff != nil && format != Text && format != JSON:
+		return fault.Invalid("format %s cannot hold the differences of two networks; text and json can", format)
 	case r.optimized != nil && r.network == nil:
 		return fault.Invalid("the result has no network, as that of a job that failed")
 	case format == Orders && (r.optimized == nil || r.optimized.Orders == nil):
@@ -145,6 +151,8 @@ func (r *Report) page(whole bool) *summary.Page {
 		return summary.Design(r.optimized, whole)
 	case r.sweep != nil:
 		return summary.Sweep(r.sweep, whole)
+	case r.diff != nil:
+		return summary.Diff(r.diff)
 	case r.treePlan != nil:
 		return summary.Plan(*r.treePlan, r.settings.Eval.AutoTime, whole)
 	case r.evaluation == nil:
@@ -159,6 +167,9 @@ func (r *Report) page(whole bool) *summary.Page {
 func (r *Report) writeJSON(w io.Writer) error {
 	if r.treePlan != nil {
 		return export.JSON(w, map[string]any{"method": eval.Tree, "plan": r.treePlan}, nil)
+	}
+	if r.diff != nil {
+		return export.JSON(w, r.diff, nil)
 	}
 	if r.evaluation == nil {
 		return export.JSON(w, r.sweep, nil)

@@ -52,7 +52,8 @@ func TestATableCarriesTheDemandsWithBackupsByThePlainRules(t *testing.T) {
 		d := found.Design
 		if s.Routes == problem.LinkWeights {
 			start.Weights = weights.Starts(e.Set)[0]
-			found = weights.Search(annealtest.Meter(t, 10*work.Millisecond), e, weights.Settings{Starts: []design.Design{start}})
+			found = weights.Search(annealtest.Meter(t, 10*work.Millisecond), e,
+				weights.Settings{Starts: []design.Design{start}})
 			d = fixture.Must(e.FollowRouters(found.Design, 1))
 		}
 		for link, want := range e.Floors(e.Loads(m, d)) {

@@ -206,7 +206,7 @@ func (p *Pool) try(m *work.Meter, t *trial, capacity []float64) {
 		for _, flows := range solver.Flow {
 			for c, flow := range flows {
 				channel := &p.Channels[c]
-				if flow > 0 {
+				if usable(int(channel.Link)) {
 					t.needs[channel.Link] = max(t.needs[channel.Link], channel.Sent(flow)/p.ceiling(t.Place))
 				}
 			}

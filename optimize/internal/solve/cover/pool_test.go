@@ -194,7 +194,8 @@ func TestBackgroundLoadMustKeepTheCeilingOfAFailure(t *testing.T) {
 links: [{from: A, to: B, background: [0, 4]}, {from: A, to: B}]
 demands: [{from: A, to: B, rate: 1}]`)
 	pool := cover.NewPool(s)
-	for first, want := range map[float64]bool{6: false, 11: true} {
+	for _, first := range []float64{6, 11, 6} { // what has passed must not vouch for less
+		want := first == 11
 		capacity := []float64{max(first, pool.FixedFloors()[0]), 10}
 		if got := pool.Test(meter(t, work.Second), capacity); got != want || (overload(s, capacity) <= 1) != want {
 			t.Errorf("%v is %g of a ceiling, and passes: %v", capacity, overload(s, capacity), got)
