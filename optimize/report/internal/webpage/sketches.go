@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/netopt/netopt/eval"
 	"github.com/netopt/netopt/internal/units"
 	"github.com/netopt/netopt/internal/words"
 	"github.com/netopt/netopt/model"
@@ -159,7 +160,7 @@ func fairnessChart(r *optimize.Result) *sketch {
 const maxBars = 10
 
 func candidateChart(r *optimize.Result) *sketch {
-	if len(r.Insertions) != 1 {
+	if len(r.Insertions) != 1 || r.Method == eval.Queues || r.Method == eval.Simulation { // the estimates know no real queues
 		return nil
 	}
 	s := &sketch{
