@@ -91,8 +91,8 @@ func BenchmarkPlans(b *testing.B) {
 	})
 }
 
-// BenchmarkSweepBesideRelease reroutes each link failure of 300 nodes at best. The first release did not also find the
-// growth that the best routes take.
+// BenchmarkSweepBesideRelease reroutes each link failure of 300 nodes at best. The baseline 4c65bb4 does less: it
+// leaves out the growth that the best routes take.
 func BenchmarkSweepBesideRelease(b *testing.B) {
 	n := fixture.Mesh(1, 300, 600, 6000)
 	best := optimize.Settings{Reroute: optimize.RerouteOptimal}

@@ -25,6 +25,9 @@ type Backup struct {
 // backupBound returns the bound on the request's delay on its backup, or 0.
 func (s *search) backupBound() float64 { return cmp.Or(s.request.FailureMaxDelay, s.request.MaxDelay) }
 
+// backupLimit returns the most delay that meets that bound. It is infinite where there is none.
+func (s *search) backupLimit() float64 { return tolerance.Widen(cmp.Or(s.backupBound(), math.Inf(1))) }
+
 // forBackups returns the scenarios in which a backup is checked: those of the intact network, with the bound of the
 // request's backup as the only one.
 func (s *search) forBackups(set *scenario.Set) *scenario.Set {
@@ -64,7 +67,7 @@ func (s *search) solveOn(path []int32) *Backup {
 func (s *search) findBackup(route []int32) (best *Backup) {
 	// So many partners are checked to find one that will do, and so many once there is one.
 	const mostChecks, mostCompared = 20, 4
-	bound := tolerance.Widen(cmp.Or(s.backupBound(), math.Inf(1)))
+	bound := s.backupLimit()
 	shared := s.hazards.on(route)
 	ranking := graph.NewRanking(s.Graph, s.Source[s.last], s.Sink[s.last],
 		without(s.expected, shared), without(s.delays, shared), s.limitFor(bound))

@@ -94,7 +94,7 @@ func (b *buyer) priceChannels() {
 	}
 	b.costs = thenBy(b.prices, ranks)
 	b.routeLimit = b.bound
-	b.partnerLimit = tolerance.Widen(cmp.Or(b.backupBound(), math.Inf(1)))
+	b.partnerLimit = b.backupLimit()
 }
 
 // tryPaths sizes up to so many paths or pairs, in the order of some terms.

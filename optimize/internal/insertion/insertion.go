@@ -155,7 +155,7 @@ func (s *search) place() error {
 	if s.Chosen != nil {
 		return nil
 	}
-	if err := s.meter.Err(); err != nil {
+	if err := s.meter.Err(); err != nil { // a refusal takes further searches
 		return err
 	}
 	return cmp.Or(s.refusal(), s.meter.Err())
@@ -171,8 +171,7 @@ func (s *search) limitFor(bound float64) float64 {
 
 // terms returns those for routes in order of a metric, and within a limit.
 func (s *search) terms(metric []float64, limit float64) terms {
-	partnerLimit := s.limitFor(tolerance.Widen(cmp.Or(s.backupBound(), math.Inf(1))))
-	return terms{costs: metric, delays: s.delays, routeLimit: limit, partnerLimit: partnerLimit}
+	return terms{costs: metric, delays: s.delays, routeLimit: limit, partnerLimit: s.limitFor(s.backupLimit())}
 }
 
 // paths returns a function that lists the routes on some terms, and ends with nil. If the request is to be protected,

@@ -50,6 +50,9 @@ func (p *Problem) pathBeside(demand int, backup []int32) []int32 {
 // reserve makes sure that some channels, if they are on sale, get room for a demand on its own.
 func (p *Problem) reserve(demand int, channels []int32) {
 	const token = 1e-3 // of its rate, for a virtual channel that no ceiling counts
+	if !p.Capacities {
+		return
+	}
 	rate := token * p.Rates[demand]
 	if d := &p.Demands[demand]; d.Window == 0 || p.Ceiling > 0 {
 		rate = max(rate, d.Rate)
@@ -57,9 +60,7 @@ func (p *Problem) reserve(demand int, channels []int32) {
 	for _, c := range channels {
 		link := p.Channels[c].Link
 		need := p.Channels[c].Sent(rate) / Usable(max(p.Ceiling, p.FailureCeiling))
-		if p.Capacities {
-			p.Reserved[link] = max(p.Reserved[link], min(need, p.Tariffs[link].Most()))
-		}
+		p.Reserved[link] = max(p.Reserved[link], min(need, p.Tariffs[link].Most()))
 	}
 }
 
